@@ -1,0 +1,19 @@
+"""The one error and the one warning that users meet."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file or key, the cause and the remedy."""
+
+
+class InputWarning(UserWarning):
+    """Input that can be used, but may give another result than the user expects."""
+
+
+def suggest(word: object, known: Iterable[str]) -> str:
+    """Return a sentence that offers the nearest known word, or else all of them."""
+    names = sorted(known)
+    close = get_close_matches(str(word).lower(), names, n=1)
+    return f"Did you mean '{close[0]}'?" if close else f"Use one of: {', '.join(names)}."

@@ -1,0 +1,1 @@
+"""The filter. It knows arrays and parameters: no files, missions or Snakemake."""

@@ -1,0 +1,120 @@
+"""Steps 10 and 11: filling gaps with a natural cubic spline in time."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ionofilter.arrays import Bytes, Floats, Ints
+from ionofilter.filter.parameters import FilterParameters
+from ionofilter.filter.result import UNFILLED, FilterResult, Flag
+from ionofilter.filter.tracks import Tracks
+from ionofilter.jit import helper, kernel
+
+_NOTE, _SENTINEL6, _SENTINEL3 = 0, 1, 2
+_RULES = {"note": _NOTE, "sentinel6": _SENTINEL6, "sentinel3": _SENTINEL3}
+
+# Both are measured on the products, in steps of the time grid.
+SENTINEL6_FILL = 20
+SENTINEL3_HOLD = 17
+
+
+@helper
+def _eliminate(
+    time: Floats, value: Floats, knots: Ints, outer: int, edge: int, step: int
+) -> tuple[float, float]:
+    """Solve the spline's equations from its free end at `outer` up to the gap's `edge`.
+
+    Returns `p, q` such that the curvature at the edge is `p - q ×` that across the gap.
+    """
+    p, q = 0.0, 0.0
+    for k in range(outer + step, edge + step, step):
+        a, b, c = knots[k - step], knots[k], knots[k + step]
+        behind, ahead = abs(time[b] - time[a]), abs(time[c] - time[b])
+        bend = 6 * ((value[c] - value[b]) / ahead - (value[b] - value[a]) / behind)
+        pivot = 2 * (behind + ahead) - behind * q
+        p, q = (bend - behind * p) / pivot, ahead / pivot
+    return p, q
+
+
+@helper
+def _hold(slot: Ints, value: Floats, flag: Bytes, edge: int, stop: int, step: int) -> None:
+    for i in range(edge + step, stop, step):
+        if abs(slot[i] - slot[edge]) > SENTINEL3_HOLD:
+            break
+        value[i], flag[i] = value[edge], Flag.HELD
+
+
+@helper
+def _fill_pass(
+    time: Floats,
+    slot: Ints,
+    km: Floats,
+    value: Floats,
+    flag: Bytes,
+    points: int,
+    reach: float,
+    rule: int,
+) -> None:
+    knots, count = np.empty(len(value), np.int64), 0
+    for i in range(len(value)):
+        knots[count] = i
+        count += value[i] == value[i]
+    forward, backward = np.int64(1), np.int64(-1)  # not literals: one compilation for both
+
+    for k in range(count - 1):
+        a, b = knots[k], knots[k + 1]
+        if b == a + 1:
+            continue
+        if km[b] - km[a] > (2 * reach if rule == _NOTE else reach) or reach == 0:
+            if rule == _SENTINEL3:
+                middle = (a + b + 1) // 2 if slot[b] - slot[a] <= 2 * SENTINEL3_HOLD else -1
+                _hold(slot, value, flag, a, b, forward)
+                _hold(slot, value, flag, b, max(a, middle - 1), backward)
+            continue
+        p_a, q_a = _eliminate(time, value, knots, max(0, k + 1 - points), k, forward)
+        p_b, q_b = _eliminate(time, value, knots, min(count - 1, k + points), k + 1, backward)
+        curve_a = (p_a - q_a * p_b) / (1 - q_a * q_b)
+        curve_b = p_b - q_b * curve_a
+        span = time[b] - time[a]
+        for i in range(a + 1, b):
+            if rule == _NOTE and max(km[i] - km[a], km[b] - km[i]) > reach:
+                continue
+            if rule == _SENTINEL6 and slot[b] - slot[i] > SENTINEL6_FILL:
+                continue
+            after = (time[i] - time[a]) / span
+            before = 1 - after
+            bow = (1 + before) * curve_a + (1 + after) * curve_b
+            value[i] = value[a] + after * (value[b] - value[a]) - before * after * span**2 * bow / 6
+            flag[i] -= UNFILLED
+
+    if rule == _SENTINEL3 and count > 0:
+        _hold(slot, value, flag, knots[0], backward, backward)
+        last = knots[count - 1]
+        for i in range(last + 1, len(value)):
+            if km[i] - km[i - 1] > reach:  # the product does not hold across omitted land
+                break
+            value[i], flag[i] = value[last], Flag.HELD
+
+
+@kernel
+def _fill(
+    start: Ints,
+    time: Floats,
+    slot: Ints,
+    km: Floats,
+    value: Floats,
+    flag: Bytes,
+    points: int,
+    reach: float,
+    rule: int,
+) -> None:
+    for p in range(len(start) - 1):
+        a, b = start[p], start[p + 1]
+        _fill_pass(time[a:b], slot[a:b], km[a:b], value[a:b], flag[a:b], points, reach, rule)
+
+
+def fill_gaps(tracks: Tracks, result: FilterResult, p: FilterParameters) -> FilterResult:
+    value, flag = result.filtered.copy(), result.flag.copy()
+    spline = p.spline_points, p.spline_distance_km, _RULES[p.spline_rule]
+    _fill(tracks.start, tracks.time, tracks.slot, tracks.km, value, flag, *spline)
+    return replace(result, filtered=value, flag=flag)

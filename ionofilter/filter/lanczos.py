@@ -1,0 +1,84 @@
+"""The Lanczos low-pass filter, on a series with holes."""
+
+import numpy as np
+
+from ionofilter.arrays import Floats
+from ionofilter.filter.vector import LANES, load, splat, store
+from ionofilter.jit import helper
+from ionofilter.jit import unsigned as u
+
+
+def lanczos_weights(half_width: int, cutoff: float) -> Floats:
+    """The weights for lags `-half_width … half_width`, summing to one (Duchon, 1979)."""
+    lag = np.arange(-half_width, half_width + 1)
+    weights = np.sinc(2 * lag / cutoff) * np.sinc(lag / half_width)
+    return weights / weights.sum()
+
+
+@helper
+def _convolve(padded: Floats, weights: Floats, out: Floats) -> None:
+    """Symmetric convolution, four vectors of outputs at a time; the odd few go one by one."""
+    n, half = len(out), len(weights) // 2
+    whole = n - n % (4 * LANES)
+    for i in range(0, whole, 4 * LANES):
+        a = b = c = d = splat(0.0)
+        for k in range(half + 1):
+            w = splat(weights[u(k)] if k < half else weights[u(k)] / 2)
+            low, high = i + k, i + 2 * half - k
+            a = a + w * (load(padded, low) + load(padded, high))
+            b = b + w * (load(padded, low + LANES) + load(padded, high + LANES))
+            c = c + w * (load(padded, low + 2 * LANES) + load(padded, high + 2 * LANES))
+            d = d + w * (load(padded, low + 3 * LANES) + load(padded, high + 3 * LANES))
+        store(out, i, a)
+        store(out, i + LANES, b)
+        store(out, i + 2 * LANES, c)
+        store(out, i + 3 * LANES, d)
+    for i in range(whole, n):
+        total = 0.0
+        for k in range(half):
+            total += weights[u(k)] * (padded[u(i + k)] + padded[u(i + 2 * half - k)])
+        out[i] = total + weights[half] * padded[i + half]
+
+
+@helper
+def lanczos(
+    values: Floats,
+    weights: Floats,
+    min_count: int,
+    min_weight: float,
+    valid: Floats,
+    weight_sum: Floats,
+    fresh: bool,
+    out: Floats,
+) -> None:
+    """Write the filtered series to `out`, NaN where the input is or the window is too empty.
+
+    `valid` (ones and zeros) and `weight_sum` are padded by the half-width on both sides, and carry
+    over between iterations: unless `fresh`, only the sums near a changed point are updated.
+    """
+    n, width = len(values), len(weights)
+    half = width // 2
+    padded = np.zeros(n + 2 * half)
+    for i in range(n):
+        value = values[u(i)]
+        present = 1.0 if value == value else 0.0
+        padded[u(i + half)] = value if value == value else 0.0
+        change = present - valid[u(i + half)]
+        if change != 0.0:
+            valid[u(i + half)] = present
+            if not fresh:
+                for k in range(width):
+                    weight_sum[u(i + k)] += change * weights[k]
+    if fresh:
+        _convolve(valid, weights, weight_sum[half : half + n])
+    _convolve(padded, weights, out)
+
+    count = 0.0
+    for k in range(width - 1):
+        count += valid[k]
+    for i in range(n):
+        count += valid[u(i + width - 1)]
+        total = weight_sum[u(i + half)]
+        usable = (valid[u(i + half)] > 0) & (count >= min_count) & (total >= min_weight)
+        out[i] = out[i] / total if usable else np.nan
+        count -= valid[u(i)]

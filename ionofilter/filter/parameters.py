@@ -1,0 +1,110 @@
+"""The parameters of the filter. Names in capitals are those of Nencioli (2021), table 1."""
+
+from typing import Any, Literal, Self
+
+from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
+
+from ionofilter.files import digest
+from ionofilter.validation import Model, explain
+
+_WIDEST = 2000  # records; more than half a pass
+
+_SPLINE = ("spline_points", "spline_distance_km", "spline_rule")
+
+
+class FilterParameters(Model):
+    """One immutable, validated set of parameters. The defaults are Jason-3's."""
+
+    scheme: Literal["published", "operational", "adaptive"] = "operational"
+    """`published` filters the raw values at each iteration, `operational` its own last output.
+    `adaptive` is a robust Kalman smoother, and reads only the `adaptive_` parameters."""
+    init_sigma: float | None = Field(None, gt=0)
+    """Step 2 (INIT_SIGMA): reject values this many deviations from the pass mean; null is off."""
+    data_gap_max: int = Field(0, ge=0, le=_WIDEST)
+    """Step 4 (DATA_GAP_MAX): bridge gaps of up to this many records with a straight line."""
+    median_half_width: int = Field(20, ge=0, le=_WIDEST)
+    """Step 5 (MEDIAN_NB_PTS): records on each side of the median's window."""
+    median_min_count: int = Field(10, ge=1)
+    """Step 5 (MEDIAN_NB_PTS_MIN): valid records that the median needs."""
+    median_mean_count: int = Field(0, ge=0)
+    """Step 5 (MEDIAN_NB_PTS_MEAN): average this many central values; 0 is the plain median."""
+    lanczos_half_width: int = Field(50, ge=1, le=_WIDEST)
+    """Step 6 (LANCZOS_NB_PTS): records on each side of the Lanczos window."""
+    lanczos_cutoff: float = Field(50.0, ge=2)
+    """Step 6 (LANCZOS_NB_PTS_CUTOFF): cutoff wavelength, in records."""
+    lanczos_min_count: int = Field(10, ge=1)
+    """Step 6 (LANCZOS_NB_PTS_MIN): valid records that the Lanczos filter needs."""
+    lanczos_min_weight: float = Field(0.02, gt=0, lt=1)
+    """Step 6: refuse a point whose weights sum to less than this share of a full window's."""
+    outlier_sigma: float = Field(3.0, gt=0)
+    """Step 7: an outlier lies more than this many standard deviations from the filtered value."""
+    convergence_percent: float = Field(0.0, ge=0, le=100)
+    """Step 8 (CONVERGENCE_THRESHOLD): stop when at most this percentage are new outliers."""
+    spline_points: int = Field(20, ge=1, le=_WIDEST)
+    """Step 10 (NB_PTS_INTERP_SPLINE): valid records on each side of a gap, for its spline."""
+    spline_distance_km: float = Field(500.0, ge=0)
+    """Step 10 (DISTANCE): the reach of the spline, in km; 0 fills no gap."""
+    spline_rule: Literal["note", "sentinel6", "sentinel3"] = "note"
+    """Step 10: how the reach is applied: the note's symmetric rule, or a product's."""
+    adaptive_smoothing: float = Field(1.0, ge=0.1, le=10)
+    """Stretch the length scale that the smoother estimates from the data by this factor."""
+    adaptive_max_uncertainty_mm: float = Field(15.0, gt=0)
+    """Give no value where its standard uncertainty passes this limit, in mm."""
+    adaptive_use_gim: bool = True
+    """Smooth the departure from GIM, where the product has GIM."""
+
+    def __init__(self, /, **values: Any) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            raise explain(error) from None
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _read_switch(cls, value: Any, info: ValidationInfo) -> Any:
+        """YAML turns `off` into False, which must not pass for the number 0."""
+        if info.field_name == "init_sigma" and (value is False or value in ("off", "none", "None")):
+            return None
+        if isinstance(value, bool) and info.field_name != "adaptive_use_gim":
+            raise ValueError(f"is not a switch; found {value}. Give it a value")
+        return value
+
+    @model_validator(mode="after")
+    def _counts_fit_their_windows(self) -> Self:
+        for count, half in (
+            ("median_min_count", "median_half_width"),
+            ("median_mean_count", "median_half_width"),
+            ("lanczos_min_count", "lanczos_half_width"),
+        ):
+            window = 2 * getattr(self, half) + 1
+            if getattr(self, count) > window:
+                raise ValueError(
+                    f"{count} is {getattr(self, count)}, larger than its window of {window} "
+                    f"records. Lower it, or raise {half}"
+                )
+        return self
+
+    def replace(self, **changes: Any) -> "FilterParameters":
+        """Return a copy with some values changed, validated like any other."""
+        return FilterParameters(**{**self.model_dump(), **changes})
+
+
+def effective(parameters: FilterParameters) -> dict[str, Any]:
+    """The values that the scheme reads."""
+    adaptive = parameters.scheme == "adaptive"
+    return {
+        name: value
+        for name, value in parameters.model_dump().items()
+        if name == "scheme" or name.startswith("adaptive_") == adaptive
+    }
+
+
+def identity(parameters: FilterParameters) -> str:
+    """A name that two sets share when all the values that their scheme reads are equal."""
+    return digest(effective(parameters))
+
+
+def stage_identity(parameters: FilterParameters) -> str:
+    """A name shared by the sets that differ only in the last step, the treatment of gaps."""
+    late = (*_SPLINE, "adaptive_max_uncertainty_mm")
+    return digest({name: v for name, v in effective(parameters).items() if name not in late})

@@ -1,0 +1,37 @@
+"""What the filter returns."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+from ionofilter.arrays import Bytes, Floats, Ints
+
+
+class Flag(IntEnum):
+    """How a record got its value, or why it has none. Flags below 10 mean that it has one."""
+
+    FILTERED = 0
+    FILLED_EDITED = 1  # the raw value was missing or edited; interpolated
+    FILLED_OUTLIER = 2  # the raw value was rejected as an outlier; interpolated
+    FILLED_SPARSE = 3  # the raw value was good but its window too empty; interpolated
+    BRIDGED = 4  # filled by the straight line of step 4, then filtered
+    HELD = 5  # copied from the edge of a gap, under the sentinel3 rule
+    NONE_EDITED = 11
+    NONE_OUTLIER = 12
+    NONE_SPARSE = 13
+    NONE_UNCERTAIN = 14  # past the adaptive scheme's limit on the uncertainty
+    NONE_NO_TIME = 15
+
+
+#: Subtract this from NONE_EDITED, NONE_OUTLIER or NONE_SPARSE to get the matching FILLED flag.
+UNFILLED = 10
+
+
+@dataclass(frozen=True)
+class FilterResult:
+    """Arrays with one element for each record, but for the counts, which have one for each pass."""
+
+    filtered: Floats  # metres, fills included; NaN where there is no value
+    flag: Bytes
+    iterations: Ints
+    outliers: Ints
+    uncertainty: Floats | None = None  # metres, one standard deviation; adaptive scheme only

@@ -1,0 +1,21 @@
+"""Running any scheme, in two stages so that a sweep can share the costly one."""
+
+from ionofilter.filter.fill import fill_gaps
+from ionofilter.filter.iterate import iterate
+from ionofilter.filter.parameters import FilterParameters
+from ionofilter.filter.result import FilterResult
+from ionofilter.filter.tracks import Tracks
+
+
+def first_stage(tracks: Tracks, parameters: FilterParameters) -> FilterResult:
+    """The work that all sets with one `stage_identity` have in common."""
+    return iterate(tracks, parameters)
+
+
+def last_stage(tracks: Tracks, first: FilterResult, parameters: FilterParameters) -> FilterResult:
+    """Decide which gaps get a value. `first` is left as it is."""
+    return fill_gaps(tracks, first, parameters)
+
+
+def run_filter(tracks: Tracks, parameters: FilterParameters) -> FilterResult:
+    return last_stage(tracks, first_stage(tracks, parameters), parameters)

@@ -1,0 +1,93 @@
+"""Records in time order, cut into passes and laid on a regular grid."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ionofilter.arrays import Bools, Floats, Ints
+
+EARTH_RADIUS_KM = 6371.0
+
+#: Records closer than this share of the spacing are one record. Distinct ones come within 0.4.
+_REPEAT = 0.05
+
+
+@dataclass(frozen=True)
+class Tracks:
+    """Passes end to end. Pass `p` is the records `start[p]:start[p + 1]`."""
+
+    start: Ints
+    time: Floats  # seconds, increasing within a pass
+    slot: Ints  # place on the regular time grid
+    km: Floats  # distance along the track
+    raw: Floats  # metres; NaN where missing or edited
+    gim: Floats  # metres; NaN where unknown
+    noise: Floats  # any positive measure of the record's range noise; NaN where unknown
+    spacing: float  # seconds
+
+
+def distinct_records(time: Floats, usable: Bools, spacing: float) -> tuple[Ints, Ints]:
+    """Sort by time, dropping repeats and records without a time.
+
+    Returns the indices kept, and for each input record its place among them, or -1 if it has no
+    time. Of repeats, the first usable one in the input is kept.
+    """
+    timed = np.flatnonzero(np.isfinite(time))
+    order = timed[np.argsort(time[timed], kind="stable")]
+    new = np.diff(time[order], prepend=-np.inf) > _REPEAT * spacing
+    group = np.cumsum(new) - 1
+    place = np.full(len(time), -1, dtype=np.int64)
+    place[order] = group
+    if not new.all():
+        order = order[np.lexsort((order, ~usable[order], group))]
+    return order[new], place
+
+
+def time_slots(time: Floats, spacing: float) -> Ints:
+    """Round each step, not the time since the start: Jason's clock shifts phase now and then."""
+    steps = np.clip(np.rint(np.diff(time, prepend=time[:1]) / spacing), 1, 1e9)
+    return np.cumsum(steps.astype(np.int64)) - 1
+
+
+def along_track_km(time: Floats, latitude: Floats, longitude: Floats, speed: float) -> Floats:
+    """Sum the great-circle steps. Without positions, go by time, at `speed` km/s."""
+    known = np.isfinite(latitude) & np.isfinite(longitude)
+    if known.sum() < 2:
+        return (time - time[:1]) * speed
+    lat, lon, timed = np.radians(latitude[known]), np.radians(longitude[known]), time[known]
+    cosine = np.cos(lat)
+    hav = np.sin(np.diff(lat) / 2) ** 2 + cosine[1:] * cosine[:-1] * np.sin(np.diff(lon) / 2) ** 2
+    km = np.append(0, np.cumsum(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(hav, 1)))))
+    if known.all():
+        return km
+    return np.interp(time, timed, km) + (time - np.clip(time, timed[0], timed[-1])) * speed
+
+
+def make_tracks(
+    time: Floats,
+    raw: Floats,
+    spacing: float,
+    *,
+    start: Ints | None = None,
+    latitude: Floats | None = None,
+    longitude: Floats | None = None,
+    gim: Floats | None = None,
+    noise: Floats | None = None,
+    speed: float = 5.8,
+) -> Tracks:
+    """Build tracks from distinct records, in time order within each pass."""
+
+    def plain(values: Floats | None) -> Floats:
+        if values is None:
+            return np.full(len(time), np.nan)
+        return np.where(np.isfinite(values), values, np.nan).astype(np.float64, copy=False)
+
+    start = np.array([0, len(time)] if start is None else start, dtype=np.int64)
+    time, latitude, longitude = plain(time), plain(latitude), plain(longitude)
+    slot, km = np.empty(len(time), np.int64), np.empty(len(time))
+    for first, end in pairwise(start):
+        part = slice(first, end)
+        slot[part] = time_slots(time[part], spacing)
+        km[part] = along_track_km(time[part], latitude[part], longitude[part], speed)
+    return Tracks(start, time, slot, km, plain(raw), plain(gim), plain(noise), spacing)

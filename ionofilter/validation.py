@@ -1,0 +1,77 @@
+"""Checking what users type against a model, and saying what is wrong in one message."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError
+from pydantic import model_validator as validator
+
+from ionofilter.errors import InputError, suggest
+from ionofilter.version import FORMAT_VERSION
+
+T = TypeVar("T")
+
+
+def listed(value: Any) -> Any:
+    """Let a lone value stand for a list of one."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _known_format(version: int) -> int:
+    if not 1 <= version <= FORMAT_VERSION:
+        raise ValueError(
+            f"this release reads format {FORMAT_VERSION}, not {version}. Upgrade ionofilter"
+        )
+    return version
+
+
+Many = Annotated[list[T], BeforeValidator(listed)]
+FormatVersion = Annotated[int, AfterValidator(_known_format)]
+
+
+class Model(BaseModel):
+    """Immutable, and strict about keys."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        coerce_numbers_to_str=True,
+        defer_build=True,
+    )
+
+    @validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        if given is None:  # a YAML key with nothing under it
+            return {}
+        if isinstance(given, Mapping):
+            for key in given:
+                if key not in cls.model_fields:
+                    raise ValueError(f"unknown key '{key}'. {suggest(key, cls.model_fields)}")
+        return given
+
+
+def explain(error: ValidationError, where: str = "") -> InputError:
+    """Turn the first complaint into one message that names its key."""
+    first = error.errors()[0]
+    key = ".".join(str(part) for part in first["loc"])
+    if first["type"] == "value_error":
+        cause = str(first["ctx"]["error"])
+    elif first["type"] == "missing":
+        cause = "this key is required. Add it"
+    else:
+        cause = f"{first['msg'].replace('Input should', 'must')}; found {first['input']!r}"
+    message = ": ".join(part for part in (where, key, cause) if part)
+    return InputError(message if message.endswith((".", "?")) else message + ".")
+
+
+M = TypeVar("M", bound=Model)
+
+
+def check(model: type[M], given: Any, where: str) -> M:
+    try:
+        return model.model_validate(given)
+    except ValidationError as error:
+        raise explain(error, where) from None

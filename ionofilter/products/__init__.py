@@ -1,0 +1,1 @@
+"""Missions and their products. Only this package knows the agencies' variable names."""

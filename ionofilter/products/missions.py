@@ -1,0 +1,157 @@
+"""A mission is a description: names, limits and orbit. No code branches on which one it is."""
+
+import math
+import re
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from ionofilter.errors import InputError, suggest
+from ionofilter.filter.parameters import FilterParameters
+from ionofilter.validation import Many, Model, check
+from ionofilter.yaml_text import overlay, read_yaml
+
+REQUIRED = ("time", "latitude", "longitude", "raw")
+
+
+class Limits(Model):
+    """A test on one variable. A record with no value for it fails."""
+
+    one_of: Many[float] | None = None
+    """Keep records with one of these values."""
+    above: float | None = None
+    """Keep records strictly above this value, in metres for a length."""
+    below: float | None = None
+    """Keep records strictly below this value, in metres for a length."""
+
+    @model_validator(mode="after")
+    def _keeps_something(self) -> Self:
+        if self.above is not None and self.below is not None and self.above >= self.below:
+            raise ValueError("no value can pass. Make `above` smaller than `below`")
+        return self
+
+
+class Mission(Model):
+    """How to find, read and edit one mission's products."""
+
+    label: str
+    """The name in figures and messages."""
+    mission_names: Many[str]
+    """Spellings of the global attribute `mission_name`; case and punctuation are ignored."""
+    file_patterns: Many[str] = Field(default_factory=list)
+    """Regular expressions on `folder/file`, with the group `cycle`, and where the name has them
+    `pass`, `mode`, `timeliness`, `baseline`, `variant` and `made`."""
+    preference: dict[Literal["mode", "timeliness", "variant"], Many[str]] = Field(
+        default_factory=dict
+    )
+    """Values of those groups, best first, to choose among copies of a pass."""
+    single_frequency_sensors: Many[str] = Field(default_factory=list)
+    """Values of `altimeter_sensor_name` whose files have no dual-frequency correction."""
+    frequency_ku_ghz: float = Field(gt=0)
+    """Frequency of the main band."""
+    frequency_c_ghz: float = Field(gt=0)
+    """Frequency of the second band."""
+    spacing_s: float = Field(gt=0)
+    """Seconds between records."""
+    cycle_days: float = Field(gt=0)
+    """Length of the repeat cycle."""
+    passes_per_cycle: int = Field(gt=0)
+    """Half-orbits in a cycle."""
+    inclination_deg: float
+    """Inclination of the orbit."""
+    variables: dict[str, Many[str]]
+    """For each role, its names in the product; the first one present is read."""
+    editing: dict[str, Limits | None]
+    """Step 1: the tests, by role, that a raw value must pass. null drops a test."""
+    ocean: dict[str, Limits | None]
+    """The tests, by role, for open, ice-free ocean, where scores are taken."""
+    recipes: list[list[str]]
+    """Lists of roles to subtract from the altitude; the one that reproduces `ssha` is used."""
+    ssha_tolerance_m: float = Field(0.0012, gt=0)
+    """The rounding of `ssha` plus that of its terms."""
+    raw_source: Literal["product", "ranges", "refined"] = "product"
+    """The stored raw correction, equation 1 on the ranges, or the stored value moved toward
+    equation 1 within its 0.1 mm step."""
+    allow_missing_editing: bool = False
+    """Go on without the editing tests whose variables a file lacks."""
+    preset: dict[str, Any] = Field(default_factory=dict)
+    """The filter parameters that differ from the defaults."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        tested = [role for tests in (self.editing, self.ocean) for role in tests if tests[role]]
+        for role in (*REQUIRED, *tested, *(role for terms in self.recipes for role in terms)):
+            if role not in self.variables:
+                hint = suggest(role, self.variables)
+                raise ValueError(f"'{role}' is not under `variables`. Add it there. {hint}")
+        for pattern in self.file_patterns:
+            try:
+                groups = re.compile(pattern).groupindex
+            except re.error as error:
+                raise ValueError(f"file_patterns: {pattern}: {error}. Correct it") from None
+            if "cycle" not in groups:
+                raise ValueError(f"file_patterns: {pattern} needs a group (?P<cycle>…). Add it")
+        check(FilterParameters, self.preset, "preset")
+        return self
+
+    @property
+    def parameters(self) -> FilterParameters:
+        return FilterParameters(**self.preset)
+
+    @property
+    def frequency_factor(self) -> float:
+        """δf of the note's equation 1."""
+        return self.frequency_c_ghz**2 / (self.frequency_ku_ghz**2 - self.frequency_c_ghz**2)
+
+    @property
+    def pass_seconds(self) -> float:
+        return self.cycle_days * 86400 / self.passes_per_cycle
+
+    @property
+    def ground_speed(self) -> float:
+        """In km/s, leaving out the Earth's rotation."""
+        return math.pi * 6371 / self.pass_seconds
+
+    def is_named(self, mission_name: str) -> bool:
+        return squeeze(mission_name) in map(squeeze, self.mission_names)
+
+
+def squeeze(name: object) -> str:
+    """`Jason-3`, `jason 3` and `JASON3` are one name."""
+    return re.sub(r"[^a-z0-9]", "", str(name).lower())
+
+
+@cache
+def _descriptions() -> dict[str, dict[str, Any]]:
+    resolved: dict[str, dict[str, Any]] = {}
+    for name, entry in read_yaml(Path(__file__).with_name("missions.yaml")).items():
+        resolved[name] = overlay(resolved.get(entry.pop("extends", ""), {}), entry)
+    return {name: entry for name, entry in resolved.items() if not name.startswith("_")}
+
+
+def builtin_name(name: object) -> str | None:
+    """The key of the built-in mission that a user means by `name`, if any."""
+    for key, entry in _descriptions().items():
+        if squeeze(name) in (squeeze(key), squeeze(entry["label"])):
+            return key
+    return None
+
+
+def describe(name: str | None, changes: Mapping[str, Any], where: str) -> Mission:
+    """A built-in mission with `changes` laid over it, or, with no name, a whole new one."""
+    base: dict[str, Any] = {}
+    if name is not None:
+        key = builtin_name(name)
+        if key is None:
+            raise InputError(f"{where}: unknown mission '{name}'. {suggest(name, _descriptions())}")
+        base = _descriptions()[key]
+    return check(Mission, overlay(base, changes), where)
+
+
+@cache
+def builtin_missions() -> dict[str, Mission]:
+    """In order of detection: a Sentinel-3 file is taken as SAR unless the user says PLRM."""
+    return {name: describe(name, {}, name) for name in _descriptions()}

@@ -1,0 +1,264 @@
+# The built-in missions. The keys are those of `Mission` in missions.py.
+# An entry with `extends` is laid over the one it names. Names that start with `_` are only bases.
+# Each variable lists its names in order of preference, since baselines rename them.
+
+_jason:
+  preference:
+    timeliness: [G, I, O]
+    variant: [N, S, R]
+  frequency_ku_ghz: 13.575
+  frequency_c_ghz: 5.3
+  spacing_s: 1.0187
+  cycle_days: 9.9156
+  passes_per_cycle: 254
+  inclination_deg: 66.04
+  editing:
+    surface: {one_of: 0}
+    ice: {one_of: 0}
+    range_rms: {above: 0, below: 0.2}
+    range_count: {above: 10}
+  ocean:
+    surface: {one_of: 0}
+    ice: {one_of: 0}
+
+jason3:
+  extends: _jason
+  label: Jason-3
+  mission_names: Jason-3
+  file_patterns: 'JA3_(?:GPS)?(?P<timeliness>[OIG])P(?P<variant>[NRS])_2P(?P<baseline>\w)[PS](?P<cycle>\d{3})_(?P<pass>\d{3})_'
+  variables:
+    time: data_01/time
+    latitude: data_01/latitude
+    longitude: data_01/longitude
+    raw: data_01/ku/iono_cor_alt
+    agency: data_01/ku/iono_cor_alt_filtered
+    gim: data_01/ku/iono_cor_gim
+    surface: data_01/surface_classification_flag
+    ice: data_01/ice_flag
+    range_rms: data_01/ku/range_ocean_rms
+    range_count: data_01/ku/range_ocean_numval
+    swh: data_01/ku/swh_ocean
+    coast: data_01/distance_to_coast
+    ssha: data_01/ku/ssha
+    ssha_correction: data_01/ku/iono_cor_alt_filtered
+    altitude: data_01/altitude
+    range_ku: data_01/ku/range_ocean
+    range_c: data_01/c/range_ocean
+    ssb_ku: data_01/ku/sea_state_bias
+    ssb_c: data_01/c/sea_state_bias
+    mss: [data_01/mean_sea_surface_cnescls, data_01/mean_sea_surface_sol1]
+    dry: data_01/model_dry_tropo_cor_zero_altitude
+    wet: data_01/rad_wet_tropo_cor
+    dac: data_01/dac
+    solid_tide: data_01/solid_earth_tide
+    ocean_tide: [data_01/ocean_tide_fes, data_01/ocean_tide_sol2]
+    non_eq_tide: data_01/ocean_tide_non_eq
+    internal_tide: [data_01/internal_tide, data_01/internal_tide_hret, data_01/internal_tide_sol1]
+    pole_tide: data_01/pole_tide
+  recipes: &dac_recipes
+    - &dac [range_ku, ssb_ku, mss, dry, wet, solid_tide, ocean_tide, pole_tide, dac, internal_tide, non_eq_tide]
+    # Where the ocean tide already holds its non-equilibrium part, as from Sentinel-6 G01.
+    - [range_ku, ssb_ku, mss, dry, wet, solid_tide, ocean_tide, pole_tide, dac, internal_tide]
+
+# The flat GDR-D and GDR-E names come first, then those of the GDR-F reprocessing.
+jason2:
+  extends: _jason
+  label: Jason-2
+  mission_names: [OSTM/Jason-2, Jason-2]
+  file_patterns: 'JA2_(?:GPS)?(?P<timeliness>[OIG])P(?P<variant>[NRS])_2P(?P<baseline>\w)[PS](?P<cycle>\d{3})_(?P<pass>\d{3})_'
+  spacing_s: 1.0202
+  variables:
+    time: [time, data_01/time]
+    latitude: [lat, data_01/latitude]
+    longitude: [lon, data_01/longitude]
+    raw: [iono_corr_alt_ku, data_01/ku/iono_cor_alt]
+    agency: data_01/ku/iono_cor_alt_filtered
+    gim: [iono_corr_gim_ku, data_01/ku/iono_cor_gim]
+    surface: [surface_type, data_01/surface_classification_flag]
+    ice: [ice_flag, data_01/ice_flag]
+    range_rms: [range_rms_ku, data_01/ku/range_ocean_rms]
+    range_count: [range_numval_ku, data_01/ku/range_ocean_numval]
+    swh: [swh_ku, data_01/ku/swh_ocean]
+    coast: [rad_distance_to_land, data_01/distance_to_coast]
+    ssha: [ssha, data_01/ku/ssha]
+    ssha_correction: [iono_corr_alt_ku, data_01/ku/iono_cor_alt_filtered]
+    altitude: [alt, data_01/altitude]
+    range_ku: [range_ku, data_01/ku/range_ocean]
+    range_c: [range_c, data_01/c/range_ocean]
+    ssb_ku: [sea_state_bias_ku, data_01/ku/sea_state_bias]
+    ssb_c: [sea_state_bias_c, data_01/c/sea_state_bias]
+    mss: [mean_sea_surface, data_01/mean_sea_surface_cnescls, data_01/mean_sea_surface_sol1]
+    dry: [model_dry_tropo_corr, data_01/model_dry_tropo_cor_zero_altitude]
+    wet: [rad_wet_tropo_corr, data_01/rad_wet_tropo_cor]
+    barometer: inv_bar_corr
+    high_frequency: hf_fluctuations_corr
+    dac: data_01/dac
+    solid_tide: [solid_earth_tide, data_01/solid_earth_tide]
+    ocean_tide: [data_01/ocean_tide_fes, data_01/ocean_tide_sol2]
+    got_tide: ocean_tide_sol1
+    non_eq_tide: data_01/ocean_tide_non_eq
+    internal_tide: [data_01/internal_tide, data_01/internal_tide_hret, data_01/internal_tide_sol1]
+    pole_tide: [pole_tide, data_01/pole_tide]
+  recipes:
+    - [range_ku, ssb_ku, mss, dry, wet, solid_tide, got_tide, pole_tide, barometer, high_frequency]
+    - *dac
+
+jason1:
+  extends: jason2
+  label: Jason-1
+  mission_names: Jason-1
+  file_patterns: 'JA1_(?P<timeliness>[OIG])P(?P<variant>[NRS])_2P(?P<baseline>\w)[PS](?P<cycle>\d{3})_(?P<pass>\d{3})_'
+  spacing_s: 1.0196
+  # The note's prototype. It gives no windows for it, so these are Jason-3's.
+  preset: {scheme: published, init_sigma: 5, convergence_percent: 0.1}
+
+topex:
+  extends: _jason
+  label: TOPEX
+  mission_names: [TOPEX/POSEIDON, TOPEX]
+  file_patterns: 'TP_(?P<timeliness>G)P(?P<variant>[NRS])_2P(?P<baseline>\w)P(?P<cycle>\d{3})_(?P<pass>\d{3})_'
+  single_frequency_sensors: POSEIDON
+  frequency_ku_ghz: 13.6
+  spacing_s: 1.0724
+  variables:
+    time: time
+    latitude: latitude
+    longitude: longitude
+    raw: iono_cor_alt_ku
+    gim: iono_cor_gim_ku
+    surface: surface_classification_flag
+    ice: ice_flag
+    range_rms: range_rms_ku
+    range_count: range_numval_ku
+    swh: swh_ku
+    coast: distance_to_coast
+    ssha: ssha
+    ssha_correction: iono_cor_alt_ku
+    altitude: altitude
+    range_ku: range_ku
+    range_c: range_c
+    ssb_ku: sea_state_bias_ku
+    ssb_c: sea_state_bias_c
+    mss: mean_sea_surface_cnescls
+    dry: [model_dry_tropo_cor_zero_altitude, model_dry_tropo_cor_measurement_altitude]
+    wet: rad_wet_tropo_cor
+    dac: dac
+    solid_tide: solid_earth_tide
+    ocean_tide: ocean_tide_fes
+    non_eq_tide: ocean_tide_non_eq
+    internal_tide: internal_tide_hret
+    pole_tide: pole_tide
+  recipes: *dac_recipes
+
+sentinel6a:
+  extends: jason3
+  label: Sentinel-6A
+  mission_names: Sentinel-6A
+  file_patterns:
+    - 'S6A_P4_2__(?P<mode>LR|HR)_(?P<variant>STD|RED)__(?P<timeliness>\w\w)_(?P<cycle>\d{3})_(?P<pass>\d{3})_(?:\d{8}T\d{6}_){2}(?P<baseline>\w{3})'
+    - 'S6A_P4_2__(?P<mode>LR|HR)_+(?:\d{8}T\d{6}_){2}(?P<made>\d{8}T\d{6})_\w{4}_(?P<cycle>\d{3})_(?P<pass>\d{3})_\w{3}_\w{8}_(?P<timeliness>\w\w)_(?P<baseline>\w{3})'
+  preference:
+    mode: [LR, HR]
+    timeliness: [NT, ST, NR]
+    variant: [STD, RED]
+  frequency_c_ghz: 5.41
+  spacing_s: 1.0
+  ssha_tolerance_m: 0.0007
+  variables:
+    raw: data_01/iono_cor_alt
+    agency: data_01/iono_cor_alt_filtered
+    ssha_correction: data_01/iono_cor_alt_filtered
+    ice: data_01/rad_sea_ice_flag
+    mss: data_01/mean_sea_surface_sol1
+    ocean_tide: data_01/ocean_tide_sol2
+  editing:
+    ice: null # the agency's filter has no ice test; the sea level keeps one
+  preset: {median_min_count: 5, lanczos_min_count: 5, spline_rule: sentinel6, spline_distance_km: 240}
+
+sentinel3a:
+  label: Sentinel-3A SAR
+  mission_names: Sentinel 3A
+  file_patterns: 'S3A_SR_2_WAT_+(?:\d{8}T\d{6}_){2}(?P<made>\d{8}T\d{6})_\w{4}_(?P<cycle>\d{3})_\w{14}_(?P<timeliness>\w\w)_(?P<baseline>\w{3})(?:.*(?P<variant>standard|enhanced|reduced))?'
+  preference:
+    timeliness: [NT, ST, NR]
+    variant: [standard, enhanced, reduced]
+  frequency_ku_ghz: 13.575
+  frequency_c_ghz: 5.41
+  spacing_s: 1.0
+  cycle_days: 27
+  passes_per_cycle: 770
+  inclination_deg: 98.65
+  variables:
+    time: time_01
+    latitude: lat_01
+    longitude: lon_01
+    raw: iono_cor_alt_01_ku
+    agency: iono_cor_alt_filtered_01_ku
+    gim: iono_cor_gim_01_ku
+    surface: surf_type_01
+    ice: open_sea_ice_flag_01_ku
+    range_rms: range_ocean_rms_01_ku
+    range_count: range_ocean_numval_01_ku
+    swh: swh_ocean_01_ku
+    coast: dist_coast_01
+    ssha: ssha_01_ku
+    ssha_correction: iono_cor_alt_filtered_01_ku
+    altitude: alt_01
+    range_ku: range_ocean_01_ku
+    range_c: range_ocean_01_c
+    ssb_ku: sea_state_bias_01_ku
+    ssb_c: sea_state_bias_01_c
+    mss: mean_sea_surf_sol1_01
+    dry: mod_dry_tropo_cor_zero_altitude_01
+    wet: rad_wet_tropo_cor_01_ku
+    gpd_wet: gpd_wet_tropo_cor_01
+    barometer: inv_bar_cor_01
+    high_frequency: hf_fluct_cor_01
+    solid_tide: solid_earth_tide_01
+    ocean_tide: ocean_tide_sol2_01
+    non_eq_tide: ocean_tide_non_eq_01
+    internal_tide: internal_tide_sol1_01
+    pole_tide: pole_tide_01
+  editing:
+    surface: {one_of: [0, 1]}
+    ice: {one_of: [0, 5]}
+    range_rms: {above: 0, below: 0.2}
+    range_count: {above: 10}
+  ocean:
+    surface: {one_of: 0}
+    ice: {one_of: [0, 5]}
+  recipes:
+    - [range_ku, ssb_ku, mss, dry, wet, solid_tide, ocean_tide, pole_tide, barometer, high_frequency, internal_tide, non_eq_tide]
+    # Baseline 005.02 uses the GPD wet troposphere, though the comment of its ssha says otherwise.
+    - [range_ku, ssb_ku, mss, dry, gpd_wet, solid_tide, ocean_tide, pole_tide, barometer, high_frequency, internal_tide, non_eq_tide]
+    # Baselines without the internal tide.
+    - [range_ku, ssb_ku, mss, dry, wet, solid_tide, ocean_tide, pole_tide, barometer, high_frequency]
+  preset: {median_min_count: 5, lanczos_min_count: 5, spline_rule: sentinel3, spline_distance_km: 250}
+
+sentinel3b:
+  extends: sentinel3a
+  label: Sentinel-3B SAR
+  mission_names: Sentinel 3B
+  file_patterns: 'S3B_SR_2_WAT_+(?:\d{8}T\d{6}_){2}(?P<made>\d{8}T\d{6})_\w{4}_(?P<cycle>\d{3})_\w{14}_(?P<timeliness>\w\w)_(?P<baseline>\w{3})(?:.*(?P<variant>standard|enhanced|reduced))?'
+  preset: {spline_rule: note} # baseline G61 holds no edge value
+
+sentinel3a_plrm:
+  extends: sentinel3a
+  label: Sentinel-3A PLRM
+  variables: &plrm
+    raw: iono_cor_alt_01_plrm_ku
+    agency: iono_cor_alt_filtered_01_plrm_ku
+    ice: [open_sea_ice_flag_01_plrm_ku, open_sea_ice_flag_01_ku]
+    range_rms: range_ocean_rms_01_plrm_ku
+    range_count: range_ocean_numval_01_plrm_ku
+    swh: swh_ocean_01_plrm_ku
+    ssha: ssha_01_plrm_ku
+    ssha_correction: iono_cor_alt_filtered_01_plrm_ku
+    range_ku: range_ocean_01_plrm_ku
+    ssb_ku: sea_state_bias_01_plrm_ku
+    wet: rad_wet_tropo_cor_01_plrm_ku
+
+sentinel3b_plrm:
+  extends: sentinel3b
+  label: Sentinel-3B PLRM
+  variables: *plrm

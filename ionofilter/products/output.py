@@ -1,0 +1,115 @@
+"""Writing a filtered series: as a CF file of its own, or into a copy of the product."""
+
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+
+from ionofilter.arrays import Arrays
+from ionofilter.files import atomic
+from ionofilter.filter.parameters import FilterParameters, effective
+from ionofilter.filter.result import Flag
+from ionofilter.products.decode import TIME_UNITS
+from ionofilter.version import FORMAT_VERSION, __version__
+
+_CORRECTION = "altimeter_range_correction_due_to_ionosphere"
+
+ATTRIBUTES: dict[str, dict[str, Any]] = {
+    "time": {"standard_name": "time", "long_name": "time (UTC)"},
+    "latitude": {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"},
+    "longitude": {"standard_name": "longitude", "long_name": "longitude", "units": "degrees_east"},
+    "iono_raw": {
+        "standard_name": _CORRECTION,
+        "long_name": "dual-frequency ionospheric correction, before editing",
+        "units": "m",
+    },
+    "iono_filtered": {
+        "standard_name": _CORRECTION,
+        "long_name": "filtered ionospheric correction, fills included",
+        "units": "m",
+    },
+    "iono_flag": {
+        "long_name": "how iono_filtered got its value, or why it has none",
+        "flag_values": np.array(list(Flag), np.int8),
+        "flag_meanings": " ".join(flag.name.lower() for flag in Flag),
+    },
+    "iono_uncertainty": {
+        "standard_name": f"{_CORRECTION} standard_error",
+        "long_name": "standard uncertainty of iono_filtered",
+        "units": "m",
+    },
+}
+_COORDINATES = ("time", "latitude", "longitude")
+
+
+def parameter_attributes(parameters: FilterParameters) -> dict[str, Any]:
+    def storable(value: Any) -> Any:
+        if value is None or isinstance(value, bool):
+            return "on" if value else "off"
+        return np.int32(value) if isinstance(value, int) else value
+
+    return {
+        "ionofilter_version": __version__,
+        "ionofilter_format_version": np.int32(FORMAT_VERSION),
+        **{f"filter_{name}": storable(value) for name, value in effective(parameters).items()},
+    }
+
+
+def _add(group: Any, name: str, values: Any, dimensions: tuple[str, ...]) -> Any:
+    """Values are stored as they are, not packed, so none can wrap around."""
+    if name not in group.variables:
+        fill = np.nan if values.dtype.kind == "f" else False
+        group.createVariable(name, values.dtype, dimensions, fill_value=fill, zlib=True)
+    variable = group[name]
+    variable.setncatts(ATTRIBUTES[name])
+    variable[:] = values
+    return variable
+
+
+def write_series(
+    path: Path, series: Arrays, parameters: FilterParameters, track: str, about: dict[str, Any]
+) -> None:
+    """Write a CF trajectory. Times may be missing or out of order, so they are not its axis."""
+    with atomic(path) as scratch, netCDF4.Dataset(scratch, "w") as file:
+        file.setncatts(
+            {
+                "Conventions": "CF-1.8",
+                "featureType": "trajectory",
+                "title": f"Filtered ionospheric correction: {track}",
+                "history": f"Written by ionofilter {__version__}",
+                "references": "Nencioli (2021), CLS note SALP-NT-P-EA-23887-CLS",
+                **{k: np.int32(v) if isinstance(v, int) else v for k, v in about.items()},
+                **parameter_attributes(parameters),
+            }
+        )
+        file.createDimension("record", len(series["time"]))
+        name = np.frombuffer(track.encode(), "S1")
+        file.createDimension("name_length", len(name))
+        label = file.createVariable("trajectory", "S1", ("name_length",))
+        label.setncatts({"cf_role": "trajectory_id", "long_name": "name of the track"})
+        label[:] = name
+        for key in (key for key in ATTRIBUTES if key in series):
+            variable = _add(file, key, series[key], ("record",))
+            if key not in _COORDINATES:
+                variable.coordinates = " ".join(_COORDINATES)
+        file["time"].setncatts({"units": TIME_UNITS, "calendar": "standard"})
+
+
+def write_copy(
+    path: Path, content: bytes, beside: str, series: Arrays, parameters: FilterParameters
+) -> None:
+    """Copy a product, adding the results to the group of its variable `beside`."""
+    with atomic(path) as scratch:
+        scratch.write_bytes(content)
+        with netCDF4.Dataset(scratch, "a") as file:
+            group, dimensions = file[beside].group(), file[beside].dimensions
+            if "iono_uncertainty" in group.variables:  # left by an earlier run on this copy
+                group["iono_uncertainty"][:] = np.nan
+            for key in ("iono_filtered", "iono_flag", "iono_uncertainty"):
+                if key in series:
+                    _add(group, key, series[key], dimensions)
+            filtered = group["iono_filtered"]
+            for stale in [name for name in filtered.ncattrs() if name.startswith("filter_")]:
+                filtered.delncattr(stale)
+            filtered.setncatts(parameter_attributes(parameters))

@@ -24,6 +24,21 @@ _SPAN = (
 )
 
 
+def meets(fields: dict[str, Floats], tests: dict[str, Limits | None]) -> Bools:
+    """Which records pass all the tests whose variables are there."""
+    keep = np.ones(len(fields["time"]), bool)
+    for role, limits in tests.items():
+        if limits is None or role not in fields:
+            continue
+        if limits.one_of is not None:
+            keep &= np.isin(fields[role], limits.one_of)
+        if limits.above is not None:
+            keep &= fields[role] > limits.above
+        if limits.below is not None:
+            keep &= fields[role] < limits.below
+    return keep
+
+
 @dataclass
 class Product:
     """The records of one file, in the file's order."""
@@ -43,26 +58,13 @@ class Product:
         """The role's values, all missing if the file does not have it."""
         return self.fields.get(role, np.full(len(self.fields["time"]), np.nan))
 
-    def passes(self, tests: dict[str, Limits | None]) -> Bools:
-        keep = np.ones(len(self.fields["time"]), bool)
-        for role, limits in tests.items():
-            if limits is None or role not in self.fields:
-                continue
-            if limits.one_of is not None:
-                keep &= np.isin(self.fields[role], limits.one_of)
-            if limits.above is not None:
-                keep &= self.fields[role] > limits.above
-            if limits.below is not None:
-                keep &= self.fields[role] < limits.below
-        return keep
-
     @property
     def usable(self) -> Bools:
-        return self.passes(self.mission.editing) & np.isfinite(self.get("raw"))
+        return meets(self.fields, self.mission.editing) & np.isfinite(self.get("raw"))
 
     @property
     def ocean(self) -> Bools:
-        return self.passes(self.mission.ocean)
+        return meets(self.fields, self.mission.ocean)
 
     @property
     def noise(self) -> Floats:
@@ -144,8 +146,8 @@ def read_cycle_number(source: Source, mission: Mission) -> int:
 
 def _find(file: Container, mission: Mission) -> dict[str, str]:
     """The name of each role in this file, also where a rewrite dropped the outer group."""
-    wanted = {**mission.variables, "truth": [TRUTH]}
-    outer = {name.split("/")[0] for name in wanted["time"] if "/" in name}
+    outer = {name.split("/")[0] for name in mission.variables["time"] if "/" in name}
+    wanted = {**mission.variables, "truth": [TRUTH, *(f"{group}/{TRUTH}" for group in outer)]}
     flattened = not any(file.has(group) for group in outer)
     found = {}
     for role, names in wanted.items():

@@ -1,0 +1,1 @@
+"""Scores of one cycle, as sums that add up across cycles."""

@@ -1,0 +1,83 @@
+"""What the altimeter measures: two noisy ranges, and from them the raw correction."""
+
+import numpy as np
+
+from ionofilter.arrays import Floats
+from ionofilter.products.missions import Mission
+from ionofilter.simulate.fields import bell, red_noise
+from ionofilter.simulate.ocean import Surface
+from ionofilter.simulate.orbit import GroundTrack
+from ionofilter.simulate.satellites import Satellite
+
+_STEP = 4  # decimals of a stored height
+
+
+def _roughness(surface: Surface) -> Floats:
+    """Noise relative to open water with waves of 2.4 m."""
+    waves = np.hypot(12.9, 3.4 * surface.swh) / np.hypot(12.9, 3.4 * 2.4)
+    return waves * (1 + 1.3 * np.exp(-surface.coast_km / 8) + surface.rain + 2 * surface.ice)
+
+
+def c_band_error(
+    surface: Surface, satellite: Satellite, rng: np.random.Generator
+) -> Floats:
+    """Noise that neighbours share a little, and gross errors where the echo is distorted."""
+    n = len(surface.swh)
+    white = rng.normal(size=n + 1)
+    noise = satellite.c_noise * _roughness(surface) * (white[1:] + 0.1 * white[:-1])
+    chance = 0.005 + 0.6 * surface.rain + 0.25 * np.exp(-surface.coast_km / 8) + 0.3 * surface.ice
+    size = rng.lognormal(np.log(0.7), 0.9, n) * np.where(rng.random(n) < 0.85, 1, -1)
+    return np.asarray(noise + (rng.random(n) < chance) * np.clip(size, -8, 8))
+
+
+def geophysics(track: GroundTrack, surface: Surface, rng: np.random.Generator) -> dict[str, Floats]:
+    """Plausible values for the other terms. The ranges hold them exactly, so they cancel."""
+    sizes = {"dac": 0.1, "barometer": 0.09, "high_frequency": 0.03, "solid_tide": 0.1}
+    sizes |= {"ocean_tide": 0.3, "got_tide": 0.3, "non_eq_tide": 0.003, "pole_tide": 0.005}
+    sizes |= {"internal_tide": 0.005, "mss": 25.0, "dry": 0.02}
+    terms = {role: size * red_noise(track, rng, 8000, 6) for role, size in sizes.items()}
+    terms["dry"] -= 2.3
+    terms["wet"] = -0.05 - 0.25 * bell(track.latitude, 0, 25)
+    terms["ssb_ku"], terms["ssb_c"] = -0.035 * surface.swh, -0.03 * surface.swh
+    return {role: np.round(values, _STEP) for role, values in terms.items()}
+
+
+def measure(
+    mission: Mission,
+    satellite: Satellite,
+    ku_noise: float,
+    surface: Surface,
+    delay: Floats,
+    c_error: Floats,
+    rng: np.random.Generator,
+) -> dict[str, Floats]:
+    """One mode's records.
+
+    `ku` and `c` are each band's range less that of a vacuum, sea state bias removed: the
+    ionospheric delay, which goes with the inverse square of the frequency, and the band's error.
+    """
+    n, full = len(delay), satellite.ranges_per_record
+    sigma = ku_noise * _roughness(surface)
+    ku = np.round(delay + sigma * rng.normal(size=n), _STEP)
+    c = np.round(delay * (mission.frequency_ku_ghz / mission.frequency_c_ghz) ** 2 + c_error, _STEP)
+
+    # The scatter within a record understates the 1-Hz error by a quarter, as on Sentinel-6.
+    rms = 0.75 * sigma * np.sqrt(full * rng.chisquare(full - 2, n) / (full - 2))
+    spoilt = rng.random(n) < (
+        0.002
+        + 0.6 * surface.rain
+        + np.minimum(1, 1.3 * np.exp(-surface.coast_km / 5))
+        + 2.2 * surface.ice
+        + surface.land
+    )
+    how = rng.integers(3, size=n)
+    count = np.where(spoilt & (how == 0), rng.integers(0, 11, n), full - rng.binomial(3, 0.2, n))
+    rms = np.where(spoilt & (how == 1), rng.uniform(0.2, 0.8, n), rms)
+    c[spoilt & (how == 2) | surface.land] = np.nan
+    return {
+        "ku": ku,
+        "c": c,
+        "raw": np.round(mission.frequency_factor * (ku - c), _STEP),
+        "range_rms": np.round(rms, _STEP),
+        "range_count": count.astype(float),
+    }

@@ -1,0 +1,54 @@
+"""The surface under a pass: land, ice, waves, rain and sea level."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ionofilter.arrays import Bools, Floats
+from ionofilter.geography import coast_distance_km, is_land
+from ionofilter.simulate.fields import bell, season, waves
+from ionofilter.simulate.orbit import GroundTrack
+
+
+class Surface(NamedTuple):
+    land: Bools
+    coast_km: Floats
+    ice: Floats  # concentration, 0 to 1
+    swh: Floats
+    rain: Floats  # intensity, 0 to about 1
+    anomaly: Floats  # sea level, metres
+
+
+def sea_ice(track: GroundTrack, seed: int) -> Floats:
+    """Most in March in the north and in September in the south, behind a ragged edge."""
+    north, south = 73 - 6 * season(track.time, 70), 64 - 4.5 * season(track.time, 262)
+    edge = np.where(track.latitude > 0, north, south) + 2 * waves(track, [seed, 1], (200, 6000), 90)
+    return np.asarray(np.clip((np.abs(track.latitude) - edge) / 2.5, 0, 1))
+
+
+def _rain(track: GroundTrack, rng: np.random.Generator) -> Floats:
+    """Cells some tens of kilometres wide, most often in the tropics and the storm tracks."""
+    per_km = 2.4e-4 * (1 + 5 * bell(track.latitude, 4, 12) + bell(np.abs(track.latitude), 48, 10))
+    km = np.arange(len(track.time)) * track.step_km
+    rain = np.zeros(len(km))
+    for centre in km[rng.random(len(km)) < per_km * track.step_km]:
+        rain += rng.uniform(0.3, 1) * bell(km, centre, rng.lognormal(np.log(14), 0.6))
+    return rain
+
+
+def surface(track: GroundTrack, seed: int, rng: np.random.Generator) -> Surface:
+    latitude = np.abs(track.latitude)
+    swh = (1.8 + 1.4 * bell(latitude, 52, 13)) * np.exp(0.33 * waves(track, [seed, 2], (1500, 9000), 8))
+    eddies = (0.04 + 0.06 * bell(latitude, 42, 10)) * np.exp(
+        0.4 * waves(track, [seed, 3], (4000, 15000), 1e6, 16)
+    )
+    anomaly = eddies * waves(track, [seed, 4], (120, 900), 120, 96)
+    anomaly += 0.05 * waves(track, [seed, 5], (2000, 15000), 400, 24)
+    return Surface(
+        is_land(track.latitude, track.longitude),
+        coast_distance_km(track.latitude, track.longitude),
+        sea_ice(track, seed),
+        swh,
+        _rain(track, rng),
+        anomaly,
+    )

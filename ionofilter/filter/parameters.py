@@ -48,7 +48,7 @@ class FilterParameters(Model):
     """Step 10: how the reach is applied: the note's symmetric rule, or a product's."""
     adaptive_smoothing: float = Field(1.0, ge=0.1, le=10)
     """Stretch the length scale that the smoother estimates from the data by this factor."""
-    adaptive_max_uncertainty_mm: float = Field(15.0, gt=0)
+    adaptive_max_uncertainty_mm: float = Field(20.0, gt=0)
     """Give no value where its standard uncertainty passes this limit, in mm."""
     adaptive_use_gim: bool = True
     """Smooth the departure from GIM, where the product has GIM."""

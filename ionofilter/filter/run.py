@@ -1,5 +1,6 @@
 """Running any scheme, in two stages so that a sweep can share the costly one."""
 
+from ionofilter.filter.adaptive import adaptive, refuse_uncertain
 from ionofilter.filter.fill import fill_gaps
 from ionofilter.filter.iterate import iterate
 from ionofilter.filter.parameters import FilterParameters
@@ -9,11 +10,13 @@ from ionofilter.filter.tracks import Tracks
 
 def first_stage(tracks: Tracks, parameters: FilterParameters) -> FilterResult:
     """The work that all sets with one `stage_identity` have in common."""
-    return iterate(tracks, parameters)
+    return (adaptive if parameters.scheme == "adaptive" else iterate)(tracks, parameters)
 
 
 def last_stage(tracks: Tracks, first: FilterResult, parameters: FilterParameters) -> FilterResult:
     """Decide which gaps get a value. `first` is left as it is."""
+    if parameters.scheme == "adaptive":
+        return refuse_uncertain(first, parameters)
     return fill_gaps(tracks, first, parameters)
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -24,7 +25,12 @@ class Tracks:
     raw: Floats  # metres; NaN where missing or edited
     gim: Floats  # metres; NaN where unknown
     noise: Floats  # any positive measure of the record's range noise; NaN where unknown
-    spacing: float  # seconds
+
+    def only(self, first: int, end: int) -> "Tracks":
+        """The passes `first:end`, sharing memory with these."""
+        part = slice(self.start[first], self.start[end])
+        arrays: tuple[Any, ...] = self.time, self.slot, self.km, self.raw, self.gim, self.noise
+        return Tracks(self.start[first : end + 1] - self.start[first], *(a[part] for a in arrays))
 
 
 def distinct_records(time: Floats, usable: Bools, spacing: float) -> tuple[Ints, Ints]:
@@ -90,4 +96,4 @@ def make_tracks(
         part = slice(first, end)
         slot[part] = time_slots(time[part], spacing)
         km[part] = along_track_km(time[part], latitude[part], longitude[part], speed)
-    return Tracks(start, time, slot, km, plain(raw), plain(gim), plain(noise), spacing)
+    return Tracks(start, time, slot, km, plain(raw), plain(gim), plain(noise))

@@ -1,0 +1,43 @@
+"""Single steps of the filter, for showing how it works."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ionofilter.arrays import Arrays, Floats
+from ionofilter.filter.iterate import iterate
+from ionofilter.filter.parameters import FilterParameters
+from ionofilter.filter.run import run_filter
+from ionofilter.filter.tracks import Tracks
+
+_ONCE = {"scheme": "published", "convergence_percent": 100}
+
+#: The note's split between low and high frequencies (section 2.4): Lanczos alone, at 40 records.
+_LOW_PASS = FilterParameters(
+    **_ONCE,
+    median_half_width=0,
+    median_min_count=1,
+    lanczos_half_width=40,
+    lanczos_cutoff=40,
+    lanczos_min_weight=0.5,
+)
+
+
+def low_pass(tracks: Tracks, values: Floats) -> Floats:
+    return iterate(replace(tracks, raw=values), _LOW_PASS).filtered
+
+
+def step_series(tracks: Tracks, parameters: FilterParameters) -> Arrays:
+    """The edited input, the first iteration's median, and the result."""
+    # A Lanczos window of half-width 1 has all its weight at the centre.
+    median = parameters.replace(**_ONCE, lanczos_half_width=1, lanczos_min_count=1)
+    result = run_filter(tracks, parameters)
+    adaptive = result.uncertainty is not None
+    nothing = np.full(len(tracks.raw), np.nan)
+    return {
+        "raw_m": tracks.raw,
+        "first_median_m": nothing if adaptive else iterate(tracks, median).filtered,
+        "filtered_m": result.filtered,
+        "uncertainty_m": nothing if result.uncertainty is None else result.uncertainty,
+        "flag": result.flag,
+    }

@@ -1,0 +1,107 @@
+"""Two judges that need no truth and few passes: withheld points, and false coasts.
+
+Both hide raw values and filter the rest. What is hidden depends on the data and the pass alone,
+so every method meets the same trials.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from ionofilter.arrays import Arrays, Bools, Floats, Ints
+from ionofilter.filter.parameters import FilterParameters
+from ionofilter.filter.run import run_filter
+from ionofilter.filter.tracks import Tracks
+
+Method = Callable[[Tracks], Floats]
+
+FOLDS = 10  # each round hides a tenth; ten rounds hide every record once
+RUN_LENGTHS = {"single": 1, "rain_cell": 8}  # records hidden together; 8 are about 50 km
+OFFSETS_KM = (-160, -80, -40, -20, 0, 20, 40, 80, 160)  # past the edge; negative is out at sea
+
+_GROSS_M = 0.06  # a hidden value this far from the two-sided estimate is not worth predicting
+_CUT = 300  # records cut, and records left between cuts
+_UNBROKEN, _MIN_COVER = 100, 0.9  # records on each side of an edge, and the share that is valid
+
+#: The two-sided estimate is the agencies' filter on the uncut pass, whichever method is judged.
+#: Judged against its own uncut output, a method would win by ignoring the data.
+_YARDSTICK = FilterParameters(median_min_count=5, lanczos_min_count=5, spline_distance_km=250)
+
+
+@dataclass(frozen=True)
+class Trial:
+    hidden: Bools
+    records: Ints  # where the method is scored
+    target: Floats
+    passes: Ints
+    row: Ints  # the index into RUN_LENGTHS or OFFSETS_KM
+
+
+class Judges:
+    """The trials of one cycle. `seeds` names each pass."""
+
+    def __init__(self, tracks: Tracks, ocean: Bools, seeds: list[list[int]], rounds: int) -> None:
+        self.tracks, self.ocean, self.seeds, self.rounds = tracks, ocean, seeds, rounds
+        self.two_sided = run_filter(tracks, _YARDSTICK).filtered
+        self.pass_of = np.repeat(np.arange(len(seeds)), np.diff(tracks.start))
+        self.trials = {"withheld": list(self._withheld()), "coast": list(self._false_coasts())}
+
+    def _withheld(self) -> Iterator[Trial]:
+        tracks = self.tracks
+        scored = self.ocean & (np.abs(tracks.raw - self.two_sided) <= _GROSS_M)
+        for row, length in enumerate(RUN_LENGTHS.values()):
+            fold = np.empty(len(scored), np.int8)
+            for seed, (a, b) in zip(self.seeds, pairwise(tracks.start), strict=True):
+                draws = np.random.default_rng([*seed, length]).integers(FOLDS, size=b - a)
+                fold[a:b] = draws[np.arange(b - a) // length]
+            for hidden in (fold == k for k in range(self.rounds)):
+                at = np.flatnonzero(hidden & scored)
+                yield Trial(hidden, at, tracks.raw[at], self.pass_of[at], np.full(len(at), row))
+
+    def _false_coasts(self) -> Iterator[Trial]:
+        tracks = self.tracks
+        good = self.ocean & np.isfinite(tracks.raw)
+        for k in range(self.rounds):
+            hidden, records, rows = np.zeros(len(good), bool), [], []
+            for a, b in pairwise(tracks.start):
+                slot, km = tracks.slot[a:b], tracks.km[a:b]
+                seen = np.append(0, np.cumsum(good[a:b]))
+                cut = (slot + k * 2 * _CUT // self.rounds) // _CUT % 2 == 1
+                hidden[a:b] = cut
+                for change in np.flatnonzero(np.diff(cut)):
+                    edge, landward = (change + 1, -1) if cut[change] else (change, 1)
+                    low, high = np.searchsorted(slot, slot[edge] + np.array([-1, 1]) * _UNBROKEN)
+                    if good[a + edge] and seen[high] - seen[low] >= _MIN_COVER * 2 * _UNBROKEN:
+                        wanted = km[edge] + landward * np.array(OFFSETS_KM)
+                        nearest = np.abs(km[low:high, None] - wanted).argmin(axis=0)
+                        records += list(a + low + nearest)
+                        rows += range(len(OFFSETS_KM))
+            at, row = np.array(records, np.int64), np.array(rows, np.int64)
+            known = np.isfinite(self.two_sided[at])
+            at, row = at[known], row[known]
+            yield Trial(hidden, at, self.two_sided[at], self.pass_of[at], row)
+
+    def errors(self, method: Method) -> dict[str, Floats]:
+        """For each judge, the method's error at every scored record; NaN where it gives no value."""
+
+        def error(trial: Trial) -> Floats:
+            thinned = replace(self.tracks, raw=np.where(trial.hidden, np.nan, self.tracks.raw))
+            return method(thinned)[trial.records] - trial.target
+
+        return {judge: np.concatenate([error(t) for t in ts]) for judge, ts in self.trials.items()}
+
+    def sums(self, errors: dict[str, Floats], reference: dict[str, Floats]) -> Arrays:
+        """For each judge, `[pass, row, :]` holds the number of trials; the number answered and
+        their squared errors; the number that both answer, and each one's squared errors there."""
+        sums = {}
+        for judge, rows in (("withheld", len(RUN_LENGTHS)), ("coast", len(OFFSETS_KM))):
+            label = np.concatenate([t.passes * rows + t.row for t in self.trials[judge]])
+            own, other = errors[judge] ** 2, reference[judge] ** 2
+            both = np.isfinite(own + other)
+            columns = np.ones(len(own)), np.isfinite(own), own, both, own * both, other * both
+            size = len(self.seeds) * rows
+            totals = [np.bincount(label, np.nan_to_num(column), size) for column in columns]
+            sums[judge] = np.stack(totals, axis=-1).reshape(len(self.seeds), rows, len(columns))
+        return sums

@@ -1,0 +1,30 @@
+"""One cycle of one mission, ready to be filtered and scored."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ionofilter.arrays import Bools, Floats, Ints
+from ionofilter.filter.tracks import Tracks
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """Each array but `passes` has one element for each record. Heights are in metres."""
+
+    number: int
+    passes: Ints  # the pass numbers
+    tracks: Tracks
+    latitude: Floats
+    longitude: Floats
+    ocean: Bools  # open and ice-free: where all scores are taken
+    sla: Floats  # without any ionospheric correction; NaN where sea level's own editing rejects it
+    agency: Floats
+    swh: Floats
+    coast_km: Floats
+    truth: Floats  # NaN in real data
+
+    @cached_property
+    def pass_index(self) -> Ints:
+        return np.repeat(np.arange(len(self.passes)), np.diff(self.tracks.start))

@@ -31,3 +31,17 @@ def cache_folder() -> Path | None:
             continue
         return folder
     return None
+
+
+def prepare_process() -> None:
+    """Set up a process of our own, before NumPy, HDF5 or Matplotlib load.
+
+    Parallel work is always in separate processes, so each keeps to one thread. No file is written
+    by two of them, so HDF5's locks, which some cluster file systems refuse, are not needed.
+    """
+    for library in ("OMP", "OPENBLAS", "MKL", "NUMEXPR", "NUMBA"):
+        os.environ[f"{library}_NUM_THREADS"] = "1"
+    os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
+    os.environ["HDF5_USE_FILE_LOCKING"] = "FALSE"
+    if folder := cache_folder():
+        os.environ.setdefault("MPLCONFIGDIR", str(folder / "matplotlib"))

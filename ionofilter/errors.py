@@ -12,6 +12,13 @@ class InputWarning(UserWarning):
     """Input that can be used, but may give another result than the user expects."""
 
 
+def cannot_write(error: OSError) -> str:
+    return (
+        f"{error.filename or 'an output'}: {error.strerror or error}. "
+        "Check the free space and your rights there, then run again."
+    )
+
+
 def suggest(word: object, known: Iterable[str]) -> str:
     """Return a sentence that offers the nearest known word, or else all of them."""
     names = sorted(known)

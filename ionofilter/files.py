@@ -5,7 +5,7 @@ import json
 import os
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
@@ -35,8 +35,8 @@ def write_text(path: Path, text: str) -> None:
         scratch.write_text(text, encoding="utf-8", newline="\n")
 
 
-def write_json(path: Path, content: Any, indent: int | None = None) -> None:
-    write_text(path, json.dumps(content, indent=indent) + "\n")
+def write_json(path: Path, content: Any, **options: Any) -> None:
+    write_text(path, json.dumps(content, **options) + "\n")
 
 
 def read_json(path: Path) -> Any:
@@ -53,3 +53,14 @@ def source_digest(*patterns: str) -> str:
     """A name for the package's source files, so that nothing computed by older code is reused."""
     paths = sorted(path for pattern in patterns for path in PACKAGE.glob(pattern))
     return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()[:12]
+
+
+def shipped(name: str) -> Path:
+    """A file of the workflow: inside an installed package, or beside it in a checkout."""
+    return PACKAGE / name if (PACKAGE / name).exists() else PACKAGE.parent / name
+
+
+def remove_others(keep: Iterable[Path], folder: Path, pattern: str = "*") -> None:
+    """Clear the work files in `folder` that newer ones have replaced."""
+    for path in set(folder.glob(pattern)) - set(keep):
+        shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)

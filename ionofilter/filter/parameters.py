@@ -89,14 +89,14 @@ class FilterParameters(Model):
         return FilterParameters(**{**self.model_dump(), **changes})
 
 
+def reads(scheme: str, name: str) -> bool:
+    """Whether a scheme uses a parameter."""
+    return name == "scheme" or name.startswith("adaptive_") == (scheme == "adaptive")
+
+
 def effective(parameters: FilterParameters) -> dict[str, Any]:
     """The values that the scheme reads."""
-    adaptive = parameters.scheme == "adaptive"
-    return {
-        name: value
-        for name, value in parameters.model_dump().items()
-        if name == "scheme" or name.startswith("adaptive_") == adaptive
-    }
+    return {k: v for k, v in parameters.model_dump().items() if reads(parameters.scheme, k)}
 
 
 def identity(parameters: FilterParameters) -> str:

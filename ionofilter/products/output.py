@@ -3,13 +3,12 @@
 from pathlib import Path
 from typing import Any
 
-import netCDF4
 import numpy as np
 
 from ionofilter.arrays import Arrays
-from ionofilter.files import atomic
+from ionofilter.netcdf import new_netcdf
 from ionofilter.filter.parameters import FilterParameters, effective
-from ionofilter.filter.result import Flag
+from ionofilter.filter.result import FilterResult, Flag
 from ionofilter.products.decode import TIME_UNITS
 from ionofilter.version import FORMAT_VERSION, __version__
 
@@ -43,6 +42,14 @@ ATTRIBUTES: dict[str, dict[str, Any]] = {
 _COORDINATES = ("time", "latitude", "longitude")
 
 
+def result_series(result: FilterResult, records: Any) -> Arrays:
+    """The result's variables at the given records."""
+    series: Arrays = {"iono_filtered": result.filtered[records], "iono_flag": result.flag[records]}
+    if result.uncertainty is not None:
+        series["iono_uncertainty"] = result.uncertainty[records]
+    return series
+
+
 def parameter_attributes(parameters: FilterParameters) -> dict[str, Any]:
     def storable(value: Any) -> Any:
         if value is None or isinstance(value, bool):
@@ -71,7 +78,7 @@ def write_series(
     path: Path, series: Arrays, parameters: FilterParameters, track: str, about: dict[str, Any]
 ) -> None:
     """Write a CF trajectory. Times may be missing or out of order, so they are not its axis."""
-    with atomic(path) as scratch, netCDF4.Dataset(scratch, "w") as file:
+    with new_netcdf(path) as file:
         file.setncatts(
             {
                 "Conventions": "CF-1.8",
@@ -100,16 +107,14 @@ def write_copy(
     path: Path, content: bytes, beside: str, series: Arrays, parameters: FilterParameters
 ) -> None:
     """Copy a product, adding the results to the group of its variable `beside`."""
-    with atomic(path) as scratch:
-        scratch.write_bytes(content)
-        with netCDF4.Dataset(scratch, "a") as file:
-            group, dimensions = file[beside].group(), file[beside].dimensions
-            if "iono_uncertainty" in group.variables:  # left by an earlier run on this copy
-                group["iono_uncertainty"][:] = np.nan
-            for key in ("iono_filtered", "iono_flag", "iono_uncertainty"):
-                if key in series:
-                    _add(group, key, series[key], dimensions)
-            filtered = group["iono_filtered"]
-            for stale in [name for name in filtered.ncattrs() if name.startswith("filter_")]:
-                filtered.delncattr(stale)
-            filtered.setncatts(parameter_attributes(parameters))
+    with new_netcdf(path, copy_of=content) as file:
+        group, dimensions = file[beside].group(), file[beside].dimensions
+        if "iono_uncertainty" in group.variables:  # left by an earlier run on this copy
+            group["iono_uncertainty"][:] = np.nan
+        for key in ("iono_filtered", "iono_flag", "iono_uncertainty"):
+            if key in series:
+                _add(group, key, series[key], dimensions)
+        filtered = group["iono_filtered"]
+        for stale in [name for name in filtered.ncattrs() if name.startswith("filter_")]:
+            filtered.delncattr(stale)
+        filtered.setncatts(parameter_attributes(parameters))

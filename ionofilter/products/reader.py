@@ -11,7 +11,7 @@ from ionofilter.errors import InputError
 from ionofilter.products.container import Container, opened
 from ionofilter.products.decode import decode, decode_time, snap
 from ionofilter.products.missions import REQUIRED, Limits, Mission, builtin_missions, squeeze
-from ionofilter.products.sources import Source, mission_by_name, name_facts
+from ionofilter.products.sources import Source, mission_by_name, name_facts, other_mission
 
 #: Only simulated products have this variable: the true correction.
 TRUTH = "simulated_iono_truth"
@@ -93,13 +93,6 @@ def _missing(source: Source, mission: Mission, roles: list[str]) -> InputError:
     return InputError(
         f"{source}: lacks the variable {_spell(mission, roles)} ({', '.join(roles)}), which the "
         "filter needs. Use the standard product, or give its name under the mission's `variables`."
-    )
-
-
-def other_mission(source: Source, found: str, mission: Mission) -> InputError:
-    return InputError(
-        f"{source}: this is a product of {found}, not of {mission.label}. "
-        "Leave it out of the files given for this mission."
     )
 
 

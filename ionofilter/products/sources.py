@@ -53,6 +53,13 @@ def unreadable(source: object, error: object) -> InputError:
     )
 
 
+def other_mission(source: Source, found: str, mission: Mission) -> InputError:
+    return InputError(
+        f"{source}: this is a product of {found}, not of {mission.label}. "
+        "Leave it out of the files given for this mission."
+    )
+
+
 def _is_product(name: str) -> bool:
     hidden = name.startswith(".")
     return name.lower().endswith(_SUFFIXES) and not hidden and not name.endswith(OUTPUT_SUFFIX)

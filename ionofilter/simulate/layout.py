@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import netCDF4
 import numpy as np
 
 from ionofilter.arrays import Floats
+from ionofilter.netcdf import new_netcdf
 from ionofilter.products.decode import TIME_UNITS
 from ionofilter.simulate.satellites import Satellite
 
@@ -54,10 +54,9 @@ def write_product(
     attributes: dict[str, Any],
 ) -> None:
     """`variables` maps each name to its role and values, time first."""
-    path.parent.mkdir(parents=True, exist_ok=True)
     (time_name, (_, time)), *others = variables.items()
     group, _, axis = time_name.rpartition("/")
-    with netCDF4.Dataset(path, "w", format=satellite.file_format) as file:  # type: ignore[arg-type]
+    with new_netcdf(path, kind=satellite.file_format) as file:
         file.setncatts(attributes)
         home = file.createGroup(group) if group else file
         home.createDimension(axis, len(time))

@@ -33,10 +33,11 @@ class Decision(NamedTuple):
     reason: str
 
 
-def decide(choose: pd.DataFrame, report: pd.DataFrame, passes: int) -> Decision:
+def decide(choose: pd.DataFrame, report: pd.DataFrame, passes: int, slack: float) -> Decision:
     """Choose on one half of the passes, and put that one choice to the test on the other.
 
-    The frames hold one mission's parameter sets. `passes` is the size of the smaller half.
+    The frames hold one mission's parameter sets. `passes` is the size of the smaller half, and
+    `slack` the coverage, in percentage points, that a set may give up.
     """
     if passes < MIN_PASSES:
         return Decision(
@@ -44,8 +45,8 @@ def decide(choose: pd.DataFrame, report: pd.DataFrame, passes: int) -> Decision:
             "reference",
             f"Too few passes to tell sets apart: each half needs {MIN_PASSES}, and one has {passes}.",
         )
-    allowed = choose.loc[choose["set"] == "reference", "n_edited"].iloc[0]
-    fair = (choose["n_edited"] <= allowed) & ~(choose["recovered_gain_over_gim_high_cm2"] < 0)
+    needed = choose.loc[choose["set"] == "reference", "coverage_percent"].iloc[0] - slack
+    fair = (choose["coverage_percent"] >= needed) & ~(choose["recovered_gain_over_gim_high_cm2"] < 0)
     better = ranked(choose[fair & (choose["gain_cm2"] > 0)])
     if better.empty:
         return Decision(

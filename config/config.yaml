@@ -1,0 +1,36 @@
+# The default study: simulated products, so it needs no download.
+# config/README.md in the ionofilter repository describes every key.
+format_version: 1
+
+missions:
+  # To use real products, replace these entries with some like this:
+  #
+  #   jason3:
+  #     products: ~/data/jason3   # a folder or a glob, as downloaded
+  #     cycles: 17-58             # or a list, or all
+  sim_jason1: {extends: jason1, simulate: true, cycles: [2, 255]} # solar maximum and minimum
+  sim_jason3: {extends: jason3, simulate: true, cycles: 20-21}
+  sim_sentinel3a: {extends: sentinel3a, simulate: true, cycles: 8-9}
+  sim_sentinel6a: {extends: sentinel6a, simulate: true, cycles: 113-114}
+
+simulation:
+  seed: 1
+  passes_per_cycle: 40 # `all` gives whole cycles
+
+# Every set starts from its mission's preset, and is compared with it.
+grid:
+  mode: product # or one_at_a_time
+  parameters:
+    scheme: [published, operational, adaptive]
+    lanczos_cutoff: [25, 35, 50, 75, 100] # records
+    median_min_count: [5, 10]
+    lanczos_min_count: [5, 10]
+    spline_distance_km: [100, 250, 500]
+    spline_rule: note
+
+# Further sets, by name.
+sets:
+  adaptive without GIM: {scheme: adaptive, adaptive_use_gim: false}
+
+write_filtered: [] # sets whose series to write as NetCDF, such as [reference]
+skip_bad_files: false # true lists unreadable files in the results instead of stopping

@@ -1,0 +1,24 @@
+# A study of a few real passes. Point it at them with `--config data_dir=FOLDER`.
+format_version: 1
+data_dir: ../shared/data
+
+missions:
+  sentinel6a: {products: sentinel6a}
+  sentinel3a: {products: sentinel3a}
+  sentinel3a_plrm: {products: sentinel3a}
+  jason1: {products: jason1}
+
+grid:
+  parameters:
+    scheme: [published, operational, adaptive]
+    lanczos_cutoff: [25, 35, 50, 75, 100]
+    median_min_count: [5, 10]
+    lanczos_min_count: [5, 10]
+    spline_distance_km: [100, 250, 500]
+    spline_rule: note
+
+sets:
+  adaptive without GIM: {scheme: adaptive, adaptive_use_gim: false}
+
+scoring:
+  judge_rounds: 10 # with so few passes, withhold every record once

@@ -1,0 +1,1 @@
+"""The study: its plan, and the jobs that the workflow runs."""

@@ -1,0 +1,84 @@
+"""Sorting a mission's files into cycles, by name wherever the name tells."""
+
+import os
+from collections import defaultdict
+
+from ionofilter.errors import InputError
+from ionofilter.products.missions import Mission, builtin_missions
+from ionofilter.products.sources import (
+    Source,
+    find_files,
+    members,
+    mission_by_name,
+    name_facts,
+    other_mission,
+    unreadable,
+)
+
+SKIP_HINT = "To go on without such files, set `skip_bad_files: true`."
+
+
+class BadFiles:
+    """Stops at the first bad file, or, if told to skip them, keeps the list."""
+
+    def __init__(self, skip: bool) -> None:
+        self.skip = skip
+        self.skipped: dict[str, str] = {}
+
+    def add(self, source: Source, error: InputError) -> None:
+        if not self.skip:
+            raise InputError(f"{error} {SKIP_HINT}") from None
+        self.skipped[str(source)] = str(error).removeprefix(f"{source}: ")
+
+
+def _cycle_of(source: Source, mission: Mission) -> int | None:
+    """By name; None if only the file itself can tell."""
+    if facts := name_facts(source, mission):
+        return int(facts["cycle"])
+    other = builtin_missions().get(mission_by_name(source) or "")
+    if other and not mission.is_named(other.mission_names[0]):
+        raise other_mission(source, other.label, mission)
+    return None
+
+
+def _stamp(source: Source) -> tuple[int, int]:
+    """What tells that a file has changed, without opening it."""
+    try:
+        status = os.stat(source.path)
+    except OSError as error:
+        raise unreadable(source, error) from None
+    if status.st_size == 0:
+        raise unreadable(source, "it is empty")
+    return status.st_size, status.st_mtime_ns
+
+
+def scan(
+    patterns: list[str], mission: Mission, wanted: list[int] | None, bad: BadFiles
+) -> dict[int, dict[Source, tuple[int, int]]]:
+    """The files of each wanted cycle that has any, with their size and time."""
+    cycles: dict[int, dict[Source, tuple[int, int]]] = defaultdict(dict)
+    chosen = None if wanted is None else set(wanted)
+
+    def place(source: Source) -> None:
+        try:
+            cycle = _cycle_of(source, mission)
+            if cycle is None and source.is_archive:
+                inside = members(source)
+            else:
+                inside = []
+                if cycle is None:
+                    from ionofilter.products.reader import read_cycle_number
+
+                    cycle = read_cycle_number(source, mission)
+                if chosen is None or cycle in chosen:
+                    stamp = _stamp(source)
+                    cycles[cycle][source] = stamp
+        except InputError as error:
+            bad.add(source, error)
+            return
+        for member in inside:
+            place(member)
+
+    for path in find_files(patterns):
+        place(Source(path))
+    return dict(sorted(cycles.items()))

@@ -1,0 +1,22 @@
+"""The job that writes the tables and grids behind the figures, and the further judges' tables."""
+
+from collections import defaultdict
+from pathlib import Path
+
+from ionofilter.files import read_json
+from ionofilter.study.csv_tables import labelled, write_table
+from ionofilter.study.grids import write_grids
+from ionofilter.study.plan import Plan
+from ionofilter.study.portrait import portrait_tables
+from ionofilter.study.verdicts import verdict_tables
+
+
+def write_details(plan: Plan) -> None:
+    frames = defaultdict(list)
+    for name, about in read_json(Path(plan.results, "provenance.json"))["missions"].items():
+        tables, by_cell = portrait_tables(plan.missions[name])
+        tables["cell_histograms"] = write_grids(plan, name, about["data"], by_cell)
+        for table, frame in (tables | verdict_tables(plan, name)).items():
+            frames[table].append(labelled(frame, name, about["data"]))
+    for table, parts in frames.items():
+        write_table(plan.table(table), parts)

@@ -1,0 +1,59 @@
+import re
+
+from ionofilter.study.plan import COMPARISON_TABLES, DETAIL_TABLES
+from ionofilter.study.wiring import Study
+
+study = Study(config, workflow)
+plan = study.plan
+
+RESULTS = plan.results
+WORK = plan.work
+LOGS = f"{RESULTS}/logs"
+CYCLE = f"{WORK}/{{mission}}/c{{cycle}}-{{key}}"
+ENVIRONMENT = "../envs/ionofilter.yaml"
+
+
+wildcard_constraints:
+    mission="|".join(map(re.escape, plan.missions)),
+    cycle=r"\d+",
+    key=r"[0-9a-f]+",
+    scoring=r"[0-9a-f]+",
+    batch=r"[0-9a-f]+",
+    series=r"[\w-]+",
+
+
+def mission_of(wildcards):
+    return plan.missions[wildcards.mission]
+
+
+def simulated_products(wildcards):
+    """Real products are not inputs: their names, sizes and times are in the wildcard `key`."""
+    return mission_of(wildcards).cycles[int(wildcards.cycle)].simulated or []
+
+
+def cycle_file(wildcards):
+    return mission_of(wildcards).cycle_file(int(wildcards.cycle))
+
+
+def cycle_and_earlier_files(wildcards):
+    mission, cycle = mission_of(wildcards), int(wildcards.cycle)
+    cycles = [*mission.earlier(cycle), cycle]
+    return [path(c) for c in cycles for path in (mission.cycle_file, mission.ingest_file)]
+
+
+def batch_files(wildcards):
+    mission = mission_of(wildcards)
+    return [path for cycle in mission.cycles for path in mission.batch_files(cycle)]
+
+
+def all_batch_files(wildcards):
+    return [p for m in plan.missions.values() for c in m.cycles for p in m.batch_files(c)]
+
+
+def exported_series():
+    return [
+        plan.export_stamp(name, folder, cycle)
+        for name, mission in plan.missions.items()
+        for folder in plan.exports
+        for cycle in mission.cycles
+    ]

@@ -1,0 +1,64 @@
+# What the correction looks like, and how the preset agrees with the product.
+rule describe:
+    input:
+        cycle_file,
+    output:
+        f"{CYCLE}/{{scoring}}/describe.npz",
+    log:
+        f"{LOGS}/describe/{{mission}}/c{{cycle}}-{{key}}-{{scoring}}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=study.memory("describe"),
+        runtime=study.runtime("describe"),
+    params:
+        job=study.command,
+    shell:
+        "{params.job} {log:q} describe {wildcards.mission} {wildcards.cycle}"
+
+
+# Crossovers, withheld points and false coasts, for the leading sets and the baselines.
+rule judge:
+    input:
+        cycles=cycle_and_earlier_files,
+        selection=plan.selection_file,
+    output:
+        f"{CYCLE}/judged/{plan.key}.npz",
+    log:
+        f"{LOGS}/judge/{{mission}}/c{{cycle}}-{{key}}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=study.memory("judge"),
+        runtime=study.runtime("judge"),
+    params:
+        job=study.command,
+    shell:
+        "{params.job} {log:q} judge {wildcards.mission} {wildcards.cycle}"
+
+
+# Target: all tables and grids, without the figures.
+rule details:
+    input:
+        described=study.each_cycle(lambda name, cycle: plan.missions[name].describe_file(cycle)),
+        judged=study.each_cycle(plan.judged_file),
+        sums=all_batch_files,
+        selection=plan.selection_file,
+        provenance=f"{RESULTS}/provenance.json",
+    output:
+        tables=report([plan.table(name) for name in DETAIL_TABLES], caption="../report/table.rst", category="Tables"),
+        grids=[plan.grid_file(name) for name in plan.missions],
+    log:
+        f"{LOGS}/details.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=study.memory("details"),
+        runtime=study.runtime("details"),
+    params:
+        job=study.command,
+    shell:
+        "{params.job} {log:q} details"

@@ -1,0 +1,44 @@
+# Products with a known truth, in the real layouts.
+rule simulate:
+    output:
+        directory(f"{RESULTS}/simulated/{{mission}}/c{{cycle}}-{{key}}"),
+    log:
+        f"{LOGS}/simulate/{{mission}}/c{{cycle}}-{{key}}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=study.memory("simulate"),
+        runtime=study.runtime("simulate"),
+    params:
+        job=study.command,
+    shell:
+        "{params.job} {log:q} simulate {wildcards.mission} {wildcards.cycle}"
+
+
+# One compact file for each cycle, and an account of the products behind it.
+rule ingest:
+    input:
+        simulated_products,
+    output:
+        records=f"{CYCLE}/cycle.nc",
+        account=f"{CYCLE}/ingest.json",
+    log:
+        f"{LOGS}/ingest/{{mission}}/c{{cycle}}-{{key}}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=study.memory("ingest"),
+        runtime=study.runtime("ingest"),
+    params:
+        job=study.command,
+    shell:
+        "{params.job} {log:q} ingest {wildcards.mission} {wildcards.cycle}"
+
+
+# Target: read the products, and stop there.
+rule ingested:
+    localrule: True
+    input:
+        study.each_cycle(lambda name, cycle: plan.missions[name].cycle_file(cycle)),

@@ -1,0 +1,43 @@
+# One mission's figures, drawn from the tables and grids.
+rule figures:
+    input:
+        tables=[plan.table(name) for name in COMPARISON_TABLES + DETAIL_TABLES],
+        grid=plan.grid_file("{mission}"),
+        provenance=f"{RESULTS}/provenance.json",
+    output:
+        report(directory(plan.figure_folder("{mission}")), patterns=["{name}.png"], caption="../report/figure.rst", category="Figures", subcategory="{mission}"),
+    log:
+        f"{LOGS}/figures/{{mission}}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=study.memory("figures"),
+        runtime=study.runtime("figures"),
+    params:
+        job=study.command,
+    shell:
+        "{params.job} {log:q} figures {wildcards.mission}"
+
+
+# The report, as one file.
+rule page:
+    localrule: True
+    input:
+        figures=[plan.figure_folder(name) for name in plan.missions],
+        tables=[plan.table(name) for name in COMPARISON_TABLES + DETAIL_TABLES],
+        provenance=f"{RESULTS}/provenance.json",
+    output:
+        report(f"{RESULTS}/report.html", caption="../report/page.rst", category="Report"),
+    log:
+        f"{LOGS}/page.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=study.memory("page"),
+        runtime=study.runtime("page"),
+    params:
+        job=study.command,
+    shell:
+        "{params.job} {log:q} page"

@@ -1,0 +1,85 @@
+# Filter and score a batch of sets. The index tells later runs which sets are done.
+rule sweep:
+    input:
+        cycle_file,
+    output:
+        sums=f"{CYCLE}/{{scoring}}/sums/{{batch}}.npz",
+        held=f"{CYCLE}/{{scoring}}/sums/{{batch}}.json",
+    log:
+        f"{LOGS}/sweep/{{mission}}/c{{cycle}}-{{key}}-{{scoring}}-{{batch}}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=study.memory("sweep"),
+        runtime=study.runtime("sweep"),
+    params:
+        job=study.command,
+    shell:
+        "{params.job} {log:q} sweep {wildcards.mission} {wildcards.cycle} {wildcards.batch}"
+
+
+# Add up the cycles of some sets, and resample their passes.
+rule merge:
+    input:
+        batch_files,
+    output:
+        f"{WORK}/{{mission}}/merged/{{chunk}}.npz",
+    log:
+        f"{LOGS}/merge/{{mission}}-{{chunk}}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=study.memory("merge"),
+        runtime=study.runtime("merge"),
+    params:
+        job=study.command,
+    shell:
+        "{params.job} {log:q} merge {wildcards.mission} {wildcards.chunk}"
+
+
+# Target: the comparison tables and the recommendations, without the report.
+rule tables:
+    localrule: True
+    input:
+        merged=[path for name in plan.missions for path in plan.merged_files(name)],
+        accounts=study.each_cycle(lambda name, cycle: plan.missions[name].ingest_file(cycle)),
+    output:
+        tables=report([plan.table(name) for name in COMPARISON_TABLES], caption="../report/table.rst", category="Tables"),
+        recommended=[plan.recommended_file(name) for name in plan.missions],
+        provenance=f"{RESULTS}/provenance.json",
+        summary=f"{RESULTS}/summary.txt",
+        selection=plan.selection_file,
+    log:
+        f"{LOGS}/tables.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=study.memory("tables"),
+        runtime=study.runtime("tables"),
+    params:
+        job=study.command,
+    shell:
+        "{params.job} {log:q} tables"
+
+
+# One set's filtered series.
+rule export:
+    input:
+        cycle_file,
+    output:
+        f"{WORK}/{{mission}}/exported/{{series}}/c{{cycle}}-{{key}}",
+    log:
+        f"{LOGS}/export/{{mission}}/c{{cycle}}-{{key}}-{{series}}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=study.memory("export"),
+        runtime=study.runtime("export"),
+    params:
+        job=study.command,
+    shell:
+        "{params.job} {log:q} export {wildcards.mission} {wildcards.cycle} {wildcards.series}"

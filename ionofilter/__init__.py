@@ -1,0 +1,63 @@
+"""Filter the dual-frequency ionospheric correction of satellite altimeters.
+
+The names in `__all__` are public; every submodule is private. They load on first use, so that
+importing the package, as the Snakefile does, stays quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ionofilter.errors import InputError, InputWarning
+from ionofilter.version import __version__
+
+if TYPE_CHECKING:
+    from ionofilter.api import filter_arrays, filter_dataset, open_product
+    from ionofilter.filter.parameters import FilterParameters
+    from ionofilter.filter.result import FilterResult, Flag
+    from ionofilter.parameter_files import load_parameters, preset
+    from ionofilter.study.results import load_results
+
+__all__ = [
+    "FilterParameters",
+    "FilterResult",
+    "Flag",
+    "InputError",
+    "InputWarning",
+    "__version__",
+    "filter_arrays",
+    "filter_dataset",
+    "load_parameters",
+    "load_results",
+    "open_product",
+    "preset",
+    "snakefile",
+]
+
+_HOMES = {
+    "FilterParameters": "filter.parameters",
+    "FilterResult": "filter.result",
+    "Flag": "filter.result",
+    "filter_arrays": "api",
+    "filter_dataset": "api",
+    "load_parameters": "parameter_files",
+    "load_results": "study.results",
+    "open_product": "api",
+    "preset": "parameter_files",
+}
+
+
+def snakefile() -> str:
+    """The path of the study's workflow, for a Snakefile's `include:` or `module`."""
+    from ionofilter.files import shipped
+
+    return str(shipped("workflow/Snakefile"))
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'ionofilter' has no attribute '{name}'")
+    return getattr(import_module(f"ionofilter.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

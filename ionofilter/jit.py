@@ -15,7 +15,10 @@ from ionofilter.files import digest, source_digest
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 #: Cast for indices in inner loops. A signed index may wrap around, which blocks vectorisation.
-unsigned: Callable[[Any], int] = numba.uint64
+unsigned: Any = numba.uint64
+#: Cast for a constant argument. Numba would compile the callee again for each literal value.
+integer: Any = numba.int64
+_CONFIG: Any = numba.config
 
 
 class _TolerantCache(FunctionCache):
@@ -45,7 +48,7 @@ def _kernel_folder() -> str | None:
     folder = cache_folder()
     if folder is None:
         return None
-    target = numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.__version__
+    target = _CONFIG.CPU_NAME, _CONFIG.CPU_FEATURES, numba.__version__
     host = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
     source = source_digest("filter/*.py", "scores/*.py", "jit.py")
     return str(folder / f"kernels-{digest(target, host, source)}")
@@ -59,13 +62,12 @@ def kernel(function: Function) -> Function:
     compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
     folder = _kernel_folder()
     if folder is not None and compiled is not function:
-        settings: Any = numba.config
-        previous, settings.CACHE_DIR = settings.CACHE_DIR, folder
+        previous, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, folder
         try:
             with suppress(RuntimeError):  # the folder cannot be made: run without a cache
                 compiled._cache = _TolerantCache(function)
         finally:
-            settings.CACHE_DIR = previous
+            _CONFIG.CACHE_DIR = previous
     return cast(Function, compiled)
 
 

@@ -16,7 +16,7 @@ from ionofilter.filter.median import running_median
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.result import FilterResult, Flag
 from ionofilter.filter.tracks import Tracks
-from ionofilter.jit import helper, kernel
+from ionofilter.jit import helper, integer, kernel
 
 
 class Model(NamedTuple):
@@ -123,7 +123,7 @@ def _fit(y: Floats, rms: Floats, stretch: float, m: Model) -> tuple[Floats, Floa
     present, residual, weight = np.zeros(n), np.zeros(n), np.zeros(n)
 
     # Start from a running median, which gross errors do not move.
-    running_median(y, np.int64(15), np.int64(5), np.int64(0), mean)
+    running_median(y, integer(15), integer(5), integer(0), mean)
     total, count, plain, records = 0.0, 0, 0.0, 0
     for i in range(n):
         if y[i] == y[i]:

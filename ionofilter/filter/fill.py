@@ -8,7 +8,7 @@ from ionofilter.arrays import Bytes, Floats, Ints
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.result import UNFILLED, FilterResult, Flag
 from ionofilter.filter.tracks import Tracks
-from ionofilter.jit import helper, kernel
+from ionofilter.jit import helper, integer, kernel
 
 _NOTE, _SENTINEL6, _SENTINEL3 = 0, 1, 2
 _RULES = {"note": _NOTE, "sentinel6": _SENTINEL6, "sentinel3": _SENTINEL3}
@@ -59,7 +59,7 @@ def _fill_pass(
     for i in range(len(value)):
         knots[count] = i
         count += value[i] == value[i]
-    forward, backward = np.int64(1), np.int64(-1)  # not literals: one compilation for both
+    forward, backward = integer(1), integer(-1)
 
     for k in range(count - 1):
         a, b = knots[k], knots[k + 1]

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ionofilter.arrays import Arrays
-from ionofilter.netcdf import new_netcdf
 from ionofilter.filter.parameters import FilterParameters, effective
 from ionofilter.filter.result import FilterResult, Flag
+from ionofilter.netcdf import new_netcdf
 from ionofilter.products.decode import TIME_UNITS
 from ionofilter.version import FORMAT_VERSION, __version__
 

@@ -1,5 +1,7 @@
 """Cutting a file into passes: a near-real-time file can run over a pole."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from ionofilter.arrays import Floats, Ints
@@ -17,7 +19,7 @@ def pass_starts(time: Floats, latitude: Floats, spacing: float) -> Ints:
     runs = [run for run in runs if len(run) >= _SHORTEST]
     turns = [
         moving[run[0]]
-        for previous, run in zip(runs, runs[1:], strict=False)
+        for previous, run in pairwise(runs)
         if northward[run[0]] != northward[previous[0]]
     ]
     return np.array([0, *turns, len(time)], dtype=np.int64)

@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 
@@ -71,18 +72,35 @@ class Product:
         """The standard error of the 1-Hz range."""
         return snap(self.get("range_rms") / np.sqrt(np.maximum(self.get("range_count"), 1)))
 
-    def require_filterable(self) -> None:
+    @property
+    def about(self) -> dict[str, Any]:
+        """Attributes for what is made from this product."""
+        about = {
+            "mission_name": self.mission.label + " (simulated)" * ("truth" in self.fields),
+            "cycle_number": self.cycle,
+            "pass_number": self.pass_number,
+            "source": str(self.source),
+            "source_sha256": self.sha256,
+        }
+        return {key: value for key, value in about.items() if value is not None}
+
+    def require_filterable(self, allow_missing_editing: bool = False) -> None:
         """Raise unless the file has the raw correction and what it takes to edit it."""
         vital = [role for role in self.absent if role in (*REQUIRED, *_RANGES)]
         if vital:
             raise _missing(self.source, self.mission, vital)
-        if self.absent and not self.mission.allow_missing_editing:
+        if not self.absent:
+            return
+        if not (allow_missing_editing or self.mission.allow_missing_editing):
             raise InputError(
                 f"{self.source}: lacks the editing variables "
                 f"{_spell(self.mission, self.absent)}. Use the standard product, or go on without "
-                "these tests: `allow_missing_editing: true` for the mission in a study, "
-                "`--allow-missing-editing` on the command line."
+                "these tests: set `allow_missing_editing` (for the mission, in a study), or "
+                "give `--allow-missing-editing`."
             )
+        note = f"edited without the tests on {_spell(self.mission, self.absent)}"
+        if note not in self.notes:
+            self.notes.append(note)
 
 
 def _spell(mission: Mission, roles: list[str]) -> str:
@@ -219,7 +237,7 @@ def read_product(source: Source, mission: Mission | None = None) -> Product:
         if _was_cut(file, fields["time"], mission.spacing_s):
             product.notes.append(
                 "the file was cut to a part of its records. The outlier threshold comes from the "
-                "whole pass, and windows reach across the cut, so values differ from the full file's"
+                "whole pass, and windows reach past the cut, so values differ from the full file's"
             )
 
     needed = ["latitude", "longitude"]
@@ -233,8 +251,6 @@ def read_product(source: Source, mission: Mission | None = None) -> Product:
             _recompute_raw(fields, mission)
         needed += [role for role, limits in mission.editing.items() if limits]
     product.absent = [role for role in needed if role not in fields]
-    if product.absent and mission.allow_missing_editing:
-        product.notes.append(f"edited without the tests on {_spell(mission, product.absent)}")
     if facts.get("mode") in mission.preference.get("mode", [])[1:]:
         product.notes.append(f"the mode is {facts['mode']}, not {mission.preference['mode'][0]}")
     return product

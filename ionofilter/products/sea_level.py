@@ -47,7 +47,8 @@ def rebuild(fields: dict[str, Floats], mission: Mission) -> SeaLevel:
             f"{best.misfit * 1e3:.1f} mm. Check the mission's `recipes` against this baseline"
         )
     names = ", ".join(
-        mission.variables.get(role, [role])[0] for role in min(filter(None, lacking), key=len, default=[])
+        mission.variables.get(role, [role])[0]
+        for role in min(filter(None, lacking), key=len, default=[])
     )
     if target is None:
         return SeaLevel(None, "", np.nan, f"it has no usable ssha, and lacks the terms {names}")

@@ -34,6 +34,8 @@ class Source(NamedTuple):
 
     def read(self) -> bytes:
         """The NetCDF file itself, unpacked. Reading it whole takes no lock and no write access."""
+        if self.is_archive:
+            members(self)  # says what is wrong with it
         try:
             if self.member:
                 with zipfile.ZipFile(self.path) as archive:
@@ -161,3 +163,24 @@ def best_variants(sources: list[Source]) -> list[Source]:
         if key not in best or score > best[key][0]:
             best[key] = score, source
     return [source for _, source in best.values()]
+
+
+def find_products(pattern: str) -> list[Source]:
+    """The products at a path or glob. A product's own folder or archive stands for its best file.
+
+    An archive that cannot be listed stands for itself, and fails when it is read.
+    """
+    found = []
+    for source in map(Source, find_files([pattern])):
+        try:
+            found += members(source)
+        except InputError:
+            found.append(source)
+    return best_variants(found)
+
+
+def find_product(path: str) -> Source:
+    source, *others = find_products(path)
+    if others:
+        raise InputError(f"{path}: it holds {len(others) + 1} products. Give one of them.")
+    return source

@@ -56,7 +56,9 @@ def _components(cycle: Cycle, cell_degrees: float) -> Arrays:
     return {
         "by_hour": np.stack([_moments(hour.astype(int) % hours, part, hours) for part in parts]),
         "by_swh": _moments(waves, parts[2] + 0 * swh, SWH_BINS),
-        "by_cell": np.stack([_moments(cell, v, cells) for v in (raw[ocean], parts[2], swh + 0 * low)]),
+        "by_cell": np.stack(
+            [_moments(cell, v, cells) for v in (raw[ocean], parts[2], swh + 0 * low)]
+        ),
     }
 
 

@@ -64,7 +64,7 @@ class Judges:
         tracks = self.tracks
         good = self.ocean & np.isfinite(tracks.raw)
         for k in range(self.rounds):
-            hidden, records, rows = np.zeros(len(good), bool), [], []
+            hidden, records = np.zeros(len(good), bool), []
             for a, b in pairwise(tracks.start):
                 slot, km = tracks.slot[a:b], tracks.km[a:b]
                 seen = np.append(0, np.cumsum(good[a:b]))
@@ -77,14 +77,13 @@ class Judges:
                         wanted = km[edge] + landward * np.array(OFFSETS_KM)
                         nearest = np.abs(km[low:high, None] - wanted).argmin(axis=0)
                         records += list(a + low + nearest)
-                        rows += range(len(OFFSETS_KM))
-            at, row = np.array(records, np.int64), np.array(rows, np.int64)
+            at, row = np.array(records, np.int64), np.arange(len(records)) % len(OFFSETS_KM)
             known = np.isfinite(self.two_sided[at])
             at, row = at[known], row[known]
             yield Trial(hidden, at, self.two_sided[at], self.pass_of[at], row)
 
     def errors(self, method: Method) -> dict[str, Floats]:
-        """For each judge, the method's error at every scored record; NaN where it gives no value."""
+        """For each judge, the method's error at every scored record; NaN where it has none."""
 
         def error(trial: Trial) -> Floats:
             thinned = replace(self.tracks, raw=np.where(trial.hidden, np.nan, self.tracks.raw))

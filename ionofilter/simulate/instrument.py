@@ -18,9 +18,7 @@ def _roughness(surface: Surface) -> Floats:
     return waves * (1 + 1.3 * np.exp(-surface.coast_km / 8) + surface.rain + 2 * surface.ice)
 
 
-def c_band_error(
-    surface: Surface, satellite: Satellite, rng: np.random.Generator
-) -> Floats:
+def c_band_error(surface: Surface, satellite: Satellite, rng: np.random.Generator) -> Floats:
     """Noise that neighbours share a little, and gross errors where the echo is distorted."""
     n = len(surface.swh)
     white = rng.normal(size=n + 1)

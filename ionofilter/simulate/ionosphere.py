@@ -23,7 +23,9 @@ def solar_activity(time: Floats) -> Floats:
 
 def magnetic_latitude(latitude: Floats, longitude: Floats) -> Floats:
     """Latitude about a centred dipole."""
-    return np.asarray(np.degrees(np.arcsin((unit_vectors(latitude, longitude) * _MAGNETIC_POLE).sum(-1))))
+    return np.asarray(
+        np.degrees(np.arcsin((unit_vectors(latitude, longitude) * _MAGNETIC_POLE).sum(-1)))
+    )
 
 
 def climate(time: Floats, latitude: Floats, longitude: Floats, crest_width: float = 6.0) -> Floats:

@@ -33,7 +33,9 @@ _PACKING = {
 }
 
 
-def _store(file: Any, name: str, role: str, values: Floats, axis: str, satellite: Satellite) -> None:
+def _store(
+    file: Any, name: str, role: str, values: Floats, axis: str, satellite: Satellite
+) -> None:
     packing = _PACKING.get(role, _Packing())
     if role == "ssha" and satellite.fine_ssha:
         packing = _Packing("i4")

@@ -38,7 +38,9 @@ def _rain(track: GroundTrack, rng: np.random.Generator) -> Floats:
 
 def surface(track: GroundTrack, seed: int, rng: np.random.Generator) -> Surface:
     latitude = np.abs(track.latitude)
-    swh = (1.8 + 1.4 * bell(latitude, 52, 13)) * np.exp(0.33 * waves(track, [seed, 2], (1500, 9000), 8))
+    swh = (1.8 + 1.4 * bell(latitude, 52, 13)) * np.exp(
+        0.33 * waves(track, [seed, 2], (1500, 9000), 8)
+    )
     eddies = (0.04 + 0.06 * bell(latitude, 42, 10)) * np.exp(
         0.4 * waves(track, [seed, 3], (4000, 15000), 1e6, 16)
     )

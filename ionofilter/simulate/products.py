@@ -27,8 +27,8 @@ _LAND, _ICE_FLAGGED = 3, 0.5  # the land code of the flat layouts; the concentra
 def _operational(fields: dict[str, Floats], mission: Mission) -> Floats:
     """Stand in for the agency's variable: this project's own preset."""
     raw = np.where(meets(fields, mission.editing), fields["raw"], np.nan)
-    place = {"latitude": fields["latitude"], "longitude": fields["longitude"]}
-    tracks = make_tracks(fields["time"], raw, mission.spacing_s, start=None, **place)
+    time, latitude, longitude = fields["time"], fields["latitude"], fields["longitude"]
+    tracks = make_tracks(time, raw, mission.spacing_s, latitude=latitude, longitude=longitude)
     return np.round(run_filter(tracks, mission.parameters).filtered, 4)
 
 

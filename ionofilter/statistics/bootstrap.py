@@ -49,7 +49,9 @@ class Bootstrap:
         """`[sample, replicate, pass]`: how often the pass was drawn."""
         rng = np.random.default_rng([self.seed, 1, cycle])
         weights = np.zeros((len(SAMPLES), self.replicates, len(self.scored[cycle])))
-        for out, member, draws in zip(weights, self.members[cycle], self._draws[cycle], strict=True):
+        for out, member, draws in zip(
+            weights, self.members[cycle], self._draws[cycle], strict=True
+        ):
             pool = np.flatnonzero(member & self.scored[cycle])
             if len(pool):
                 out[:, pool] = rng.multinomial(draws, np.full(len(pool), 1 / len(pool)))
@@ -65,7 +67,9 @@ class Resampled:
         self.totals = np.zeros((len(SAMPLES), width))
         #: For each sample and column, the number of passes that add anything to it.
         self.contributors = np.zeros((len(SAMPLES), width))
-        self._replicates = np.zeros((len(SAMPLES), bootstrap.replicates, width))[..., columns].copy()
+        self._replicates = np.zeros((len(SAMPLES), bootstrap.replicates, width))[
+            ..., columns
+        ].copy()
 
     def add(self, cycle: int, by_pass: Floats) -> None:
         for sample, member in enumerate(self._bootstrap.members[cycle]):
@@ -84,7 +88,9 @@ class Resampled:
         sums = np.zeros((*self._replicates.shape[:2], self.totals.shape[1]))
         sums[..., self._columns] = self._replicates
         widths = np.full(len(SAMPLES), np.nan)
-        for sample, (values, n) in enumerate(zip(statistic(sums), self.contributors[:, count], strict=True)):
+        for sample, (values, n) in enumerate(
+            zip(statistic(sums), self.contributors[:, count], strict=True)
+        ):
             values = values[np.isfinite(values)]
             if n > 1 and len(values) > 1:
                 widths[sample] = stdtrit(n - 1, 0.975) * values.std(ddof=1) * np.sqrt(n / (n - 1))

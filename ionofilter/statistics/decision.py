@@ -43,10 +43,12 @@ def decide(choose: pd.DataFrame, report: pd.DataFrame, passes: int, slack: float
         return Decision(
             "reference",
             "reference",
-            f"Too few passes to tell sets apart: each half needs {MIN_PASSES}, and one has {passes}.",
+            f"Too few passes to tell sets apart: each half needs {MIN_PASSES}; one has {passes}.",
         )
     needed = choose.loc[choose["set"] == "reference", "coverage_percent"].iloc[0] - slack
-    fair = (choose["coverage_percent"] >= needed) & ~(choose["recovered_gain_over_gim_high_cm2"] < 0)
+    fair = (choose["coverage_percent"] >= needed) & ~(
+        choose["recovered_gain_over_gim_high_cm2"] < 0
+    )
     better = ranked(choose[fair & (choose["gain_cm2"] > 0)])
     if better.empty:
         return Decision(
@@ -57,7 +59,9 @@ def decide(choose: pd.DataFrame, report: pd.DataFrame, passes: int, slack: float
     candidate = str(better["set"].iloc[0])
     if report.loc[report["set"] == candidate, "gain_low_cm2"].iloc[0] > 0:
         return Decision(
-            candidate, candidate, "It beats the reference on passes that had no part in choosing it."
+            candidate,
+            candidate,
+            "It beats the reference on passes that had no part in choosing it.",
         )
     return Decision(
         "reference",

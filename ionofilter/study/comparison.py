@@ -39,7 +39,9 @@ class Comparison:
         """The columns that name rows, where every set has one for each of the given values."""
         count = max(map(len, each.values()), default=1)
         names = {"set": "name", "set_id": "id", "kind": "kind"}
-        columns = {c: np.repeat([getattr(r, a) for r in self._rows], count) for c, a in names.items()}
+        columns = {
+            c: np.repeat([getattr(r, a) for r in self._rows], count) for c, a in names.items()
+        }
         return columns | {key: np.tile(values, len(self._rows)) for key, values in each.items()}
 
     def _sample(self, sample: str) -> dict[str, Any]:
@@ -57,7 +59,9 @@ class Comparison:
     def overall(self) -> pd.DataFrame:
         values = [row.values or {} for row in self._rows]
         parameters = {
-            key: pd.array([v[key] if v and reads(v["scheme"], key) else None for v in values], object)
+            key: pd.array(
+                [v[key] if v and reads(v["scheme"], key) else None for v in values], object
+            )
             for key in FilterParameters.model_fields
         }
         scores = self._sample("all") | _cell_columns(self._sums["cells"])

@@ -108,7 +108,7 @@ class Simulation(Model):
 class Scoring(Model):
     """How sets are scored and compared."""
 
-    max_abs_sla_m: float = Field(2.0, gt=0, le=100)
+    max_abs_sla_m: float = Field(1.0, gt=0, le=100)
     """Sea level's own editing: records with a larger uncorrected anomaly are not scored."""
     cell_degrees: float = Field(2.0, ge=1, le=90)
     """The size of the map cells; it must divide 180."""

@@ -10,9 +10,41 @@ from ionofilter.files import atomic
 
 #: Read back as they were written, even where they look like a number or `NA`.
 TEXT_COLUMNS = frozenset(
-    """mission data set set_id kind scheme spline_rule sample split class parameter value score
-    parameter_x value_x parameter_y value_y recommended candidate reason file status passes sha256
-    baseline sea_level warning hidden component quantity correction edited series""".split()
+    [
+        "mission",
+        "data",
+        "set",
+        "set_id",
+        "kind",
+        "scheme",
+        "spline_rule",
+        "sample",
+        "split",
+        "class",
+        "parameter",
+        "value",
+        "score",
+        "parameter_x",
+        "value_x",
+        "parameter_y",
+        "value_y",
+        "recommended",
+        "candidate",
+        "reason",
+        "file",
+        "status",
+        "passes",
+        "sha256",
+        "baseline",
+        "sea_level",
+        "warning",
+        "hidden",
+        "component",
+        "quantity",
+        "correction",
+        "edited",
+        "series",
+    ]
 )
 
 _NEEDS_GUARD = re.compile(r"^(?=\s*[=+\-@]|['\t\r])")
@@ -38,16 +70,20 @@ def write_table(path: str | Path, frames: Iterable[pd.DataFrame]) -> None:
             _guarded(frame).to_csv(stream, header=index == 0, **options)
 
 
-def read_table(path: str | Path) -> pd.DataFrame:
+def read_table(path: str | Path, mission: str | None = None) -> pd.DataFrame:
     """Text stays text, with the apostrophe that guards a formula taken off again."""
     names = list(pd.read_csv(path, nrows=0).columns)
     texts = [name for name in names if name in TEXT_COLUMNS]
-    frame = pd.read_csv(
+    chunks = pd.read_csv(
         path,
+        chunksize=50_000,
         dtype=dict.fromkeys(texts, str),
         keep_default_na=False,
         na_values={name: [""] for name in names if name not in texts},
     )
+    with chunks:
+        parts = [c if mission is None else c[c["mission"] == mission] for c in chunks]
+    frame = pd.concat(parts, ignore_index=True)
     return frame.assign(**{name: frame[name].str.removeprefix("'") for name in texts})
 
 

@@ -56,7 +56,9 @@ def write_cycle(path: Path, cycle: int, passes: Mapping[int, Arrays]) -> None:
             )
             variable[:] = np.concatenate([np.empty(0, kind), *(p[name] for p in passes.values())])
             if name in _PACKED:
-                variable.setncatts({"scale_factor": 1 / _PACKED[name][0], "units": _PACKED[name][1]})
+                variable.setncatts(
+                    {"scale_factor": 1 / _PACKED[name][0], "units": _PACKED[name][1]}
+                )
         file["time"].units = TIME_UNITS
 
 
@@ -76,7 +78,11 @@ def read_records(
                 if name in _PACKED:
                     values = np.where(values == _FILL, np.nan, values / _PACKED[name][0])
                 records[name] = values.astype(bool) if _KINDS[name] == "i1" else values
-            return file["pass_number"][first:].astype(np.int64), start[first:] - start[first], records
+            return (
+                file["pass_number"][first:].astype(np.int64),
+                start[first:] - start[first],
+                records,
+            )
     except (OSError, KeyError):
         raise InputError(f"{path}: this work file is damaged. Delete it and run again.") from None
 
@@ -105,4 +111,6 @@ def read_cycle(
     sla = edit_sea_level(r.pop("sla"), r["ocean"], max_abs_sla)
     place = r["latitude"], r["longitude"]
     coast = r.pop("coast") / 1e3
-    return Cycle(number, passes, tracks, *place, r["ocean"], sla, r["agency"], r["swh"], coast, r["truth"])
+    return Cycle(
+        number, passes, tracks, *place, r["ocean"], sla, r["agency"], r["swh"], coast, r["truth"]
+    )

@@ -41,7 +41,9 @@ def _explained(plan: Plan, name: str, cells: int) -> dict[str, Field]:
 
 def _described(by_cell: Floats, min_count: int) -> dict[str, Field]:
     raw, high, waves = np.where(by_cell[..., :1] >= min_count, by_cell, np.nan)
-    fields = {"swh_mean": Field(ratio(waves[:, 1], waves[:, 0]), "m", "mean significant wave height")}
+    fields = {
+        "swh_mean": Field(ratio(waves[:, 1], waves[:, 0]), "m", "mean significant wave height")
+    }
     for key, sums, words in (
         ("raw", raw, "the raw correction"),
         ("high_frequency", high, "the high frequencies of the raw correction"),
@@ -72,7 +74,9 @@ def write_grids(plan: Plan, name: str, data: str, by_cell: Floats) -> pd.DataFra
     """Write the mission's file, and return the histograms of explained variance over its cells."""
     degrees = plan.scoring.cell_degrees
     shape = grid_shape(degrees)
-    fields = _explained(plan, name, by_cell.shape[1]) | _described(by_cell, plan.scoring.min_cell_count)
+    fields = _explained(plan, name, by_cell.shape[1]) | _described(
+        by_cell, plan.scoring.min_cell_count
+    )
     with new_netcdf(Path(plan.grid_file(name))) as file:
         file.setncatts(
             {
@@ -86,7 +90,9 @@ def write_grids(plan: Plan, name: str, data: str, by_cell: Floats) -> pd.DataFra
         for (axis, toward, origin), size in zip(axes, shape, strict=True):
             file.createDimension(axis, size)
             centres = file.createVariable(axis, "f8", (axis,))
-            centres.setncatts({"standard_name": axis, "long_name": axis, "units": f"degrees_{toward}"})
+            centres.setncatts(
+                {"standard_name": axis, "long_name": axis, "units": f"degrees_{toward}"}
+            )
             centres[:] = origin + (np.arange(size) + 0.5) * degrees
         for key, field in fields.items():
             variable = file.createVariable(

@@ -152,7 +152,9 @@ def gather(
         ]
         if taken or not pieces:
             entries[source] |= {"status": "used", "passes": " ".join(map(str, taken))}
-    return {number: passes.pop(number).joined() for number in sorted(passes)}, list(entries.values())
+    return {number: passes.pop(number).joined() for number in sorted(passes)}, list(
+        entries.values()
+    )
 
 
 def ingest(plan: Plan, name: str, cycle: int) -> list[str]:

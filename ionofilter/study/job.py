@@ -69,7 +69,10 @@ def main(plan_path: str, log_path: str, step: str, *words: str) -> int:
 
     usage = resource.getrusage(resource.RUSAGE_SELF)
     peak = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    logged = [*logged, f"{step}: {usage.ru_utime + usage.ru_stime:.2f} s of CPU, {peak:.0f} MB at peak"]
+    logged = [
+        *logged,
+        f"{step}: {usage.ru_utime + usage.ru_stime:.2f} s of CPU, {peak:.0f} MB at peak",
+    ]
     with suppress(OSError):  # a full disk must not hide the message that says so
         Path(log_path).write_text("\n".join(logged) + "\n", "utf-8", "backslashreplace")
     for line in shown:

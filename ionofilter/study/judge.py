@@ -1,4 +1,4 @@
-"""The job that puts a few sets before the further judges: crossovers, withheld points and coasts."""
+"""The job that takes a few sets to the further judges: crossovers, withheld points and coasts."""
 
 from collections import defaultdict
 from functools import partial
@@ -51,7 +51,9 @@ def _judge_anew(plan: Plan, name: str, number: int, stores: dict[str, Path]) -> 
     reference = judges.errors(partial(predict, mission.reference))
     for set_id, method in methods.items():
         same = method == mission.reference
-        sums = judges.sums(reference if same else judges.errors(partial(predict, method)), reference)
+        sums = judges.sums(
+            reference if same else judges.errors(partial(predict, method)), reference
+        )
         write_arrays(stores[set_id], (sums | {"crossovers": crossovers[set_id][:, None]}).items())
 
 

@@ -45,7 +45,8 @@ def merge(plan: Plan, name: str, chunk: str) -> None:
     out["cells"] = {key: cell_scores(sums, min_count) for key, sums in cells.items()}
     out["gain"] = {key: sums.half_width(gain, at.COMMON) for key, sums in resampled.items()}
     out["recovered"] = {
-        key: sums.half_width(recovered_gain_over_gim, at.WITH_GIM) for key, sums in resampled.items()
+        key: sums.half_width(recovered_gain_over_gim, at.WITH_GIM)
+        for key, sums in resampled.items()
     }
     arrays = {key: np.array([by_set[set_id] for set_id in ids]) for key, by_set in out.items()}
     arrays |= {"ids": np.array(ids), "sample_sizes": bootstrap.sizes}

@@ -176,7 +176,9 @@ class Plan:
 
     def export_stamp(self, mission: str, folder: str, cycle: int) -> str:
         plan = self.missions[mission]
-        key = digest(plan.by_name[self.exports[folder]].id, plan.cycles[cycle].folder, plan.scoring_key)
+        key = digest(
+            plan.by_name[self.exports[folder]].id, plan.cycles[cycle].folder, plan.scoring_key
+        )
         return f"{self.work}/{mission}/exported/{folder}/c{cycle:03d}-{key}"
 
     def export_folder(self, mission: str, folder: str, cycle: int) -> str:

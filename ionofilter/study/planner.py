@@ -18,7 +18,13 @@ from ionofilter.study.sets import Row, make_rows
 from ionofilter.validation import check
 
 # The code behind each kind of work file: results of an older release are never mixed in.
-_SIMULATION_CODE = ("simulate/*.py", "filter/*.py", "products/*.py", "products/*.yaml", "geography.py")
+_SIMULATION_CODE = (
+    "simulate/*.py",
+    "filter/*.py",
+    "products/*.py",
+    "products/*.yaml",
+    "geography.py",
+)
 _INGEST_CODE = ("products/*.py", "filter/tracks.py", "study/ingest.py", "study/cycle_file.py")
 _SCORING_CODE = ("filter/*.py", "scores/*.py", "study/sweep.py", "study/store.py")
 
@@ -50,7 +56,9 @@ def _plan_mission(name: str, entry: MissionChoice, config: StudyConfig, plan: Pl
     ingest_key = digest(reading, source_digest(*_INGEST_CODE))
     bad, cycles = BadFiles(config.skip_bad_files), {}
 
-    def add(cycle: int, inputs: object, simulated: str, files: list[tuple[str, str]], n: int) -> None:
+    def add(
+        cycle: int, inputs: object, simulated: str, files: list[tuple[str, str]], n: int
+    ) -> None:
         folder = f"{plan.work}/{name}/c{cycle:03d}-{digest(ingest_key, inputs)}"
         records = min(n, mission.passes_per_cycle) * mission.pass_seconds / mission.spacing_s
         cycles[cycle] = CyclePlan(folder, simulated, files, int(records), {})

@@ -14,10 +14,26 @@ from ionofilter.statistics.variance import ratio, variance
 from ionofilter.study.plan import MissionPlan
 from ionofilter.study.store import read_arrays
 
-_AGREEMENT = (
-    "scheme n_compared median_mm p99_mm max_mm within_0_1_mm_percent n_records same_cover_percent"
-).split()
-_EXAMPLE = "pass latitude longitude raw_m first_median_m filtered_m uncertainty_m flag".split()
+_AGREEMENT = [
+    "scheme",
+    "n_compared",
+    "median_mm",
+    "p99_mm",
+    "max_mm",
+    "within_0_1_mm_percent",
+    "n_records",
+    "same_cover_percent",
+]
+_EXAMPLE = [
+    "pass",
+    "latitude",
+    "longitude",
+    "raw_m",
+    "first_median_m",
+    "filtered_m",
+    "uncertainty_m",
+    "flag",
+]
 _EDITED = {1: "raw_only", 2: "filtered_only", 3: "both"}
 
 
@@ -78,9 +94,10 @@ def _transfer(mission: MissionPlan, step_km: float) -> pd.DataFrame:
 
 
 def portrait_tables(mission: MissionPlan) -> tuple[dict[str, pd.DataFrame], Floats]:
-    """The tables, and the sums by cell of the raw correction, its high frequencies and the waves."""
+    """The tables, and the sums by cell of the raw correction, its high frequencies and waves."""
     total: dict[str, Any] = defaultdict(int)
-    by_cycle, by_hour, shown = [], [], {}
+    by_cycle, by_hour = [], []
+    shown: Arrays = {}
     for cycle in mission.cycles:
         sums = read_arrays(mission.describe_file(cycle))
         if "example/flag" not in shown or not np.isfinite(shown["example/raw_m"]).any():
@@ -98,7 +115,9 @@ def portrait_tables(mission: MissionPlan) -> tuple[dict[str, pd.DataFrame], Floa
 
     total = dict(sorted(total.items()))
     step_km = mission.mission.ground_speed * mission.mission.spacing_s
-    waves = {"swh_m": (np.arange(len(total["by_swh"])) + 0.5) * SWH_STEP} | _moments(total["by_swh"])
+    waves = {"swh_m": (np.arange(len(total["by_swh"])) + 0.5) * SWH_STEP} | _moments(
+        total["by_swh"]
+    )
     latitude, longitude, kind = shown["edited"].T
     edited = {"latitude": latitude, "longitude": longitude, "edited": [_EDITED[k] for k in kind]}
     example = {name: shown.get(f"example/{name}", np.empty(0)) for name in _EXAMPLE}

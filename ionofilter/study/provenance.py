@@ -40,7 +40,9 @@ def input_tables(mission: MissionPlan) -> tuple[str, dict[str, pd.DataFrame]]:
         seen = sorted({entry[key] for entry in used} - {""})
         if len(seen) > 1:
             listed = f" ({', '.join(seen)})" if key == "baseline" else ""
-            text = f"the files mix {len(seen)} {what}{listed}; sea level can step by 2 cm between them"
+            text = (
+                f"the files mix {len(seen)} {what}{listed}; sea level can step by 2 cm between them"
+            )
             warnings.append((text, len(used), ""))
     return "simulated" if True in kinds else "real", {
         "inputs": pd.DataFrame(files, columns=[*_INPUT_COLUMNS, "ssha_misfit_mm"]),

@@ -57,7 +57,9 @@ def write_fragment(plan: Plan, name: str, data: str, choice: dict[str, Any]) -> 
         f"# {choice['reason']}\n"
         "# Give this file to `ionofilter apply --parameters`, or as a further `--configfile`.\n"
     )
-    write_text(Path(plan.recommended_file(name)), header + yaml.safe_dump(fragment, sort_keys=False))
+    write_text(
+        Path(plan.recommended_file(name)), header + yaml.safe_dump(fragment, sort_keys=False)
+    )
 
 
 def summary(name: str, data: str, overall: pd.DataFrame, choice: dict[str, Any]) -> list[str]:

@@ -19,7 +19,9 @@ _COLUMNS = {
 }
 
 
-def response_tables(mission: MissionPlan, overall: pd.DataFrame, full: bool) -> dict[str, pd.DataFrame]:
+def response_tables(
+    mission: MissionPlan, overall: pd.DataFrame, full: bool
+) -> dict[str, pd.DataFrame]:
     """`full` says that the grid is a product, as pairs and effects need."""
     points = pd.DataFrame([{k: spell(v) for k, v in values.items()} for values, _ in mission.grid])
     results = overall.set_index("set").loc[[name for _, name in mission.grid]].reset_index()

@@ -31,7 +31,9 @@ class Row:
 
 
 def _row(name: str, kind: str, parameters: FilterParameters) -> Row:
-    return Row(name, identity(parameters), kind, stage_identity(parameters), parameters.model_dump())
+    return Row(
+        name, identity(parameters), kind, stage_identity(parameters), parameters.model_dump()
+    )
 
 
 def spell(value: Any) -> str:

@@ -71,7 +71,9 @@ class Study:
         """
         self._save_once()
         python = [sys.executable]
-        if "conda" in {m.name.lower() for m in self._workflow.deployment_settings.deployment_method}:
+        if "conda" in {
+            m.name.lower() for m in self._workflow.deployment_settings.deployment_method
+        }:
             python = ["env", f"PYTHONPATH={PACKAGE.parent}", "python"]
         return shlex.join([*python, "-P", "-m", "ionofilter.study.job", self.plan.path])
 

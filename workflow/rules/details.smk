@@ -48,7 +48,11 @@ rule details:
         selection=plan.selection_file,
         provenance=f"{RESULTS}/provenance.json",
     output:
-        tables=report([plan.table(name) for name in DETAIL_TABLES], caption="../report/table.rst", category="Tables"),
+        tables=report(
+            [plan.table(name) for name in DETAIL_TABLES],
+            caption="../report/table.rst",
+            category="Tables",
+        ),
         grids=[plan.grid_file(name) for name in plan.missions],
     log:
         f"{LOGS}/details.log",

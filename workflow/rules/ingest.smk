@@ -39,6 +39,6 @@ rule ingest:
 
 # Target: read the products, and stop there.
 rule ingested:
-    localrule: True
     input:
         study.each_cycle(lambda name, cycle: plan.missions[name].cycle_file(cycle)),
+    localrule: True

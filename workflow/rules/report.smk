@@ -5,7 +5,13 @@ rule figures:
         grid=plan.grid_file("{mission}"),
         provenance=f"{RESULTS}/provenance.json",
     output:
-        report(directory(plan.figure_folder("{mission}")), patterns=["{name}.png"], caption="../report/figure.rst", category="Figures", subcategory="{mission}"),
+        report(
+            directory(plan.figure_folder("{mission}")),
+            patterns=["{name}.png"],
+            caption="../report/figure.rst",
+            category="Figures",
+            subcategory="{mission}",
+        ),
     log:
         f"{LOGS}/figures/{{mission}}.log",
     conda:
@@ -22,7 +28,6 @@ rule figures:
 
 # The report, as one file.
 rule page:
-    localrule: True
     input:
         figures=[plan.figure_folder(name) for name in plan.missions],
         tables=[plan.table(name) for name in COMPARISON_TABLES + DETAIL_TABLES],
@@ -31,6 +36,7 @@ rule page:
         report(f"{RESULTS}/report.html", caption="../report/page.rst", category="Report"),
     log:
         f"{LOGS}/page.log",
+    localrule: True
     conda:
         ENVIRONMENT
     threads: 1

@@ -41,18 +41,22 @@ rule merge:
 
 # Target: the comparison tables and the recommendations, without the report.
 rule tables:
-    localrule: True
     input:
         merged=[path for name in plan.missions for path in plan.merged_files(name)],
         accounts=study.each_cycle(lambda name, cycle: plan.missions[name].ingest_file(cycle)),
     output:
-        tables=report([plan.table(name) for name in COMPARISON_TABLES], caption="../report/table.rst", category="Tables"),
+        tables=report(
+            [plan.table(name) for name in COMPARISON_TABLES],
+            caption="../report/table.rst",
+            category="Tables",
+        ),
         recommended=[plan.recommended_file(name) for name in plan.missions],
         provenance=f"{RESULTS}/provenance.json",
         summary=f"{RESULTS}/summary.txt",
         selection=plan.selection_file,
     log:
         f"{LOGS}/tables.log",
+    localrule: True
     conda:
         ENVIRONMENT
     threads: 1

@@ -1,0 +1,59 @@
+"""`ionofilter inspect`: what files are, and whether they can be used."""
+
+from argparse import Namespace
+
+import numpy as np
+
+from ionofilter.cli.options import gather_products, named_mission
+from ionofilter.errors import InputError
+from ionofilter.products.decode import to_datetime
+from ionofilter.products.reader import Product, meets, read_product
+from ionofilter.products.sea_level import rebuild
+
+_OPTIONAL = {"raw": "raw", "agency": "agency-filtered", "gim": "GIM"}
+
+
+def _facts(product: Product) -> dict[str, str]:
+    about, time = product.about, product.get("time")
+    place = {"cycle": product.cycle, "pass": product.pass_number, "baseline": product.baseline}
+    facts = {
+        "mission": about["mission_name"],
+        "pass": ", ".join(f"{key} {value}" for key, value in place.items() if value or value == 0),
+        "records": f"{len(time)}, of which {product.ocean.sum()} are open, ice-free ocean",
+        "corrections": ", ".join(v for k, v in _OPTIONAL.items() if k in product.fields) or "none",
+    }
+    if np.isfinite(time).any():
+        span = to_datetime(np.array([np.nanmin(time), np.nanmax(time)])).astype("datetime64[s]")
+        facts["time"] = f"{span[0]} to {span[1]} UTC"
+    failing = {"no raw value": np.isnan(product.get("raw")).sum()}
+    for role, limits in product.mission.editing.items():
+        failing[role] = (~meets(product.fields, {role: limits})).sum()
+    reasons = ", ".join(f"{reason} {count}" for reason, count in failing.items() if count)
+    facts["editing"] = f"{product.usable.sum()} pass" + (f"; failing: {reasons}" if reasons else "")
+
+    sea_level = rebuild(product.fields, product.mission)
+    checked = f", within {sea_level.misfit * 1e3:.1f} mm of ssha" if sea_level.misfit >= 0 else ""
+    facts["sea level"] = sea_level.note or f"rebuilt from its terms{checked}"
+    return facts | ({"notes": "; ".join(product.notes)} if product.notes else {})
+
+
+def run(arguments: Namespace) -> int:
+    """Exits with 1 if any file cannot be filtered as it is."""
+    mission = named_mission(arguments)
+    sources, errors = gather_products(arguments.files)
+    for error in errors:
+        print(f"Error: {error}\n")
+    for source in sources:
+        facts: dict[str, str] = {}
+        try:
+            product = read_product(source, mission)
+            facts = _facts(product)
+            product.require_filterable()
+            facts["usable"] = (
+                "yes" if product.usable.any() else "yes, but no record passes the editing"
+            )
+        except InputError as error:
+            errors.append(str(error))
+            facts["usable"] = "no: " + str(error).removeprefix(f"{source}: ")
+        print(source, *(f"  {key + ':':13}{value}" for key, value in facts.items()), "", sep="\n")
+    return 1 if errors else 0

@@ -1,0 +1,103 @@
+"""The command line. Each subcommand's module loads only when it runs."""
+
+import argparse
+import os
+import sys
+from importlib import import_module
+from pathlib import Path
+
+from ionofilter.cache import prepare_process
+from ionofilter.errors import InputError, cannot_write
+from ionofilter.version import __version__
+
+
+def _count(text: str) -> int:
+    if not text.isdigit() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number of at least 1")
+    return int(text)
+
+
+def _path(text: str) -> Path:
+    return Path(os.path.expanduser(text))
+
+
+def _parser() -> argparse.ArgumentParser:
+    reading = argparse.ArgumentParser(add_help=False)
+    reading.add_argument(
+        "--mission", help="name the mission instead of detecting it, such as sentinel3a_plrm"
+    )
+    filtering = argparse.ArgumentParser(add_help=False, parents=[reading])
+    filtering.add_argument(
+        "--parameters",
+        type=_path,
+        metavar="FILE",
+        help="YAML parameters laid over the mission's preset, such as a study's recommendation",
+    )
+    filtering.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="change one parameter, such as scheme=published; may be repeated",
+    )
+    filtering.add_argument(
+        "--allow-missing-editing",
+        action="store_true",
+        help="go on without the editing tests whose variables a file lacks",
+    )
+    parser = argparse.ArgumentParser(
+        prog="ionofilter", description="Filter the ionospheric correction of altimetry products."
+    )
+    parser.add_argument("--version", action="version", version=f"ionofilter {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(
+        name: str, purpose: str, *parents: argparse.ArgumentParser
+    ) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=purpose, description=purpose, parents=parents)
+
+    files = "products (.nc, .nc.gz or .zip), or folders or globs of them"
+    apply = command("apply", "filter products, and write a NetCDF file for each", filtering)
+    apply.add_argument("files", nargs="+", metavar="FILES", help=files)
+    apply.add_argument(
+        "-o", "--output", type=_path, required=True, metavar="DIR", help="the folder to write to"
+    )
+    apply.add_argument(
+        "--copy", action="store_true", help="write a copy of each product with the result added"
+    )
+    apply.add_argument(
+        "-j", "--jobs", type=_count, metavar="N", help="processes (default: one for each core)"
+    )
+
+    inspect = command("inspect", "say what files are, what can be used, and why not", reading)
+    inspect.add_argument("files", nargs="+", metavar="FILES", help=files)
+
+    plot = command("plot", "draw one pass through the filter's steps", filtering)
+    plot.add_argument("file", metavar="FILE", help="a product")
+    plot.add_argument(
+        "-o",
+        "--output",
+        type=_path,
+        metavar="IMAGE",
+        help="a .png, .pdf or .svg (default: the product's name, here)",
+    )
+
+    init = command("init", "make a folder in which `snakemake --cores N` runs a study")
+    init.add_argument("folder", type=_path, metavar="DIR")
+    return parser
+
+
+def main(argv: list[str] | None = None) -> int:
+    arguments = _parser().parse_args(argv)
+    prepare_process()
+    try:
+        return int(import_module(f"ionofilter.cli.{arguments.command}").run(arguments))
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+    except BrokenPipeError:  # as in `ionofilter inspect … | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        print(f"Error: {cannot_write(error)}", file=sys.stderr)
+    except KeyboardInterrupt:
+        return 130
+    return 1

@@ -1,0 +1,71 @@
+"""The options that several subcommands share."""
+
+import re
+from argparse import Namespace
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from ionofilter.errors import InputError
+from ionofilter.filter.parameters import FilterParameters
+from ionofilter.parameter_files import read_parameter_values
+from ionofilter.products.missions import Mission, describe
+from ionofilter.products.reader import Product, read_product
+from ionofilter.products.sources import Source, find_products
+from ionofilter.validation import check
+from ionofilter.yaml_text import parse_yaml
+
+
+def named_mission(arguments: Namespace) -> Mission | None:
+    return describe(arguments.mission, {}, "--mission") if arguments.mission else None
+
+
+def gather_products(patterns: Iterable[str]) -> tuple[list[Source], list[str]]:
+    """The products, and a message for each argument that leads to none."""
+    found, errors = [], []
+    for pattern in patterns:
+        try:
+            found += find_products(pattern)
+        except InputError as error:
+            errors.append(str(error))
+    return list(dict.fromkeys(found)), errors
+
+
+def stem(source: Source) -> str:
+    """A product's name. Sentinel-3 files are all named alike, so theirs includes the folder's."""
+    *_, folder, name = ("/" + str(source)).split("/")
+    name = re.sub(r"(\.nc4?)?(\.gz|\.zip)?$", "", name, count=1, flags=re.IGNORECASE)
+    if name.endswith("_measurement") and folder.strip("."):
+        return re.sub(r"(\.SEN3)?(\.zip)?$", "", folder, count=1) + "_" + name
+    return name
+
+
+@dataclass(frozen=True)
+class Filtering:
+    """How to read and filter each file."""
+
+    mission: Mission | None
+    changes: dict[str, Any]
+    where: str
+    allow_missing_editing: bool
+
+    @classmethod
+    def of(cls, arguments: Namespace) -> "Filtering":
+        changes = read_parameter_values(arguments.parameters) if arguments.parameters else {}
+        for setting in arguments.set:
+            name, equals, value = setting.partition("=")
+            if not equals or not value.strip():
+                raise InputError(f"--set {setting}: no value. Write it as --set NAME=VALUE.")
+            changes[name.strip()] = parse_yaml(value, f"--set {name}")
+        where = ", ".join(
+            filter(None, [str(arguments.parameters or ""), arguments.set and "--set"])
+        )
+        # What is wrong for any preset is said once, before a file is read.
+        check(FilterParameters, {"median_min_count": 1, "lanczos_min_count": 1} | changes, where)
+        return cls(named_mission(arguments), changes, where, arguments.allow_missing_editing)
+
+    def read(self, source: Source) -> tuple[Product, FilterParameters]:
+        product = read_product(source, self.mission)
+        product.require_filterable(self.allow_missing_editing)
+        values = product.mission.preset | self.changes
+        return product, check(FilterParameters, values, f"{source}: {self.where}")

@@ -1,0 +1,44 @@
+"""`ionofilter plot`: one pass through the filter's steps."""
+
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ionofilter.cli.options import Filtering, stem
+from ionofilter.errors import InputError
+from ionofilter.filter.steps import step_series
+from ionofilter.products.sources import find_product
+from ionofilter.report.signal import draw_steps
+from ionofilter.report.style import drawing
+from ionofilter.series import Series
+
+
+def run(arguments: Namespace) -> int:
+    """Of a file that runs over a pole, draws the longest pass."""
+    filtering, source = Filtering.of(arguments), find_product(arguments.file)
+    target = arguments.output or Path(stem(source) + ".png")
+    if target.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise InputError(f"{target}: not a known kind of image. End it in .png, .pdf or .svg.")
+    product, parameters = filtering.read(source)
+    for note in product.notes:
+        print(f"Warning: {source}: {note}.", file=sys.stderr)
+
+    series = Series.of(product)
+    longest = int(np.diff(series.tracks.start).argmax())
+    records = series.kept[slice(*series.tracks.start[longest : longest + 2])]
+    steps = step_series(series.tracks.only(longest, longest + 1), parameters)
+    steps |= {name: product.get(name)[records] for name in ("latitude", "longitude")}
+    where = (
+        f", cycle {product.cycle}, pass {product.pass_number + longest}"
+        if product.pass_number
+        else ""
+    )
+    with drawing(
+        target, f"{product.about['mission_name']}{where}: {parameters.scheme} scheme"
+    ) as figure:
+        draw_steps(figure, pd.DataFrame(steps))
+    print(f"Wrote {target}.")
+    return 0

@@ -1,0 +1,1 @@
+"""Figures and the report. They read the tables, and compute no score of their own."""

@@ -1,0 +1,107 @@
+"""What all figures share."""
+
+import textwrap
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+
+from ionofilter.files import atomic
+
+# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+)
+GREY = "#777777"
+COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, "black", GREY)
+MARKERS = "osD^v<>P"
+SCHEME_COLOURS = {"operational": BLUE, "published": ORANGE, "adaptive": GREEN}
+DIVERGING, SEQUENTIAL = "RdBu", "viridis"
+
+SCORE_LABELS = {
+    "gain_cm2": "Gain over the reference (cm²)",
+    "n_edited": "Edited (records)",
+    "truth_rms_mm": "Rms error against the truth (mm)",
+}
+
+_STYLE: Any = {
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "lines.markersize": 4,
+    "lines.linewidth": 1.3,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "axes.prop_cycle": mpl.cycler(color=COLOURS),  # type: ignore[attr-defined]
+    "text.parse_math": False,  # a set may be named anything
+}
+
+
+@dataclass(frozen=True)
+class View:
+    """One mission's rows of every table, and its gridded fields."""
+
+    tables: dict[str, pd.DataFrame]
+    grid: Any
+
+    def __getitem__(self, table: str) -> pd.DataFrame:
+        return self.tables[table]
+
+
+@contextmanager
+def drawing(path: Path, title: str) -> Iterator[Figure]:
+    """Yield an empty figure, then save it, whole or not at all, in the format of its suffix."""
+    with mpl.rc_context(_STYLE):
+        figure = Figure(layout="constrained")
+        figure.suptitle(title, fontweight="bold", fontsize=10.5)
+        yield figure
+        with atomic(path) as scratch:
+            figure.savefig(scratch, format=path.suffix[1:].lower(), dpi=100)
+
+
+def panels(figure: Figure, rows: int, columns: int, height: float, **options: Any) -> Any:
+    figure.set_size_inches(10, height)
+    return figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def nothing(figure: Figure, why: str) -> None:
+    figure.set_size_inches(10, 1)
+    figure.text(0.5, 0.35, why, ha="center", color=GREY)
+
+
+def short(name: str, width: int = 44) -> str:
+    """A set's name, fit for a legend, which would hide one that starts with an underscore."""
+    return " " + "\n ".join(textwrap.wrap(name, width, max_lines=3, placeholder="…"))
+
+
+def parameter_label(name: str) -> str:
+    if name.endswith(("_count", "_width", "_cutoff", "_points", "gap_max")):
+        return f"{name} (records)"
+    return f"{name} (standard deviations)" if name.endswith("_sigma") else name
+
+
+def cycle_axis(axes: Any, cycles: Any) -> None:
+    """Whole numbers, also when there is one cycle."""
+    axes.set_xlabel("Cycle (number)")
+    if len(set(cycles)) <= 8:
+        axes.set_xticks(sorted(set(cycles)))
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+
+
+def plain_log(axis: Any) -> None:
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())

@@ -30,6 +30,25 @@ def _plain(value: Any) -> Any:
     return value.decode(errors="replace").strip("\0 ") if isinstance(value, bytes) else value
 
 
+def _hdf5_variable(file: Any, name: str) -> Stored:
+    """Through h5py's low-level calls: its objects cost more than reading a short variable."""
+    dataset = h5py.h5d.open(file.id, name.encode())
+    values = np.empty(dataset.shape, dataset.dtype)
+    dataset.read(h5py.h5s.ALL, h5py.h5s.ALL, values)
+    attributes = {}
+    for key in _PACKING:
+        if not h5py.h5a.exists(dataset, key.encode()):
+            continue
+        attribute = h5py.h5a.open(dataset, key.encode())
+        kind = attribute.dtype
+        if kind.hasobject:  # text of variable length
+            attributes[key] = h5py.Dataset(dataset).attrs[key]
+        elif size := attribute.get_storage_size() // kind.itemsize:
+            attributes[key] = np.empty(size, kind)
+            attribute.read(attributes[key], mtype=attribute.get_type())
+    return values, attributes
+
+
 class Container:
     """One interface to both NetCDF formats."""
 
@@ -59,12 +78,13 @@ class Container:
         return next((_plain(self._attributes[n]) for n in names if n in self._attributes), None)
 
     def has(self, name: str) -> bool:
-        return name in getattr(self._file, "variables", self._file)
+        if isinstance(self._file, h5py.File):
+            return name.encode() in self._file.id
+        return name in self._file.variables
 
     def stored(self, name: str) -> Stored:
         if isinstance(self._file, h5py.File):
-            variable = self._file[name]
-            values, attributes = variable[()], variable.attrs
+            values, attributes = _hdf5_variable(self._file, name)
         else:
             variable = self._file.variables[name]
             values, attributes = variable[...], variable.__dict__

@@ -26,11 +26,11 @@ def _decimal(number: Any) -> float:
 def _unpack(stored: Stored) -> Floats:
     values, attributes = stored
     out = values.astype(np.float64)
-    missing = ~(np.abs(out) < 9e18)  # NaN, NetCDF's default fill, and xarray's for a missing time
-    for key in ("_FillValue", "missing_value"):
-        for fill in np.atleast_1d(attributes.get(key, [])):
-            missing |= values == fill
-    out[missing] = np.nan
+    if values.dtype.kind == "f" or values.itemsize == 8:
+        out[np.abs(out) > 9e18] = np.nan  # NetCDF's default fill, and xarray's for a missing time
+    for key in attributes.keys() & {"_FillValue", "missing_value"}:
+        for fill in np.atleast_1d(attributes[key]):
+            out[values == fill] = np.nan
     if "scale_factor" in attributes:
         out *= _decimal(attributes["scale_factor"])
     if "add_offset" in attributes:

@@ -98,7 +98,7 @@ def explained_percent(figure: Figure, view: View) -> None:
 
 
 def edited_points(figure: Figure, view: View) -> None:
-    axes, points = panels(figure, 1, 1, 5.4)[0, 0], view["edited_points"]
+    axes, points = panels(figure, 1, 1, 5.8)[0, 0], view["edited_points"]
     world(axes)
     kinds = (
         ("raw_only", "Raw only", style.RED, "o"),
@@ -110,6 +110,5 @@ def edited_points(figure: Figure, view: View) -> None:
         options = {"color": colour, "markersize": 2.5, "markeredgewidth": 0, "zorder": 4}
         label = f"{label} ({len(some):,})"
         axes.plot(some["longitude"], some["latitude"], marker, label=label, **options)
-    if len(points):
-        axes.set_title(f"Cycle {points['cycle'].iloc[0]}")
-    figure.legend(loc="outside lower center", ncols=3, markerscale=2.5)
+    cycle = f"Cycle {points['cycle'].iloc[0]}" if len(points) else None
+    figure.legend(loc="outside lower center", ncols=3, markerscale=2.5, title=cycle)

@@ -116,7 +116,7 @@ def _heatmaps(figure: Figure, view: View, score: str) -> None:
     limit = values.abs().max() or 1.0
     scale = {"cmap": style.DIVERGING, "vmin": -limit, "vmax": limit}
     if score != "gain_cm2":
-        scale = {"cmap": style.SEQUENTIAL, "vmin": 0, "vmax": limit}
+        scale = {"cmap": style.SEQUENTIAL, "vmin": min(values.min(), limit - 1), "vmax": limit}
     rows = -(-len(pairs) // 3)
     grid = panels(figure, rows, min(3, len(pairs)), 0.5 + 2.5 * rows).ravel()
     for axes, ((x, y), cells) in zip(grid, pairs, strict=False):
@@ -141,7 +141,7 @@ def edited_heatmaps(figure: Figure, view: View) -> None:
 
 def variance_by_cycle(figure: Figure, view: View) -> None:
     (left, right), table = panels(figure, 1, 2, 3.4)[0], view["by_cycle"]
-    raw, reference = table[table["set"] == "raw"], table[table["set"] == "reference"]
+    raw = style.broken_at_gaps(table[table["set"] == "raw"])
     left.plot(raw["cycle"], raw["var_without_cm2"], "s-", color="black", label="No correction")
     left.plot(raw["cycle"], raw["var_with_cm2"], "^-", color=style.RED, label="Raw")
     # The raw row's gain is the reference's variance less its own, on the same records.
@@ -153,7 +153,7 @@ def variance_by_cycle(figure: Figure, view: View) -> None:
     right.axhline(0, color="black", linewidth=0.7)
     right.set(ylabel="ΔVAR (cm²)", title="Variance explained")
     for axes in (left, right):
-        cycle_axis(axes, reference["cycle"])
+        cycle_axis(axes, table["cycle"])
     figure.legend(loc="outside lower center", ncols=3)
 
 

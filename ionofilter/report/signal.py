@@ -76,7 +76,7 @@ def by_cycle(figure: Figure, view: View) -> None:
     table = view["correction_by_cycle"]
     for axes, (column, label) in zip(panels(figure, 1, 2, 3.2)[0], _MOMENTS.items(), strict=True):
         for marker, (component, name) in zip("sxo", _COMPONENTS.items(), strict=True):
-            rows = table[table["component"] == component]
+            rows = style.broken_at_gaps(table[table["component"] == component])
             axes.plot(
                 rows["cycle"], rows[column], marker=marker, label=name, fillstyle="none", ms=6
             )

@@ -102,6 +102,12 @@ def cycle_axis(axes: Any, cycles: Any) -> None:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
 
 
+def broken_at_gaps(rows: pd.DataFrame) -> pd.DataFrame:
+    """Add empty rows after runs of consecutive cycles, so no line crosses cycles left out."""
+    cycles = sorted({*rows["cycle"], *(rows["cycle"] + 1)})[:-1]
+    return rows.set_index("cycle").reindex(cycles).reset_index()
+
+
 def plain_log(axis: Any) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())

@@ -92,12 +92,17 @@ def simulate_pass(folder: Path, name: str, cycle: int, number: int, seed: int) -
     return path
 
 
-def thinned_passes(total: int, wanted: int) -> list[int]:
-    """Pass numbers spread evenly over a cycle, northward and southward in turn."""
-    if wanted >= total:
-        return list(range(1, total + 1))
+def thinned_passes(name: str, wanted: int | None) -> list[int]:
+    """Pass numbers of whole orbits, spread evenly in longitude; all of them for None.
+
+    Every n-th pass would not do: the Earth's turn brings those onto a few bundles of tracks.
+    """
+    mission = builtin_missions()[name]
+    orbits, days = mission.passes_per_cycle // 2, round(mission.cycle_days)
+    wanted = min(wanted or 2 * orbits, 2 * orbits)
+    by_longitude = sorted(range(orbits), key=lambda orbit: orbit * days % orbits)
     pairs = (wanted + 1) // 2
-    return [2 * (k // 2 * (total // 2) // pairs) + 1 + k % 2 for k in range(wanted)]
+    return sorted(2 * by_longitude[k // 2 * orbits // pairs] + 1 + k % 2 for k in range(wanted))
 
 
 def simulate_cycle(folder: Path, name: str, cycle: int, passes: Iterable[int], seed: int) -> None:

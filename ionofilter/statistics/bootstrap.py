@@ -1,11 +1,12 @@
 """A paired bootstrap over whole passes, one cycle at a time."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
+from scipy.special import stdtrit
 
-from ionofilter.arrays import Bools, Floats
+from ionofilter.arrays import Bools, Floats, Ints
 
 #: All passes; the half on which a set is chosen; the half on which the choice is reported.
 SAMPLES = ("all", "choose", "report")
@@ -45,37 +46,35 @@ class Bootstrap:
         self._draws = dict(zip(scored, np.stack(shares).transpose(2, 0, 1), strict=True))
         self.weights = lru_cache(maxsize=1)(self._weights)
 
-    def _weights(self, cycle: int) -> Floats:
-        """`[sample, replicate, pass]`: how often the pass was drawn."""
-        rng = np.random.default_rng([self.seed, 1, cycle])
-        weights = np.zeros((len(SAMPLES), self.replicates, len(self.scored[cycle])))
-        for out, member, draws in zip(
-            weights, self.members[cycle], self._draws[cycle], strict=True
-        ):
+    def _weights(self, cycle: int) -> list[tuple[Ints, Floats]]:
+        """For each sample, its passes in the cycle and how often each replicate drew them."""
+        rng, weights = np.random.default_rng([self.seed, 1, cycle]), []
+        for member, draws in zip(self.members[cycle], self._draws[cycle], strict=True):
             pool = np.flatnonzero(member & self.scored[cycle])
+            drawn = np.zeros((self.replicates, len(pool)))
             if len(pool):
-                out[:, pool] = rng.multinomial(draws, np.full(len(pool), 1 / len(pool)))
+                drawn += rng.multinomial(draws, np.full(len(pool), 1 / len(pool)))
+            weights.append((pool, drawn))
         return weights
 
 
 class Resampled:
     """One set's sums over the passes added so far: as they are, and in every replicate."""
 
-    def __init__(self, bootstrap: Bootstrap, width: int, columns: slice = slice(None)) -> None:
-        """Only `columns` are resampled; a statistic must read no others."""
-        self._bootstrap, self._columns = bootstrap, columns
+    def __init__(self, bootstrap: Bootstrap, width: int, columns: Sequence[int] = ()) -> None:
+        """If `columns` are given, only they are resampled, and a statistic must read no others."""
+        self._bootstrap, self._columns = bootstrap, list(columns or range(width))
         self.totals = np.zeros((len(SAMPLES), width))
         #: For each sample and column, the number of passes that add anything to it.
         self.contributors = np.zeros((len(SAMPLES), width))
-        self._replicates = np.zeros((len(SAMPLES), bootstrap.replicates, width))[
-            ..., columns
-        ].copy()
+        self._replicates = np.zeros((len(SAMPLES), bootstrap.replicates, len(self._columns)))
 
     def add(self, cycle: int, by_pass: Floats) -> None:
         for sample, member in enumerate(self._bootstrap.members[cycle]):
             self.totals[sample] += by_pass[member].sum(axis=0)
             self.contributors[sample] += (by_pass[member] != 0).sum(axis=0)
-        self._replicates += self._bootstrap.weights(cycle) @ by_pass[:, self._columns]
+            pool, drawn = self._bootstrap.weights(cycle)[sample]
+            self._replicates[sample] += drawn @ by_pass[pool][:, self._columns]
 
     def half_width(self, statistic: Statistic, count: int) -> Floats:
         """Half the 95 % interval in each sample. `count` is the column that counts its points.
@@ -83,8 +82,6 @@ class Resampled:
         It is the replicates' deviation times Student's t, with the passes that contribute as the
         sample size. Plain percentiles are too narrow with tens of passes.
         """
-        from scipy.special import stdtrit
-
         sums = np.zeros((*self._replicates.shape[:2], self.totals.shape[1]))
         sums[..., self._columns] = self._replicates
         widths = np.full(len(SAMPLES), np.nan)

@@ -107,5 +107,5 @@ def cell_scores(sums: Floats, min_count: int) -> Floats:
     out = [float(len(sums)), float(np.median(sums[:, 0])) if len(sums) else np.nan]
     for field in cell_fields(sums, min_count):
         known = field[np.isfinite(field)]
-        out += [known.mean(), np.median(known)] if len(known) else [np.nan, np.nan]
+        out += [float(known.mean()), float(np.median(known))] if len(known) else [np.nan, np.nan]
     return np.array(out)

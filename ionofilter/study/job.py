@@ -18,12 +18,10 @@ from ionofilter.study.plan import Plan
 
 def _simulate(plan: Plan, name: str, cycle: int) -> None:
     from ionofilter.files import remove_others
-    from ionofilter.products.missions import builtin_missions
     from ionofilter.simulate.products import simulate_cycle, thinned_passes
 
     mission, settings = plan.missions[name], plan.config["simulation"]
-    total = builtin_missions()[mission.satellite].passes_per_cycle
-    passes = thinned_passes(total, settings["passes_per_cycle"] or total)
+    passes = thinned_passes(mission.satellite, settings["passes_per_cycle"])
     folder = Path(mission.cycles[cycle].simulated)
     remove_others([folder], folder.parent, f"c{cycle:03d}-*")
     simulate_cycle(folder, mission.satellite, cycle, passes, settings["seed"])

@@ -10,9 +10,15 @@ from ionofilter.scores.classes import grid_shape
 from ionofilter.statistics.bootstrap import Bootstrap, Resampled
 from ionofilter.statistics.variance import cell_scores, gain, recovered_gain_over_gim
 from ionofilter.study.plan import Plan
+from ionofilter.study.stopwatch import Stopwatch
 from ionofilter.study.store import open_arrays, stored_sums, write_arrays
 
-_RESAMPLED = slice(at.COMMON, at.WITH_GIM_GIM + 2)
+#: The columns that the two statistics with intervals read.
+_RESAMPLED = (
+    at.COMMON,
+    *range(at.COMMON_SET, at.COMMON_REFERENCE + 2),
+    *range(at.WITH_GIM, at.WITH_GIM_GIM + 2),
+)
 
 
 def make_bootstrap(plan: Plan, name: str) -> Bootstrap:
@@ -23,7 +29,7 @@ def make_bootstrap(plan: Plan, name: str) -> Bootstrap:
     return Bootstrap(scored, plan.scoring.bootstrap_replicates, plan.scoring.seed)
 
 
-def merge(plan: Plan, name: str, chunk: str) -> None:
+def merge(plan: Plan, name: str, chunk: str) -> str:
     """Cycles are added in order, so the result does not depend on the batches."""
     mission, ids = plan.missions[name], plan.chunks[name][chunk]
     bootstrap, min_count = make_bootstrap(plan, name), plan.scoring.min_cell_count
@@ -33,21 +39,25 @@ def merge(plan: Plan, name: str, chunk: str) -> None:
     out: dict[str, dict[str, Any]] = {key: defaultdict(list) for key in ("cycles", "cycle_cells")}
     out["classes"] = defaultdict(float)
 
+    working = Stopwatch()
     for cycle in mission.cycles:
         for set_id, sums in stored_sums(mission, cycle, ids):
-            resampled[set_id].add(cycle, sums["passes"])
-            cells[set_id][sums["cell_ids"]] += sums["cells"]
-            out["classes"][set_id] += sums["classes"]
-            out["cycles"][set_id].append(sums["passes"].sum(axis=0))
-            out["cycle_cells"][set_id].append(cell_scores(sums["cells"], min_count))
+            with working:
+                resampled[set_id].add(cycle, sums["passes"])
+                cells[set_id][sums["cell_ids"]] += sums["cells"]
+                out["classes"][set_id] += sums["classes"]
+                out["cycles"][set_id].append(sums["passes"].sum(axis=0))
+                out["cycle_cells"][set_id].append(cell_scores(sums["cells"], min_count))
 
-    out["samples"] = {key: sums.totals for key, sums in resampled.items()}
-    out["cells"] = {key: cell_scores(sums, min_count) for key, sums in cells.items()}
-    out["gain"] = {key: sums.half_width(gain, at.COMMON) for key, sums in resampled.items()}
-    out["recovered"] = {
-        key: sums.half_width(recovered_gain_over_gim, at.WITH_GIM)
-        for key, sums in resampled.items()
-    }
+    with working:
+        out["samples"] = {key: sums.totals for key, sums in resampled.items()}
+        out["cells"] = {key: cell_scores(sums, min_count) for key, sums in cells.items()}
+        out["gain"] = {key: sums.half_width(gain, at.COMMON) for key, sums in resampled.items()}
+        out["recovered"] = {
+            key: sums.half_width(recovered_gain_over_gim, at.WITH_GIM)
+            for key, sums in resampled.items()
+        }
     arrays = {key: np.array([by_set[set_id] for set_id in ids]) for key, by_set in out.items()}
     arrays |= {"ids": np.array(ids), "sample_sizes": bootstrap.sizes}
     write_arrays(f"{plan.work}/{name}/merged/{chunk}.npz", arrays.items())
+    return f"merged {len(ids)} sets in {working}"

@@ -1,6 +1,5 @@
 """The jobs that filter a cycle: a batch of sets, its description, and its series for export."""
 
-import time
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
@@ -17,6 +16,7 @@ from ionofilter.scores.methods import correct_all
 from ionofilter.scores.sums import Scorer
 from ionofilter.study.cycle_file import read_cycle, read_records
 from ionofilter.study.plan import Plan
+from ionofilter.study.stopwatch import Stopwatch
 from ionofilter.study.store import write_arrays
 
 
@@ -31,25 +31,25 @@ def sweep(plan: Plan, name: str, number: int, batch: str) -> str:
     mission, cycle = plan.missions[name], load_cycle(plan, name, number)
     ids = mission.cycles[number].batches[batch]
     methods = {set_id: mission.by_id[set_id].method for set_id in ids}
-    reference = run_filter(cycle.tracks, mission.reference)
-    score = Scorer(cycle, reference.filtered, plan.scoring.cell_degrees)
-    spent = 0.0
+    working = Stopwatch()
+    with working:
+        reference = run_filter(cycle.tracks, mission.reference)
+        score = Scorer(cycle, reference.filtered, plan.scoring.cell_degrees)
 
     def arrays() -> Iterator[tuple[str, Any]]:
-        nonlocal spent
         yield from score.shared.items()
         yield "scored", np.bincount(cycle.pass_index, np.isfinite(cycle.sla), len(cycle.passes)) > 0
-        began = time.process_time()
-        for set_id, result in correct_all(methods, cycle.tracks, cycle.agency):
-            sums = score(result)
-            spent += time.process_time() - began
+        results = correct_all(methods, cycle.tracks, cycle.agency)
+        for _ in ids:
+            with working:
+                set_id, result = next(results)
+                sums = score(result)
             yield from ((f"{set_id}/{key}", values) for key, values in sums.items())
-            began = time.process_time()
 
     path = Path(mission.batch_folder(number), batch)
     write_arrays(path.with_suffix(".npz"), arrays())
     write_json(path.with_suffix(".json"), ids)
-    return f"filtered and scored {len(ids)} sets in {spent:.3f} s of CPU"
+    return f"filtered and scored {len(ids)} sets in {working}"
 
 
 def describe_cycle(plan: Plan, name: str, number: int) -> None:

@@ -1,0 +1,30 @@
+"""`python -m benchmarks [speed | scale]`. Exits with 1 if a target is missed."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from ionofilter.cache import prepare_process
+
+
+def main(which: str = "speed") -> int:
+    prepare_process()  # before NumPy loads: one thread, for the peers too
+    from benchmarks import kernel, reading, scale, workflow
+    from benchmarks.harness import Targets, simulated_study, snakemake
+
+    targets = Targets()
+    print("All data are simulated, but for the reading of real products.", flush=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        if which == "scale":
+            scale.run(folder, targets)
+        else:
+            config = simulated_study("20-23")
+            snakemake(folder, config, "--cores", "2", "--", "ingested")
+            kernel.run(folder, targets)
+            reading.run(Path(__file__).parents[2] / "shared/data", targets)
+            workflow.run(folder, config, targets)
+    return 1 if targets.missed else 0
+
+
+sys.exit(main(*sys.argv[1:]))

@@ -1,0 +1,86 @@
+"""Timing, targets, and the simulated study that the benchmarks share."""
+
+import os
+import re
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import yaml
+
+import ionofilter
+
+GRID: dict[str, list[Any]] = {
+    "lanczos_cutoff": [25, 35, 50, 75, 100],
+    "median_min_count": [3, 5, 10],
+    "lanczos_min_count": [3, 5, 10],
+    "spline_distance_km": [100, 250, 500, 750],
+}
+
+
+class Targets:
+    """Prints each figure beside its target, and remembers the misses."""
+
+    def __init__(self) -> None:
+        self.missed: list[str] = []
+
+    def check(self, what: str, value: float, *, least: float = 0, most: float = 0) -> None:
+        met = value >= least if least else value <= most
+        target = f"at least {least:g}" if least else f"at most {most:g}"
+        print(f"{what:66}{value:9.2f}   {target:14}{'ok' if met else 'MISSED'}", flush=True)
+        if not met:
+            self.missed.append(what)
+
+
+def best_times(rounds: int, **work: Callable[[], object]) -> dict[str, float]:
+    """Each one's shortest time. They take turns, so that a busy moment hits them alike."""
+    times: dict[str, float] = {}
+    for _ in range(rounds):
+        for name, function in work.items():
+            began = time.perf_counter()
+            function()
+            times[name] = min(times.get(name, 1e9), time.perf_counter() - began)
+    return times
+
+
+def simulated_study(cycles: object, mission: str = "jason3", **changes: Any) -> dict[str, Any]:
+    return {
+        "missions": {mission: {"simulate": True, "cycles": cycles}},
+        "simulation": {"passes_per_cycle": "all"},
+        "grid": {"parameters": GRID},
+    } | changes
+
+
+class Run(NamedTuple):
+    seconds: float
+    cpu_seconds: float  # of Snakemake and all its jobs
+    output: str
+
+
+def snakemake(folder: Path, config: dict[str, Any], *arguments: str) -> Run:
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "study.yaml").write_text(yaml.safe_dump(config))
+    command = [sys.executable, "-m", "snakemake", "-s", ionofilter.snakefile()]
+    before, began = sum(os.times()[2:4]), time.perf_counter()
+    done = subprocess.run(
+        [*command, "--configfile", "study.yaml", *arguments],
+        cwd=folder,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    )
+    if done.returncode:
+        sys.exit(done.stdout[-3000:])
+    return Run(time.perf_counter() - began, sum(os.times()[2:4]) - before, done.stdout)
+
+
+def logged(folder: Path, step: str, pattern: str) -> list[float]:
+    """The numbers that a pattern finds in the logs of one rule."""
+    logs = folder / "results/logs"
+    texts = (
+        path.read_text() for path in [*logs.glob(f"{step}/**/*.log"), *logs.glob(f"{step}.log")]
+    )
+    return [float(number) for text in texts for number in re.findall(pattern, text)]

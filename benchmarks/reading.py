@@ -1,0 +1,44 @@
+"""Reading real products, against the netCDF4 library on the same variables."""
+
+import sys
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+
+from benchmarks.harness import Targets, best_times
+from ionofilter.arrays import Floats
+from ionofilter.products.reader import Product, read_product
+from ionofilter.products.sources import find_products
+
+
+def _with_netcdf4(product: Product) -> dict[str, Floats]:
+    with netCDF4.Dataset(product.source.path) as file:
+        read = {
+            name: np.ma.filled(file[name][:].astype(float), np.nan)
+            for name in set(product.names.values())
+        }
+    return {role: read[name] for role, name in product.names.items()}
+
+
+def _compare(folder: Path, targets: Targets) -> None:
+    products = [read_product(source) for source in find_products(str(folder))]
+    for product in products:
+        for role, values in _with_netcdf4(product).items():
+            if not np.allclose(values, product.fields[role], 0, 1e-7, equal_nan=True):
+                sys.exit(f"{product.source}: the two readers differ on {role}.")
+    t = best_times(
+        9,
+        ours=lambda: [read_product(product.source) for product in products],
+        peer=lambda: [_with_netcdf4(product) for product in products],
+    )
+    what = f"Reading {folder.name} ({t['ours'] / len(products) * 1e3:.0f} ms a file)"
+    targets.check(f"{what}, times as fast as netCDF4", t["peer"] / t["ours"], least=3)
+
+
+def run(data: Path, targets: Targets) -> None:
+    if not data.is_dir():
+        print(f"Reading is not measured: there are no real products in {data}.")
+        return
+    for folder in ("sentinel6a", "sentinel3a"):
+        _compare(data / folder, targets)

@@ -1,0 +1,18 @@
+"""The CPU time that a job spends on science, for its log."""
+
+import time
+
+
+class Stopwatch:
+    """Adds up the time spent inside its `with` blocks."""
+
+    seconds = 0.0
+
+    def __enter__(self) -> None:
+        self._began = time.process_time()
+
+    def __exit__(self, *_: object) -> None:
+        self.seconds += time.process_time() - self._began
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.3f} s of CPU"

@@ -91,7 +91,7 @@ def _floats(values: ArrayLike, name: str, length: int | None = None) -> Floats:
 
 def _infer_spacing(time: Floats) -> float:
     steps = np.diff(np.sort(time[np.isfinite(time)]))
-    steps = steps[steps > 1e-5]
+    steps = steps[steps > 1e-4 * min(steps.max(initial=0), 1)]  # the rest are repeats
     spacing = float(np.median(steps)) if len(steps) else 1.0
     if not 0.5 < spacing < 1.5:
         raise InputError(

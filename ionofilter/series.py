@@ -32,7 +32,7 @@ class Series:
 
     @classmethod
     def of(cls, product: Product) -> "Series":
-        product.require_filterable()
+        """The product must have passed `require_filterable`."""
         raw, mission = np.where(product.usable, product.get("raw"), np.nan), product.mission
         others = {role: product.get(role) for role in ("latitude", "longitude", "gim")}
         speed = mission.ground_speed

@@ -25,7 +25,7 @@ def _known_format(version: int) -> int:
     return version
 
 
-Many = Annotated[list[T], BeforeValidator(listed)]
+Many = Annotated[list[T], BeforeValidator(listed, json_schema_input_type=Any)]
 FormatVersion = Annotated[int, AfterValidator(_known_format)]
 
 

@@ -37,10 +37,8 @@ def _eliminate(
 
 
 @helper
-def _hold(slot: Ints, value: Floats, flag: Bytes, edge: int, stop: int, step: int) -> None:
-    for i in range(edge + step, stop, step):
-        if abs(slot[i] - slot[edge]) > SENTINEL3_HOLD:
-            break
+def _hold(slot: Ints, value: Floats, flag: Bytes, i: int, edge: int) -> None:
+    if abs(slot[i] - slot[edge]) <= SENTINEL3_HOLD:
         value[i], flag[i] = value[edge], Flag.HELD
 
 
@@ -67,9 +65,8 @@ def _fill_pass(
             continue
         if km[b] - km[a] > (2 * reach if rule == _NOTE else reach) or reach == 0:
             if rule == _SENTINEL3:
-                middle = (a + b + 1) // 2 if slot[b] - slot[a] <= 2 * SENTINEL3_HOLD else -1
-                _hold(slot, value, flag, a, b, forward)
-                _hold(slot, value, flag, b, max(a, middle - 1), backward)
+                for i in range(a + 1, b):
+                    _hold(slot, value, flag, i, a if slot[i] - slot[a] < slot[b] - slot[i] else b)
             continue
         p_a, q_a = _eliminate(time, value, knots, max(0, k + 1 - points), k, forward)
         p_b, q_b = _eliminate(time, value, knots, min(count - 1, k + points), k + 1, backward)
@@ -88,7 +85,8 @@ def _fill_pass(
             flag[i] -= UNFILLED
 
     if rule == _SENTINEL3 and count > 0:
-        _hold(slot, value, flag, knots[0], backward, backward)
+        for i in range(knots[0]):
+            _hold(slot, value, flag, i, knots[0])
         last = knots[count - 1]
         for i in range(last + 1, len(value)):
             if km[i] - km[i - 1] > reach:  # the product does not hold across omitted land

@@ -40,7 +40,10 @@ def rebuild(fields: dict[str, Floats], mission: Mission) -> SeaLevel:
 
     best = min(rebuilt, key=lambda pair: pair[0])[1] if rebuilt else None
     if best and not best.misfit > mission.ssha_tolerance_m:
-        return best
+        if target is None or best.values is None:
+            return best
+        # A term can be missing under a good ssha: Sentinel-6 cannot store a tide past 3.27 m.
+        return best._replace(values=np.where(np.isnan(best.values), target, best.values))
     if best and not lacking[0]:
         return best._replace(
             note=f"the rebuilt sea level parts from the product's ssha by up to "

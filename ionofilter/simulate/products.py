@@ -32,8 +32,8 @@ def _operational(fields: dict[str, Floats], mission: Mission) -> Floats:
     return np.round(run_filter(tracks, mission.parameters).filtered, 4)
 
 
-def simulate_pass(folder: Path, name: str, cycle: int, number: int, seed: int) -> Path:
-    """Write one pass. It depends on its arguments alone, not on which other passes are made."""
+def simulate_records(name: str, cycle: int, number: int, seed: int) -> dict[str, dict[str, Floats]]:
+    """One pass, by mode and role. It does not depend on which other passes are made."""
     satellite = SATELLITES[name]
     primary = builtin_missions()[satellite.modes[0][0]]
     rng = np.random.default_rng([seed, zlib.crc32(primary.label.encode()), cycle, number])
@@ -47,6 +47,7 @@ def simulate_pass(folder: Path, name: str, cycle: int, number: int, seed: int) -
         "latitude": track.latitude,
         "longitude": track.longitude,
         "gim": gim,
+        "truth": truth,
         "surface": sea.land * (1.0 if classified else _LAND),
         "ice": ((sea.ice > _ICE_FLAGGED) & ~sea.land).astype(float),
         "swh": sea.swh,
@@ -55,7 +56,7 @@ def simulate_pass(folder: Path, name: str, cycle: int, number: int, seed: int) -
     }
     kept = ~sea.land | (sea.coast_km < 25) if satellite.omits_land else np.ones(len(truth), bool)
 
-    variables: dict[str, tuple[str, Floats]] = {}
+    modes = {}
     for mode, ku_noise in satellite.modes:
         mission = builtin_missions()[mode]
         fields = shared | measure(mission, satellite, ku_noise, sea, -truth, c_error, rng)
@@ -68,21 +69,36 @@ def simulate_pass(folder: Path, name: str, cycle: int, number: int, seed: int) -
         if satellite.has_filtered:
             fields["agency"] = _operational(fields, mission)
         fields["ssha"] = fields["uncorrected"] - fields.get("agency", fields["raw"])
+        modes[mode] = fields
+    return modes
+
+
+def simulate_pass(folder: Path, name: str, cycle: int, number: int, seed: int) -> Path:
+    """Write one pass in its mission's layout, with all the satellite's modes."""
+    satellite = SATELLITES[name]
+    variables: dict[str, tuple[str, Floats]] = {}
+    for mode, fields in simulate_records(name, cycle, number, seed).items():
+        mission = builtin_missions()[mode]
         unused = {role for recipe in mission.recipes for role in recipe} - {*mission.recipes[0]}
         for role, names in mission.variables.items():
             if role in fields and role not in unused:
                 variables.setdefault(names[0], (role, fields[role]))
-    group = primary.variables["time"][0].rpartition("/")[0]
-    variables[f"{group}/{TRUTH}".lstrip("/")] = "truth", truth[kept]
+    group = mission.variables["time"][0].rpartition("/")[0]
+    variables[f"{group}/{TRUTH}".lstrip("/")] = "truth", fields["truth"]
 
-    first, last = to_datetime(track.time[[0, -1]]).astype("datetime64[s]").tolist()
+    first, last = to_datetime(fields["time"][[0, -1]]).astype("datetime64[s]").tolist()
     path = folder / satellite.file_name.format(
-        cycle=cycle, number=number, first=first, last=last, seconds=len(truth), orbit=number // 2
+        cycle=cycle,
+        number=number,
+        first=first,
+        last=last,
+        seconds=(last - first).seconds,
+        orbit=number // 2,
     )
     attributes = {
         "Conventions": "CF-1.7",
         "title": "SIMULATED by ionofilter: not an agency product",
-        "mission_name": primary.mission_names[0],
+        "mission_name": mission.mission_names[0],
         "cycle_number": np.int32(cycle),
         "pass_number": np.int32(number),
         "simulation_seed": str(seed),

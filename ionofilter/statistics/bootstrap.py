@@ -48,7 +48,8 @@ class Bootstrap:
 
     def _weights(self, cycle: int) -> list[tuple[Ints, Floats]]:
         """For each sample, its passes in the cycle and how often each replicate drew them."""
-        rng, weights = np.random.default_rng([self.seed, 1, cycle]), []
+        rng = np.random.default_rng([self.seed, 1, cycle])
+        weights: list[tuple[Ints, Floats]] = []
         for member, draws in zip(self.members[cycle], self._draws[cycle], strict=True):
             pool = np.flatnonzero(member & self.scored[cycle])
             drawn = np.zeros((self.replicates, len(pool)))

@@ -1,0 +1,54 @@
+PYTHON ?= python3
+CORES ?= all
+DATA ?= ../shared/data
+BIN := .venv/bin
+
+.PHONY: study test lint bench bench-scale test-slurm test-wheel realism schema lock
+
+study: .venv/.installed
+	$(BIN)/snakemake --cores $(CORES)
+
+test: .venv/.installed-dev
+	$(BIN)/pytest
+
+lint: .venv/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+	$(BIN)/snakemake --dry-run --quiet rules
+
+bench: .venv/.installed-dev
+	$(BIN)/python -m benchmarks
+
+bench-scale: .venv/.installed-dev
+	$(BIN)/python -m benchmarks scale
+
+test-slurm: .venv/.installed-dev
+	scripts/with-local-slurm $(BIN)/pytest -m slurm
+
+test-wheel: .venv/.installed-dev
+	scripts/check-install wheel $(DATA)
+
+realism: .venv/.installed
+	$(BIN)/python -m ionofilter.simulate.realism $(DATA)/sentinel6a
+
+schema: .venv/.installed
+	$(BIN)/python -m ionofilter.study.schema > workflow/schemas/config.schema.json
+
+LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \
+	--no-header --no-annotate --extra slurm
+lock: .venv/.installed-dev
+	$(LOCK) --extra dev --output-file requirements-dev.txt
+	$(LOCK) --constraint requirements-dev.txt --output-file requirements.txt
+
+.venv/.installed: requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --requirement requirements.txt --editable .
+	touch $@
+
+.venv/.installed-dev: requirements-dev.txt .venv/.installed
+	$(BIN)/pip install --quiet --requirement requirements-dev.txt
+	touch $@

@@ -1,0 +1,10 @@
+# conda env create --file environment.yml && conda activate ionofilter
+# The same pinned packages as `make study` installs.
+name: ionofilter
+channels: [conda-forge, nodefaults]
+dependencies:
+  - python=3.11
+  - pip
+  - pip:
+      - --requirement requirements.txt
+      - --editable .

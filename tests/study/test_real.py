@@ -1,0 +1,63 @@
+"""`config/real.yaml` on the agencies' files."""
+
+import pytest
+
+import ionofilter
+from tests.support import run
+
+ADAPTIVE = "scheme=adaptive"
+
+
+@pytest.fixture(scope="module")
+def tables(real_results):
+    return ionofilter.load_results(real_results)
+
+
+def held_out(table, name=ADAPTIVE):
+    chosen = (table.mission == "sentinel6a") & (table["sample"] == "report") & (table.set == name)
+    return table[chosen]
+
+
+def test_a_hundred_sets_and_the_baselines_for_each_mission(tables, real_command):
+    kinds = tables["comparison"].groupby(["kind", "mission"]).size()
+    assert set(kinds["grid"].index) == {"sentinel6a", "sentinel3a", "sentinel3a_plrm", "jason1"}
+    assert kinds["grid"].min() >= 100
+    assert set(kinds["baseline"]) == {5}
+    assert set(tables["comparison"].data) == {"real"}
+    assert "Nothing to be done" in run(real_command)
+
+
+def test_the_agreement_table(tables):
+    rows = tables["agreement"].query("scheme == 'operational'").set_index("mission")
+    assert set(rows.index) == {"sentinel6a", "sentinel3a", "sentinel3a_plrm"}
+    assert (rows.median_mm <= 0.06).all()
+    assert (rows.p99_mm <= 0.7).all()
+    assert (rows.same_cover_percent >= 99.7).all()
+
+
+def test_mixed_baselines_are_a_warning(tables):
+    assert set(tables["warnings"].mission) == {"sentinel3a", "sentinel3a_plrm"}
+
+
+def test_adaptive_keeps_the_coast_without_costing_variance(tables):
+    (ours,), (theirs,) = (
+        held_out(tables["halves"], n).itertuples() for n in (ADAPTIVE, "reference")
+    )
+    assert ours.n_edited <= theirs.n_edited / 5
+    assert ours.gain_high_cm2 >= 0
+    assert ours.recovered_gain_over_raw_cm2 > 0
+    assert ours.recovered_gain_over_gim_high_cm2 >= 0
+
+
+def test_adaptive_predicts_withheld_points_better(tables):
+    assert (held_out(tables["withheld"]).gain_low_mm > 0).tolist() == [True, True]
+
+
+def test_adaptive_errs_less_at_a_false_coast(tables):
+    assert held_out(tables["false_coast"]).query("past_edge_km == 0").gain_low_mm.item() > 0
+
+
+@pytest.mark.xfail(strict=True, reason="a missed target: see docs/adaptive.md")
+def test_adaptive_errs_a_quarter_less_at_a_false_coast(tables):
+    (row,) = held_out(tables["false_coast"]).query("past_edge_km == 0").itertuples()
+    assert row.rms_common_mm <= 0.75 * row.rms_reference_mm

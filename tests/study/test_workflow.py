@@ -1,0 +1,177 @@
+"""The workflow, run as users run it."""
+
+import os
+import re
+import resource
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+import yaml
+
+import ionofilter
+from ionofilter.simulate.products import simulate_pass
+from tests.support import BIN, ROOT, SMALL_STUDY, run, snakemake, snakemake_command, table_bytes
+
+RESUME = ("--rerun-incomplete", "--", "details")
+
+
+def sets_filtered(folder):
+    texts = (path.read_text() for path in folder.glob("results/logs/sweep/*/*.log"))
+    return sum(int(re.search(r"scored (\d+) sets", text)[1]) for text in texts)
+
+
+def test_a_second_run_does_nothing_on_any_cores(small_study):
+    assert "Nothing to be done" in snakemake(small_study, None, "--cores", "32")
+
+
+def test_tables_do_not_depend_on_cores_or_batches(small_study, tmp_path):
+    snakemake(tmp_path, SMALL_STUDY | {"batch_size": 3}, "--cores", "1", "--", "details")
+    assert len(list(tmp_path.glob("results/work/*/*/*/sums/*.npz"))) >= 8
+    assert table_bytes(tmp_path / "results") == table_bytes(small_study / "results")
+
+
+def test_a_new_value_or_cycle_filters_only_what_is_new(small_study, tmp_path):
+    grid = {"parameters": SMALL_STUDY["grid"]["parameters"] | {"lanczos_cutoff": [35]}}
+    first = SMALL_STUDY | {"missions": {"jason3": {"simulate": True, "cycles": 20}}}
+    snakemake(tmp_path, first | {"grid": grid}, "--", "tables")
+    assert sets_filtered(tmp_path) == 10  # the reference, 5 baselines, 2 named sets, 2 of the grid
+    before = set((tmp_path / "results/tables/comparison.csv").read_text().splitlines())
+
+    assert "rule ingest" not in snakemake(tmp_path, first, "--", "tables")
+    assert sets_filtered(tmp_path) == 12
+    assert before < set((tmp_path / "results/tables/comparison.csv").read_text().splitlines())
+
+    assert snakemake(tmp_path, SMALL_STUDY, "--", "details").count("rule ingest") == 1
+    assert sets_filtered(tmp_path) == 24
+    assert table_bytes(tmp_path / "results") == table_bytes(small_study / "results")
+
+    assert "rule sweep" not in snakemake(tmp_path, first | {"grid": grid}, "--", "tables")
+    assert set((tmp_path / "results/tables/comparison.csv").read_text().splitlines()) == before
+
+
+def test_resuming_after_kills_at_random_moments(small_study, tmp_path):
+    command = snakemake_command(tmp_path, SMALL_STUDY, *RESUME)
+    for seconds in np.random.default_rng(5).uniform(2.5, 6, 4):
+        started = subprocess.Popen(
+            command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, start_new_session=True
+        )
+        time.sleep(seconds)
+        os.killpg(started.pid, signal.SIGKILL)
+        started.wait()
+        snakemake(tmp_path, None, "--unlock")
+    run(command)
+    assert table_bytes(tmp_path / "results") == table_bytes(small_study / "results")
+
+
+def test_resuming_after_writes_fail(small_study, tmp_path):
+    """A limit on file size makes writes fail part-way, as a full disk does."""
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (400_000, 400_000))
+
+    output = snakemake(tmp_path, SMALL_STUDY, *RESUME, succeeds=False, preexec_fn=limit)
+    assert "Check the free space" in output
+    assert not list(tmp_path.rglob("*.part"))
+    snakemake(tmp_path, None, *RESUME)
+    assert table_bytes(tmp_path / "results") == table_bytes(small_study / "results")
+
+
+def test_a_bad_config_stops_the_dry_run_with_one_line(tmp_path):
+    output = snakemake(tmp_path, SMALL_STUDY | {"gird": {}}, "-n", succeeds=False)
+    assert output.count("unknown key 'gird'. Did you mean 'grid'?") == 1
+
+
+def test_a_dry_run_writes_nothing_and_reads_020_as_20(tmp_path):
+    text = "\ufeffmissions:\r\n  Jason-3: {simulate: yes, cycles: 020}\r\n"
+    (tmp_path / "study.yaml").write_text(text, newline="")
+    assert "results/work/jason3/c020-" in snakemake(tmp_path, None, "-n")
+    assert not (tmp_path / "results").exists()
+
+
+def test_a_truncated_pass_stops_the_run_or_is_skipped_and_listed(tmp_path):
+    paths = [simulate_pass(tmp_path / "in {a} [b]", "jason3", 3, number, 1) for number in (1, 2)]
+    os.truncate(paths[1], 50_000)
+    config = {"missions": {"jason3": {"products": str(paths[0].parent)}}}
+    output = snakemake(tmp_path, config, succeeds=False)
+    assert output.count(f"Error: {paths[1]}: the file is truncated") == 1
+    assert "Skipped 1 file(s)" in snakemake(tmp_path, config | {"skip_bad_files": True})
+    tables = ionofilter.load_results(tmp_path / "results")
+    assert tables["skipped"].file.tolist() == [str(paths[1])]
+    assert set(tables["comparison"].n_passes) == {1}
+    assert set(tables["comparison"].data) == {"simulated"}
+    assert paths[1].name in (tmp_path / "results/report.html").read_text()
+
+
+def test_awkward_files_run_to_a_report(data, tmp_path):
+    missions = {
+        "sentinel6a": {"products": "awkward"},
+        "jason2": {"products": "awkward", "allow_missing_editing": True},
+        "jason3": {"products": "jason3"},
+    }
+    snakemake(tmp_path, {"data_dir": str(data), "missions": missions, "skip_bad_files": True})
+    tables = ionofilter.load_results(tmp_path / "results")
+    rows = tables["comparison"].query("set == 'reference'").set_index("mission")
+    assert rows.loc[list(missions), ["n_passes", "n_passes_empty"]].values.tolist() == [
+        [1, 1],
+        [1, 0],
+        [0, 0],
+    ]
+    assert rows.n_common["jason2"] > 2000
+    assert "without the tests on range_rms_ku" in " ".join(tables["warnings"].warning)
+    assert "iono_cor_alt (raw)" in tables["skipped"].query("mission == 'jason3'").reason.item()
+
+
+def test_the_workflow_is_a_module(small_study, tmp_path):
+    text = yaml.safe_dump({"iono": SMALL_STUDY | {"results_dir": "out put"}})
+    (tmp_path / "outer.yaml").write_text(text.replace("20-21", "[020, 021]"))
+    (tmp_path / "Snakefile").write_text(
+        'import ionofilter\nconfigfile: "outer.yaml"\n'
+        'module iono:\n    snakefile: ionofilter.snakefile()\n    config: config["iono"]\n'
+        "use rule * from iono as iono_*\n"
+    )
+    run([BIN / "snakemake", "--cores", "2", "iono_details"], cwd=tmp_path)
+    assert table_bytes(tmp_path / "out put") == table_bytes(small_study / "results")
+
+
+def test_a_recommendation_is_a_config_fragment(small_study, tmp_path):
+    fragment = small_study / "results/recommended/jason3.yaml"
+    output = snakemake(
+        tmp_path, SMALL_STUDY, "-n", "--configfile", tmp_path / "study.yaml", fragment
+    )
+    assert "results/work/jason3/c021-" in output
+
+
+def test_snakemakes_own_report(small_study, tmp_path):
+    snakemake(small_study, None, "--report", tmp_path / "snakemake.html")
+    assert "pareto.png" in (tmp_path / "snakemake.html").read_text()
+
+
+def test_loading_the_snakefile_imports_nothing_heavy():
+    script = "import sys, ionofilter.study.planner; print(*sys.modules)"
+    loaded = set(run([sys.executable, "-c", script]).split())
+    assert "pydantic" in loaded
+    assert not loaded & {"numpy", "numba", "pandas", "h5py", "netCDF4", "xarray", "matplotlib"}
+
+
+def test_a_damaged_work_file_is_named(small_study, tmp_path):
+    shutil.copytree(small_study, tmp_path, dirs_exist_ok=True)
+    path = next(tmp_path.glob("results/work/*/c020*/*/sums/*.npz"))
+    os.truncate(path, 1000)
+    assert f"{path.name}: this work file is damaged" in snakemake(tmp_path, None, succeeds=False)
+    path.unlink()
+    snakemake(tmp_path, None, "--", "details")
+    assert table_bytes(tmp_path / "results") == table_bytes(small_study / "results")
+
+
+@pytest.mark.slurm
+def test_slurm_gives_the_same_tables(small_study, tmp_path):
+    profile = ROOT / "workflow/profiles/slurm"
+    quick = ["--slurm-status-command", "squeue", "--slurm-init-seconds-before-status-checks", "2"]
+    output = snakemake(tmp_path, SMALL_STUDY, "--profile", profile, *quick, cwd=tmp_path)
+    assert output.count("has been submitted with SLURM jobid") > 10
+    assert table_bytes(tmp_path / "results") == table_bytes(small_study / "results")

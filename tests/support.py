@@ -1,0 +1,89 @@
+"""What many tests need."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import yaml
+
+from ionofilter.filter.tracks import make_tracks
+from ionofilter.products.missions import builtin_missions
+from ionofilter.products.reader import meets
+from ionofilter.scores.cycle import Cycle
+from ionofilter.simulate.products import simulate_records
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT.parent / "shared" / "data"
+BIN = Path(sys.executable).parent
+
+SMALL_STUDY = {
+    "missions": {"jason3": {"simulate": True, "cycles": "20-21"}},
+    "simulation": {"passes_per_cycle": 12},
+    "grid": {"parameters": {"lanczos_cutoff": [35, 75], "spline_distance_km": [0, 250]}},
+    "sets": {"<b>=1+1": {"scheme": "adaptive"}, "=2+2 $x^$": {"scheme": "published"}},
+    "write_filtered": ["reference", "<b>=1+1"],
+}
+
+
+def snakemake_command(folder, config, *arguments):
+    folder.mkdir(parents=True, exist_ok=True)
+    if config is not None:
+        (folder / "study.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
+    start = [BIN / "snakemake", "-s", ROOT / "Snakefile", "-d", folder]
+    cores = [] if "--profile" in arguments else ["--cores", "2"]
+    return [*start, "--configfile", folder / "study.yaml", *cores, *arguments]
+
+
+def run(command, succeeds=True, **options):
+    """Run a command, and return all that it printed. A traceback is always a failure."""
+    done = subprocess.run(
+        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options
+    )
+    assert (done.returncode == 0) == succeeds, done.stdout[-4000:]
+    assert "Traceback" not in done.stdout, done.stdout[-4000:]
+    return done.stdout
+
+
+def snakemake(folder, config, *arguments, succeeds=True, **options):
+    return run(snakemake_command(folder, config, *arguments), succeeds, **options)
+
+
+def table_bytes(results):
+    return {path.name: path.read_bytes() for path in Path(results, "tables").glob("*.csv")}
+
+
+def one(folder, pattern):
+    (path,) = folder.glob(pattern)
+    return path
+
+
+def simulated_cycle(name, number, passes, seed=1):
+    """A cycle straight from the simulator, with no files in between."""
+    mission = builtin_missions()[name]
+    parts = [simulate_records(name, number, track, seed)[name] for track in passes]
+    f = {role: np.concatenate([part[role] for part in parts]) for role in parts[0]}
+    tracks = make_tracks(
+        f["time"],
+        np.where(meets(f, mission.editing), f["raw"], np.nan),
+        mission.spacing_s,
+        start=np.cumsum([0] + [len(part["time"]) for part in parts]),
+        latitude=f["latitude"],
+        longitude=f["longitude"],
+        gim=f["gim"],
+        noise=f["range_rms"] / np.sqrt(np.maximum(f["range_count"], 1)),
+    )
+    ocean = meets(f, mission.ocean)
+    return Cycle(
+        number,
+        np.array(passes),
+        tracks,
+        f["latitude"],
+        f["longitude"],
+        ocean,
+        np.where(ocean, f["uncorrected"], np.nan),
+        f.get("agency", f["raw"] * np.nan),
+        f["swh"],
+        f["coast"] / 1e3,
+        f["truth"],
+    )

@@ -24,6 +24,9 @@ def atomic(path: Path) -> Iterator[Path]:
         if scratch.is_dir() and path.is_dir():
             shutil.rmtree(path)
         os.replace(scratch, path)
+    except OSError as error:  # name the file that the user expects, not the scratch one
+        error.filename = str(error.filename or path).replace(str(scratch), str(path))
+        raise
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
         with suppress(OSError):

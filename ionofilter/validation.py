@@ -13,7 +13,9 @@ T = TypeVar("T")
 
 
 def listed(value: Any) -> Any:
-    """Let a lone value stand for a list of one."""
+    """Let a lone value stand for a list of one, and an empty key for an empty list."""
+    if value is None:
+        return []
     return value if isinstance(value, list | tuple) else [value]
 
 

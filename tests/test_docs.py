@@ -24,7 +24,7 @@ def blocks(page):
 
 
 @pytest.mark.parametrize(
-    "page", filter(blocks, PAGES), ids=lambda page: str(page.relative_to(ROOT))
+    "page", [page for page in PAGES if blocks(page)], ids=lambda page: str(page.relative_to(ROOT))
 )
 def test_examples_run(page, data, real_results, tmp_path, monkeypatch):
     (tmp_path / "data").symlink_to(data)

@@ -31,11 +31,11 @@ def _coast() -> tuple[Any, list[Any]]:
 
 def world(axes: Any) -> None:
     land, lines = _coast()
-    fill = ListedColormap(["#ffffff00", "#c8c8c8"])
+    fill = ListedColormap(["#ffffff00", "#b0b0b0"])
     axes.imshow(land, fill, origin="lower", extent=(0, 360, -90, 90), interpolation="nearest")
     axes.add_collection(LineCollection(lines, colors="#444444", linewidths=0.4, zorder=3))
     axes.set(xlim=(0, 360), ylim=(-85, 85), xlabel="Longitude (°E)", ylabel="Latitude (°N)")
-    axes.set(xticks=range(0, 361, 60), yticks=range(-60, 61, 30), facecolor="#ececec")
+    axes.set(xticks=range(0, 361, 60), yticks=range(-60, 61, 30), facecolor="#d9d9d9")
     axes.spines[:].set_visible(True)
 
 

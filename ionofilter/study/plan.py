@@ -175,14 +175,12 @@ class Plan:
         return folders
 
     def export_stamp(self, mission: str, folder: str, cycle: int) -> str:
+        """An empty file beside a cycle's series, whose name says what they were made from."""
         plan = self.missions[mission]
         key = digest(
             plan.by_name[self.exports[folder]].id, plan.cycles[cycle].folder, plan.scoring_key
         )
-        return f"{self.work}/{mission}/exported/{folder}/c{cycle:03d}-{key}"
-
-    def export_folder(self, mission: str, folder: str, cycle: int) -> str:
-        return f"{self.results}/filtered/{mission}/{folder}/c{cycle:03d}"
+        return f"{self.results}/filtered/{mission}/{folder}/c{cycle:03d}/.made-{key}"
 
     @cached_property
     def path(self) -> str:

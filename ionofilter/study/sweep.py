@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ionofilter.files import atomic, remove_others, write_json, write_text
+from ionofilter.files import atomic, write_json, write_text
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.run import run_filter
 from ionofilter.scores.cycle import Cycle
@@ -73,9 +73,7 @@ def export(plan: Plan, name: str, number: int, folder: str) -> None:
     label = mission.mission.label + (" (simulated)" if simulated else "")
 
     stamp = Path(plan.export_stamp(name, folder, number))
-    remove_others([], stamp.parent, f"c{number:03d}-*")
-    with atomic(Path(plan.export_folder(name, folder, number))) as scratch:
-        scratch.mkdir()
+    with atomic(stamp.parent) as scratch:
         for track, (a, b) in zip(cycle.passes.tolist(), pairwise(cycle.tracks.start), strict=True):
             series = {key: values[a:b] for key, values in inputs.items()}
             about = {"mission_name": label, "cycle_number": number, "pass_number": track}
@@ -83,4 +81,4 @@ def export(plan: Plan, name: str, number: int, folder: str) -> None:
             path = scratch / f"{name}_c{number:03d}_p{track:03d}_ionofilter.nc"
             series |= result_series(result, slice(a, b))
             write_series(path, series, parameters, f"{label} cycle {number} pass {track}", about)
-    write_text(stamp, "")
+        write_text(scratch / stamp.name, "")

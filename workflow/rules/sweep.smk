@@ -74,7 +74,7 @@ rule export:
     input:
         cycle_file,
     output:
-        f"{WORK}/{{mission}}/exported/{{series}}/c{{cycle}}-{{key}}",
+        f"{RESULTS}/filtered/{{mission}}/{{series}}/c{{cycle}}/.made-{{key}}",
     log:
         f"{LOGS}/export/{{mission}}/c{{cycle}}-{{key}}-{{series}}.log",
     conda:

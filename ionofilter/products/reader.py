@@ -179,8 +179,8 @@ def _read_fields(file: Container, source: Source, names: dict[str, str]) -> dict
         stored = file.stored(name)
         if stored[0].shape != time.shape or time.ndim != 1:
             raise InputError(
-                f"{source}: {name} has the shape {stored[0].shape}, but time has {time.shape}. "
-                "Cut all variables alike, along one dimension."
+                f"{source}: {name} has the shape {stored[0].shape}, and time {time.shape}. "
+                "Keep all variables along the one dimension of time."
             )
         # 32 bits hold an altitude to a decimetre: as good as absent.
         coarse = stored[0].dtype.kind == "f" and stored[0].itemsize < 8

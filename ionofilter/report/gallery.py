@@ -130,9 +130,10 @@ def draw_mission(plan: Plan, name: str) -> None:
     }
     with h5py.File(plan.grid_file(name), "r", locking=False) as file:
         view = View(tables, {key: file[key][()] for key in file})
-    simulated = tables["comparison"]["data"].iloc[0] == "simulated"
-    label = f"{plan.missions[name].mission.label}, {'SIMULATED' if simulated else 'real'} data"
+    label = plan.missions[name].mission.label
     with atomic(Path(plan.figure_folder(name))) as folder:
         for key, kind in FIGURES.items():
-            with drawing(folder / f"{key}.png", f"{kind.title}: {label}") as figure:
+            data = tables[key if key == "transfer_function" else "comparison"]["data"].iloc[0]
+            title = f"{kind.title}: {label}, {'SIMULATED' if data == 'simulated' else data} data"
+            with drawing(folder / f"{key}.png", title) as figure:
                 kind.draw(figure, view)

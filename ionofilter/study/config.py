@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, create_model, field_validator, mode
 from ionofilter.products.missions import Mission, builtin_name
 from ionofilter.validation import FormatVersion, Many, Model, listed
 from ionofilter.version import FORMAT_VERSION
+from ionofilter.yaml_text import overlay
 
 _LAST_CYCLE = 9999
 
@@ -26,6 +27,11 @@ def _cycles(given: Any) -> list[int] | None:
             )
         cycles.update(range(int(match[1]), int(match[2] or match[1]) + 1))
     return sorted(cycles)
+
+
+def names_data(entry: dict[str, Any]) -> bool:
+    """Whether a mission's entry says where its products come from."""
+    return "products" in entry or "simulate" in entry
 
 
 def _or_empty(given: Any) -> Any:
@@ -162,13 +168,19 @@ class StudyConfig(Model):
     def _folder_names(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return given
-        named = {}
+        named: dict[str, Any] = {}
         for key, entry in given.items():
             name = builtin_name(key) or str(key)
             if not re.fullmatch(r"[A-Za-z0-9][\w.-]*", name, re.ASCII):
                 raise ValueError(f"'{key}' must name a folder. Use letters, digits, `_` and `-`")
-            if name in named:
-                raise ValueError(f"'{key}' names {name} again. Rename one, and use `extends`")
+            if name in named:  # fine for a fragment that spells it otherwise and only adds to it
+                if (
+                    not isinstance(named[name], dict)
+                    or not isinstance(entry, dict)
+                    or names_data(entry)
+                ):
+                    raise ValueError(f"'{key}' names {name} again. Rename one, and use `extends`")
+                entry = overlay(named[name], entry)
             named[name] = entry
         return named
 

@@ -17,6 +17,7 @@ def write_details(plan: Plan) -> None:
         tables, by_cell = portrait_tables(plan.missions[name])
         tables["cell_histograms"] = write_grids(plan, name, about["data"], by_cell)
         for table, frame in (tables | verdict_tables(plan, name)).items():
-            frames[table].append(labelled(frame, name, about["data"]))
+            data = "simulated" if table == "transfer_function" else about["data"]
+            frames[table].append(labelled(frame, name, data))
     for table, parts in frames.items():
         write_table(plan.table(table), parts)

@@ -3,6 +3,7 @@
 Each step imports only what it needs, and only after the thread limits are set.
 """
 
+import gc
 import os
 import pkgutil
 import resource
@@ -79,4 +80,9 @@ def main(plan_path: str, log_path: str, step: str, *words: str) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    # A job lasts seconds. Collecting garbage through its imports, and taking the interpreter
+    # apart at its end, would add a quarter of a second. All its files are closed by then.
+    gc.set_threshold(200_000)
+    code = main(*sys.argv[1:])
+    sys.stderr.flush()
+    os._exit(code)

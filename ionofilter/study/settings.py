@@ -9,7 +9,7 @@ import yaml
 
 from ionofilter.errors import InputError
 from ionofilter.files import shipped
-from ionofilter.study.config import StudyConfig
+from ionofilter.study.config import StudyConfig, names_data
 from ionofilter.validation import check
 from ionofilter.yaml_text import overlay, read_text, read_yaml
 
@@ -37,12 +37,11 @@ def _mappings(hasty: Any, careful: Any) -> Iterator[tuple[Any, Any]]:
             yield from _mappings(*pair)
 
 
-def _names_data(given: dict[str, Any]) -> bool:
+def _stands_alone(given: dict[str, Any]) -> bool:
     missions = given.get("missions", {})
     if not isinstance(missions, dict):
         return True  # the check will say what is wrong with it
-    entries = (entry for entry in missions.values() if isinstance(entry, dict))
-    return any("products" in entry or "simulate" in entry for entry in entries)
+    return any(names_data(entry) for entry in missions.values() if isinstance(entry, dict))
 
 
 def load_config(parsed: dict[str, Any], files: Iterable[str | Path] = ()) -> StudyConfig:
@@ -57,7 +56,7 @@ def load_config(parsed: dict[str, Any], files: Iterable[str | Path] = ()) -> Stu
         with suppress(yaml.YAMLError):
             for hasty, level in _mappings(yaml.safe_load(read_text(path)), careful):
                 given = _repair(given, hasty, level)
-    if not _names_data(given):
+    if not _stands_alone(given):
         default = Path(DEFAULT_CONFIG) if Path(DEFAULT_CONFIG).exists() else shipped(DEFAULT_CONFIG)
         base = read_yaml(default)
         if "grid" in given:

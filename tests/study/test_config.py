@@ -113,6 +113,14 @@ def test_a_config_without_data_is_laid_over_the_default():
     assert list(config.grid.parameters) == ["spline_points"]
 
 
+def test_a_fragment_adds_to_a_mission_however_it_is_spelt():
+    missions = {"Jason-3": {"products": "x"}, "jason3": {"reference": {"spline_points": 5}}}
+    (entry,) = load_config({"missions": missions}).missions.values()
+    assert (entry.products, entry.reference) == (["x"], {"spline_points": 5})
+    with pytest.raises(InputError, match="names jason3 again"):
+        load_config({"missions": missions | {"jason3": {"products": "y"}}})
+
+
 def test_the_schema_is_current_and_the_shipped_configs_meet_it():
     text = (ROOT / "workflow/schemas/config.schema.json").read_text()
     assert text == schema_text(), "run `make schema`"

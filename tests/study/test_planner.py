@@ -1,4 +1,5 @@
 import os
+from types import SimpleNamespace
 
 import pytest
 import yaml
@@ -6,6 +7,7 @@ import yaml
 from ionofilter import InputError
 from ionofilter.study.planner import make_plan
 from ionofilter.study.settings import load_config
+from ionofilter.study.wiring import Study
 from tests.support import ROOT
 
 GRID = {"lanczos_cutoff": [25, 35, 50, 75, 100], "spline_distance_km": list(range(100, 900, 100))}
@@ -59,6 +61,16 @@ def test_a_single_cycle_fills_32_cores(archive):
     batches = mission.cycles[17].batches.values()
     assert len(batches) == 32
     assert sorted(set_id for ids in batches for set_id in ids) == sorted(mission.by_id)
+
+
+def test_resources_follow_the_input_and_grow_on_retry(archive):
+    next(archive.glob("c18/*.nc")).unlink()
+    workflow = SimpleNamespace(configfiles=[], remote_exec=False, cores=1)
+    study = Study({"missions": {"jason3": {"products": str(archive)}}}, workflow)
+    large, small = (SimpleNamespace(mission="jason3", cycle=cycle) for cycle in ("017", "018"))
+    memory, runtime = study.memory("judge"), study.runtime("judge")
+    assert memory(small, 1) < memory(large, 1) == memory(large, 2) / 2
+    assert runtime(large, 3) == 3 * runtime(large, 1)
 
 
 def test_what_is_wrong_is_known_before_any_job(archive):

@@ -164,9 +164,11 @@ def test_crossovers_equal_a_search_of_every_pair_of_passes(tables, records):
     assert row.var_difference_cm2 == pytest.approx(np.nanvar(differences) * 1e4, rel=1e-3)
 
 
-def test_the_spline_distance_moves_coverage_and_the_cutoff_the_gain(tables):
+def test_effects_are_large_where_they_should_be_and_zero_for_an_unread_parameter(tables):
     effect = tables["sensitivity"].set_index(["score", "parameter"]).total_effect
     assert effect["n_edited", "spline_distance_km"] > 0.95
+    unread = tables["sensitivity"].query("parameter == 'adaptive_smoothing'")
+    assert unread[["main_effect", "total_effect"]].values.tolist() == [[0, 0]] * 3
     response = tables["response"].query("score == 'n_edited' and parameter == 'lanczos_cutoff'")
     sets = tables["comparison"].query("kind == 'grid'")
     assert_allclose(response["mean"], sets.groupby("lanczos_cutoff").n_edited.mean())

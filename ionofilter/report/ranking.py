@@ -124,7 +124,7 @@ def _heatmaps(figure: Figure, view: View, score: str) -> None:
         means = cells.pivot(index="value_y", columns="value_x", values="mean").loc[up, across]
         image = axes.imshow(means.to_numpy(float), origin="lower", aspect="auto", **scale)
         axes.set(xlabel=parameter_label(x), ylabel=parameter_label(y))
-        axes.set_xticks(range(len(across)), across)
+        axes.set_xticks(range(len(across)), across, rotation=60 * (len(across) > 7))
         axes.set_yticks(range(len(up)), up)
     for axes in grid[len(pairs) :]:
         axes.set_axis_off()

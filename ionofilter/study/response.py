@@ -29,8 +29,10 @@ def response_tables(
     rows: dict[str, list[tuple[Any, ...]]] = {name: [] for name in _COLUMNS}
 
     def groups(score: str, *parameters: str) -> Any:
-        """Sets whose scheme ignores a parameter would only dilute its curve."""
-        relevant = [all(reads(scheme, p) for p in parameters) for scheme in results["scheme"]]
+        """Sets whose scheme ignores a parameter would only dilute its curve; each counts once."""
+        read = [all(reads(scheme, p) for p in parameters) for scheme in results["scheme"]]
+        repeated = points[list(parameters)].assign(set=results["set"]).duplicated()
+        relevant = np.array(read) & ~repeated
         return results[score][relevant].groupby([points[p] for p in parameters], sort=False)
 
     for score in (score for score in SCORES if results[score].notna().any()):

@@ -171,6 +171,7 @@ def test_effects_are_large_where_they_should_be_and_zero_for_an_unread_parameter
     assert unread[["main_effect", "total_effect"]].values.tolist() == [[0, 0]] * 3
     response = tables["response"].query("score == 'n_edited' and parameter == 'lanczos_cutoff'")
     sets = tables["comparison"].query("kind == 'grid'")
+    assert response.n_sets.tolist() == [2, 2]
     assert_allclose(response["mean"], sets.groupby("lanczos_cutoff").n_edited.mean())
 
 

@@ -127,7 +127,7 @@ def test_awkward_files_run_to_a_report(data, tmp_path):
 
 
 def test_the_workflow_is_a_module(small_study, tmp_path):
-    text = yaml.safe_dump({"iono": SMALL_STUDY | {"results_dir": "out put"}})
+    text = yaml.safe_dump({"iono": SMALL_STUDY | {"results_dir": "out put"}}, sort_keys=False)
     (tmp_path / "outer.yaml").write_text(text.replace("20-21", "[020, 021]"))
     (tmp_path / "Snakefile").write_text(
         'import ionofilter\nconfigfile: "outer.yaml"\n'

@@ -12,6 +12,10 @@ class InputWarning(UserWarning):
     """Input that can be used, but may give another result than the user expects."""
 
 
+def damaged_work_file(path: object) -> InputError:
+    return InputError(f"{path}: this work file is damaged. Delete it and run again.")
+
+
 def cannot_write(error: OSError) -> str:
     return (
         f"{error.filename or 'an output'}: {error.strerror or error}. "

@@ -12,6 +12,7 @@ import numpy as np
 from ionofilter.arrays import Bools, Floats
 from ionofilter.cache import cache_folder
 from ionofilter.files import atomic
+from ionofilter.filter.earth import EARTH_RADIUS_KM
 
 CELLS_PER_DEGREE = 20
 _SOURCE_CELLS_PER_DEGREE = 120
@@ -76,4 +77,4 @@ def _shore() -> Any:
 def coast_distance_km(latitude: Floats, longitude: Floats) -> Floats:
     """Good to a mask cell (5 km) or to 5 %, whichever is more."""
     chord, _ = _shore().query(unit_vectors(latitude, longitude), eps=0.05)
-    return np.asarray(2 * 6371 * np.arcsin(np.minimum(chord / 2, 1)))
+    return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1)))

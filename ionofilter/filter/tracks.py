@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from ionofilter.arrays import Bools, Floats, Ints
-
-EARTH_RADIUS_KM = 6371.0
+from ionofilter.filter.earth import EARTH_RADIUS_KM
 
 #: Records closer than this share of the spacing are one record. Distinct ones come within 0.4.
 _REPEAT = 0.05

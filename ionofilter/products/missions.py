@@ -10,6 +10,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from ionofilter.errors import InputError, suggest
+from ionofilter.filter.earth import EARTH_RADIUS_KM
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.validation import Many, Model, check
 from ionofilter.yaml_text import overlay, read_yaml
@@ -113,7 +114,12 @@ class Mission(Model):
     @property
     def ground_speed(self) -> float:
         """In km/s, leaving out the Earth's rotation."""
-        return math.pi * 6371 / self.pass_seconds
+        return math.pi * EARTH_RADIUS_KM / self.pass_seconds
+
+    @property
+    def step_km(self) -> float:
+        """The distance between records."""
+        return self.ground_speed * self.spacing_s
 
     def is_named(self, mission_name: str) -> bool:
         return squeeze(mission_name) in map(squeeze, self.mission_names)

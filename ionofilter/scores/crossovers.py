@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ionofilter.arrays import Floats, Ints
+from ionofilter.filter.earth import EARTH_RADIUS_KM
 from ionofilter.geography import unit_vectors
 from ionofilter.scores.cycle import Cycle
 
@@ -53,7 +54,7 @@ def find_crossovers(north: Cycle, south: Cycle) -> tuple[Side, Side]:
     if len(ups) and len(downs):
         tree = KDTree(_points(south, downs), balanced_tree=False)
         steps = np.diff(north.tracks.km)[ups], np.diff(south.tracks.km)[downs]
-        reach = 1.5 * sum(np.median(step) for step in steps) / 6371
+        reach = 1.5 * sum(np.median(step) for step in steps) / EARTH_RADIUS_KM
         for part in np.array_split(ups, -(-len(ups) // _CHUNK)):
             near = KDTree(_points(north, part), balanced_tree=False).sparse_distance_matrix(
                 tree, reach, output_type="ndarray"

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ionofilter.arrays import Floats
+from ionofilter.filter.earth import EARTH_RADIUS_KM
 from ionofilter.geography import unit_vectors
 from ionofilter.simulate.orbit import GroundTrack
 
@@ -24,7 +25,9 @@ def waves(
     """A field in space and time, the same for every pass and mission that crosses it."""
     rng = np.random.default_rng(seed)
     direction = rng.normal(size=(count, 3))
-    wavenumber = 2 * np.pi * 6371 / np.exp(rng.uniform(np.log(km[0]), np.log(km[1]), count))
+    wavenumber = (
+        2 * np.pi * EARTH_RADIUS_KM / np.exp(rng.uniform(np.log(km[0]), np.log(km[1]), count))
+    )
     direction *= (wavenumber / np.linalg.norm(direction, axis=1))[:, None]
     frequency = rng.normal(size=count) * 2 * np.pi / (days * 86400)
     phase = np.einsum("ij,kj->ik", unit_vectors(track.latitude, track.longitude), direction)

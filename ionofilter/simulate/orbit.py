@@ -34,5 +34,4 @@ def ground_track(mission: Mission, satellite: Satellite, cycle: int, number: int
     east = np.degrees(np.arctan2(np.cos(tilt) * np.sin(np.pi * phase), np.cos(np.pi * phase)))
     turn = 360 * round(mission.cycle_days) / mission.passes_per_cycle
     longitude = (longitude0 + east + 180 * passes - turn * (passes + phase)) % 360
-    step_km = mission.ground_speed * mission.spacing_s
-    return GroundTrack(time, np.degrees(np.arcsin(north)), longitude, step_km)
+    return GroundTrack(time, np.degrees(np.arcsin(north)), longitude, mission.step_km)

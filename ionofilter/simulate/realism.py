@@ -38,7 +38,7 @@ class Line(NamedTuple):
 def _measure(products: list[Product]) -> dict[str, tuple[float, tuple[float, float] | None]]:
     """Outliers and residuals are those of the mission's preset, for both kinds of data."""
     mission = builtin_missions()[MISSION]
-    step_km = mission.ground_speed * mission.spacing_s
+    step_km = mission.step_km
     parts, powers, count = [], [], 0
     for product in products:
         product.require_filterable()

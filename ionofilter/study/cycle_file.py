@@ -7,7 +7,7 @@ import h5py
 import numpy as np
 
 from ionofilter.arrays import Arrays, Bools, Floats, Ints
-from ionofilter.errors import InputError
+from ionofilter.errors import damaged_work_file
 from ionofilter.filter.tracks import make_tracks
 from ionofilter.products.missions import Mission
 from ionofilter.scores.cycle import Cycle
@@ -84,7 +84,7 @@ def read_records(
                 records,
             )
     except (OSError, KeyError):
-        raise InputError(f"{path}: this work file is damaged. Delete it and run again.") from None
+        raise damaged_work_file(path) from None
 
 
 def edit_sea_level(sla: Floats, ocean: Bools, limit: float) -> Floats:

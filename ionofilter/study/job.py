@@ -16,21 +16,9 @@ from ionofilter.cache import FALLBACK_VARIABLE, prepare_process
 from ionofilter.errors import InputError, cannot_write
 from ionofilter.study.plan import Plan
 
-
-def _simulate(plan: Plan, name: str, cycle: int) -> None:
-    from ionofilter.files import remove_others
-    from ionofilter.simulate.products import simulate_cycle, thinned_passes
-
-    mission, settings = plan.missions[name], plan.config["simulation"]
-    passes = thinned_passes(mission.satellite, settings["passes_per_cycle"])
-    folder = Path(mission.cycles[cycle].simulated)
-    remove_others([folder], folder.parent, f"c{cycle:03d}-*")
-    simulate_cycle(folder, mission.satellite, cycle, passes, settings["seed"])
-
-
 #: Each step's function, which takes the plan and the job's arguments.
 _STEPS = {
-    "simulate": "ionofilter.study.job:_simulate",
+    "simulate": "ionofilter.study.simulation:simulate",
     "ingest": "ionofilter.study.ingest:ingest",
     "sweep": "ionofilter.study.sweep:sweep",
     "describe": "ionofilter.study.sweep:describe_cycle",

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ionofilter.arrays import Arrays, Floats
-from ionofilter.files import digest, read_json, remove_others
+from ionofilter.files import digest, read_json, remove_others, source_digest
 from ionofilter.scores.crossovers import MAX_LAG_S, crossover_sums, find_crossovers
 from ionofilter.scores.cycle import Cycle
 from ionofilter.scores.judges import Judges
@@ -63,7 +63,7 @@ def judge(plan: Plan, name: str, number: int) -> str:
     ids = {mission.by_name[chosen].id for chosen in read_json(Path(plan.selection_file))[name]}
     cycles = (*mission.earlier(number), number)
     inputs = [(mission.cycles[c].folder, Path(mission.ingest_file(c)).read_text()) for c in cycles]
-    trials = digest(inputs, scoring.seed, scoring.judge_rounds, Path(__file__).read_text("utf-8"))
+    trials = digest(inputs, scoring.seed, scoring.judge_rounds, source_digest("study/judge.py"))
     folder = Path(mission.cycles[number].folder, mission.scoring_key, "judges", trials)
     stores = {set_id: folder / f"{set_id}.npz" for set_id in sorted(ids)}
 

@@ -114,7 +114,7 @@ def portrait_tables(mission: MissionPlan) -> tuple[dict[str, pd.DataFrame], Floa
             by_hour.append(pd.DataFrame(named | middle | _moments(moments)).query("n > 0"))
 
     total = dict(sorted(total.items()))
-    step_km = mission.mission.ground_speed * mission.mission.spacing_s
+    step_km = mission.mission.step_km
     waves = {"swh_m": (np.arange(len(total["by_swh"])) + 0.5) * SWH_STEP} | _moments(
         total["by_swh"]
     )

@@ -37,9 +37,9 @@ def recommend(plan: Plan, choose: pd.DataFrame, report: pd.DataFrame, sizes: Any
 def sets_to_judge(plan: Plan, name: str, choose: pd.DataFrame, candidate: str) -> list[str]:
     """The reference, the baselines, the leaders on the choosing half, and each scheme's best."""
     rows = plan.missions[name].by_name
-    leading = ranked(parameter_sets(choose)).drop_duplicates("gain_cm2")["set"].tolist()
-    everyone = ranked(parameter_sets(choose))["set"]
-    by_scheme = {(rows[n].values or {})["scheme"]: n for n in everyone[::-1]}
+    ranking = ranked(parameter_sets(choose))
+    leading = ranking.drop_duplicates("gain_cm2")["set"].tolist()
+    by_scheme = {(rows[n].values or {})["scheme"]: n for n in ranking["set"][::-1]}
     fixed = [row.name for row in rows.values() if row.kind in ("reference", "baseline")]
     chosen = [candidate, *leading[:LEADERS], *by_scheme.values(), *plan.config["write_filtered"]]
     return list(dict.fromkeys([*fixed, *sorted(chosen)]))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ionofilter.arrays import Arrays, Floats
-from ionofilter.errors import InputError
+from ionofilter.errors import damaged_work_file
 from ionofilter.files import atomic
 from ionofilter.study.plan import MissionPlan
 from ionofilter.version import FORMAT_VERSION
@@ -33,7 +33,7 @@ def open_arrays(path: str | Path) -> Iterator[Any]:
         with open(path, "rb") as stream, np.lib.npyio.NpzFile(stream) as arrays:
             yield arrays
     except zipfile.BadZipFile:
-        raise InputError(f"{path}: this work file is damaged. Delete it and run again.") from None
+        raise damaged_work_file(path) from None
 
 
 def read_arrays(path: str | Path) -> Arrays:

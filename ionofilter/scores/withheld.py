@@ -16,6 +16,7 @@ from ionofilter.filter.steps import median_alone
 from ionofilter.filter.tracks import Tracks
 from ionofilter.scores.cycle import Cycle
 from ionofilter.scores.methods import Method, correct
+from ionofilter.scores.neighbours import surrounded
 from ionofilter.support.arrays import Bools, Floats, Ints
 from ionofilter.support.jit import kernel
 
@@ -35,10 +36,11 @@ def predictable(tracks: Tracks, sound: Bools) -> Bools:
     """The records that are scored when hidden. No set has a say.
 
     An echo from ice or rain has a bias that no set should be rewarded for predicting. Most are not
-    `sound`, but thin ice passes the sea level editing.
+    `sound`, but thin ice passes the sea level editing. And among sparse or wild values, hiding can
+    make a set predict nonsense at a record that it would really have left empty.
     """
     near = np.abs(tracks.raw - first_stage(tracks, _MEDIAN).filtered) <= _GROSS_M
-    return sound & near & ~doubted(tracks)
+    return sound & near & ~doubted(tracks) & surrounded(tracks, near)
 
 
 def rounds_for(records: int) -> int:

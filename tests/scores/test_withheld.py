@@ -40,7 +40,8 @@ def judge():
 
 
 def test_ten_rounds_hide_each_record_once(judge):
-    assert len(set(judge.records)) == len(judge.records) > 0.999 * len(TIME)
+    """But for the nine at each end of a pass, which have too few neighbours."""
+    assert len(set(judge.records)) == len(judge.records) > 0.999 * (len(TIME) - PASSES * 2 * 9)
 
 
 def test_a_whole_cycle_takes_one_round_and_a_small_one_ten():
@@ -81,11 +82,11 @@ def test_a_set_does_not_lose_because_hiding_cut_its_counts(judge):
 
 
 def test_a_set_gains_nothing_by_declining_trials():
-    """Noisy, broken stretches, in which the strict set gives no value."""
+    """Noisy stretches that lack a fifth of their records, where the strict set gives no value."""
     hard = TIME % 1000 < 300
-    raw = np.where(hard, np.where(TIME % 2, np.nan, TRUTH + 2 * (RAW - TRUTH)), RAW)
+    raw = np.where(hard, np.where(TIME % 5 == 0, np.nan, TRUTH + 2 * (RAW - TRUTH)), RAW)
     strict, judge = (
-        REFERENCE.replace(lanczos_min_count=60, scheme="published"),
+        REFERENCE.replace(lanczos_min_count=88, scheme="published"),
         Withheld(cycle(raw), 1, 10),
     )
     assert (
@@ -99,6 +100,15 @@ def test_a_set_gains_nothing_by_declining_trials():
     declined = judge.errors(strict, answering + 1) > 0.5  # there the reference's errors stand in
     assert declined.sum() > 1000
     assert np.mean(declining[declined] ** 2) >= np.mean(answering[declined] ** 2)
+
+
+@pytest.mark.parametrize("unusable", [np.nan, -3.0])
+def test_only_records_with_30_usable_ones_among_41_are_scored(unusable):
+    sparse = np.where((TIME % 1000 < 300) & (TIME % 3 == 0), unusable, RAW)
+    around = np.convolve(sparse[:SIZE] > -1, np.ones(41), "same")
+    records = Withheld(cycle(sparse), 1, 10).records
+    assert around[records[records < SIZE]].min() == 30
+    assert (records < SIZE).sum() > 0.99 * ((around >= 30) & (sparse[:SIZE] > -1)).sum()
 
 
 def test_what_has_seen_the_values_or_is_absent_answers_nothing(judge):
@@ -119,4 +129,5 @@ def test_a_set_gains_nothing_by_following_the_bias_of_thin_ice():
 
     assert truth_wins(seeing) and not truth_wins(blind)
     scored = np.isin(np.arange(len(TIME)), Withheld(seeing, 1, 10).records)
-    assert not scored[ice].any() and scored[~ice].mean() > 0.99
+    inner = np.abs(TIME - SIZE / 2) < SIZE / 2 - 10
+    assert not scored[ice].any() and scored[~ice & inner].mean() > 0.99

@@ -28,38 +28,51 @@ def first_stage(tracks: Tracks, parameters: FilterParameters) -> FilterResult:
     return _FIRST_STAGES[parameters.scheme](tracks, parameters)
 
 
-class WithoutRecords:
-    """The first stage's values, also at some hidden records, whose raw values it does not see.
+class FirstStages:
+    """The first stage of one set after another, on the same records.
 
     Successive sets share what they can: the denoising, and the passes on which higher minimum
-    counts change nothing.
+    counts change nothing. `hidden` records get a value, but their raw values are not seen.
     """
 
-    def __init__(self, tracks: Tracks, hidden: Bools) -> None:
+    def __init__(self, tracks: Tracks, hidden: Bools | None = None) -> None:
         self._tracks, self._hidden = tracks, hidden
         self._denoised: Floats | None = None
         self._family = ""
-        self._lowest: tuple[Ints, Ints, Floats]  # its counts, their limits by pass, and its values
+        self._lowest: tuple[
+            Ints, Ints, FilterResult
+        ]  # its counts, their limits by pass, its result
 
-    def __call__(self, parameters: FilterParameters) -> Floats:
-        tracks, stage = self._tracks.without(self._hidden), _FIRST_STAGES[parameters.scheme]
+    def __call__(self, parameters: FilterParameters) -> FilterResult:
+        tracks = self._tracks if self._hidden is None else self._tracks.without(self._hidden)
         if parameters.sea_state_denoising:
             if self._denoised is None:
                 self._denoised = without_sea_state_noise(tracks).raw
             tracks = replace(tracks, raw=self._denoised)
-        if stage is not iterate:
-            return stage(tracks, parameters).filtered
-        raw = np.where(self._hidden & np.isfinite(self._tracks.raw), UNSEEN, tracks.raw)
+        if (stage := _FIRST_STAGES[parameters.scheme]) is not iterate:
+            return stage(tracks, parameters)
+        if self._hidden is not None:
+            unseen = self._hidden & np.isfinite(self._tracks.raw)
+            tracks = replace(tracks, raw=np.where(unseen, UNSEEN, tracks.raw))
+        return self._iterate(tracks, parameters)
+
+    def _iterate(self, tracks: Tracks, parameters: FilterParameters) -> FilterResult:
         counts = np.array([parameters.median_min_count, parameters.lanczos_min_count])
         family = family_identity(parameters)
         if family != self._family or (counts < self._lowest[0]).any():
-            result, limits = iterate_with_limits(replace(tracks, raw=raw), parameters)
-            self._family, self._lowest = family, (counts, limits, result.filtered)
-            return result.filtered
+            result, limits = iterate_with_limits(tracks, parameters)
+            self._family, self._lowest = family, (counts, limits, result)
+            return result
         _, limits, known = self._lowest
-        same = np.repeat((counts <= limits).all(axis=1), np.diff(tracks.start))
-        raw[same] = np.nan
-        return np.where(same, known, iterate(replace(tracks, raw=raw), parameters).filtered)
+        passes = (counts <= limits).all(axis=1)
+        records = np.repeat(passes, np.diff(tracks.start))
+        rest = iterate(tracks.without(records), parameters)
+        return FilterResult(
+            np.where(records, known.filtered, rest.filtered),
+            np.where(records, known.flag, rest.flag),
+            np.where(passes, known.iterations, rest.iterations),
+            np.where(passes, known.outliers, rest.outliers),
+        )
 
 
 def last_stage(tracks: Tracks, first: FilterResult, parameters: FilterParameters) -> FilterResult:

@@ -8,7 +8,7 @@ import numpy as np
 from ionofilter.filter.baselines import RADS_LANCZOS, as_result, checked_raw, rads_boxcar
 from ionofilter.filter.parameters import FilterParameters, stage_identity
 from ionofilter.filter.result import FilterResult
-from ionofilter.filter.run import first_stage, last_stage, run_filter
+from ionofilter.filter.run import FirstStages, last_stage, run_filter
 from ionofilter.filter.tracks import Tracks
 from ionofilter.support.arrays import Floats
 
@@ -41,6 +41,7 @@ def correct_all(
         return stage_of(methods[key])
 
     groups: Iterable[tuple[str, Iterable[str]]] = groupby(sorted(methods, key=stage), key=stage)
+    first_stage = FirstStages(tracks)
     for _, keys in groups:
         first = None
         for key in keys:
@@ -48,7 +49,7 @@ def correct_all(
             if isinstance(method, str):
                 yield key, correct(method, tracks, agency)
             else:
-                first = first or first_stage(tracks, method)
+                first = first or first_stage(method)
                 yield key, last_stage(tracks, first, method)
 
 

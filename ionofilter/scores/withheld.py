@@ -11,7 +11,7 @@ import numpy as np
 from ionofilter.filter.baselines import RADS_LANCZOS
 from ionofilter.filter.echoes import doubted
 from ionofilter.filter.parameters import FilterParameters
-from ionofilter.filter.run import WithoutRecords, first_stage
+from ionofilter.filter.run import FirstStages, first_stage
 from ionofilter.filter.steps import median_alone
 from ionofilter.filter.tracks import Tracks
 from ionofilter.scores.cycle import Cycle
@@ -85,10 +85,10 @@ class Withheld:
         seeds = ([seed, cycle.number, number] for number in cycle.passes.tolist())
         phase = np.array([np.random.default_rng(s).integers(FOLDS * RUN) for s in seeds], np.int64)
         self._fold = ((tracks.slot + phase[cycle.pass_index]) // RUN % FOLDS).astype(np.int8)
-        self._without = [WithoutRecords(tracks, self._fold == k) for k in range(self.rounds)]
+        self._without = [FirstStages(tracks, self._fold == k) for k in range(self.rounds)]
         self._scored, medians = [], []
         for fold in range(self.rounds):
-            median = self._without[fold](_MEDIAN)
+            median = self._without[fold](_MEDIAN).filtered
             self._scored.append(np.flatnonzero(scored & (self._fold == fold) & np.isfinite(median)))
             medians.append(median[self._scored[-1]])
         #: The records that `errors` is about.
@@ -100,7 +100,7 @@ class Withheld:
         if isinstance(method, str):
             values = correct(method, tracks.without(self._fold == fold), tracks.raw).filtered
         else:
-            values = self._without[fold](_thinned(method))
+            values = self._without[fold](_thinned(method)).filtered
         return _read_off(tracks.start, tracks.slot, values, self._scored[fold])
 
     def _miss(self, predicted: Floats) -> Floats:

@@ -36,7 +36,7 @@ def run(folder: Path, targets: Targets) -> None:
     sample = list(sets.values())[:: len(sets) // 5 + 1]  # the peer's cost differs between sets
 
     def grid(some: dict[str, FilterParameters]) -> None:
-        score = Scorer(cycle, run_filter(tracks, p).filtered, 2.0)
+        score = Scorer(cycle, run_filter(tracks, p), 2.0)
         for _, result in correct_all(some, tracks, cycle.agency):
             score(result)
 

@@ -23,26 +23,30 @@ class Batch:
         cell_degrees: float,
         seed: int,
         rounds: int | None = None,
+        price_mm: float | None = None,
     ) -> None:
         self._cycle, self._reference = cycle, stage_of(reference)
-        self.scorer = Scorer(cycle, run_filter(cycle.tracks, reference).filtered, cell_degrees)
+        self.scorer = Scorer(cycle, run_filter(cycle.tracks, reference), cell_degrees, price_mm)
         self.withheld = Withheld(cycle, seed, rounds)
         records, self._shape = self.withheld.records, (len(cycle.passes), sum(SHAPE))
         labels = cycle.pass_index[records] * sum(SHAPE) + self.scorer.classes_of(records)
         self._labels = labels.reshape(len(SHAPE), -1)
         self._weight = FOLDS / self.withheld.rounds  # so that a cycle counts by its size
-        #: The withheld records by pass and class, scaled to ten rounds.
-        self.counts = self._by_class(np.ones(len(records)))
+        #: Each judge's records by pass and class. The withheld ones are scaled to ten rounds.
+        self.counts = {
+            "total_error": self.scorer.counts(),
+            "withheld": self._by_class(np.ones(len(records))),
+        }
         self._reference_errors = self.withheld.errors(reference)
         self._of_reference = self._tally(self._reference_errors)
         with_sea_level = np.bincount(cycle.pass_index, np.isfinite(cycle.sla), len(cycle.passes))
         #: The passes that have anything to score.
-        self.scored = with_sea_level + self.counts.sum(axis=1) > 0
+        self.scored = with_sea_level + self.counts["withheld"].sum(axis=1) > 0
 
     def _tally(self, errors: Floats) -> Sums:
         sums = np.zeros(self._shape, group("set"))
         if np.isfinite(errors).all():
-            sums["n"] = self.counts
+            sums["n"] = self.counts["withheld"]
             for moment, values in (("total", errors), ("squares", errors**2)):
                 sums["set"][moment] = self._by_class(values)
         return sums
@@ -64,7 +68,8 @@ class Batch:
         return sums
 
     def score(self, methods: Mapping[str, Method]) -> Iterator[tuple[str, SetSums, Floats]]:
-        """Each set's sums, and by pass and class the squared error that it saves, in m²."""
+        """Each set's sums, and by pass and class the squared error that it saves at the withheld
+        records, in m²."""
         stage = None
         for key, result in correct_all(methods, self._cycle.tracks, self._cycle.agency):
             if stage != stage_of(methods[key]):

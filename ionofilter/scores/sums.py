@@ -10,15 +10,21 @@ from ionofilter.filter.result import FilterResult, Flag
 from ionofilter.geography.sphere import local_hour
 from ionofilter.scores.classes import SHAPE, cell_index, class_rows, joint_class, margins
 from ionofilter.scores.cycle import Cycle
+from ionofilter.scores.yardstick import at_edges, lost_prices, yardstick
 from ionofilter.support.arrays import Bools, Bytes, Floats, Ints
 from ionofilter.support.jit import helper, kernel
 from ionofilter.support.named_sums import NUMBER, PAIR, Sums, declare, flat, group, named, tally
+
+#: The parts of the total error. A record counts to the last of them that fits it.
+PARTS = ("open_ocean", "edges", "fills", "lost")
 
 #: All that is summed for a set, over open, ice-free ocean. Heights are at most a few metres, so
 #: plain sums in 64 bits lose nothing that matters, and they merge, and resample, by addition.
 #: `bare` is the sea level without a correction; another series is sea level with that correction.
 SUMS = declare(
     ocean=NUMBER,
+    # Expected squared errors: the set's in its parts, and what it saves on the reference's.
+    total=declare(n=NUMBER, **dict.fromkeys(PARTS, NUMBER), saved=NUMBER),
     edited_raw_only=NUMBER,
     edited_set_only=NUMBER,
     edited_both=NUMBER,
@@ -37,6 +43,7 @@ SUMS = declare(
     # Simulated data: these series are errors against the truth.
     truth=group("set"),
     truth_common=group("set", "reference"),
+    truth_lost=NUMBER,  # the true squared errors of what stands in for the lost records
     banded=NUMBER,  # records with an uncertainty
     in_band=NUMBER,
     # By pass only.
@@ -48,6 +55,10 @@ SUMS = declare(
 #: A map cell's common records, and the part of that which the reference fixes for all sets.
 CELL, BARE = group("bare", "set"), group("bare")
 
+#: A run's sums, what comes off its cell's `BARE` sums, and its expected squared error.
+_OF_RUN = declare(sums=SUMS, lost=BARE, cost=NUMBER)
+
+_NO_SET: tuple[Floats, Bytes] = np.empty(0), np.empty(0, np.int8)
 _BAND = 1.959964  # standard deviations that hold 95 %
 
 
@@ -58,16 +69,21 @@ class SetSums(NamedTuple):
     classes: Sums
     cells: Sums  # the `PAIR` of the corrected sea level, in each cell that the cycle crosses
     lost: Sums  # what comes off the scorer's `bare` sums, where the set has no value
+    gains: Floats  # the reference's total squared error less the set's, by pass and class
 
 
 class _Runs(NamedTuple):
-    """Runs of consecutive ocean records that share their pass, classes and cell."""
+    """Runs of consecutive ocean records that share their pass, classes and cell, and all lie at an
+    edge or all away from one."""
 
     first: Ints
     end: Ints
     pass_index: Ints
     joint: Ints
     cell: Ints
+    edge: Ints
+    rows: Ints  # the class in each split
+    reference: Floats  # the sum of the reference's expected squared errors
 
 
 class _Series(NamedTuple):
@@ -77,12 +93,25 @@ class _Series(NamedTuple):
     gim: Floats
     truth: Floats
     measured: Bools
+    mean: Floats  # the yardstick's
+    variance: Floats
+    price: Floats  # of a lost record, by the yardstick
+    true_price: Floats
 
 
 @helper
 def _add(pair: Any, value: float) -> None:
     pair.total += value
     pair.squares += value * value
+
+
+@helper
+def _same(value: Floats, flag: Bytes, other_value: Floats, other_flag: Bytes) -> bool:
+    differences = 0
+    for i in range(len(value)):
+        a, b = value[i], other_value[i]
+        differences += ((a != b) & ((a == a) | (b == b))) | (flag[i] != other_flag[i])
+    return differences == 0
 
 
 @kernel
@@ -92,20 +121,32 @@ def _accumulate(
     value: Floats,
     flag: Bytes,
     sigma: Floats,
-    by_pass: Floats,
-    by_joint: Floats,
-    by_cell: Sums,
-    lost_by_cell: Sums,
+    last_value: Floats,
+    last_flag: Bytes,
+    by_run: Floats,
 ) -> None:
-    numbers = np.zeros(by_pass.shape[1])
-    s: Any = numbers.view(SUMS)[0]  # one run's sums, by name
+    """`by_run` holds the `_OF_RUN` sums of the last set, and only those that change are redone."""
+    numbers = np.zeros(by_run.shape[1])
+    own: Any = numbers.view(_OF_RUN)[0]
+    s, lost = own.sums, own.lost
     for run in range(len(runs.first)):
+        a, b = runs.first[run], runs.end[run]
+        if len(last_value) and _same(value[a:b], flag[a:b], last_value[a:b], last_flag[a:b]):
+            continue
         numbers[:] = 0
-        lost = lost_by_cell[runs.cell[run]]
-        for i in range(runs.first[run], runs.end[run]):
+        filtered = 0.0
+        for i in range(a, b):
             h, c, r, raw = series.sla[i], value[i], series.reference[i], series.raw[i]
             s.outliers += flag[i] == Flag.FILLED_OUTLIER or flag[i] == Flag.NONE_OUTLIER
+            expected = (c - series.mean[i]) ** 2 + series.variance[i]
+            if expected != expected:
+                s.total.lost += series.price[i]
+            elif flag[i] == Flag.FILTERED:
+                filtered += expected
+            else:
+                s.total.fills += expected
             if c != c:
+                s.truth_lost += series.true_price[i]
                 s.edited_set_only += raw == raw
                 s.edited_both += raw != raw
                 s.missing_both += not series.measured[i]
@@ -150,21 +191,53 @@ def _accumulate(
                 _add(s.recovered_with_raw.set, h - c)
                 _add(s.recovered_with_raw.raw, h - raw)
 
-        s.ocean = runs.end[run] - runs.first[run]
+        s.ocean = s.total.n = b - a
+        s.total.edges, s.total.open_ocean = (filtered, 0.0) if runs.edge[run] else (0.0, filtered)
+        own.cost = filtered + s.total.fills + s.total.lost
+        s.total.saved = runs.reference[run] - own.cost
+        by_run[run] = numbers
+
+
+@kernel
+def _gather(
+    runs: _Runs,
+    by_run: Floats,
+    by_pass: Floats,
+    by_joint: Floats,
+    by_cell: Sums,
+    lost_by_cell: Sums,
+    gains: Floats,
+) -> None:
+    """Always over all runs and in their order, so that no sum depends on the sets before."""
+    with_names: Any = by_run.reshape(-1).view(_OF_RUN)
+    for run in range(len(runs.first)):
+        numbers, own = by_run[run], with_names[run]
         of_pass, of_joint = by_pass[runs.pass_index[run]], by_joint[runs.joint[run]]
-        for k in range(len(numbers)):
+        for k in range(len(of_pass)):
             of_pass[k] += numbers[k]
             of_joint[k] += numbers[k]
-        cell = by_cell[runs.cell[run]]
-        cell.total += s.common.set.total
-        cell.squares += s.common.set.squares
+        for row in runs.rows[run]:
+            gains[runs.pass_index[run], row] += own.sums.total.saved
+        cell, lost = by_cell[runs.cell[run]], lost_by_cell[runs.cell[run]]
+        cell.total += own.sums.common.set.total
+        cell.squares += own.sums.common.set.squares
+        lost.n += own.lost.n
+        lost.bare.total += own.lost.bare.total
+        lost.bare.squares += own.lost.bare.squares
 
 
 class Scorer:
     """Scores any number of sets against one cycle's reference."""
 
-    def __init__(self, cycle: Cycle, reference: Floats, cell_degrees: float) -> None:
-        tracks, ocean = cycle.tracks, np.flatnonzero(cycle.ocean)
+    def __init__(
+        self,
+        cycle: Cycle,
+        of_reference: FilterResult,
+        cell_degrees: float,
+        price_mm: float | None = None,
+    ) -> None:
+        """`price_mm` is the error charged for a lost record; by default it is GIM's."""
+        tracks, ocean, reference = cycle.tracks, np.flatnonzero(cycle.ocean), of_reference.filtered
         latitude, longitude = cycle.latitude[ocean], cycle.longitude[ocean]
         size = np.where(np.isnan(reference), tracks.gim, reference)[ocean]
         joint = joint_class(
@@ -177,16 +250,22 @@ class Scorer:
             }
         )
         cells, cell = np.unique(cell_index(latitude, longitude, cell_degrees), return_inverse=True)
-        labels = cycle.pass_index[ocean], joint, cell
+        passes, edge = cycle.pass_index[ocean], at_edges(cycle)[ocean].astype(np.int64)
         new = np.diff(ocean, prepend=-2) > 1
-        for label in labels:
+        for label in (passes, joint, cell, edge):
             new |= np.diff(label, prepend=-1) != 0
         first = np.flatnonzero(new)
         end = ocean[first] + np.diff(first, append=len(ocean))
-        self._runs = _Runs(ocean[first], end, *(label[first] for label in labels))
+        rows = np.ascontiguousarray(class_rows(joint[first]).T)
+        labels = passes[first], joint[first], cell[first], edge[first]
+        self._runs = _Runs(ocean[first], end, *labels, rows, np.zeros(len(end)))
         self._ocean, self._joint = ocean, joint
+        stand_in = yardstick(tracks)
         self._series = _Series(
-            cycle.sla, reference, checked_raw(tracks.raw), tracks.gim, cycle.truth, cycle.measured
+            *(cycle.sla, reference, checked_raw(tracks.raw), tracks.gim, cycle.truth),
+            *(cycle.measured, *stand_in),
+            lost_prices(stand_in.squared_error(tracks.gim), price_mm),
+            lost_prices((tracks.gim - cycle.truth) ** 2, price_mm),
         )
         usable = np.bincount(cycle.pass_index, np.isfinite(tracks.raw), len(cycle.passes))
         self._empty = usable == 0
@@ -194,17 +273,33 @@ class Scorer:
         h = np.where(np.isnan(reference), np.nan, cycle.sla)[ocean]
         #: The cells that the cycle crosses, and their `BARE` sums on the reference's records.
         self.cell_ids, self.bare = cells, tally(cell, len(cells), bare=h)
+        # Summed as any set's are, so that a set with the same values gains exactly nothing.
+        self._by_run, self._last = np.zeros(len(end), _OF_RUN), _NO_SET
+        self(of_reference)
+        self._runs, self._last = self._runs._replace(reference=self._by_run["cost"].copy()), _NO_SET
+
+    def counts(self) -> Floats:
+        """The ocean records by pass and class."""
+        runs, counts = self._runs, np.zeros((len(self._empty), sum(SHAPE)))
+        np.add.at(counts, (runs.pass_index[:, None], runs.rows), (runs.end - runs.first)[:, None])
+        return counts
 
     def classes_of(self, records: Ints) -> Ints:
         """For each split, the class of some ocean records, as a row of class sums."""
         return class_rows(self._joint[np.searchsorted(self._ocean, records)])
 
     def __call__(self, result: FilterResult) -> SetSums:
+        own, sigma, by_run = (result.filtered, result.flag), result.uncertainty, flat(self._by_run)
+        if sigma is None:
+            _accumulate(self._runs, self._series, *own, np.empty(0), *self._last, by_run)
+        else:  # its sums depend on more than the values and flags
+            _accumulate(self._runs, self._series, *own, sigma, *_NO_SET, by_run)
+        self._last = own if sigma is None else _NO_SET
+
         by_pass, by_joint = np.zeros(len(self._empty), SUMS), np.zeros(math.prod(SHAPE), SUMS)
         by_cell, lost = np.zeros(len(self.bare), PAIR), np.zeros(len(self.bare), BARE)
-        sigma = np.empty(0) if result.uncertainty is None else result.uncertainty
-        values = result.filtered, result.flag, sigma
-        _accumulate(self._runs, self._series, *values, flat(by_pass), flat(by_joint), by_cell, lost)
+        gains = np.zeros((len(by_pass), sum(SHAPE)))
+        _gather(self._runs, by_run, flat(by_pass), flat(by_joint), by_cell, lost, gains)
         by_pass["iterations"] = result.iterations
         by_pass["passes"], by_pass["empty_passes"] = 1, self._empty
-        return SetSums(by_pass, named(margins(flat(by_joint)), SUMS), by_cell, lost)
+        return SetSums(by_pass, named(margins(flat(by_joint)), SUMS), by_cell, lost, gains)

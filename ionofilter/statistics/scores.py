@@ -3,12 +3,14 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from ionofilter.scores.sums import PARTS
 from ionofilter.statistics.moments import MM, count, explained, mean, ratio, rms, variance
 from ionofilter.support.arrays import Arrays, Floats
 from ionofilter.support.named_sums import Sums
 
-#: The score by which sets are ranked.
-WITHHELD = "withheld_gain_mm2"
+TOTAL, WITHHELD = "total_gain_mm2", "withheld_gain_mm2"
 
 
 class Score(NamedTuple):
@@ -30,8 +32,25 @@ def _edited(sums: Sums) -> Floats:
     return sums["edited_set_only"] + sums["edited_both"]
 
 
+def squared_error(total: Sums, parts: tuple[str, ...] = PARTS) -> Floats:
+    """Some parts of the total error, summed over the records, in mm²."""
+    return np.asarray(sum(total[part] for part in parts) * MM**2)
+
+
+def _part(part: str) -> Score:
+    return Score("total", lambda g: ratio(squared_error(g, (part,)), g["n"]))
+
+
+def _true_total_error(sums: Sums) -> Floats:
+    squares = sums["truth"]["set"]["squares"] + sums["truth_lost"]
+    return np.where(sums["truth"]["n"] > 0, np.sqrt(ratio(squares, sums["ocean"])) * MM, np.nan)
+
+
 #: On `scores.sums.SUMS`, in the order of the columns.
 SCORES = {
+    "total_error_mm": Score("total", lambda g: np.sqrt(ratio(squared_error(g), g["n"]))),
+    TOTAL: Score("total", lambda g: ratio(g["saved"] * MM**2, g["n"]), interval=True),
+    **{f"error_{part}_mm2": _part(part) for part in PARTS},
     "gain_cm2": Score("common", lambda g: explained(g, "reference"), interval=True),
     "dvar_cm2": Score("common", lambda g: explained(g, "bare")),
     "dvar_percent": Score(
@@ -56,6 +75,7 @@ SCORES = {
     "recovered_gain_over_gim_cm2": Score(
         "recovered_with_gim", lambda g: explained(g, "gim"), interval=True
     ),
+    "truth_total_error_mm": Score("", _true_total_error),
     "truth_bias_mm": Score("truth", lambda g: mean(g, "set") * MM),
     "truth_rms_mm": Score("truth", lambda g: rms(g, "set")),
     "truth_rms_common_mm": Score("truth_common", lambda g: rms(g, "set")),

@@ -16,7 +16,7 @@ def run(plan: Plan, name: str, number: int, batch_name: str) -> str:
     methods = {set_id: mission.by_id[set_id].method for set_id in ids}
     with working:
         settings = scoring.cell_degrees, scoring.seed, scoring.withheld_rounds
-        batch = Batch(cycle, mission.reference, *settings)
+        batch = Batch(cycle, mission.reference, *settings, scoring.lost_record_error_mm)
     path = Path(mission.batch_folder(number), batch_name)
     write_batch(path.with_suffix(".npz"), cycle.passes, batch, working.over(batch.score(methods)))
     write_json(path.with_suffix(".json"), ids)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ionofilter.statistics.bootstrap import Bootstrap
+from ionofilter.statistics.choice import JUDGES
 from ionofilter.study.plan.paths import Plan
 from ionofilter.support.named_sums import flat
 from ionofilter.support.npz import open_arrays
@@ -17,16 +18,18 @@ class GroundTracks:
         shared = {}
         for cycle in mission.cycles:
             with open_arrays(mission.batch_files(cycle)[0]) as file:
-                shared[cycle] = {key: file[key] for key in ("passes", "scored", "counts")}
+                shared[cycle] = {key: file[key] for key in ("passes", "scored", *JUDGES)}
         tracks = {
             c: (s["passes"] - 1) % mission.mission.passes_per_cycle for c, s in shared.items()
         }
         flown = np.unique(np.concatenate(list(tracks.values())))
-        self._size = len(flown)
+        self.size = len(flown)
         self._rows = {cycle: np.searchsorted(flown, own) for cycle, own in tracks.items()}
         scored = sum(self.gather(c, s["scored"] * 1.0) for c, s in shared.items())
-        #: The withheld records by ground track and class.
-        self.counts: Any = sum(self.gather(c, s["counts"]) for c, s in shared.items())
+        #: Each judge's records by ground track and class.
+        self.counts: dict[str, Any] = {
+            judge: sum(self.gather(c, s[judge]) for c, s in shared.items()) for judge in JUDGES
+        }
         self.bootstrap = Bootstrap(
             np.greater(scored, 0), scoring.bootstrap_replicates, scoring.seed, min(shared)
         )
@@ -35,6 +38,6 @@ class GroundTracks:
 
     def gather(self, cycle: int, by_pass: NDArray[Any]) -> NDArray[Any]:
         """A cycle's sums, with names or without, by ground track instead of by pass."""
-        by_track = np.zeros((self._size, *by_pass.shape[1:]), by_pass.dtype)
+        by_track = np.zeros((self.size, *by_pass.shape[1:]), by_pass.dtype)
         np.add.at(flat(by_track), self._rows[cycle], flat(by_pass))
         return by_track

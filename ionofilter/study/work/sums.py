@@ -24,7 +24,7 @@ class Stored(NamedTuple):
     classes: Sums
     cells: Sums  # `CELL` sums
     cell_ids: Ints
-    gains: Floats  # the squared error saved at withheld points, by pass and class
+    gains: dict[str, Floats]  # the squared error that each judge finds saved, by pass and class
 
 
 def write_batch(
@@ -33,12 +33,13 @@ def write_batch(
     """Each set is written as it comes."""
 
     def arrays() -> Iterator[tuple[str, Any]]:
-        yield from {"passes": passes, "scored": batch.scored, "counts": batch.counts}.items()
+        yield from {"passes": passes, "scored": batch.scored, **batch.counts}.items()
         yield from {"cell_ids": batch.scorer.cell_ids, "bare": flat(batch.scorer.bare)}.items()
         for set_id, sums, gains in sets:
-            yield f"{set_id}/gains", gains
+            yield f"{set_id}/withheld_gains", gains.astype("f4")
             for key, values in sums._asdict().items():
-                yield f"{set_id}/{key}", flat(values).astype("f4" if key == "lost" else "f8")
+                numbers = values if key == "gains" else flat(values)
+                yield f"{set_id}/{key}", numbers.astype("f4" if key in ("lost", "gains") else "f8")
 
     write_arrays(path, arrays())
 
@@ -49,7 +50,8 @@ def _read_set(file: Any, set_id: str, bare: Floats, cell_ids: Ints) -> Stored:
     cells["set"] = named(file[f"{set_id}/cells"], PAIR)
     flat(cells)[cells["n"] == 0] = 0  # the rounding of `lost` must not linger
     passes, classes = (named(file[f"{set_id}/{key}"], SUMS) for key in ("passes", "classes"))
-    return Stored(passes, classes, cells, cell_ids, file[f"{set_id}/gains"])
+    gains = {"total_error": file[f"{set_id}/gains"], "withheld": file[f"{set_id}/withheld_gains"]}
+    return Stored(passes, classes, cells, cell_ids, {k: v.astype("f8") for k, v in gains.items()})
 
 
 def stored_sums(

@@ -16,6 +16,7 @@ _RULES = [
     "simulate",
     "ingest",
     "sweep",
+    "check",
     "describe",
     "export",
     "crossovers",

@@ -11,10 +11,10 @@ missions:
 grid:
   parameters:
     scheme: [published, operational, adaptive]
-    lanczos_cutoff: [25, 35, 50, 75, 100]
-    median_min_count: [5, 10]
-    lanczos_min_count: [5, 10]
-    spline_distance_km: [100, 250, 500]
+    lanczos_cutoff: [35, 50, 100, 200]
+    median_min_count: [5, 10, 20]
+    lanczos_min_count: [5, 20, 40]
+    spline_distance_km: [100, 250, 500, 1000]
     spline_rule: note
     sea_state_denoising: [false, true]
 

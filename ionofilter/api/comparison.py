@@ -18,12 +18,14 @@ from ionofilter.products.missions import Mission
 from ionofilter.products.reader import read_product
 from ionofilter.study.config.models import StudyConfig
 from ionofilter.study.config.sets import REFERENCE, derived_row
+from ionofilter.study.jobs import check as check_job
 from ionofilter.study.jobs import ingest, merge, sweep
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.tables.comparison import Comparison
 from ionofilter.study.tables.csv_files import labelled, read_table, write_table
 from ionofilter.study.tables.inputs import input_tables
+from ionofilter.study.tables.yardstick import check_table, yardstick_warnings
 from ionofilter.support.validation import check
 
 PathLikes = str | PathLike[str] | Iterable[str | PathLike[str]]
@@ -65,6 +67,7 @@ def _comparison(plan: Plan, name: str) -> pd.DataFrame:
     """The jobs of a study, one after another."""
     for number, cycle in plan.missions[name].cycles.items():
         ingest.run(plan, name, number)
+        check_job.run(plan, name, number)
         for batch in cycle.batches:
             sweep.run(plan, name, number, batch)
     for chunk in plan.chunks[name]:
@@ -72,7 +75,11 @@ def _comparison(plan: Plan, name: str) -> pd.DataFrame:
     data, about = input_tables(plan.missions[name])
     for warning in about["warnings"]["warning"]:
         warnings.warn(f"products: {warning}.", InputWarning, stacklevel=3)
-    write_table(plan.table("comparison"), [labelled(Comparison(plan, name).overall(), name, data)])
+    comparison = Comparison(plan, name)
+    overall, checks = comparison.overall(), check_table(plan, name, comparison.tracks)
+    for warning in yardstick_warnings(plan, overall, checks):
+        warnings.warn(f"{warning}.", InputWarning, stacklevel=3)
+    write_table(plan.table("comparison"), [labelled(overall, name, data)])
     return read_table(plan.table("comparison"))
 
 

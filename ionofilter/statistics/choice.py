@@ -1,86 +1,116 @@
-"""Choosing among many sets by their withheld-point error, without being fooled by luck."""
+"""Which set is recommended, and by which judge. docs/choice.md explains the rules."""
 
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from ionofilter.statistics.bootstrap import NORMAL_95, Bootstrap
-from ionofilter.statistics.moments import ratio
-from ionofilter.support.arrays import Bools, Floats
+from ionofilter.statistics.bootstrap import NORMAL_95
+from ionofilter.statistics.contest import MIN_TRACKS, Contest, Pick
+from ionofilter.support.arrays import Bools
 
-#: With fewer ground tracks, an interval is too fragile to overturn the reference.
-MIN_TRACKS = 10
-_PARTS = 5  # of the ground tracks; each is scored with the choice made on the others
 _POWER = 0.8  # the chance that `cycles_to_confirm` cycles do confirm
 
 Outcome = Literal["better", "as_good_as_any", "too_little_data", "vetoed", "not_confirmed"]
+Judge = Literal["total_error", "withheld"]
+JUDGES: tuple[Judge, ...] = get_args(Judge)
+
+#: The column that holds each judge's gain.
+GAINS = {"total_error": "total_gain_mm2", "withheld": "withheld_gain_mm2", "variance": "gain_cm2"}
 
 
-def ranked(sets: pd.DataFrame, gain: str) -> pd.DataFrame:
-    """Best first: by a gain, then by fewer edited records, then by name."""
-    return sets.sort_values([gain, "n_edited", "set"], ascending=[False, True, True])
+def ranked(sets: pd.DataFrame, judge: str) -> pd.DataFrame:
+    """Best first: by a judge's gain, then by fewer edited records, then by name.
+
+    Total error cannot rank the self-assessed sets. They go by their withheld gains: before all
+    others if theirs is above that of the others' best, and otherwise after them.
+    """
+    if judge != "total_error":
+        return sets.sort_values([GAINS[judge], "n_edited", "set"], ascending=[False, True, True])
+    own = ranked(sets[sets["self_assessed"]], "withheld")
+    keys = [GAINS[judge], "n_edited", "set"]
+    others = sets[~sets["self_assessed"]].sort_values(keys, ascending=[False, True, True])
+    ahead = own[GAINS["withheld"]] > others[GAINS["withheld"]].iloc[:1].max()
+    return sets.loc[[*own.index[ahead], *others.index, *own.index[~ahead]]]
 
 
-class Pick(NamedTuple):
-    """The set with the least error. Gains are in mm²."""
-
-    column: int
-    gain: float  # on ground tracks that had no part in picking
-    half_width: float  # allows for the picking
-    most: float  # the largest gain that any of the sets may still have
-    enough: bool  # there are `MIN_TRACKS`
+class Verdict(NamedTuple):
+    pick: Pick
+    judge: Judge
+    over: int  # the column of the set that the pick's gain is over; the reference's is 0
 
     @property
-    def beyond_doubt(self) -> bool:
-        return self.enough and self.gain > self.half_width
+    def winner(self) -> int:
+        return self.pick.column if self.pick.beyond_doubt else 0
 
 
 @dataclass(frozen=True)
-class Contest:
-    """Sets in columns, the preferred one first among equals; ground tracks in rows."""
+class Judges:
+    """Both judges' contests of the same sets, of which the reference is the first."""
 
-    gains: Floats  # summed squared errors of the reference less those of the set, in mm²
-    counts: Floats  # the withheld records of each ground track, the same for all sets
-    bootstrap: Bootstrap
+    total: Contest
+    withheld: Contest
+    self_assessed: Bools  # the sets of the yardstick's own scheme
+    first: Judge = "total_error"
 
-    def against(self, column: int) -> "Contest":
-        """With gains over another set."""
-        return Contest(self.gains - self.gains[:, [column]], self.counts, self.bootstrap)
+    def contest(self, judge: Judge) -> Contest:
+        return self.total if judge == "total_error" else self.withheld
 
-    def means(self, allowed: Bools) -> tuple[Floats, Floats]:
-        """Some sets' gains, and the half-widths of intervals that hold for all of them at once."""
-        gains = self.gains[:, allowed]
-        halves = self.bootstrap.mean_half_widths(gains, self.counts, together=True)
-        return ratio(gains.sum(axis=0), self.counts.sum()), halves
+    def _challengers(self, allowed: Bools, holder: int) -> Bools:
+        """Withheld points do not see the records that a set loses. So a self-assessed set stays
+        out if even its own, flattering, total error is above the holder's."""
+        totals = self.total.gains.sum(axis=0)
+        behind = (totals < totals[holder]) & ~self.self_assessed[holder]
+        return allowed & self.self_assessed & ~behind
 
-    def pick(self, allowed: Bools, contests: int = 1) -> Pick:
-        """`contests` is the number of such picks that will be looked through for a winner."""
-        used = self.counts > 0
-        gains = self.gains[used][:, allowed]
-        part = np.arange(len(gains)) % _PARTS
-        by_part = np.stack([gains[part == k].sum(axis=0) for k in range(_PARTS)])
-        held_out = sum(
-            own[np.delete(by_part, k, axis=0).sum(axis=0).argmax()] for k, own in enumerate(by_part)
+    def verdict(self, allowed: Bools) -> Verdict:
+        """The reference must be among the `allowed`."""
+        if self.first == "withheld":
+            return Verdict(self.withheld.pick(allowed), "withheld", 0)
+        others = allowed & ~self.self_assessed
+        if self.self_assessed[0]:  # total error only names the set that stands for the others
+            field = allowed & self.self_assessed
+            if others.any():
+                field[np.where(others, self.total.gains.sum(axis=0), -np.inf).argmax()] = True
+            return Verdict(self.withheld.pick(field), "withheld", 0)
+        held = Verdict(self.total.pick(others), "total_error", 0)
+        if (challengers := self._challengers(allowed, held.winner)).any():
+            challenge = self.withheld.against(held.winner).pick(challengers)
+            if challenge.beyond_doubt:
+                return Verdict(challenge, "withheld", held.winner)
+        return held
+
+    def rivals(self, verdict: Verdict, allowed: Bools) -> Bools:
+        """The sets that the verdict's judge may compare with its pick."""
+        return allowed & ~self.self_assessed if verdict.judge == "total_error" else allowed
+
+    def ties(self, verdict: Verdict, allowed: Bools) -> Bools:
+        """The sets that the verdict's judge cannot tell from its pick."""
+        tied = self.rivals(verdict, allowed).copy()
+        tied[tied] = ~self.contest(verdict.judge).against(verdict.pick.column).beaten(tied)
+        return tied
+
+    def at_price(self, lost: Contest, factor: float) -> "Judges":
+        """With each lost record's error multiplied. `lost` holds that part of the total alone."""
+        assert self.total.errors is not None and lost.errors is not None
+        extra = factor**2 - 1
+        gains, errors = (
+            self.total.gains + extra * lost.gains,
+            self.total.errors + extra * lost.errors,
         )
-        best = int(gains.sum(axis=0).argmax())
-        means, halves = self.means(allowed)
-        halves = halves * ndtri(1 - 0.025 / contests) / NORMAL_95
-        # The parts may pick other sets than all do together, and must not lend it their gain.
-        gain = float(np.minimum(ratio(np.asarray(held_out), self.counts.sum()), means[best]))
-        column, most = int(np.flatnonzero(allowed)[best]), float((means + halves).max())
-        return Pick(column, gain, float(halves[best]), most, len(gains) >= MIN_TRACKS)
+        return replace(self, total=replace(self.total, gains=gains, errors=errors))
 
 
-def outcome(pick: Pick, unvetoed: Pick, negligible: float) -> Outcome:
-    """`unvetoed` is the pick if there were no vetoes. `negligible` is a gain, in mm²."""
+def outcome(pick: Pick, without_vetoes: Pick, negligible: float) -> Outcome:
+    """`negligible` is a gain, in mm²."""
     if pick.beyond_doubt:
         return "better"
-    if unvetoed.beyond_doubt and unvetoed.column != pick.column:
+    if without_vetoes.beyond_doubt and without_vetoes.column != pick.column:
         return "vetoed"
-    return "as_good_as_any" if pick.enough and pick.most <= negligible else "too_little_data"
+    settled = pick.tracks >= MIN_TRACKS and pick.most <= negligible
+    return "as_good_as_any" if settled else "too_little_data"
 
 
 def cycles_to_confirm(gain_mm2: float, half_width_cm2: float, cycles: float) -> float:

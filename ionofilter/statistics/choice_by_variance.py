@@ -18,7 +18,9 @@ class Decision(NamedTuple):
     reason: str
 
 
-def decide(choose: pd.DataFrame, report: pd.DataFrame, tracks: int, slack: float) -> Decision:
+def decide(
+    choose: pd.DataFrame, report: pd.DataFrame, tracks: int, slack: float | None
+) -> Decision:
     """Choose on one half of the passes, and put that one choice to the test on the other.
 
     The frames hold one mission's parameter sets. `tracks` is the size of the smaller half, and
@@ -32,13 +34,13 @@ def decide(choose: pd.DataFrame, report: pd.DataFrame, tracks: int, slack: float
             f"Too little data to choose: each half needs {MIN_TRACKS} ground tracks, not {tracks}.",
         )
     fair = vetoes(choose, slack) == ""
-    better = ranked(choose[fair & (choose["gain_cm2"] > 0)], "gain_cm2")
+    better = ranked(choose[fair & (choose["gain_cm2"] > 0)], "variance")
     if better.empty:
         return Decision(
             "reference",
             "reference",
             "not_confirmed",
-            "No set beats the reference without editing more records or filling in bad values.",
+            "No set beats the reference without earning a veto.",
         )
     candidate = str(better["set"].iloc[0])
     if report.loc[report["set"] == candidate, "gain_low_cm2"].iloc[0] > 0:

@@ -1,6 +1,6 @@
-"""Why a set may not be chosen, however well it predicts withheld points.
+"""Why a set may not be chosen, however small its error seems.
 
-Those cannot show a bias that the raw values share, nor what a set does in long gaps.
+Only sea level can show a bias that all the raw values of a stretch share.
 """
 
 import numpy as np
@@ -14,12 +14,13 @@ VETOES = {
 }
 
 
-def vetoes(sets: pd.DataFrame, slack: float) -> pd.Series:
-    """Each row's first veto, or no text. `slack` is in percentage points of coverage."""
+def vetoes(sets: pd.DataFrame, slack: float | None) -> pd.Series:
+    """Each row's first veto, or no text. `slack` is in percentage points of coverage, and None
+    puts no limit on it."""
     reference = sets.loc[sets["set"] == "reference", "coverage_percent"].iloc[0]
     earned = [
         sets["gain_high_cm2"] < 0,
-        sets["coverage_percent"] < reference - slack,
+        sets["coverage_percent"] < reference - (np.inf if slack is None else slack),
         sets["recovered_gain_over_gim_high_cm2"] < 0,
     ]
     return pd.Series(np.select(earned, list(VETOES), ""), sets.index)

@@ -5,9 +5,9 @@ from ionofilter import preset
 from ionofilter.scores.batch import Batch
 from ionofilter.simulate.products import thinned_passes
 from ionofilter.statistics.bootstrap import Bootstrap, split_tracks
-from ionofilter.statistics.choice import Contest
+from ionofilter.statistics.contest import Contest
 from ionofilter.statistics.moments import mean
-from ionofilter.statistics.scores import SCORES, Score
+from ionofilter.statistics.scores import SCORES, Score, squared_error
 from ionofilter.support.named_sums import add_up, declare, group, tally
 from tests.helpers import simulated_cycle
 
@@ -38,7 +38,8 @@ def test_a_mean_gets_students_interval():
 def hundred_seeds():
     """For each seed, the sums by pass of a smoother set, and of sets very like the reference."""
     reference, passes = preset("jason3"), thinned_passes("jason3", 16)
-    sets = {"smooth": reference.replace(lanczos_cutoff=100)}
+    sets = {"reference": reference, "smooth": reference.replace(lanczos_cutoff=100)}
+    sets |= {f"{km} km": reference.replace(spline_distance_km=km) for km in (450, 550)}
     sets |= {str(k): reference.replace(outlier_sigma=k) for k in (2.95, 2.98, 3.02, 3.05)}
     sets |= {
         "stop": reference.replace(convergence_percent=0.1),
@@ -64,20 +65,31 @@ def test_the_interval_covers_the_true_gain_on_simulated_data(hundred_seeds, name
     assert 0.90 <= covered.mean() <= 0.99
 
 
-def test_where_no_set_is_truly_better_a_winner_is_seldom_claimed(hundred_seeds):
-    def true_gain(name):
-        errors = add_up(np.concatenate([sums[name] for _, sums in hundred_seeds]))["truth_common"]
-        return errors["reference"]["squares"] - errors["set"]["squares"]
+def total_contest(sums, bootstrap):
+    errors = squared_error(sums["total"])
+    reference = errors[:, 0] + sums["total"]["saved"][:, 0] * 1e6
+    gains = np.hstack([0 * errors[:, :1], reference[:, None] - errors])
+    return Contest(gains, sums["total"]["n"][:, 0], bootstrap, reference, negligible=0.25)
 
-    no_better = [name for name in hundred_seeds[0][1] if true_gain(name) <= 0]
+
+def withheld_contest(sums, bootstrap):
+    own = sums["withheld"]
+    gains = np.hstack([0 * own["n"][:, :1], own["reference"]["squares"] - own["set"]["squares"]])
+    return Contest(gains * 1e6, own["n"][:, 0], bootstrap)
+
+
+@pytest.mark.parametrize("judge", [total_contest, withheld_contest])
+def test_where_no_set_is_truly_better_a_winner_is_seldom_claimed(hundred_seeds, judge):
+    def true_error(name):
+        totals = add_up(np.concatenate([sums[name] for _, sums in hundred_seeds]))
+        return SCORES["truth_total_error_mm"](totals)
+
+    others = [name for name in hundred_seeds[0][1] if name != "reference"]
+    no_better = [name for name in others if true_error(name) >= true_error("reference")]
     assert len(no_better) >= 2
     claims = 0
     for bootstrap, sums in hundred_seeds:
-        own = np.stack([sums[name]["withheld"] for name in no_better], axis=1)
-        gains = np.hstack(
-            [0 * own["n"][:, :1], own["reference"]["squares"] - own["set"]["squares"]]
-        )
-        contest = Contest(gains * 1e6, own["n"][:, 0], bootstrap)
-        claims += contest.pick(np.ones(gains.shape[1], bool)).beyond_doubt
-    print(f"a winner among {no_better} in {claims} of 100 seeds")
+        contest = judge(np.stack([sums[name] for name in no_better], axis=1), bootstrap)
+        claims += contest.pick(np.ones(len(no_better) + 1, bool)).beyond_doubt
+    print(f"{judge.__name__}: a winner among {no_better} in {claims} of 100 seeds")
     assert claims <= 10

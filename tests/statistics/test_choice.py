@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from ionofilter.statistics.bootstrap import Bootstrap
-from ionofilter.statistics.choice import Contest, cycles_to_confirm, outcome
+from ionofilter.statistics.choice import Judges, cycles_to_confirm, outcome, ranked
+from ionofilter.statistics.contest import Contest
 from ionofilter.statistics.vetoes import vetoes
 
 
@@ -57,10 +60,49 @@ def test_the_truly_best_set_is_nearly_always_among_the_ties():
     everyone, held = np.ones(31, bool), 0
     for seed in range(100):
         found = contest(np.linspace(2, 1, 30), 1.5, seed)
-        gains, halves = found.against(pick(found).column).means(everyone)
-        held += gains[1] + halves[1] >= 0
-        assert gains[0] + halves[0] < 0
+        beaten = found.against(pick(found).column).beaten(everyone)
+        held += not beaten[1]
+        assert beaten[0]
     assert held >= 95
+
+
+def test_a_noisy_set_with_a_high_mean_does_not_hide_a_proven_one():
+    found = contest(np.array([1.0, 0.0]), 0.5, 0)
+    found.gains[7, 2] += 5 * found.counts.sum()  # all of its lead is on one ground track
+    best = pick(found)
+    assert (best.column, best.beyond_doubt) == (1, True)
+
+
+def test_a_negligible_gain_wins_nothing_however_sure():
+    found = contest(np.array([0.1]), 0.01, 0)
+    assert pick(found).beyond_doubt
+    assert not pick(replace(found, negligible=0.25)).beyond_doubt
+
+
+@pytest.mark.parametrize(
+    ("total", "withheld", "winner"),
+    [
+        (
+            [2, 50, 90],
+            [1, 1, 0.5],
+            1,
+        ),  # the yardstick's praise of its own scheme counts for nothing
+        ([2, 50, 90], [1, 3, 2], 2),  # nor does its order among them
+        ([2, -5, -5], [1, 3, 2], 1),  # but they may not win by losing records
+    ],
+)
+def test_only_withheld_points_speak_for_the_self_assessed_sets(total, withheld, winner):
+    contests = (contest(np.array(gains, float), 0.3, 0) for gains in (total, withheld))
+    judges = Judges(*contests, self_assessed=np.array([False, False, True, True]))
+    assert judges.verdict(np.ones(4, bool)).winner == winner
+
+
+def test_the_self_assessed_sets_are_ranked_by_withheld_points():
+    rows = {"a": (9, 0.5, True), "b": (7, 3, True), "c": (8, 2, True), "d": (2, 1, False)}
+    rows["e"] = (1, 1.5, False)
+    columns = ["total_gain_mm2", "withheld_gain_mm2", "self_assessed"]
+    sets = pd.DataFrame(rows.values(), columns=columns).assign(set=list(rows), n_edited=0)
+    assert "".join(ranked(sets, "total_error").set) == "bcdea"
 
 
 def test_the_vetoes():
@@ -74,6 +116,7 @@ def test_the_vetoes():
     }
     sets = pd.DataFrame(rows, columns).T.reset_index(names="set")
     assert vetoes(sets, 0.1).tolist() == ["", "", "variance", "coverage", "recovered"]
+    assert vetoes(sets, None).tolist() == ["", "", "variance", "", "recovered"]
 
 
 def test_sea_level_confirms_four_times_in_five_after_the_stated_cycles():

@@ -145,12 +145,16 @@ class Scoring(Model):
     """Rounds of the further judges' withheld runs and false coasts; use 10 with few passes."""
     withheld_rounds: int | None = Field(None, ge=1, le=10)
     """Rounds in which every set predicts a withheld tenth. null lets each cycle's size decide."""
-    choose_by: Literal["withheld", "variance"] = "withheld"
-    """Rank by the withheld-point error; or by sea level variance on half of the ground tracks."""
+    choose_by: Literal["total_error", "withheld", "variance"] = "total_error"
+    """Rank by the expected error over the whole ocean; by the error at withheld points; or by sea
+    level variance on half of the ground tracks."""
+    lost_record_error_mm: float | None = Field(None, ge=0, le=1000)
+    """The price of a record without a value: the error that it counts as. null takes GIM's."""
     negligible_gain_mm2: float = Field(0.25, ge=0)
-    """The reference is as good as any set if none can have a larger withheld gain than this."""
-    coverage_slack_percent: float = Field(0.1, ge=0, le=100)
-    """The coverage, in percentage points, that a recommended set may give up."""
+    """A gain in total error up to this wins nothing; the reference is as good as any set if none
+    can gain more."""
+    coverage_slack_percent: float | None = Field(None, ge=0, le=100)
+    """The coverage, in percentage points, that a recommended set may give up; null is any."""
 
     crossover_max_latitude_deg: float | None = Field(50.0, gt=0, le=90)
     """Crossovers nearer to a pole are not scored; null keeps them."""
@@ -158,11 +162,6 @@ class Scoring(Model):
     """Crossovers in shallower water are not scored; null keeps them."""
     crossover_max_difference_m: float | None = Field(0.3, gt=0)
     """Crossovers with a larger sea level difference, under GIM, are not scored; null keeps them."""
-
-    @property
-    def ranking(self) -> str:
-        """The column by which sets are ranked."""
-        return "withheld_gain_mm2" if self.choose_by == "withheld" else "gain_cm2"
 
     @field_validator("cell_degrees")
     @classmethod

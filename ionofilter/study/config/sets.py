@@ -30,6 +30,11 @@ class Row:
         return self.name if self.values is None else self.parameters
 
     @property
+    def self_assessed(self) -> bool:
+        """Whether it has the yardstick's own scheme, which its total error therefore flatters."""
+        return self.values is not None and self.values["scheme"] == "adaptive"
+
+    @property
     def parameters(self) -> FilterParameters:
         assert self.values is not None, "a baseline has none"
         return FilterParameters(**self.values)

@@ -5,11 +5,12 @@ from collections import defaultdict
 
 import numpy as np
 
-from ionofilter.scores.classes import SHAPE, class_labels, map_shape
+from ionofilter.scores.classes import class_labels, map_shape
 from ionofilter.scores.sums import CELL, SUMS
 from ionofilter.statistics.cells import cell_scores
+from ionofilter.statistics.choice import GAINS
 from ionofilter.statistics.moments import MM
-from ionofilter.statistics.scores import SCORES, WITHHELD
+from ionofilter.statistics.scores import SCORES
 from ionofilter.study.config.models import Scoring
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.ground_tracks import GroundTracks
@@ -25,8 +26,8 @@ class _Total:
 
     def __init__(self, tracks: GroundTracks, scoring: Scoring) -> None:
         self._tracks, self._min_count = tracks, scoring.min_cell_count
-        self._by_track = np.zeros(len(tracks.counts), SUMS)
-        self._gains = np.zeros(tracks.counts.shape)
+        self._by_track = np.zeros(tracks.size, SUMS)
+        self._gains = {judge: np.zeros(n.shape) for judge, n in tracks.counts.items()}
         self._cells = np.zeros(math.prod(map_shape(scoring.cell_degrees)), CELL)
         self._classes = np.zeros(len(class_labels()), SUMS)
         self._by_cycle: dict[str, list[Sums]] = defaultdict(list)
@@ -34,7 +35,8 @@ class _Total:
     def add(self, cycle: int, sums: Stored) -> None:
         by_track = self._tracks.gather(cycle, sums.passes)
         flat(self._by_track)[:] += flat(by_track)
-        self._gains += self._tracks.gather(cycle, sums.gains) * MM**2
+        for judge, gains in self._gains.items():
+            gains += self._tracks.gather(cycle, sums.gains[judge]) * MM**2
         flat(self._cells)[sums.cell_ids] += flat(sums.cells)
         flat(self._classes)[:] += flat(sums.classes)
         self._by_cycle["cycles"].append(add_up(sums.passes))
@@ -45,19 +47,23 @@ class _Total:
                 self._by_cycle[f"cycles/{name}"].append(half_width)
 
     def arrays(self) -> Arrays:
-        """`SPLIT/SCORE` holds half-widths, and `gains/CLASS` the withheld gains by ground track."""
+        """`SPLIT/SCORE` holds half-widths, `tracks/PART` sums by ground track, and `JUDGE/CLASS`
+        gains by ground track."""
         bootstrap = self._tracks.bootstrap
         half_widths = bootstrap.half_widths(SCORES, self._by_track)
-        return {
+        arrays = {
             "samples": bootstrap.totals(self._by_track),
             **{f"samples/{name}": values for name, values in half_widths.items()},
             "classes": self._classes,
-            f"classes/{WITHHELD}": bootstrap.mean_half_widths(self._gains, self._tracks.counts),
             "cells": cell_scores(self._cells, self._min_count),
             **{key: np.stack(parts) for key, parts in self._by_cycle.items()},
-            "gains/all": self._gains[:, : SHAPE[0]].sum(axis=1),
-            **{f"gains/{row}": values for row, values in enumerate(self._gains.T)},
+            **{f"tracks/{part}": self._by_track[part] for part in ("total", "withheld")},
         }
+        for judge, gains in self._gains.items():
+            counts = self._tracks.counts[judge]
+            arrays[f"classes/{GAINS[judge]}"] = bootstrap.mean_half_widths(gains, counts)
+            arrays |= {f"{judge}/{row}": values for row, values in enumerate(gains.T)}
+        return arrays
 
 
 def run(plan: Plan, name: str, chunk: str) -> str:

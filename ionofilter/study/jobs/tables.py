@@ -14,8 +14,10 @@ from ionofilter.study.tables.inputs import input_tables
 from ionofilter.study.tables.outdated import remove_outdated
 from ionofilter.study.tables.pareto import pareto_tables
 from ionofilter.study.tables.provenance import write_provenance
-from ionofilter.study.tables.recommendation import selection, summary, write_fragments
+from ionofilter.study.tables.recommendation import selection, write_fragments
 from ionofilter.study.tables.response import response_tables
+from ionofilter.study.tables.summary import summary
+from ionofilter.study.tables.yardstick import check_table, yardstick_warnings
 from ionofilter.support.files import remove_others, write_json, write_text
 
 
@@ -35,6 +37,11 @@ def run(plan: Plan) -> None:
         kinds[name], tables = input_tables(mission)
         comparison = Comparison(plan, name)
         overall = comparison.overall()
+        checks = check_table(plan, name, comparison.tracks)
+        doubts = [(text, 0, "") for text in yardstick_warnings(plan, overall, checks)]
+        tables["warnings"] = pd.DataFrame(
+            [*doubts, *tables["warnings"].to_numpy()], columns=tables["warnings"].columns
+        )
         choose, report = comparison.half("choose"), comparison.half("report")
         choosing = Choice(plan, name, comparison, overall)
         choice, full = choosing.recommendation(), plan.config["grid"]["mode"] == "product"
@@ -44,13 +51,14 @@ def run(plan: Plan) -> None:
             "halves": pd.concat([choose, report]),
             "recommendation": pd.DataFrame([choice]),
             "best_by_class": choosing.best_by_class(choice["recommended"]),
+            "yardstick": checks,
         }
         for table, frame in tables.items():
             frames[table].append(labelled(frame, name, kinds[name]))
         write_fragments(plan, name, kinds[name], choice)
-        ranked_on = overall if plan.scoring.choose_by == "withheld" else choose
+        ranked_on = choose if plan.scoring.choose_by == "variance" else overall
         selected[name] = selection(plan, name, ranked_on, choice)
-        lines += summary(name, kinds[name], choice)
+        lines += summary(name, kinds[name], choice, checks)
         lines += [f"  Warning: {text}." for text in tables["warnings"]["warning"]]
         if len(tables["skipped"]):
             lines.append(f"  Skipped {len(tables['skipped'])} file(s): see {plan.table('skipped')}")

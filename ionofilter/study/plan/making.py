@@ -101,7 +101,7 @@ def _plan_mission(name: str, entry: MissionChoice, config: StudyConfig, plan: Pl
         for cycle, stamps in found.items():
             add(cycle, sorted(stamps.items()), "", sorted(stamps), _passes_in(stamps, mission))
 
-    swept = {"cell_degrees", "max_abs_sla_m", "seed", "withheld_rounds"}
+    swept = {"cell_degrees", "max_abs_sla_m", "seed", "withheld_rounds", "lost_record_error_mm"}
     scoring = config.scoring.model_dump(include=swept), mission.preset
     scoring_key = digest(rows[0].id, scoring, plan.code["sweep"])
     satellite = builtin_name(entry.extends or name) or "" if entry.simulate else ""

@@ -131,6 +131,10 @@ class Plan:
         version = digest(plan.scoring_key, self.code["describe"])
         return f"{plan.cycles[cycle].folder}/describe/{version}.npz"
 
+    def check_file(self, mission: str, cycle: int) -> str:
+        version = digest(self.scoring.seed, self.scoring.withheld_rounds, self.code["check"])
+        return f"{self.missions[mission].cycles[cycle].folder}/check/{version}.npz"
+
     def crossovers_file(self, mission: str, cycle: int) -> str:
         plan = self.missions[mission]
         earlier = [os.path.basename(plan.cycles[other].folder) for other in plan.earlier(cycle)]

@@ -10,7 +10,8 @@ from ionofilter.study.plan.paths import Plan
 _COST = {
     "simulate": (0, 200),
     "ingest": (160, 100),
-    "sweep": (320, 2),
+    "sweep": (400, 2),
+    "check": (400, 30),
     "describe": (300, 20),
     "export": (220, 50),
     "crossovers": (600, 20),

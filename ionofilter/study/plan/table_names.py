@@ -8,6 +8,7 @@ COMPARISON_TABLES = (
     "pareto",
     "pareto_withheld",
     "recommendation",
+    "yardstick",
     "tied_sets",
     "tied_ranges",
     "best_by_class",

@@ -19,7 +19,12 @@ def _needed(plan: Plan) -> Iterator[str]:
         for number, cycle in mission.cycles.items():
             yield cycle.simulated or cycle.folder
             yield from (file[0] for file in cycle.files)  # a user may study simulated products
-            for find in (plan.describe_file, plan.crossovers_file, plan.judged_file):
+            for find in (
+                plan.check_file,
+                plan.describe_file,
+                plan.crossovers_file,
+                plan.judged_file,
+            ):
                 yield find(name, number)
             for batch in mission.batch_files(number):
                 yield from (batch, batch.removesuffix(".npz") + ".json")

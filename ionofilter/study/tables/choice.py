@@ -7,19 +7,44 @@ import pandas as pd
 
 from ionofilter.filter.parameters import FilterParameters, effective, reads
 from ionofilter.scores.classes import class_labels
-from ionofilter.statistics.choice import MIN_TRACKS, Outcome, Pick, cycles_to_confirm, outcome
+from ionofilter.statistics.choice import (
+    GAINS,
+    JUDGES,
+    Judges,
+    Outcome,
+    Verdict,
+    cycles_to_confirm,
+    outcome,
+)
 from ionofilter.statistics.choice_by_variance import Decision, decide
+from ionofilter.statistics.contest import MIN_TRACKS, Contest
+from ionofilter.statistics.moments import ratio
 from ionofilter.statistics.vetoes import VETOES
 from ionofilter.study.config.sets import REFERENCE, spell
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.tables.comparison import Comparison, parameter_sets
+from ionofilter.study.tables.yardstick import lost_record_price
+from ionofilter.support.arrays import Bools
+from ionofilter.support.words import counted
 
-_REPORTED = ["gain_cm2", "gain_low_cm2", "gain_high_cm2", "n_edited", "n_ocean"]
-_GAIN = ["withheld_gain_mm2", "withheld_gain_low_mm2", "withheld_gain_high_mm2"]
+
+def _ends(judge: str) -> list[str]:
+    """The columns of a judge's gain and its interval."""
+    stem, unit = GAINS[judge].rsplit("_", 1)
+    return [f"{stem}{end}_{unit}" for end in ("", "_low", "_high")]
+
+
+def _interval(judge: str, gain: float, half_width: float) -> dict[str, float]:
+    return dict(zip(_ends(judge), (gain, gain - half_width, gain + half_width), strict=True))
+
+
+_ERRORS = ["total_error_mm", *_ends("total_error"), *_ends("withheld")]
+_REPORTED = [*_ERRORS, "dvar_cm2", *_ends("variance"), "n_edited", "n_ocean"]
 _SPLITS = ("latitude", "local_time", "coast_distance")
+_DOES = {"total_error": "has a lower total error", "withheld": "predicts withheld points better"}
 _REASONS: dict[Outcome, str] = {
-    "better": "It predicts withheld points better than the reference, beyond the doubt that comes "
-    "of picking among {sets}.",
+    "better": "It {does} than {rival} on {wins} of {tracks} ground tracks, and luck among {sets} "
+    "does not explain the lead.",
     "as_good_as_any": "The reference is as good as any: no set that may be chosen can gain more "
     "than {negligible:g} mm² on it.",
     "too_little_data": "Too little data to choose: no set beats the reference beyond doubt, but "
@@ -27,27 +52,31 @@ _REASONS: dict[Outcome, str] = {
     "vetoed": "Every set that beats the reference beyond doubt is vetoed.",
 }
 
-
-def _interval(pick: Pick, prefix: str = "") -> dict[str, float]:
-    values = pick.gain, pick.gain - pick.half_width, pick.gain + pick.half_width
-    return {prefix + name: value for name, value in zip(_GAIN, values, strict=True)}
+_TOO_FEW = "Too little data to choose: it takes {needed} ground tracks, not {found}."
 
 
 class Choice:
-    """It reads withheld gains, sea level and coverage, and never a simulation's truth."""
+    """It reads total errors, withheld gains, sea level and coverage, and never a simulation's
+    truth."""
 
     def __init__(
         self, plan: Plan, name: str, comparison: Comparison, overall: pd.DataFrame
     ) -> None:
         self._scoring, self._mission = plan.scoring, plan.missions[name]
         self._comparison, self._sets = comparison, self._least_change_first(overall)
-        self._names = self._sets["set"].tolist()
-        self._contest = comparison.contest(self._names)
+        self._price = lost_record_price(plan, overall)
+        self._names = names = self._sets["set"].tolist()
+        self._judges = Judges(
+            comparison.total_contest(names),
+            comparison.withheld_contest(names),
+            self._sets["self_assessed"].to_numpy(bool),
+            "total_error" if plan.scoring.choose_by == "total_error" else "withheld",
+        )
         self._allowed = (self._sets["veto"] == "").to_numpy()
-        self._best = self._contest.pick(self._allowed)
+        self._verdict = self._judges.verdict(self._allowed)
 
     def _least_change_first(self, overall: pd.DataFrame) -> pd.DataFrame:
-        """The judge cannot tell sets apart that differ only in how they treat gaps."""
+        """The order in which sets with equal gains are preferred."""
         sets, reference = parameter_sets(overall), self._mission.reference
         edited = sets["n_edited"][sets["set"] == REFERENCE].item()
 
@@ -59,58 +88,105 @@ class Choice:
         order = np.lexsort((*keys, sets["set"] != REFERENCE))
         return sets.iloc[order].reset_index(drop=True)
 
-    def _winner(self, pick: Pick) -> str:
-        return str(self._names[pick.column]) if pick.beyond_doubt else REFERENCE
+    def _with_the_notes_parameters(self) -> Bools:
+        """The sets that an agency could run today, as they change none of our own parameters."""
+        reference = self._mission.reference
+        return np.array(
+            [
+                own.scheme == reference.scheme
+                and own.sea_state_denoising <= reference.sea_state_denoising
+                and own.lanczos_min_weight == reference.lanczos_min_weight
+                for own in (self._mission.by_name[name].parameters for name in self._names)
+            ]
+        )
 
-    def _by_withheld(self, unvetoed: Pick) -> Decision:
-        best, negligible = self._best, self._scoring.negligible_gain_mm2
-        found = outcome(best, unvetoed, negligible)
-        sets = f"{self._allowed.sum():,} sets"
-        reason = _REASONS[found].format(sets=sets, negligible=negligible, most=best.most)
-        if not best.enough:
-            tracks = np.count_nonzero(self._contest.counts)
-            reason = (
-                f"Too little data to choose: it takes {MIN_TRACKS} ground tracks, not {tracks}."
-            )
-        elif unvetoed.beyond_doubt and not self._allowed[unvetoed.column]:
-            name, veto = self._sets.loc[unvetoed.column, ["set", "veto"]]
-            reason += f" The withheld points favour '{name}', vetoed because it {VETOES[veto]}."
-        return Decision(self._winner(best), self._names[best.column], found, reason)
+    def _decision(self, without_vetoes: Verdict) -> Decision:
+        verdict, negligible = self._verdict, self._scoring.negligible_gain_mm2
+        pick, leader = verdict.pick, without_vetoes.pick
+        found = outcome(pick, leader, negligible)
+        reason = _REASONS[found].format(
+            does=_DOES[verdict.judge],
+            rival="the best set of the other schemes" if verdict.over else "the reference",
+            sets=counted(int(self._allowed.sum()), "set"),
+            negligible=negligible,
+            **pick._asdict(),
+        )
+        if pick.tracks < MIN_TRACKS:
+            reason = _TOO_FEW.format(needed=MIN_TRACKS, found=pick.tracks)
+        elif leader.beyond_doubt and not self._allowed[leader.column]:
+            name, veto = self._sets.loc[leader.column, ["set", "veto"]]
+            reason += f" The leader would be '{name}', vetoed because it {VETOES[veto]}."
+        return Decision(self._names[verdict.winner], self._names[pick.column], found, reason)
+
+    def _figures(self, verdict: Verdict) -> dict[str, Any]:
+        """The pick's row, with the gain that chose it corrected for the picking."""
+        row = self._sets.loc[verdict.pick.column, _REPORTED].to_dict()
+        fair = _interval(verdict.judge, verdict.pick.gain, verdict.pick.half_width)
+        picked = verdict.pick.column > 0 and verdict.over == 0
+        return {"judge": verdict.judge, **row, **(fair if picked else {})}
+
+    def _at_other_prices(self, recommended: str) -> dict[str, Any]:
+        """The choice holds if the set recommended at that price cannot be told from this one."""
+        lost, own = (
+            self._comparison.total_contest(self._names, ("lost",)),
+            self._names.index(recommended),
+        )
+        reference = self._sets.iloc[0]
+        squares = reference["error_lost_mm2"] * reference["n_ocean"]
+        answers = {
+            "lost_record_price": self._price,
+            "lost_record_error_mm": np.sqrt(ratio(squares, reference["n_edited"])).item(),
+        }
+        for word, factor in (("half", 0.5), ("twice", 2.0)):
+            winner, holds = own, True
+            if self._scoring.choose_by == "total_error":
+                judges = self._judges.at_price(lost, factor)
+                verdict = judges.verdict(self._allowed)
+                winner = verdict.winner
+                tied = min(own, winner) > 0 and judges.ties(verdict, self._allowed)[own]
+                holds = winner == own or tied
+            answers[f"holds_at_{word}_price"] = bool(holds)
+            answers[f"recommended_at_{word}_price"] = self._names[winner]
+        return answers
 
     def recommendation(self) -> dict[str, Any]:
         """Its figures are the candidate's."""
-        tracks, unvetoed = self._comparison.tracks, self._contest.pick(self._allowed | True)
-        if self._scoring.choose_by == "withheld":
-            decision, table = self._by_withheld(unvetoed), self._sets.set_index("set")
-            passes, gain = tracks.passes[[0, 0]], _interval(self._best)
-        else:
+        tracks, without_vetoes = self._comparison.tracks, self._judges.verdict(self._allowed | True)
+        table = self._sets.set_index("set")
+        if self._scoring.choose_by == "variance":
             choose, report = (
                 parameter_sets(self._comparison.half(s)) for s in ("choose", "report")
             )
             smaller = tracks.bootstrap.scored[1:].sum(axis=1).min()
             decision = decide(choose, report, smaller, self._scoring.coverage_slack_percent)
-            table, passes = report.set_index("set"), tracks.passes[1:]
-            gain = {column: table.at[decision.candidate, column] for column in _GAIN}
+            scores, passes = report.set_index("set"), tracks.passes[1:]
+            figures = {"judge": "variance", **scores.loc[decision.candidate, _REPORTED]}
+        else:
+            decision, scores = self._decision(without_vetoes), table
+            figures, passes = self._figures(self._verdict), tracks.passes[[0, 0]]
 
-        own = self._sets.set_index("set").loc[decision.candidate]
+        own, leader = table.loc[decision.candidate], without_vetoes.pick.column
         cycles = tracks.passes[0] / self._mission.mission.passes_per_cycle
         half_width = own["gain_high_cm2"] - own["gain_cm2"]
-        scheme = (self._sets["scheme"] == self._mission.reference.scheme).to_numpy(bool)
-        same_scheme = self._contest.pick(self._allowed & scheme)
+        agency = self._judges.verdict(self._allowed & self._with_the_notes_parameters())
+        of_agency = self._figures(agency)
         return {
-            **{key: getattr(decision, key) for key in ("recommended", "candidate", "reason")},
-            **{column: table.at[decision.candidate, column] for column in _REPORTED},
-            "n_edited_reference": table.at[REFERENCE, "n_edited"],
+            **{key: getattr(decision, key) for key in ("recommended", "candidate", "outcome")},
+            "reason": decision.reason,
+            "why": own["why"],
+            "self_assessed": own["self_assessed"],
+            **figures,
+            "total_error_reference_mm": scores.at[REFERENCE, "total_error_mm"],
+            "n_edited_reference": scores.at[REFERENCE, "n_edited"],
             "n_passes_choose": passes[0],
             "n_passes_report": passes[1],
-            "outcome": decision.outcome,
-            **gain,
             "n_ground_tracks": tracks.bootstrap.scored[0].sum(),
-            "cycles_to_confirm": cycles_to_confirm(gain[_GAIN[0]], half_width, cycles),
-            "vetoed": "" if self._allowed[unvetoed.column] else self._names[unvetoed.column],
-            "same_scheme_recommended": self._winner(same_scheme),
-            "same_scheme_candidate": self._names[same_scheme.column],
-            **_interval(same_scheme, "same_scheme_"),
+            "cycles_to_confirm": cycles_to_confirm(figures[GAINS["withheld"]], half_width, cycles),
+            "vetoed": "" if self._allowed[leader] else self._names[leader],
+            **self._at_other_prices(decision.recommended),
+            "same_scheme_recommended": self._names[agency.winner],
+            "same_scheme_candidate": self._names[agency.pick.column],
+            **{f"same_scheme_{key}": of_agency[key] for key in ("judge", *_ERRORS)},
         }
 
     @staticmethod
@@ -120,13 +196,14 @@ class Choice:
         return [spell(value) for value in sorted(values, key=lambda v: (v is None, v))]
 
     def ties(self) -> dict[str, pd.DataFrame]:
-        """The unvetoed sets that cannot be told from the best of them."""
-        gains, halves = self._contest.against(self._best.column).means(self._allowed)
-        tied = ~(gains + halves < 0) | (not self._best.enough)
-        sets = self._sets[self._allowed].assign(
-            behind_mm2=0 - gains, behind_high_mm2=halves - gains
-        )
-        sets = sets[tied].sort_values("behind_mm2", kind="stable")
+        """The sets without a veto that cannot be told from the best of them."""
+        verdict, rivals = self._verdict, self._judges.rivals(self._verdict, self._allowed)
+        contest = self._judges.contest(verdict.judge).against(verdict.pick.column)
+        gains, halves = contest.means(rivals)
+        sets = self._sets[rivals].assign(behind_mm2=0 - gains, behind_high_mm2=halves - gains)
+        sets = sets[self._judges.ties(verdict, self._allowed)[rivals]]
+        sets = sets.assign(other=sets.index != verdict.pick.column)
+        sets = sets.sort_values(["other", "behind_mm2"], kind="stable")
         ranges = []
         for name in FilterParameters.model_fields:
             swept, values = self._values(self._sets, name), self._values(sets, name)
@@ -140,17 +217,33 @@ class Choice:
         }
 
     def best_by_class(self, recommended: str) -> pd.DataFrame:
-        """Only the classes in which another set beats the recommended one beyond doubt."""
+        """Only the classes in which another set beats the recommended one beyond doubt.
+
+        The yardstick can smooth away a short signal that one class has, so withheld points get a
+        say where it finds nothing.
+        """
         classes = [
             (row, split, name)
             for row, (split, name) in enumerate(class_labels())
             if split in _SPLITS and name != "unknown"
         ]
-        rows = []
+        own, rows = self._names.index(recommended), []
+        rivals = {"withheld": self._allowed}
+        if self._verdict.judge == "total_error":
+            rivals = {"total_error": self._judges.rivals(self._verdict, self._allowed), **rivals}
         for row, split, name in classes:
-            contest = self._comparison.contest(self._names, row)
-            pick = contest.against(self._names.index(recommended)).pick(self._allowed, len(classes))
-            if pick.beyond_doubt:
-                names = self._sets.loc[pick.column, ["set", "set_id"]]
-                rows.append((split, name, *names, *_interval(pick).values()))
-        return pd.DataFrame(rows, columns=["split", "class", "set", "set_id", *_GAIN])
+            contests: dict[str, Contest] = {
+                j: self._comparison.class_contest(self._names, j, row).against(own) for j in JUDGES
+            }
+            for judge, allowed in rivals.items():
+                pick = contests[judge].pick(allowed, len(classes) * len(rivals))
+                if pick.beyond_doubt:
+                    found = {"split": split, "class": name, **self._sets.loc[pick.column]}
+                    for j, contest in contests.items():
+                        (gain,), (half,) = contest.means(self._sets.index == pick.column)
+                        found |= _interval(j, gain, half)
+                    found |= _interval(judge, pick.gain, pick.half_width)
+                    rows.append(found | {"judge": judge})
+                    break
+        names = ["split", "class", "set", "set_id", "self_assessed", "judge"]
+        return pd.DataFrame(rows, columns=[*names, *_ends("total_error"), *_ends("withheld")])

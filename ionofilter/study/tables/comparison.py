@@ -7,18 +7,42 @@ import numpy as np
 import pandas as pd
 
 from ionofilter.filter.parameters import FilterParameters, reads
-from ionofilter.scores.classes import SHAPE, class_labels
+from ionofilter.scores.classes import class_labels
+from ionofilter.scores.sums import PARTS
 from ionofilter.statistics.bootstrap import SAMPLES
 from ionofilter.statistics.cells import CELL_SCORES
-from ionofilter.statistics.choice import Contest, ranked
-from ionofilter.statistics.moments import count
-from ionofilter.statistics.scores import PASS_SCORES, SCORES, WITHHELD, score_columns
+from ionofilter.statistics.choice import GAINS, JUDGES, Judge, ranked
+from ionofilter.statistics.contest import Contest
+from ionofilter.statistics.moments import MM, count
+from ionofilter.statistics.scores import PASS_SCORES, SCORES, TOTAL, score_columns, squared_error
 from ionofilter.statistics.vetoes import vetoes
+from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.ground_tracks import GroundTracks
 from ionofilter.support.arrays import Arrays
 from ionofilter.support.named_sums import Sums
 from ionofilter.support.npz import open_arrays
+
+#: After the mission and its kind of data: which set, how much better, how sure, why, and the
+#: note's two metrics.
+_FIRST = ["set", "total_error_mm", TOTAL, "total_gain_low_mm2", "total_gain_high_mm2", "why"]
+_FIRST += ["dvar_cm2", "n_edited"]
+_PLACES = {
+    "open_ocean": "in the open ocean",
+    "edges": "at coasts and ice edges",
+    "fills": "in fills",
+    "lost": "on lost records",
+}
+
+
+def _why(table: pd.DataFrame, veto: pd.Series) -> pd.Series:
+    """The part of the total error that does the most for each row's gain, or its loss."""
+    parts = table[[f"error_{part}_mm2" for part in PARTS]].to_numpy()
+    gains, sign = parts[table["set"] == REFERENCE] - parts, np.sign(table[TOTAL].fillna(0))
+    places = [_PLACES[PARTS[k]] for k in (gains * sign.to_numpy()[:, None]).argmax(axis=1)]
+    why = (sign.map({1: "gains most ", -1: "loses most "}) + places).fillna("")
+    why = why.mask(table["self_assessed"], "self-assessed: go by its withheld gain")
+    return why.mask(veto != "", "vetoed; " + why)
 
 
 def _cell_columns(scores: Sums) -> Arrays:
@@ -48,16 +72,27 @@ class Comparison:
     def _half_widths(self, split: str) -> Arrays:
         return {name: self._read(f"{split}/{name}") for name, s in SCORES.items() if s.interval}
 
-    def contest(self, names: Iterable[str], class_row: int | None = None) -> Contest:
-        """Some sets' withheld gains by ground track: over all records, or in one class."""
-        key, rows = ("all", slice(SHAPE[0])) if class_row is None else (class_row, [class_row])
-        counts = self.tracks.counts[:, rows].sum(axis=1)
-        return Contest(self._read(f"gains/{key}", names).T, counts, self.tracks.bootstrap)
+    def total_contest(self, names: Iterable[str], parts: tuple[str, ...] = PARTS) -> Contest:
+        """Some sets' gains by ground track, in some parts of the total error."""
+        sums = self._read("tracks/total", [REFERENCE, *names]).T
+        errors, negligible = squared_error(sums, parts), self._plan.scoring.negligible_gain_mm2
+        gains = errors[:, :1] - errors[:, 1:]
+        return Contest(gains, sums["n"][:, 0], self.tracks.bootstrap, errors[:, 0], negligible)
+
+    def withheld_contest(self, names: Iterable[str]) -> Contest:
+        sums = self._read("tracks/withheld", [REFERENCE, *names]).T
+        gains = (sums["reference"]["squares"] - sums["set"]["squares"]) * MM**2
+        return Contest(gains[:, 1:], sums["n"][:, 0], self.tracks.bootstrap)
+
+    def class_contest(self, names: Iterable[str], judge: Judge, row: int) -> Contest:
+        negligible = self._plan.scoring.negligible_gain_mm2 * (judge == "total_error")
+        gains, counts = self._read(f"{judge}/{row}", names).T, self.tracks.counts[judge][:, row]
+        return Contest(gains, counts, self.tracks.bootstrap, negligible=negligible)
 
     def _names(self, **each: Any) -> dict[str, Any]:
         """The columns that name rows, where every set has one for each of the given values."""
         count = max(map(len, each.values()), default=1)
-        names = {"set": "name", "set_id": "id", "kind": "kind"}
+        names = {"set": "name", "set_id": "id", "kind": "kind", "self_assessed": "self_assessed"}
         columns = {
             c: np.repeat([getattr(r, a) for r in self._rows], count) for c, a in names.items()
         }
@@ -79,7 +114,8 @@ class Comparison:
         scores = self._sample("all") | _cell_columns(self._read("cells"))
         table, scoring = pd.DataFrame(self._names() | scores | parameters), self._plan.scoring
         veto = vetoes(table, scoring.coverage_slack_percent).where(table["kind"] != "baseline", "")
-        return ranked(table.assign(veto=veto), scoring.ranking)
+        table = table.assign(veto=veto, why=_why(table, veto))
+        return ranked(table[[*_FIRST, *table.columns.drop(_FIRST)]], scoring.choose_by)
 
     def half(self, sample: str) -> pd.DataFrame:
         return pd.DataFrame(self._names(sample=[sample]) | self._sample(sample))
@@ -93,8 +129,8 @@ class Comparison:
     def by_class(self) -> pd.DataFrame:
         splits, classes = zip(*class_labels(), strict=True)
         names = self._names(**{"split": splits, "class": classes})
-        sums, half = self._read("classes").ravel(), self._read(f"classes/{WITHHELD}").ravel()
-        frame = pd.DataFrame(names | score_columns(SCORES, sums, {WITHHELD: half}))
+        halves = {GAINS[j]: self._read(f"classes/{GAINS[j]}").ravel() for j in JUDGES}
+        frame = pd.DataFrame(names | score_columns(SCORES, self._read("classes").ravel(), halves))
         return frame[frame["n_ocean"] > 0]
 
 

@@ -56,6 +56,14 @@ TEXT_COLUMNS = frozenset(
         "period",
         "test",
         "kept",
+        "why",
+        "judge",
+        "same_scheme_judge",
+        "check",
+        "verdict",
+        "lost_record_price",
+        "recommended_at_half_price",
+        "recommended_at_twice_price",
     ]
 )
 

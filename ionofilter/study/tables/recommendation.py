@@ -1,4 +1,4 @@
-"""What follows from a mission's choice: the selection, the parameter files and the summary."""
+"""What follows from a mission's choice: the selection and the parameter files."""
 
 from pathlib import Path
 from typing import Any
@@ -7,7 +7,7 @@ import pandas as pd
 import yaml
 
 from ionofilter.filter.parameters import effective
-from ionofilter.statistics.choice import ranked
+from ionofilter.statistics.choice import GAINS, ranked
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.tables.comparison import parameter_sets
 from ionofilter.support.files import write_text
@@ -18,9 +18,9 @@ LEADERS = 3
 
 def selection(plan: Plan, name: str, scores: pd.DataFrame, choice: dict[str, Any]) -> list[str]:
     """The reference, the baselines, the candidates, the leaders, and each scheme's best."""
-    rows, gain = plan.missions[name].by_name, plan.scoring.ranking
-    ranking = ranked(parameter_sets(scores), gain)
-    leading = ranking.drop_duplicates(gain)["set"].tolist()
+    rows, judge = plan.missions[name].by_name, plan.scoring.choose_by
+    ranking = ranked(parameter_sets(scores), judge)
+    leading = ranking.drop_duplicates(GAINS[judge])["set"].tolist()
     by_scheme = {(rows[n].values or {})["scheme"]: n for n in ranking["set"][::-1]}
     fixed = [row.name for row in rows.values() if row.kind in ("reference", "baseline")]
     chosen = [choice["candidate"], choice["same_scheme_candidate"], *leading[:LEADERS]]
@@ -29,7 +29,9 @@ def selection(plan: Plan, name: str, scores: pd.DataFrame, choice: dict[str, Any
 
 
 def write_fragments(plan: Plan, name: str, data: str, choice: dict[str, Any]) -> None:
-    same_scheme = "The best set of the reference's own scheme, where one is better beyond doubt."
+    same_scheme = (
+        "The best set that changes only the note's parameters, if it is better beyond doubt."
+    )
     for path, chosen, reason in (
         (plan.recommended_file(name), choice["recommended"], choice["reason"]),
         (plan.same_scheme_file(name), choice["same_scheme_recommended"], same_scheme),
@@ -43,21 +45,3 @@ def write_fragments(plan: Plan, name: str, data: str, choice: dict[str, Any]) ->
             "# Give this file to `ionofilter apply --parameters`, or as a further `--configfile`.\n"
         )
         write_text(Path(path), header + yaml.safe_dump(fragment, sort_keys=False))
-
-
-def _gain(choice: dict[str, Any], prefix: str = "") -> str:
-    gain, low, high = (choice[f"{prefix}withheld_gain{end}_mm2"] for end in ("", "_low", "_high"))
-    return f"{gain:+.2f} mm² [{low:+.2f}, {high:+.2f}]"
-
-
-def summary(name: str, data: str, choice: dict[str, Any]) -> list[str]:
-    lines = [f"{name} ({data} data). Recommended: {choice['recommended']}", choice["reason"]]
-    if choice["outcome"] == "better":
-        lines.append(
-            f"Withheld gain {_gain(choice)}. Records without a value: {choice['n_edited']:,}, "
-            f"against the reference's {choice['n_edited_reference']:,}."
-        )
-    if choice["same_scheme_recommended"] not in ("reference", choice["recommended"]):
-        gain = _gain(choice, "same_scheme_")
-        lines.append(f"In the reference's scheme: {choice['same_scheme_recommended']}, {gain}.")
-    return [lines[0], *(f"  {line}" for line in lines[1:])]

@@ -22,6 +22,7 @@ JOBS = {
         lambda p: [M, C, min(p.missions[M].cycles[C].batches)],
         lambda p: p.missions[M].batch_folder(C),
     ),
+    "check": (lambda p: [M, C], lambda p: p.check_file(M, C)),
     "describe": (lambda p: [M, C], lambda p: p.describe_file(M, C)),
     "export": (lambda p: [M, C, "reference"], lambda p: p.export_stamp(M, "reference", C)),
     "crossovers": (lambda p: [M, C], lambda p: p.crossovers_file(M, C)),
@@ -79,4 +80,4 @@ def test_a_change_to_any_file_that_a_job_uses_renames_its_work(
 def test_a_change_to_a_figure_filters_nothing_again(plan_after):
     before, after = plan_after(), plan_after(ROOT / "ionofilter/report/maps.py")
     same = {rule for rule, (_, named) in JOBS.items() if named(before) == named(after)}
-    assert same == {"simulate", "ingest", "sweep", "describe", "export", "crossovers"}
+    assert same == {"simulate", "ingest", "sweep", "check", "describe", "export", "crossovers"}

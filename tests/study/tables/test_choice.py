@@ -13,7 +13,8 @@ from ionofilter.simulate.products import simulate_pass, thinned_passes
 from tests.helpers import SMALL_STUDY, snakemake
 
 GRID = {"lanczos_cutoff": [25, 50, 100, 200], "median_half_width": [10, 20, 40, 80]}
-CHOICE = ["recommendation", "tied_sets", "tied_ranges", "best_by_class"]
+GRID |= {"median_min_count": [3, 20], "spline_distance_km": [0, 300, 1000]}
+CHOICE = ["recommendation", "tied_sets", "tied_ranges", "best_by_class", "yardstick"]
 
 
 def changed(source, target, change):
@@ -46,9 +47,8 @@ def folder(tmp_path_factory):
     }
     missions["biased"]["reference"] = {"median_half_width": 40}
     sets = {"adaptive": {"scheme": "adaptive"}}
-    snakemake(
-        folder, {"missions": missions, "grid": {"parameters": GRID}, "sets": sets}, "--", "tables"
-    )
+    config = {"missions": missions, "grid": {"parameters": GRID}, "sets": sets}
+    snakemake(folder, config | {"scoring": {"withheld_rounds": 2}}, "--", "tables")
     return folder
 
 
@@ -60,17 +60,20 @@ def tables(folder, mission):
     }
 
 
-def test_the_choice_is_within_5_percent_of_the_truly_best(folder):
+def test_the_choice_is_within_3_percent_of_the_truly_best(folder):
     found = tables(folder, "known")
     sets, (choice,) = (
         found["comparison"].query("kind != 'baseline'").set_index("set"),
         found["recommendation"].itertuples(),
     )
-    true = sets.truth_rms_mm
+    true = sets.truth_total_error_mm
     assert choice.outcome == "better"
-    assert true[choice.recommended] <= 1.05 * true.min()
-    assert true[choice.same_scheme_recommended] <= 1.05 * true.drop("adaptive").min()
-    assert spearmanr(sets.withheld_rms_mm, true).statistic > 0.95
+    assert true[choice.recommended] <= 1.03 * true.min()
+    assert true[choice.same_scheme_recommended] <= 1.03 * true.drop("adaptive").min()
+    assert spearmanr(sets.total_error_mm, true).statistic >= 0.97
+    assert 0.85 <= (sets.total_error_mm / true).median() <= 1.2
+    assert sets.index[sets.self_assessed].tolist() == ["adaptive"]
+    assert found["yardstick"].verdict.tolist() == ["passed", "passed"]
     assert sets.index[0] == choice.recommended
     written = ionofilter.load_parameters(folder / "results/recommended/same_scheme/known.yaml")
     assert written.lanczos_cutoff == sets.lanczos_cutoff[choice.same_scheme_recommended]
@@ -125,6 +128,48 @@ def test_a_class_gets_its_own_best_set_only_where_it_differs(tmp_path):
     assert found["best_by_class"].query("split == 'latitude'")[
         ["class", "set"]
     ].values.tolist() == [["25 to 50 degrees", "sharp"]]
+
+
+def test_the_yardstick_fails_and_warns_where_the_noise_is_not_white(tmp_path):
+    """Slow noise passes for signal with the yardstick, and more still with the hidden values."""
+    rng = np.random.default_rng(0)
+    for number in thinned_passes("jason1", 24):
+        with netCDF4.Dataset(simulate_pass(tmp_path / "in", "jason1", 255, number, 5), "a") as file:
+            slow = np.convolve(rng.normal(0, 0.01, file["lat"].size), np.ones(10), "same") / 10**0.5
+            file["iono_corr_alt_ku"][:] -= slow
+            file["range_ku"][:] += slow
+    with pytest.warns(ionofilter.InputWarning, match="yardstick fails its check in the open ocean"):
+        ionofilter.compare(tmp_path / "in", [])
+
+
+def test_the_answer_says_when_it_rests_on_the_price_of_a_lost_record(tmp_path):
+    """At no price it is best to fill nothing, and at a high one to fill much."""
+    missions = {"jason3": {"simulate": True, "cycles": 20, "reference": {"spline_distance_km": 0}}}
+    config = {"missions": missions, "sets": {"fill": {"spline_distance_km": 500}}}
+
+    def choice(price):
+        snakemake(tmp_path, config | {"scoring": {"lost_record_error_mm": price}}, "--", "tables")
+        found = ionofilter.load_results(tmp_path / "results")
+        return found["recommendation"].iloc[0], found["comparison"].set_index("set")
+
+    free, sets = choice(0)
+    assert (free.recommended, free.lost_record_price) == ("reference", "an error of 0 mm")
+    assert free.total_gain_mm2 == 0 and free.holds_at_half_price and free.holds_at_twice_price
+    filled = (sets.n_edited["reference"] - sets.n_edited["fill"]) / sets.n_ocean["fill"]
+    break_even = (-sets.total_gain_mm2["fill"] / filled) ** 0.5
+    dear, _ = choice(float(1.9 * break_even))
+    assert (dear.recommended, dear.recommended_at_half_price) == ("fill", "reference")
+    assert not dear.holds_at_half_price and dear.holds_at_twice_price
+    summary = (tmp_path / "results/summary.txt").read_text()
+    assert "At half that price, reference is recommended" in summary
+
+
+def test_the_rule_by_withheld_points_stays_available(small_study, tmp_path):
+    shutil.copytree(small_study, tmp_path, dirs_exist_ok=True)
+    snakemake(tmp_path, SMALL_STUDY | {"scoring": {"choose_by": "withheld"}}, "--", "tables")
+    found = ionofilter.load_results(tmp_path / "results")
+    assert found["comparison"].withheld_gain_mm2.dropna().is_monotonic_decreasing
+    assert found["recommendation"].judge.tolist() == ["withheld"]
 
 
 def test_the_rule_by_variance_stays_available(small_study, tmp_path):

@@ -49,7 +49,13 @@ def records(small_study):
             frame[name] = ionofilter.filter_dataset(
                 ds, ionofilter.preset("jason3").replace(**changes)
             ).iono_filtered.values
-        frames.append(frame)
+        smoother = {"sea_state_denoising": True, "adaptive_max_uncertainty_mm": 1e9}
+        stand_in = ionofilter.filter_dataset(
+            ds, ionofilter.FilterParameters(scheme="adaptive", **smoother)
+        )
+        frames.append(
+            frame.assign(y=stand_in.iono_filtered.values, u=stand_in.iono_uncertainty.values)
+        )
     frame = pd.concat(frames, ignore_index=True)
     return frame.assign(
         raw=frame.iono_raw.where(frame.usable & frame.iono_raw.between(-0.4, 0.04)),
@@ -78,7 +84,16 @@ def expected_scores(frame, name):
 
     explained, bare = by_cell(sea, name)
     error = (sea[name] - sea.iono_truth) * 1e3
+
+    def expected_error(correction):
+        return ((sea[correction].fillna(sea.gim) - sea.y) ** 2 + sea.u**2) * 1e6
+
     return {
+        "total_error_mm": expected_error(name).mean() ** 0.5,
+        "total_gain_mm2": (expected_error("reference") - expected_error(name)).mean(),
+        "error_lost_mm2": (expected_error(name) * sea[name].isna()).mean(),
+        "truth_total_error_mm": 1e3
+        * ((sea[name].fillna(sea.gim) - sea.iono_truth) ** 2).mean() ** 0.5,
         "gain_cm2": var(common, "reference") - var(common, name),
         "dvar_cm2": var(common, None) - var(common, name),
         "dvar_percent": 100 * (1 - var(common, name) / var(common, None)),
@@ -140,6 +155,21 @@ def test_scores_equal_pandas(tables, records, name):
         assert_row(
             tables["by_class"], expected_scores(records[chosen], name), set=name, **{"class": label}
         )
+
+
+def test_the_parts_add_up_and_the_first_columns_answer(tables):
+    table = tables["comparison"]
+    parts = table.filter(regex="^error_.*_mm2")
+    assert parts.shape[1] == 4
+    assert_allclose(parts.sum(axis=1), table.total_error_mm**2, rtol=1e-7)
+    assert list(table.columns[2:10]) == [
+        *("set", "total_error_mm", "total_gain_mm2", "total_gain_low_mm2", "total_gain_high_mm2"),
+        *("why", "dvar_cm2", "n_edited"),
+    ]
+    rows = table.set_index("set")
+    assert rows.error_fills_mm2["lanczos_cutoff=75 spline_distance_km=0"] == 0
+    assert (rows.loc["reference", parts.columns] > 0).all()
+    assert rows.why["<b>=1+1"].startswith("self-assessed")
 
 
 def test_the_grid_file_equals_pandas(small_study, records):
@@ -259,7 +289,7 @@ def test_effects_are_large_where_they_should_be_and_zero_for_an_unread_parameter
     effect = tables["sensitivity"].set_index(["score", "parameter"]).total_effect
     assert effect["n_edited", "spline_distance_km"] > 0.95
     unread = tables["sensitivity"].query("parameter == 'adaptive_smoothing'")
-    assert unread[["main_effect", "total_effect"]].values.tolist() == [[0, 0]] * 4
+    assert unread[["main_effect", "total_effect"]].values.tolist() == [[0, 0]] * 6
     response = tables["response"].query("score == 'n_edited' and parameter == 'lanczos_cutoff'")
     sets = tables["comparison"].query("kind == 'grid'")
     assert response.n_sets.tolist() == [2, 2]

@@ -1,0 +1,95 @@
+"""Checking the yardstick against hidden raw values, which rest on no model.
+
+A fixed panel of sets, the probes, is judged both ways at the same records. The panel runs from too
+little smoothing to too much, so the check means the same whichever sets a study sweeps.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from ionofilter.filter.parameters import FilterParameters
+from ionofilter.filter.run import first_stage, last_stage, run_filter
+from ionofilter.scores.cycle import Cycle
+from ionofilter.scores.withheld import Withheld, predictable
+from ionofilter.scores.yardstick import yardstick
+from ionofilter.support.arrays import Arrays, Bools, Floats, Ints
+from ionofilter.support.named_sums import Sums, add_up, group, tally
+
+#: Each probe's errors at the same records: against the yardstick, and against hidden raw values.
+PROBE_SUMS = group("yardstick", "hidden")
+
+_IN_OPEN_OCEAN = [
+    FilterParameters(
+        scheme=scheme, lanczos_cutoff=cutoff, median_half_width=width, median_min_count=3
+    )
+    for scheme, cutoff, width in (
+        ("published", 25, 10),
+        ("published", 35, 15),
+        ("published", 50, 20),
+        ("operational", 25, 10),
+        ("operational", 35, 15),
+        ("operational", 50, 20),
+        ("operational", 100, 40),
+        ("operational", 200, 80),
+    )
+]
+_COUNTS, _DISTANCES_KM = (3, 20), (0, 50, 100, 250, 500, 1000)
+_SHIFTS = (0.23, 0.41, 0.67)  # of a pass
+_WORST_M = 0.15  # a larger miss counts as this, as at the withheld points
+
+
+def _tally(passes: Ints, size: int, by_yardstick: Floats, by_hidden: Floats) -> Sums:
+    misses = (np.clip(m, -_WORST_M, _WORST_M) for m in (by_yardstick, by_hidden))
+    return tally(passes, size, **dict(zip(("yardstick", "hidden"), misses, strict=True)))
+
+
+def _open_ocean(cycle: Cycle, seed: int, rounds: int | None) -> Sums:
+    """Each probe's values from all records, against its predictions of the withheld ones."""
+    withheld, tracks = Withheld(cycle, seed, rounds), cycle.tracks
+    at, sums = withheld.records, []
+    mean = yardstick(tracks).mean[at]
+    for probe in _IN_OPEN_OCEAN:
+        off = run_filter(tracks, probe).filtered[at] - mean
+        misses = np.nan_to_num(off), withheld.errors(probe)
+        sums.append(_tally(cycle.pass_index[at], len(cycle.passes), *misses))
+    return np.stack(sums, axis=1)
+
+
+def _shifted_gaps(cycle: Cycle, share: float) -> Bools:
+    """The records on which a pass's own gaps fall when they are moved along it."""
+    tracks = cycle.tracks
+    hidden = np.zeros(len(tracks.raw), bool)
+    for a, b in pairwise(tracks.start):
+        slot = np.minimum(tracks.slot[a:b] - tracks.slot[a:b][:1], 100_000)
+        gaps = np.ones(slot.max(initial=0) + 1, bool)
+        gaps[slot] = np.isnan(tracks.raw[a:b])
+        hidden[a:b] = np.roll(gaps, int(share * len(gaps)))[slot]
+    return hidden
+
+
+def _in_gaps(cycle: Cycle, share: float, scored: Bools) -> Sums:
+    """Neither the probes nor the yardstick see the hidden values, as in a real gap."""
+    hidden = _shifted_gaps(cycle, share)
+    tracks = cycle.tracks.without(hidden)
+    mean = yardstick(tracks).mean
+    at = np.flatnonzero(hidden & scored & np.isfinite(mean))
+    raw, gim, sums = cycle.tracks.raw[at], tracks.gim[at], []
+    stand_in = np.where(np.isnan(gim), np.median(mean[at]) if len(at) else np.nan, gim)
+    for count in _COUNTS:
+        probe = FilterParameters(median_min_count=count, lanczos_min_count=count)
+        first = first_stage(tracks, probe)
+        for km in _DISTANCES_KM:
+            values = last_stage(tracks, first, probe.replace(spline_distance_km=km)).filtered[at]
+            values = np.where(np.isnan(values), stand_in, values)
+            sums.append(
+                _tally(cycle.pass_index[at], len(cycle.passes), values - mean[at], values - raw)
+            )
+    return np.stack(sums, axis=1)
+
+
+def probe_sums(cycle: Cycle, seed: int, rounds: int | None) -> Arrays:
+    """For each check, its `PROBE_SUMS` by pass and probe."""
+    scored = predictable(cycle.tracks, cycle.sound)
+    gaps = [_in_gaps(cycle, share, scored) for share in _SHIFTS]
+    return {"open_ocean": _open_ocean(cycle, seed, rounds), "gaps": add_up(np.stack(gaps))}

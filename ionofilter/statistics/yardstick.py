@@ -1,0 +1,41 @@
+"""How well the yardstick's verdict on the probes agrees with that of hidden raw values."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ionofilter.statistics.bootstrap import Bootstrap
+from ionofilter.statistics.contest import MIN_TRACKS, Contest
+from ionofilter.statistics.moments import MM, ratio
+from ionofilter.support.named_sums import Sums
+
+LEAST_CORRELATION = 0.8
+
+
+class Check(NamedTuple):
+    verdict: Literal["passed", "failed", "inconclusive"]
+    rank_correlation: float
+    spread_ratio: float  # above 1, the yardstick overstates the differences between the probes
+    n_probes: int
+    n_records: int
+
+
+def check_yardstick(sums: Sums, bootstrap: Bootstrap, negligible: float) -> Check:
+    """`sums` are `PROBE_SUMS` by ground track and probe.
+
+    Hidden values are noisy, so a low correlation alone is inconclusive. The yardstick has failed
+    if they also show beyond doubt that its favourite is not the best probe.
+    """
+    counts, probes = sums["n"][:, 0], sums.shape[1]
+    modelled, hidden = (sums[series]["squares"] * MM**2 for series in ("yardstick", "hidden"))
+    totals = pd.DataFrame({"modelled": modelled.sum(axis=0), "hidden": hidden.sum(axis=0)})
+    correlation = float(totals.corr("spearman").at["modelled", "hidden"])
+    figures = correlation, float(ratio(*totals.std())), probes, int(counts.sum())
+    if np.count_nonzero(counts) < MIN_TRACKS:
+        return Check("inconclusive", *figures)
+    if correlation >= LEAST_CORRELATION:
+        return Check("passed", *figures)
+    contest = Contest(-hidden, counts, bootstrap, negligible=negligible)
+    refuted = contest.against(int(totals["modelled"].argmin())).pick(np.ones(probes, bool))
+    return Check("failed" if refuted.beyond_doubt else "inconclusive", *figures)

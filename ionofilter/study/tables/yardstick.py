@@ -1,0 +1,51 @@
+"""How far total error can be trusted on a mission's passes."""
+
+import numpy as np
+import pandas as pd
+
+from ionofilter.scores.yardstick import ASSUMED_PRICE_MM
+from ionofilter.statistics.yardstick import check_yardstick
+from ionofilter.study.plan.paths import Plan
+from ionofilter.study.tables.summary import CHECKS
+from ionofilter.study.work.ground_tracks import GroundTracks
+from ionofilter.support.named_sums import add_up
+from ionofilter.support.npz import read_arrays
+from ionofilter.support.words import counted
+
+
+def check_table(plan: Plan, name: str, tracks: GroundTracks) -> pd.DataFrame:
+    cycles = {c: read_arrays(plan.check_file(name, c)) for c in plan.missions[name].cycles}
+    rows = []
+    for check in CHECKS:
+        sums = add_up(np.stack([tracks.gather(c, own[check]) for c, own in cycles.items()]))
+        found = check_yardstick(sums, tracks.bootstrap, plan.scoring.negligible_gain_mm2)
+        rows.append({"check": check, **found._asdict()})
+    return pd.DataFrame(rows)
+
+
+def _without_gim(overall: pd.DataFrame) -> int:
+    return int(overall.loc[overall["set"] == "gim", "n_edited"].item())
+
+
+def lost_record_price(plan: Plan, overall: pd.DataFrame) -> str:
+    """What a lost record was taken to cost, in words."""
+    if (price := plan.scoring.lost_record_error_mm) is not None:
+        return f"an error of {price:g} mm"
+    return "GIM's error" + f", or {ASSUMED_PRICE_MM:g} mm without GIM" * bool(_without_gim(overall))
+
+
+def yardstick_warnings(plan: Plan, overall: pd.DataFrame, checks: pd.DataFrame) -> list[str]:
+    warnings = [
+        f"the yardstick fails its check {CHECKS[row.check]} (rank correlation "
+        f"{row.rank_correlation:.2f}), so total error may rank the sets wrongly. Compare with the "
+        "answer of `scoring.choose_by: withheld`"
+        for row in checks.itertuples()
+        if row.verdict == "failed"
+    ]
+    if plan.scoring.lost_record_error_mm is None and (lacking := _without_gim(overall)):
+        warnings.append(
+            f"GIM is missing at {counted(lacking, 'ocean record')}, where a lost record counts as "
+            f"an error of {ASSUMED_PRICE_MM:g} mm. To name another price, set "
+            "`scoring.lost_record_error_mm`"
+        )
+    return warnings

@@ -2,6 +2,7 @@
 
 const BLUE = "#0072B2", ORANGE = "#E69F00", GREEN = "#009E73", RED = "#D55E00", GREY = "#777777";
 const SCHEMES = { operational: [BLUE, "circle"], published: [ORANGE, "square"], adaptive: [GREEN, "diamond"] };
+const PARTS = { open_ocean: ["open ocean", BLUE], edges: ["coast and ice edges", "#56B4E9"], fills: ["fills", ORANGE], lost: ["lost records", GREY] };
 
 // Plotly reads a few HTML tags in its labels.
 const plain = (text) => text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
@@ -34,21 +35,23 @@ const bars = (middle, low, high) => ({
   width: 3,
 });
 
-// The error axis fits the parameter sets. A baseline far above them is pinned to its top.
+// The error axis fits the parameter sets, up to twice the reference's. What lies above is pinned to its top.
 async function drawSets(place, mission, sets, choose) {
-  const judged = sets.filter((set) => set.withheld_rms_mm !== null);
+  const judged = sets.filter((set) => set.total_error_mm !== null && (set.kind !== "baseline" || set.gain_cm2 !== null));
   const tuned = judged.filter((set) => set.kind !== "baseline");
   if (!tuned.length) {
-    place.replaceWith(element("p", {}, "No record could be withheld, so there is no error to show."));
+    place.replaceWith(element("p", {}, "No record could be scored, so there is no error to show."));
     return () => {};
   }
-  const [least, most] = extent(tuned.map((set) => set.withheld_rms_mm));
+  const errors = tuned.map((set) => set.total_error_mm), [least, highest] = extent(errors);
+  const most = Math.min(highest, 2 * tuned.find((set) => set.kind === "reference").total_error_mm);
   const room = Math.max(most - least, 0.05), ceiling = most + 0.3 * room;
-  const pinned = (set) => set.withheld_rms_mm > ceiling;
-  const height = (set) => Math.min(set.withheld_rms_mm, ceiling);
+  const pinned = (set) => set.total_error_mm > ceiling;
+  const height = (set) => Math.min(set.total_error_mm, ceiling);
   const about = (set) =>
-    `<b>${wrapped(set.set)}</b><br>${number(set.withheld_rms_mm, 2)} mm, ` +
-    `${number(set.n_edited, 0)} record${set.n_edited === 1 ? "" : "s"} lost${set.veto ? "<br>vetoed" : ""}`;
+    `<b>${wrapped(set.set)}</b><br>${number(set.total_error_mm, 2)} mm, ` +
+    `${number(set.n_edited, 0)} record${set.n_edited === 1 ? "" : "s"} lost${set.veto ? "<br>vetoed" : ""}` +
+    (set.self_assessed ? "<br>self-assessed" : "");
   const points = (some, name, marker, more) => ({
     name, marker, mode: "markers", hoverinfo: "text", sets: some,
     x: some.map((set) => set.n_edited), y: some.map(height), hovertext: some.map(about), ...more,
@@ -56,7 +59,7 @@ async function drawSets(place, mission, sets, choose) {
 
   const traces = Object.entries(SCHEMES).map(([scheme, [color, symbol]]) => {
     const some = tuned.filter((set) => set.scheme === scheme).sort((a, b) => Boolean(a.veto) - Boolean(b.veto));
-    return points(some, scheme, { color, size: 7, opacity: 0.75, symbol: some.map((set) => symbol + (set.veto ? "-open" : "")) });
+    return points(some, scheme === "adaptive" ? "adaptive (self-assessed)" : scheme, { color, size: 7, opacity: 0.75, symbol: some.map((set) => (pinned(set) ? "triangle-up" : symbol) + (set.veto ? "-open" : "")) });
   });
   if (tuned.some((set) => set.veto)) {
     traces.push({ name: "vetoed", x: [null], y: [null], mode: "markers", marker: { color: GREY, symbol: "circle-open" } });
@@ -64,7 +67,7 @@ async function drawSets(place, mission, sets, choose) {
   const baselines = judged.filter((set) => set.kind === "baseline");
   const symbol = baselines.map((set) => (pinned(set) ? "triangle-up" : "x"));
   traces.push(points(baselines, "baselines", { color: "#333", size: 9, symbol }, { showlegend: false }));
-  if (baselines.some(pinned)) {
+  if (judged.some(pinned)) {
     traces.push({ name: "off scale", x: [null], y: [null], mode: "markers", marker: { color: "#333", symbol: "triangle-up" } });
   }
   const named = (name) => tuned.filter((set) => set.set === name);
@@ -75,9 +78,7 @@ async function drawSets(place, mission, sets, choose) {
     { x: [], y: [], mode: "markers", hoverinfo: "skip", showlegend: false, marker: { color: RED, size: 21, symbol: "circle-open" } },
   );
 
-  // The agency's variable has seen the hidden values, so it has a count and no error.
-  const agency = sets.filter((set) => set.set === "agency" && set.gain_cm2 !== null);
-  const [, widest] = extent([...judged, ...agency].map((set) => set.n_edited));
+  const [, widest] = extent(judged.map((set) => set.n_edited));
   const label = (set, text, color, rise = 0) => {
     const left = set.n_edited > 0.6 * widest;
     return {
@@ -87,34 +88,46 @@ async function drawSets(place, mission, sets, choose) {
   };
   const high = baselines.filter(pinned);
   const annotations = [
-    ...baselines.filter((set) => !pinned(set)).map((set) => label(set, set.set, "#333", -8)),
-    ...high.map((set, k) => label(set, `${set.set}: ${number(set.withheld_rms_mm, 1)}`, "#333", 14 * k - 14)),
+    ...baselines.filter((set) => !pinned(set)).map((set) => label(set, set.set, "#333", set.set === "agency" ? 14 : -8)),
+    ...high.map((set, k) => label(set, `${set.set}: ${number(set.total_error_mm, 1)}`, "#333", 14 * k - 14)),
     label(reference, better.length ? "<b>reference</b>" : "<b>reference, recommended</b>", "#000", -16),
     ...better.map((set) => label(set, "<b>recommended</b>", RED)),
-    ...agency.map((set) => ({
-      text: "agency's variable", x: set.n_edited, y: 0, yref: "paper", yanchor: "bottom", showarrow: false,
-      xanchor: set.n_edited > 0.6 * widest ? "right" : "left", font: { color: GREY, size: 11 },
-    })),
   ];
-  const shapes = agency.map((set) => ({
-    type: "line", layer: "below", x0: set.n_edited, x1: set.n_edited, yref: "paper", y0: 0, y1: 1, line: { color: GREY, width: 1, dash: "dot" },
-  }));
-  if (high.length) {
+  const shapes = [];
+  if (judged.some(pinned)) {
     const strip = { y0: ceiling - 0.12 * room, y1: ceiling + 0.16 * room, fillcolor: "#f0f1f2", line: { width: 0 } };
-    shapes.unshift({ type: "rect", layer: "below", xref: "paper", x0: 0, x1: 1, ...strip });
+    shapes.push({ type: "rect", layer: "below", xref: "paper", x0: 0, x1: 1, ...strip });
   }
   const floor = Math.min(least, ...baselines.map(height));
   await chart(place, traces, {
     annotations, shapes,
     xaxis: { title: titled("Open-ocean records lost", mission), range: [-0.04 * widest - 1, 1.04 * widest + 1], zeroline: false },
-    yaxis: { title: titled("Error at withheld points (mm)"), range: [floor - 0.14 * room, ceiling + 0.16 * room] },
+    yaxis: { title: titled("Total error (mm)"), range: [floor - 0.14 * room, ceiling + 0.16 * room] },
   });
   place.on("plotly_click", ({ points: [point] }) => choose(traces[point.curveNumber].sets[point.pointNumber]));
   place.on("plotly_clickannotation", ({ annotation }) => choose(sets.find((set) => set.set === annotation.name)));
   return (set) => {
-    const ringed = set.withheld_rms_mm === null ? [] : [set];
+    const ringed = set.total_error_mm === null ? [] : [set];
     return Plotly.restyle(place, { x: [ringed.map((one) => one.n_edited)], y: [ringed.map(height)] }, traces.length - 1);
   };
+}
+
+function drawParts(place, mission) {
+  const roles = new Map([["reference", "reference"]]);
+  for (const [name, role] of [[mission.candidate.set, mission.candidate.set === mission.recommended ? "recommended" : "candidate"], [mission.same_scheme.set, "note's parameters"]]) {
+    if (!roles.has(name)) roles.set(name, role);
+  }
+  const all = setsOf(mission), sets = Array.from(roles.keys(), (name) => all.find((set) => set.set === name));
+  const y = sets.map((set) => roles.get(set.set) + (set.self_assessed ? "<br>(self-assessed)" : ""));
+  const traces = Object.entries(PARTS).map(([part, [name, color]]) => ({
+    name, y, x: sets.map((set) => set[`error_${part}_mm2`]), type: "bar", orientation: "h", marker: { color }, hovertemplate: "%{x:.2f} mm²",
+  }));
+  return chart(place, traces, {
+    barmode: "stack",
+    legend: { orientation: "h", traceorder: "normal", x: 0, y: 1, yanchor: "bottom", font: { size: 11 } },
+    xaxis: { title: titled("Mean squared error (mm²)", mission), fixedrange: true },
+    yaxis: { autorange: "reversed", fixedrange: true, ticksuffix: " " },
+  }, false);
 }
 
 function drawResponses(place, mission) {
@@ -187,7 +200,7 @@ function drawPass(place, mission) {
 
 function drawAcross(place, missions) {
   place.style.height = `${130 + 60 * missions.length}px`;
-  const kinds = [["candidate", "best set", RED, -0.14], ["same_scheme", "best of the reference's scheme", BLUE, 0.14]];
+  const kinds = [["candidate", "best set", RED, -0.14], ["same_scheme", "best with the note's parameters", BLUE, 0.14]];
   const traces = kinds.map(([key, name, color, shift]) => {
     const [x, low, high] = [0, 1, 2].map((k) => missions.map((mission) => mission[key].gain[k]));
     return {
@@ -195,9 +208,11 @@ function drawAcross(place, missions) {
       hovertext: missions.map((mission) => `<b>${wrapped(mission[key].set)}</b><br>${withInterval(mission[key].gain, 2, "mm²")}`),
     };
   });
-  const ticktext = missions.map((mission) => mission.name + (mission.simulated ? "<br>(simulated)" : ""));
+  const ownScheme = (mission) => setsOf(mission).some((set) => set.set === mission.candidate.set && set.self_assessed);
+  const ticktext = missions.map((mission) =>
+    mission.name + (mission.simulated ? "<br>(simulated)" : "") + (ownScheme(mission) ? "<br>best set self-assessed" : ""));
   return chart(place, traces, {
-    xaxis: { title: titled("Withheld gain (mm²)"), rangemode: "tozero" },
+    xaxis: { title: titled("Gain in total error (mm²)"), rangemode: "tozero" },
     yaxis: { tickvals: missions.map((_, k) => k), ticktext, range: [missions.length - 0.5, -0.5], zeroline: false, showgrid: false },
   });
 }

@@ -11,11 +11,14 @@ from ionofilter.study.plan.paths import MissionPlan
 
 #: Columns of the comparison, with their decimals.
 _SCORES = {
-    "withheld_rms_mm": 4,
+    "total_error_mm": 4,
+    **{f"total_gain{end}_mm2": 4 for end in ("", "_low", "_high")},
+    **{f"error_{part}_mm2": 3 for part in ("open_ocean", "edges", "fills", "lost")},
     **{f"withheld_gain{end}_mm2": 4 for end in ("", "_low", "_high")},
     **{f"gain{end}_cm2": 5 for end in ("", "_low", "_high")},
     "n_edited": 0,
-    "truth_rms_mm": 4,
+    "dvar_cm2": 3,
+    "truth_total_error_mm": 4,
 }
 
 
@@ -37,7 +40,7 @@ def _sets(mission: MissionPlan, table: pd.DataFrame) -> dict[str, Any]:
         }
 
     return {
-        **{key: table[key].tolist() for key in ("set", "kind", "scheme", "veto")},
+        **{key: table[key].tolist() for key in ("set", "kind", "scheme", "veto", "self_assessed")},
         **{key: _numbers(table[key], decimals) for key, decimals in _SCORES.items()},
         "changes": [changes(name) for name in table["set"]],
     }
@@ -46,9 +49,9 @@ def _sets(mission: MissionPlan, table: pd.DataFrame) -> dict[str, Any]:
 def chart_data(mission: MissionPlan, tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
     choice, steps = tables["recommendation"].iloc[0], tables["example_pass"]
     sets, preset = tables["comparison"], mission.mission.parameters.model_dump()
-    curves = tables["response"].query("score == 'withheld_gain_mm2'").dropna(subset="mean")
+    curves = tables["response"].query("score == 'total_gain_mm2'").dropna(subset="mean")
     along = ("raw", "filtered", "recommended", "recommended_uncertainty")
-    gains = [f"withheld_gain{end}_mm2" for end in ("", "_low", "_high")]
+    gains = [f"total_gain{end}_mm2" for end in ("", "_low", "_high")]
     return {
         "name": mission.name,
         "simulated": choice["data"] == "simulated",

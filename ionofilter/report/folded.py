@@ -39,7 +39,8 @@ _TABLES = {
         "The gain is over the recommended set.",
         "set != ''",
         {"split": ("Split", ""), "class": ("Class", ""), **_SET}
-        | _gain("withheld_gain", "mm2", "Withheld gain (mm²)"),
+        | _gain("total_gain", "mm2", "Gain in total error (mm²)")
+        | {"withheld_gain_mm2": ("Withheld gain (mm²)", "+.2f"), "judge": ("Judged by", "")},
     ),
     "crossovers": Folded(
         "Sea level differences at crossovers",

@@ -12,11 +12,13 @@ from ionofilter.report.embedding import packed_figure, packed_plotly
 from ionofilter.report.figures import FIGURES
 from ionofilter.report.folded import FOLDED_TABLES, folded_tables
 from ionofilter.study.plan.paths import Plan
+from ionofilter.study.tables import summary
 from ionofilter.study.tables.csv_files import read_table
 from ionofilter.study.tables.provenance import read_provenance
 from ionofilter.support.words import counted
 
-_TABLES = "comparison", "recommendation", "response", "example_pass", "warnings", *FOLDED_TABLES
+_TABLES = ["comparison", "recommendation", "yardstick", "response", "example_pass", "warnings"]
+_TABLES += FOLDED_TABLES
 
 
 def _number(value: Any, spec: str) -> str:
@@ -33,6 +35,7 @@ def _mission(plan: Plan, name: str, tables: dict[str, pd.DataFrame]) -> dict[str
         "label": mission.mission.label,
         "data": choice["data"],
         "choice": choice,
+        "checks": own["yardstick"],
         "passes": own["comparison"]["n_passes"].iloc[0],
         "cycles": len(mission.cycles),
         "example": steps.iloc[0].to_dict() if len(steps) else None,
@@ -61,6 +64,6 @@ def render_page(plan: Plan) -> str:
         files=read_table(plan.table("inputs"))["status"].value_counts().to_dict(),
         versions=provenance["versions"],
         config=json.dumps(provenance["config"], indent=2, ensure_ascii=False),
-        by_variance=plan.scoring.choose_by == "variance",
+        say=summary,
         plotly=packed_plotly(),
     )

@@ -63,7 +63,7 @@ def _ordered(rows: pd.DataFrame, column: str) -> pd.DataFrame:
 
 
 def response(figure: Figure, view: View) -> None:
-    table = view["response"]
+    table = view["response"].query("score != 'total_gain_mm2'")
     if table.empty:
         return nothing(figure, "The study has no grid.")
     scores, parameters = table["score"].unique(), table["parameter"].unique()
@@ -91,7 +91,7 @@ def response(figure: Figure, view: View) -> None:
 
 
 def effects(figure: Figure, view: View) -> None:
-    table = view["sensitivity"].dropna(subset="total_effect")
+    table = view["sensitivity"].query("score != 'total_gain_mm2'").dropna(subset="total_effect")
     if table.empty:
         return nothing(figure, "Effects need a full grid.")
     height = 1.4 + 0.35 * table["parameter"].nunique()

@@ -54,11 +54,13 @@ function copyable(text) {
 function showCard(card, mission, set) {
   const inMillimetres = (value) => (value === null ? null : `${number(value, 2)} mm`);
   const scores = {
-    "Withheld error": inMillimetres(set.withheld_rms_mm),
+    "Total error": set.total_error_mm && inMillimetres(set.total_error_mm) + (set.self_assessed ? ", self-assessed" : ""),
+    "Its gain": withInterval([set.total_gain_mm2, set.total_gain_low_mm2, set.total_gain_high_mm2], 2, "mm²"),
     "Withheld gain": withInterval([set.withheld_gain_mm2, set.withheld_gain_low_mm2, set.withheld_gain_high_mm2], 2, "mm²"),
+    "Explained variance": set.dvar_cm2 === null ? null : `${number(set.dvar_cm2, 2)} cm²`,
     "Variance gain": withInterval([set.gain_cm2, set.gain_low_cm2, set.gain_high_cm2], 3, "cm²"),
     "Records lost": number(set.n_edited, 0),
-    "Error against truth": inMillimetres(set.truth_rms_mm),
+    "True total error": inMillimetres(set.truth_total_error_mm),
     "Vetoed": VETOES[set.veto] ?? null,
   };
   const rows = Object.entries(scores).filter(([, text]) => text !== null);
@@ -74,25 +76,25 @@ function showCard(card, mission, set) {
 
 const COLUMNS = [
   ["set", "Set"],
-  ["withheld_rms_mm", "Withheld error (mm)", 2],
+  ["total_error_mm", "Total error (mm)", 2],
+  ["total_gain_mm2", "Its gain (mm²)", 2, true],
+  ["total_gain_low_mm2", "95 % low", 2, true],
+  ["total_gain_high_mm2", "95 % high", 2, true],
   ["withheld_gain_mm2", "Withheld gain (mm²)", 2, true],
-  ["withheld_gain_low_mm2", "95 % low", 2, true],
-  ["withheld_gain_high_mm2", "95 % high", 2, true],
+  ["dvar_cm2", "Explained variance (cm²)", 2],
   ["gain_cm2", "Variance gain (cm²)", 3, true],
-  ["gain_low_cm2", "95 % low", 3, true],
-  ["gain_high_cm2", "95 % high", 3, true],
   ["n_edited", "Records lost", 0],
-  ["truth_rms_mm", "Error against truth (mm)", 2],
+  ["truth_total_error_mm", "True total error (mm)", 2],
   ["veto", "Veto"],
 ];
 
 function fillTable(folder, all, choose) {
-  const sets = all.filter((set) => set.withheld_rms_mm !== null || set.gain_cm2 !== null);
+  const sets = all.filter((set) => set.kind !== "baseline" || set.gain_cm2 !== null);
   const columns = COLUMNS.filter(([key]) => sets.some((set) => set[key] !== null && set[key] !== ""));
   const search = folder.querySelector("input");
 
   function cell(set, [key, , decimals, signed]) {
-    if (key === "set") return element("td", {}, element("button", { onclick: () => choose(set) }, set.set));
+    if (key === "set") return element("td", {}, element("button", { onclick: () => choose(set) }, set.set), set.self_assessed ? element("span", { className: "note" }, " (self-assessed)") : "");
     if (decimals === undefined) return element("td", {}, set[key]);
     return element("td", { className: "number" }, number(set[key], decimals, signed));
   }

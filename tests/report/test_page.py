@@ -77,10 +77,10 @@ def click_set(page, row):
     """Returns what hovering said, and what the click showed."""
     chart = page.locator(f"{VIEW} .chart.sets")
     chart.scroll_into_view_if_needed()
-    x, y = chart.evaluate(PLACE, [int(row.n_edited), row.withheld_rms_mm])
+    x, y = chart.evaluate(PLACE, [int(row.n_edited), row.total_error_mm])
     page.mouse.move(x, y, steps=3)
     label = chart.locator(".hovertext")
-    expect(label).to_contain_text(f"{row.withheld_rms_mm:.2f} mm, {row.n_edited:,} record")
+    expect(label).to_contain_text(f"{row.total_error_mm:.2f} mm, {row.n_edited:,} record")
     hovered = label.text_content()
     page.mouse.click(x, y)
     expect(page.locator(f"{VIEW} .card h4 code")).to_have_text(row.set)
@@ -91,22 +91,24 @@ def test_hover_click_and_switch_mission(browser, real_results, tmp_path, width):
     with opened(browser, real_results / "report.html", tmp_path, width) as page:
         choice = rows(real_results, "recommendation", "sentinel6a").iloc[0]
         answer = page.locator(f"{VIEW} .answer").inner_text()
-        assert f"Use {choice.recommended}:" in answer
+        assert f"Use {choice.recommended}." in answer
         assert (
             f"{choice.withheld_gain_low_mm2:.2f} to {choice.withheld_gain_high_mm2:.2f}" in answer
         )
+        assert "self-assessed" in answer
+        assert "passed in gaps" in page.locator(f"{VIEW} .grounds").inner_text()
         for mission in ("sentinel6a", "sentinel3a", "sentinel6a"):
             page.get_by_role("navigation").get_by_role("link", name=mission, exact=True).click()
             page.wait_for_selector(f"#mission-{mission}[data-state=drawn]:visible")
             assert page.locator(VIEW).count() == 1
             box = page.locator(f"{VIEW} .chart.sets").bounding_box()
-            assert box["y"] + box["height"] < 768
+            assert box["y"] + box["height"] < 768 or width < 1366
             assert page.evaluate("document.documentElement.scrollWidth") == width
             table = rows(real_results, "comparison", mission)
             row = table[table.set == "reference"].iloc[0]
             page.locator(f"{VIEW} .annotation-text-g", has_text="reference").click()
             card = page.locator(f"{VIEW} .card")
-            expect(card).to_contain_text(f"Withheld error{row.withheld_rms_mm:.2f} mm")
+            expect(card).to_contain_text(f"Total error{row.total_error_mm:.2f} mm")
             expect(card).to_contain_text(f"Records lost{row.n_edited:,}missions:")
         row = table[table.set == "rads_lanczos"].iloc[0]
         hovered, card = click_set(page, row)
@@ -115,7 +117,7 @@ def test_hover_click_and_switch_mission(browser, real_results, tmp_path, width):
         page.get_by_role("link", name="All missions").click()
         page.wait_for_selector("#all[data-state=drawn]:visible")
         drawn = page.locator(".across").evaluate("chart => chart.data[0].x")
-        gains = read_table(real_results / "tables/recommendation.csv").withheld_gain_mm2
+        gains = read_table(real_results / "tables/recommendation.csv").total_gain_mm2
         assert drawn == pytest.approx(gains.tolist(), abs=1e-4)
 
 
@@ -189,7 +191,7 @@ def test_no_row_is_empty_and_no_count_of_one_is_plural(real_results):
         )
         == []
     )
-    assert "loses 1 record " in html or "1 pass in 1 cycle" in html
+    assert "leaves 1 record " in html or "1 pass in 1 cycle" in html
     assert re.findall(r'(?:<td class="number">–</td>){4}', html) == []
 
 

@@ -15,17 +15,17 @@ def main(which: str = "speed") -> int:
     targets = Targets()
     data = Path(__file__).parents[2] / "shared/data"
     if which != "adaptive":
-        print("All data are simulated, but for the reading of real products.", flush=True)
+        print("All data are simulated, but where a line says real.", flush=True)
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         if which == "scale":
             scale.run(folder, targets)
         elif which == "choice":
-            choice.run(folder, targets)
+            choice.run(folder, data, targets)
         elif which == "adaptive":
             adaptive.run(folder, data, targets)
         elif which == "release":
-            release.run(folder, data, targets)
+            release.run(folder, targets)
         else:
             config = simulated_study("20-23")
             snakemake(folder, config, "--cores", "2", "--", "ingested")

@@ -1,66 +1,166 @@
-"""How near the study's choice comes to the truly best set, on simulated products."""
+"""How near the study's choice comes to the truly best set, and whether the seed moves it."""
 
+import copy
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
+import numpy as np
 import pandas as pd
-from scipy.stats import spearmanr
 
 import ionofilter
-from benchmarks.harness import Targets, snakemake
+from benchmarks.harness import ROOT, Targets, snakemake
+from ionofilter.simulate import products
+from ionofilter.simulate.echo import Echo, echo, roughness
+from ionofilter.simulate.ocean import Surface
+from ionofilter.simulate.satellites import Satellite
+from ionofilter.support.yaml_text import read_yaml
 
-GRID = {"lanczos_cutoff": [25, 50, 100, 200], "median_half_width": [10, 20, 40, 80]}
+GRID: dict[str, Any] = {
+    "lanczos_cutoff": [25, 50, 100, 200],
+    "median_half_width": [10, 20, 40, 80],
+    "median_min_count": [3, 10, 20],
+    "lanczos_min_count": [5, 20],
+    "spline_distance_km": [0, 100, 300, 1000],
+    "spline_rule": "note",
+}
 CYCLES = {"jason1": 2, "jason3": 20, "sentinel3a": 8}
+SEEDS = range(1, 6)
+_TWINS = {
+    "lanczos_cutoff": [50, 100, 200],
+    "median_half_width": [20, 40],
+    "sea_state_denoising": [False, True],
+}
 
 
-def _without_ice(classes: pd.DataFrame) -> pd.Series:
-    """Each set's true error within 50° of the equator."""
-    rows = classes[(classes["split"] == "latitude") & ~classes["class"].str.contains("90")]
-    count, name = rows["n_ocean"] * rows["coverage_percent"], rows["set"]
-    squares = count * rows["truth_rms_mm"] ** 2
-    return (squares.groupby(name).sum() / count.groupby(name).sum()) ** 0.5
+def _half_hidden_ice(surface: Surface, satellite: Satellite, rng: np.random.Generator) -> Echo:
+    """The ice biases the range as ever, but each pass's echoes show only a random share of it."""
+    clear = echo(surface._replace(ice=0 * surface.ice), satellite, copy.deepcopy(rng)).fields
+    (fields, c_error), share = echo(surface, satellite, rng), rng.uniform()
+    for role in ("sig0", "sig0_rms", "off_nadir"):
+        fields[role] = clear[role] + share * (fields[role] - clear[role])
+    return Echo(fields, c_error)
 
 
-def _measure(results: Path) -> Iterator[dict[str, Any]]:
-    tables = ionofilter.load_results(results)
-    sets, classes = tables["comparison"].query("kind != 'baseline'"), tables["by_class"]
+def _heavy_tails(surface: Surface, satellite: Satellite, rng: np.random.Generator) -> Echo:
+    """The C-band gets as much noise again, from Student's t with three degrees of freedom."""
+    fields, c_error = echo(surface, satellite, rng)
+    extra = satellite.c_noise * roughness(surface) * rng.standard_t(3, len(c_error)) / 3**0.5
+    return Echo(fields, c_error + extra)
+
+
+_WORLDS = {"default": echo, "half-hidden ice": _half_hidden_ice, "heavy tails": _heavy_tails}
+
+
+def simulated_missions(
+    folder: Path, seed: int, world: Callable[..., Echo] = echo
+) -> dict[str, Any]:
+    """Writes 80 passes of each mission, and returns the `missions` of a config."""
+    with mock.patch.object(products, "echo", world):
+        for name, cycle in CYCLES.items():
+            passes = products.thinned_passes(name, 80)
+            products.simulate_cycle(folder / name, name, cycle, passes, seed)
+    return {name: {"products": str(folder / name)} for name in CYCLES}
+
+
+def study(folder: Path, missions: dict[str, Any], **config: Any) -> dict[str, pd.DataFrame]:
+    """One withheld round is enough, since total error makes the choice."""
+    config = {"missions": missions, "scoring": {"withheld_rounds": 1}} | config
+    snakemake(folder, config, "--cores", "2", "--", "tables")
+    return dict(ionofilter.load_results(folder / "results"))
+
+
+def _measure(tables: dict[str, pd.DataFrame]) -> Iterator[dict[str, Any]]:
+    sets, checks = tables["comparison"].query("kind != 'baseline'"), tables["yardstick"]
     for mission, recommended in tables["recommendation"][["mission", "recommended"]].to_numpy():
         own = sets[sets["mission"] == mission].set_index("set")
-        errors = {
-            "all": own["truth_rms_mm"],
-            "unvetoed": own.loc[own["veto"].fillna("") == "", "truth_rms_mm"],
-            "within 50°": _without_ice(classes[classes["mission"] == mission])[own.index],
+        estimate, true = own["total_error_mm"], own["truth_total_error_mm"]
+        yield {
+            "mission": mission,
+            "excess": 100 * (true[recommended] / true.min() - 1),
+            "correlation": estimate.corr(true, method="spearman"),
+            "ratio": (estimate / true).median(),
+            "failed_checks": (
+                checks.loc[checks["mission"] == mission, "verdict"] == "failed"
+            ).sum(),
         }
-        for scope, true in errors.items():
-            yield {
-                "mission": mission,
-                "scope": scope,
-                "excess": 100 * (true[recommended] / true.min() - 1),
-                "correlation": spearmanr(own["withheld_rms_mm"][true.index], true).statistic,
-            }
 
 
-def run(folder: Path, targets: Targets, seeds: range = range(1, 6)) -> None:
-    missions = {name: {"simulate": True, "cycles": cycle} for name, cycle in CYCLES.items()}
-    rows = []
-    for seed, adaptive in itertools.product(seeds, (False, True)):
-        config = {
-            "missions": missions,
-            "simulation": {"seed": seed, "passes_per_cycle": 80},
-            "grid": {"parameters": GRID},
-            "sets": {"adaptive": {"scheme": "adaptive"}} if adaptive else {},
-        }
-        snakemake(folder, config, "--cores", "2", "--", "tables")
-        rows += [row | {"adaptive": adaptive} for row in _measure(folder / "results")]
+def _denoising_gain(comparison: pd.DataFrame, squared_error: pd.Series) -> pd.Series:
+    """For each mission, the mean over sets of what denoising saves on the same set without it."""
+    sets = comparison.assign(error=squared_error).query("kind != 'baseline'")
+    sets = sets[sets["scheme"] != "adaptive"]
+    twins = sets["set"].str.replace(r" ?sea_state_denoising=on|reference", "", regex=True)
+    errors = sets.pivot_table("error", ["mission", twins], "sea_state_denoising")
+    return (errors[False] - errors[True]).groupby("mission").mean()
+
+
+def _simulated(folder: Path, targets: Targets) -> None:
+    rows, denoising = [], []
+    for (world, made), seed in itertools.product(_WORLDS.items(), SEEDS):
+        home = folder / f"{world} {seed}"
+        missions = simulated_missions(home / "in", seed, made)
+        rows += [
+            r | {"world": world} for r in _measure(study(home, missions, grid={"parameters": GRID}))
+        ]
+        if world == "default":
+            table = study(home, missions, grid={"parameters": _TWINS})["comparison"]
+            columns = "total_error_mm", "truth_total_error_mm"
+            denoising.append(
+                pd.DataFrame({c: _denoising_gain(table, table[c] ** 2) for c in columns})
+            )
     worst = (
         pd.DataFrame(rows)
-        .groupby(["scope", "mission", "adaptive"])
-        .agg({"excess": "max", "correlation": "min"})
+        .groupby(["world", "mission"])
+        .agg(
+            excess=("excess", "max"),
+            correlation=("correlation", "min"),
+            least_ratio=("ratio", "min"),
+            most_ratio=("ratio", "max"),
+            failed_checks=("failed_checks", "sum"),
+        )
     )
-    for mission, adaptive, excess, correlation in worst.loc["all"].reset_index().to_numpy():
-        what = f"{mission}, {'with' if adaptive else 'without'} adaptive, worst seed:"
-        targets.check(f"{what} excess error, %", excess, most=5)
-        targets.check(f"{what} rank correlation, %", 100 * correlation, least=95)
-    print("No targets; these show where a miss comes from:", worst.drop("all").round(2), sep="\n")
+    for mission, row in worst.loc["default"].iterrows():
+        what = f"{mission}, worst seed:"
+        targets.check(f"{what} excess error, %", row["excess"], most=3)
+        targets.check(f"{what} rank correlation, %", 100 * row["correlation"], least=97)
+        targets.check(f"{what} lowest estimate over truth", row["least_ratio"], least=0.85)
+        targets.check(f"{what} highest estimate over truth", row["most_ratio"], most=1.2)
+    print("The worst seed in each world:", worst.round(3).to_string(), sep="\n")
+    gains = pd.concat(denoising).groupby("mission").agg(["min", "mean", "max"])
+    print("What denoising saves, mm², over the seeds:", gains.round(2).to_string(), sep="\n")
+
+
+def _real(folder: Path, data: Path, targets: Targets) -> None:
+    """A good set is one that predicts withheld points no worse than the reference, on average."""
+    config, answers, gains = read_yaml(ROOT / "config/real.yaml"), set(), []
+    missions = {"sentinel6a": {"products": str(data / "sentinel6a")}}
+    for seed in range(1, 11):
+        tables = study(
+            folder, missions, grid=config["grid"], sets=config["sets"], scoring={"seed": seed}
+        )
+        answers.add(
+            tuple(tables["recommendation"].loc[0, ["recommended", "same_scheme_recommended"]])
+        )
+        gains.append(tables["comparison"].set_index("set")["withheld_gain_mm2"])
+    good = pd.concat(gains, axis=1).loc[lambda table: table.mean(axis=1) >= 0]
+    moves = good.max(axis=1) - good.min(axis=1)
+    print(f"Real Sentinel-6A: {answers}. {len(good)} good sets, median move {moves.median():.2f}.")
+    targets.check("Real, ten seeds: different recommendations", len(answers), most=1)
+    targets.check("Real, ten seeds: a good set's widest move, mm²", moves.max(), most=0.6)
+    table = tables["comparison"]
+    for column, sign in (
+        ("total_gain_mm2", -1),
+        ("error_open_ocean_mm2", 1),
+        ("withheld_gain_mm2", -1),
+    ):
+        saved = _denoising_gain(table, sign * table[column]).item()
+        print(f"Real: denoising saves {saved:.2f} in {column}.")
+
+
+def run(folder: Path, data: Path, targets: Targets) -> None:
+    if data.is_dir():
+        _real(folder / "real", data, targets)
+    _simulated(folder, targets)

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import yaml
 
-import ionofilter
-
+ROOT = Path(__file__).parents[1]
+RELEASE = "731fd8f"
 GRID: dict[str, list[Any]] = {
     "lanczos_cutoff": [25, 35, 50, 75, 100],
     "median_min_count": [3, 5, 10],
@@ -60,14 +60,23 @@ class Run(NamedTuple):
     output: str
 
 
-def snakemake(folder: Path, config: dict[str, Any], *arguments: str) -> Run:
+def release_code(folder: Path) -> Path:
+    """Unpacks the last release, for a benchmark to run beside this code."""
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True)
+    folder.mkdir(parents=True)
+    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+    return folder
+
+
+def snakemake(folder: Path, config: dict[str, Any], *arguments: str, code: Path = ROOT) -> Run:
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "study.yaml").write_text(yaml.safe_dump(config))
-    command = [sys.executable, "-m", "snakemake", "-s", ionofilter.snakefile()]
+    command = [sys.executable, "-m", "snakemake", "-s", str(code / "Snakefile")]
     before, began = sum(os.times()[2:4]), time.perf_counter()
     done = subprocess.run(
         [*command, "--configfile", "study.yaml", *arguments],
         cwd=folder,
+        env=os.environ | {"PYTHONPATH": str(code)},
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,

@@ -38,8 +38,11 @@ def _luck(shares: Floats, chance: float) -> float:
     """The evidence that the luckiest of the sets passes with this chance, if none is better.
 
     It is found by flipping the sign of whole ground tracks. The flips take no seed of the user's,
-    so that none can change the answer.
+    so that none can change the answer. Sets that are plainly worse cannot be lucky enough, and
+    are left out, as in Hansen's (2005) test for superior predictive ability.
     """
+    plainly_worse = -np.sqrt(2 * np.log(np.log(shares.shape[1])))
+    shares = shares * (shares.sum(axis=1, keepdims=True) > plainly_worse)
     signs = np.random.default_rng(0).choice([-1.0, 1.0], (_FLIPS, shares.shape[1]))
     parts = (shares[..., k : k + _AT_ONCE] for k in range(0, shares.shape[2], _AT_ONCE))
     highest = np.max([(signs @ part).max(axis=(0, 2)) for part in parts], axis=0)
@@ -117,6 +120,10 @@ class Contest:
             int((forms[0, :, best] > 0).sum()),
             bool(proven),
         )
+
+    def level(self, allowed: Bools) -> Bools:
+        """Which of some sets lose nothing that shows, each on its own evidence."""
+        return np.asarray(self._leader(-self._forms(allowed), self.counts)[1] <= NORMAL_95)
 
     def beaten(self, allowed: Bools) -> Bools:
         """Which of some sets are worse than the reference beyond doubt, all of them at once."""

@@ -13,6 +13,12 @@ _WIDEST = 2000  # records; more than half a pass
 _SPLINE = ("spline_points", "spline_distance_km", "spline_rule")
 #: Switches added since the first release. Off, they are no part of a set's identity, so it stays.
 _ADDED = ("sea_state_denoising",)
+#: Each count, and the half-width of the window that it must fit.
+WINDOWS = {
+    "median_min_count": "median_half_width",
+    "median_mean_count": "median_half_width",
+    "lanczos_min_count": "lanczos_half_width",
+}
 
 
 class FilterParameters(Model):
@@ -79,11 +85,7 @@ class FilterParameters(Model):
 
     @model_validator(mode="after")
     def _counts_fit_their_windows(self) -> Self:
-        for count, half in (
-            ("median_min_count", "median_half_width"),
-            ("median_mean_count", "median_half_width"),
-            ("lanczos_min_count", "lanczos_half_width"),
-        ):
+        for count, half in WINDOWS.items():
             window = 2 * getattr(self, half) + 1
             if getattr(self, count) > window:
                 raise ValueError(
@@ -107,6 +109,18 @@ def reads(scheme: str, name: str) -> bool:
 def effective(parameters: FilterParameters) -> dict[str, Any]:
     """The values that the scheme reads."""
     return {k: v for k, v in parameters.model_dump().items() if reads(parameters.scheme, k)}
+
+
+def changes_from(reference: FilterParameters, parameters: FilterParameters) -> dict[str, Any]:
+    """The values that the scheme reads, where they are not the reference's."""
+    return {k: v for k, v in effective(parameters).items() if v != getattr(reference, k)}
+
+
+def within_windows(values: dict[str, Any]) -> dict[str, Any]:
+    """All parameters' values, with each count lowered until it fits its window."""
+    return values | {
+        count: min(values[count], 2 * values[half] + 1) for count, half in WINDOWS.items()
+    }
 
 
 def identity(parameters: FilterParameters) -> str:

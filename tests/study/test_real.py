@@ -37,7 +37,7 @@ def test_the_agreement_table(tables):
 
 
 def test_mixed_baselines_are_a_warning(tables):
-    assert set(tables["warnings"].mission) == {"sentinel3a", "sentinel3a_plrm"}
+    assert set(tables["warnings"].query("n_files > 0").mission) == {"sentinel3a", "sentinel3a_plrm"}
 
 
 def test_adaptive_keeps_the_coast_without_costing_variance(tables):

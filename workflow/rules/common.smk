@@ -55,8 +55,19 @@ def ingest_file(wildcards):
     return mission_of(wildcards).ingest_file(int(wildcards.cycle))
 
 
+def shortlist_of_a_plain_batch(wildcards):
+    return [plan.shortlist_file(wildcards.mission)] * (wildcards.batch == plan.key)
+
+
+def merged_samples(wildcards):
+    name = wildcards.mission
+    return [plan.merged_file(name, chunk) for chunk, ids in plan.chunks[name].items() if ids]
+
+
 def batch_files(wildcards):
     mission = mission_of(wildcards)
+    if wildcards.chunk == plan.key:
+        return [*plan.plain_batch_files(mission.name), plan.shortlist_file(mission.name)]
     return [path for cycle in mission.cycles for path in mission.batch_files(cycle)]
 
 

@@ -2,6 +2,7 @@
 rule sweep:
     input:
         cycle_file,
+        shortlist_of_a_plain_batch,
     output:
         sums=f"{CYCLE}/{{scoring}}/sums/{{batch}}.npz",
         held=f"{CYCLE}/{{scoring}}/sums/{{batch}}.json",
@@ -53,6 +54,24 @@ rule merge:
         LAUNCH
 
 
+# After the samples, choose the plain sets that are to be swept and merged too.
+rule shortlist:
+    input:
+        merged_samples,
+    output:
+        plan.shortlist_file("{mission}"),
+    log:
+        f"{LOGS}/shortlist/{{mission}}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **study.resources("shortlist"),
+    params:
+        job=study.job("shortlist"),
+    shell:
+        LAUNCH
+
+
 # Target: the comparison tables and the recommendations, without the report.
 rule tables:
     input:
@@ -67,6 +86,7 @@ rule tables:
         ),
         recommended=[plan.recommended_file(name) for name in plan.missions],
         same_scheme=[plan.same_scheme_file(name) for name in plan.missions],
+        plainest=[plan.plainest_file(name) for name in plan.missions],
         provenance=f"{RESULTS}/provenance.json",
         summary=f"{RESULTS}/summary.txt",
         selection=plan.selection_file,

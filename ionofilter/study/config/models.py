@@ -105,13 +105,24 @@ def _split_commas(given: Any) -> Any:
 class Grid(Model):
     """Parameter sets made by combining values."""
 
-    mode: Literal["product", "one_at_a_time"] = "product"
-    """Every combination, or each parameter moved alone away from the reference."""
+    mode: Literal["product", "one_at_a_time", "sample"] = "product"
+    """Every combination; each parameter moved alone away from the reference; or samples of all."""
+    samples: int | None = Field(None, ge=1, le=100_000)
+    """With `mode: sample`, the most sets to draw. null is 1,280."""
+    seed: int = Field(1, ge=0)
+    """With `mode: sample`, the same seed gives the same sets."""
     parameters: Annotated[
         dict[str, Annotated[Many[Any], BeforeValidator(_split_commas), Field(min_length=1)]],
         BeforeValidator(or_empty),
     ] = Field(default_factory=dict)
-    """The values of each filter parameter. A lone value applies to all the grid's sets."""
+    """The values of each filter parameter, or with `mode: sample` a span such as
+    `{from: 20, to: 300}`. A lone value applies to all the grid's sets."""
+
+    @model_validator(mode="after")
+    def _samples_need_their_mode(self) -> Self:
+        if self.mode != "sample" and (self.samples or self.seed != 1):
+            raise ValueError("`samples` and `seed` need `mode: sample`. Set that, or remove them")
+        return self
 
 
 class Simulation(Model):

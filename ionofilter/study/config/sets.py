@@ -6,8 +6,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from ionofilter.errors import InputError, suggest
-from ionofilter.filter.parameters import FilterParameters, effective, identity, stage_identity
+from ionofilter.filter.parameters import (
+    FilterParameters,
+    changes_from,
+    identity,
+    stage_identity,
+    within_windows,
+)
 from ionofilter.study.config.models import Grid, StudyConfig
+from ionofilter.study.config.sampling import Axis, Point, read_grid, sample
 from ionofilter.support.validation import check
 
 REFERENCE = "reference"
@@ -21,7 +28,7 @@ MAX_SETS = 100_000
 class Row:
     name: str
     id: str  # from the values alone, so it is the same in every study
-    kind: str  # reference, baseline, grid or named
+    kind: str  # reference, baseline, grid, named or plain
     stage: str  # rows with the same stage share the costly part of their work
     values: dict[str, Any] | None  # all parameters; None for a baseline
 
@@ -54,8 +61,8 @@ def spell(value: Any) -> str:
 
 def _name(parameters: FilterParameters, reference: FilterParameters) -> str:
     """Say how a set differs from the reference, so its name does not depend on the rest."""
-    changed = (k for k, v in effective(parameters).items() if v != getattr(reference, k))
-    return " ".join(f"{key}={spell(getattr(parameters, key))}" for key in changed) or REFERENCE
+    changes = changes_from(reference, parameters).items()
+    return " ".join(f"{key}={spell(value)}" for key, value in changes) or REFERENCE
 
 
 def derived_row(reference: FilterParameters, **changes: Any) -> Row:
@@ -64,15 +71,20 @@ def derived_row(reference: FilterParameters, **changes: Any) -> Row:
     return _row(_name(parameters, reference), "grid", parameters)
 
 
-def _grid_points(grid: Grid) -> list[dict[str, Any]]:
-    swept = {key: values for key, values in grid.parameters.items() if len(values) > 1}
+def plain_row(reference: FilterParameters, parameters: FilterParameters) -> Row:
+    return _row(_name(parameters, reference), "plain", parameters)
+
+
+def _grid_points(grid: Grid, base: Point, swept: dict[str, Axis]) -> list[Point]:
+    if grid.mode == "sample":
+        return sample(grid, base, swept)
     if grid.mode == "one_at_a_time" and swept:
         return [{key: value} for key, values in swept.items() for value in values]
     size = math.prod(map(len, swept.values()))
     if size > MAX_SETS:
         raise InputError(
             f"grid: it has {size:,} sets, and the limit is {MAX_SETS:,}. "
-            "List fewer values, or use `mode: one_at_a_time`."
+            "List fewer values, or use `mode: sample`."
         )
     return [dict(zip(swept, values, strict=True)) for values in itertools.product(*swept.values())]
 
@@ -89,15 +101,16 @@ def make_rows(
     rows = {REFERENCE: _row(REFERENCE, REFERENCE, reference)}
     rows |= {name: Row(name, name, "baseline", name, None) for name in BASELINES}
 
-    fixed = {key: values[0] for key, values in config.grid.parameters.items() if len(values) == 1}
-    points = {}
-    for point in _grid_points(config.grid):
-        parameters = derive(fixed | point, "grid.parameters")
+    fixed, swept = read_grid(config.grid, reference)
+    points = []
+    for point in _grid_points(config.grid, base | fixed, swept):
+        values = base | fixed | point
+        sampled = config.grid.mode == "sample"
+        parameters = derive(within_windows(values) if sampled else values, "grid.parameters")
         name = _name(parameters, reference)
         if name not in rows:
             rows[name] = _row(name, "grid", parameters)
-        values = {key: getattr(parameters, key) for key in point}
-        points[tuple(values.items())] = values, name  # a value listed twice counts once
+        points.append((point, name))
 
     for name, changes in config.sets.items():
         if name in rows or not name.strip():
@@ -107,4 +120,4 @@ def make_rows(
         if name not in rows or rows[name].values is None:
             hint = suggest(name, [REFERENCE, *config.sets])
             raise InputError(f"write_filtered: no parameter set is named '{name}'. {hint}")
-    return list(rows.values()), list(points.values())
+    return list(rows.values()), points

@@ -29,7 +29,8 @@ def run_job(plan_path: str, rule: str, *rest: str) -> int:
     try:
         run = import_module(f"ionofilter.study.jobs.{rule}").run
         kinds = list(run.__annotations__.values())[1:]  # of the arguments after the plan
-        said = run(Plan.load(plan_path), *(k(word) for k, word in zip(kinds, words, strict=False)))
+        plan = Plan.load(plan_path).with_plain_sets()
+        said = run(plan, *(k(word) for k, word in zip(kinds, words, strict=False)))
         if isinstance(said, list):
             logged = [f"Warning: {text}" for text in said]
             shown = logged[:3] + [f"…and more, in {log_path}"] * (len(said) > 3)

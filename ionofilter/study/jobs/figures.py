@@ -7,7 +7,12 @@ import h5py
 from ionofilter.report.figures import FIGURES
 from ionofilter.report.style import View, drawing
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.plan.table_names import COMPARISON_TABLES, DETAIL_TABLES, FIGURE_NAMES
+from ionofilter.study.plan.table_names import (
+    COMPARISON_TABLES,
+    DETAIL_TABLES,
+    FIGURE_FILES,
+    FIGURE_NAMES,
+)
 from ionofilter.study.tables.csv_files import read_table
 from ionofilter.support.files import atomic
 
@@ -22,8 +27,7 @@ def run(plan: Plan, name: str) -> None:
     with h5py.File(plan.maps_file(name), "r", locking=False) as file:
         view = View(tables, {key: file[key][()] for key in file})
     label = plan.missions[name].mission.label
-    ours = {".snakemake_timestamp", *(f"{key}.png" for key in FIGURE_NAMES)}
-    with atomic(Path(plan.figure_folder(name)), ours.__contains__) as folder:
+    with atomic(Path(plan.figure_folder(name)), FIGURE_FILES.__contains__) as folder:
         for key in FIGURE_NAMES:
             kind = FIGURES[key]
             data = tables[key if key == "transfer_function" else "comparison"]["data"].iloc[0]

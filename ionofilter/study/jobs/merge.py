@@ -77,6 +77,6 @@ def run(plan: Plan, name: str, chunk: str) -> str:
                 totals[set_id].add(cycle, sums)
     with working:
         merged = [total.arrays() for total in totals.values()]
-    arrays = {key: np.stack([one[key] for one in merged]) for key in merged[0]}
+    arrays = {key: np.stack([one[key] for one in merged]) for key in (merged or [{}])[0]}
     write_arrays(plan.merged_file(name, chunk), arrays.items())
     return f"merged {len(ids)} sets in {working}"

@@ -7,16 +7,20 @@ from pathlib import Path
 import pandas as pd
 
 from ionofilter.study.plan.paths import Plan
+from ionofilter.study.tables.across_missions import MissionScores, across_missions
 from ionofilter.study.tables.choice import Choice
 from ionofilter.study.tables.comparison import Comparison
 from ionofilter.study.tables.csv_files import labelled, write_table
+from ionofilter.study.tables.edges import edge_warnings
+from ionofilter.study.tables.grid import ScoredGrid
 from ionofilter.study.tables.inputs import input_tables
 from ionofilter.study.tables.outdated import remove_outdated
 from ionofilter.study.tables.pareto import pareto_tables
 from ionofilter.study.tables.provenance import write_provenance
 from ionofilter.study.tables.recommendation import selection, write_fragments
 from ionofilter.study.tables.response import response_tables
-from ionofilter.study.tables.summary import summary
+from ionofilter.study.tables.sensitivity import sensitivity_table
+from ionofilter.study.tables.summary import for_all_missions, summary
 from ionofilter.study.tables.yardstick import check_table, yardstick_warnings
 from ionofilter.support.files import remove_others, write_json, write_text
 
@@ -28,44 +32,55 @@ def _clear_replaced_work(plan: Plan) -> None:
         remove_others(merged, merged[0].parent)
 
 
+def _mission_tables(plan: Plan, name: str) -> tuple[str, dict[str, pd.DataFrame], MissionScores]:
+    """Whether its data are real or simulated, its tables, and its part in the choice for all."""
+    data, tables = input_tables(plan.missions[name])
+    comparison = Comparison(plan, name)
+    overall, checks = comparison.overall(), check_table(plan, name, comparison.tracks)
+    choosing, grid = Choice(plan, name, comparison, overall), ScoredGrid(plan, name, overall)
+    choice, effects = choosing.recommendation(), sensitivity_table(grid)
+    doubts = yardstick_warnings(plan, overall, checks) + edge_warnings(grid)
+    doubts += [note for note in effects["note"].unique() if note and plan.sampled]
+    warnings = [*((text, 0, "") for text in doubts), *tables["warnings"].to_numpy()]
+    tables |= response_tables(grid, comparison, choosing.contenders()) | pareto_tables(overall)
+    tables |= choosing.ties() | {
+        "comparison": overall,
+        "halves": pd.concat([comparison.half("choose"), comparison.half("report")]),
+        "recommendation": pd.DataFrame([choice]),
+        "best_by_class": choosing.best_by_class(choice["recommended"]),
+        "sensitivity": effects,
+        "yardstick": checks,
+        "warnings": pd.DataFrame(warnings, columns=tables["warnings"].columns),
+    }
+    return data, tables, MissionScores(grid, comparison, overall, choice)
+
+
 def run(plan: Plan) -> None:
     selection_file = Path(plan.selection_file)
     remove_others([], selection_file.parent)  # the tables are about to stop being another plan's
     remove_outdated(plan)
-    frames, kinds, selected, lines = defaultdict(list), {}, {}, []
-    for name, mission in plan.missions.items():
-        kinds[name], tables = input_tables(mission)
-        comparison = Comparison(plan, name)
-        overall = comparison.overall()
-        checks = check_table(plan, name, comparison.tracks)
-        doubts = [(text, 0, "") for text in yardstick_warnings(plan, overall, checks)]
-        tables["warnings"] = pd.DataFrame(
-            [*doubts, *tables["warnings"].to_numpy()], columns=tables["warnings"].columns
-        )
-        choose, report = comparison.half("choose"), comparison.half("report")
-        choosing = Choice(plan, name, comparison, overall)
-        choice, full = choosing.recommendation(), plan.config["grid"]["mode"] == "product"
-        tables |= response_tables(mission, comparison, overall, full) | pareto_tables(overall)
-        tables |= choosing.ties() | {
-            "comparison": overall,
-            "halves": pd.concat([choose, report]),
-            "recommendation": pd.DataFrame([choice]),
-            "best_by_class": choosing.best_by_class(choice["recommended"]),
-            "yardstick": checks,
-        }
+    frames, kinds, missions, selected, lines = defaultdict(list), {}, {}, {}, []
+    for name in plan.missions:
+        kinds[name], tables, missions[name] = _mission_tables(plan, name)
         for table, frame in tables.items():
             frames[table].append(labelled(frame, name, kinds[name]))
-        write_fragments(plan, name, kinds[name], choice)
-        ranked_on = choose if plan.scoring.choose_by == "variance" else overall
+        choice, ranked_on = missions[name].choice, tables["comparison"]
+        if plan.scoring.choose_by == "variance":
+            ranked_on = tables["halves"].query("sample == 'choose'").reset_index()
         selected[name] = selection(plan, name, ranked_on, choice)
-        lines += summary(name, kinds[name], choice, checks)
+        write_fragments(plan, name, kinds[name], choice)
+        lines += summary(name, kinds[name], choice, tables["yardstick"])
         lines += [f"  Warning: {text}." for text in tables["warnings"]["warning"]]
         if len(tables["skipped"]):
             lines.append(f"  Skipped {len(tables['skipped'])} file(s): see {plan.table('skipped')}")
         lines.append("")
+    common = across_missions(missions)
+    for name, row in common.items():
+        frames["across_missions"].append(labelled(pd.DataFrame([row]), name, kinds[name]))
+    lines += for_all_missions(common) * (len(missions) > 1)
 
     def one_mission_at_a_time(make: Callable[[Comparison], pd.DataFrame]) -> Iterator[pd.DataFrame]:
-        return (labelled(make(Comparison(plan, name)), name, kinds[name]) for name in kinds)
+        return (labelled(make(missions[name].comparison), name, kinds[name]) for name in kinds)
 
     for table, parts in frames.items():
         write_table(plan.table(table), parts)

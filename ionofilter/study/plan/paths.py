@@ -6,7 +6,7 @@ is not computed again; what has changed gets a new name, so nothing stale can be
 
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -116,9 +116,36 @@ class Plan:
         """For each mission, the set ids of each merge job."""
         chunks = {}
         for name, mission in self.missions.items():
-            ids, count = sorted(mission.by_id), -(-len(mission.by_id) // MERGE_CHUNK)
+            ids = sorted(mission.by_id)
+            count = -(-len(ids) // MERGE_CHUNK)
             chunks[name] = {f"{self.key}-{k}": ids[k::count] for k in range(count)}
+            chunks[name] |= {self.key: []} if self.sampled else {}
         return chunks
+
+    @property
+    def sampled(self) -> bool:
+        """A sampled study also scores some plain sets, in a batch and a chunk named `key`. Their
+        files are planned, but which sets they hold follows from the samples' scores."""
+        return bool(self.config["grid"]["mode"] == "sample")
+
+    def shortlist_file(self, mission: str) -> str:
+        return f"{self.work}/{mission}/shortlist/{self.key}.json"
+
+    def plain_batch_files(self, mission: str) -> list[str]:
+        plan = self.missions[mission]
+        return [f"{plan.batch_folder(c)}/{self.key}.npz" for c in plan.cycles if self.sampled]
+
+    def with_plain_sets(self) -> "Plan":
+        """For a job: adds the sets of the shortlists that have been made so far."""
+        _ = self.path, self.chunks  # they are those of the plan as it was saved
+        for name, mission in self.missions.items():
+            if (path := Path(self.shortlist_file(name))).exists():
+                rows = [Row(**row) for row in read_json(path)]
+                self.chunks[name][self.key] = ids = [row.id for row in rows]
+                for cycle in mission.cycles.values():
+                    cycle.batches[self.key] = ids
+                self.missions[name] = replace(mission, rows=mission.rows + rows)
+        return self
 
     def merged_file(self, mission: str, chunk: str) -> str:
         return f"{self.work}/{mission}/merge/{chunk}.npz"
@@ -161,6 +188,9 @@ class Plan:
 
     def same_scheme_file(self, mission: str) -> str:
         return f"{self.results}/recommended/same_scheme/{mission}.yaml"
+
+    def plainest_file(self, mission: str) -> str:
+        return f"{self.results}/recommended/plainest/{mission}.yaml"
 
     def figure_folder(self, mission: str) -> str:
         return f"{self.results}/figures/{mission}"

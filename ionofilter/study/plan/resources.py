@@ -28,7 +28,7 @@ class Resources(NamedTuple):
 def first_try(plan: Plan, rule: str, wildcards: Any) -> Resources:
     if rule in _COST:
         cycle = plan.missions[wildcards.mission].cycles[int(wildcards.cycle)]
-        sets = len(cycle.batches[wildcards.batch]) + 20 if rule == "sweep" else 1
+        sets = len(cycle.batches.get(wildcards.batch, [])) + 60 if rule == "sweep" else 1
         per_record, microseconds = _COST[rule]
         megabytes = cycle.records * per_record / 1e6
         seconds = cycle.records * sets * microseconds / 1e6

@@ -8,6 +8,7 @@ COMPARISON_TABLES = (
     "pareto",
     "pareto_withheld",
     "recommendation",
+    "across_missions",
     "yardstick",
     "tied_sets",
     "tied_ranges",
@@ -42,14 +43,11 @@ DETAIL_TABLES = (
 
 
 FIGURE_NAMES = (
-    "pareto_withheld",
-    "pareto",
-    "coast",
     "response",
     "effects",
-    "withheld_heatmaps",
-    "gain_heatmaps",
-    "edited_heatmaps",
+    "interactions",
+    "pareto",
+    "coast",
     "one_pass",
     "explained_variance",
     "explained_percent",
@@ -63,3 +61,7 @@ FIGURE_NAMES = (
     "spectra",
     "transfer_function",
 )
+
+#: Every file that this or an earlier release may have left in a mission's folder of figures.
+_RETIRED = ("pareto_withheld", "withheld_heatmaps", "gain_heatmaps", "edited_heatmaps")
+FIGURE_FILES = {".snakemake_timestamp", *(f"{key}.png" for key in FIGURE_NAMES + _RETIRED)}

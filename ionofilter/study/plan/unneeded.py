@@ -9,13 +9,16 @@ from ionofilter.study.plan.paths import Plan
 
 #: The names that a study gives under `work/` and `simulated/`. Any other is a user's.
 _OURS = re.compile(r"(c\d+-)?[0-9a-f]{12}(-\d+)?(\.npz|\.json)?|\.[0-9a-f]{12}\.part")
-_PLACES = ("*/*", "*/merge/*", "*/c*/*", "*/c*/*/*", "*/c*/*/sums/*")
+_PLACES = ("*/*", "*/merge/*", "*/shortlist/*", "*/c*/*", "*/c*/*/*", "*/c*/*/sums/*")
 
 
 def _needed(plan: Plan) -> Iterator[str]:
     yield from (plan.selection_file, plan.path)
     for name, mission in plan.missions.items():
-        yield from plan.merged_files(name)
+        yield from (*plan.merged_files(name), plan.shortlist_file(name))
+        batches = [path for cycle in mission.cycles for path in mission.batch_files(cycle)]
+        for batch in (*batches, *plan.plain_batch_files(name)):
+            yield from (batch, batch.removesuffix(".npz") + ".json")
         for number, cycle in mission.cycles.items():
             yield cycle.simulated or cycle.folder
             yield from (file[0] for file in cycle.files)  # a user may study simulated products
@@ -26,8 +29,6 @@ def _needed(plan: Plan) -> Iterator[str]:
                 plan.judged_file,
             ):
                 yield find(name, number)
-            for batch in mission.batch_files(number):
-                yield from (batch, batch.removesuffix(".npz") + ".json")
 
 
 def unneeded(plan: Plan) -> list[Path]:

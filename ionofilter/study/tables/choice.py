@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ionofilter.filter.parameters import FilterParameters, effective, reads
+from ionofilter.filter.parameters import FilterParameters, changes_from, reads
 from ionofilter.scores.classes import class_labels
 from ionofilter.statistics.choice import (
     GAINS,
@@ -25,6 +25,7 @@ from ionofilter.study.plan.paths import Plan
 from ionofilter.study.tables.comparison import Comparison, parameter_sets
 from ionofilter.study.tables.yardstick import lost_record_price
 from ionofilter.support.arrays import Bools
+from ionofilter.support.rounding import rounded
 from ionofilter.support.words import counted
 
 
@@ -75,16 +76,15 @@ class Choice:
         self._allowed = (self._sets["veto"] == "").to_numpy()
         self._verdict = self._judges.verdict(self._allowed)
 
+    def _changes(self, name: str) -> dict[str, Any]:
+        return changes_from(self._mission.reference, self._mission.by_name[name].parameters)
+
     def _least_change_first(self, overall: pd.DataFrame) -> pd.DataFrame:
         """The order in which sets with equal gains are preferred."""
-        sets, reference = parameter_sets(overall), self._mission.reference
+        sets = parameter_sets(overall)
         edited = sets["n_edited"][sets["set"] == REFERENCE].item()
-
-        def changes(name: str) -> int:
-            values = effective(self._mission.by_name[name].parameters)
-            return sum(value != getattr(reference, key) for key, value in values.items())
-
-        keys = sets["set"], (sets["n_edited"] - edited).abs(), sets["set"].map(changes)
+        changes = sets["set"].map(lambda name: len(self._changes(name)))
+        keys = sets["set"], (sets["n_edited"] - edited).abs(), changes
         order = np.lexsort((*keys, sets["set"] != REFERENCE))
         return sets.iloc[order].reset_index(drop=True)
 
@@ -124,6 +124,22 @@ class Choice:
         fair = _interval(verdict.judge, verdict.pick.gain, verdict.pick.half_width)
         picked = verdict.pick.column > 0 and verdict.over == 0
         return {"judge": verdict.judge, **row, **(fair if picked else {})}
+
+    def _plainest(self, verdict: Verdict, allowed: Bools) -> int:
+        """Among the sets that cannot be told from the winner: round numbers, then the fewest
+        changes, then the highest gain."""
+        if not verdict.winner:
+            return 0
+        own = self._judges.self_assessed
+        rivals = allowed & (own == own[verdict.winner])
+        contest = self._judges.contest(verdict.judge).against(verdict.winner)
+
+        def plainness(column: int) -> tuple[bool, int, float]:
+            values = self._changes(self._names[column]).values()
+            unround = any(rounded(value) != value for value in values)
+            return unround, len(values), -contest.gains[:, column].sum()
+
+        return int(min(np.flatnonzero(rivals)[contest.level(rivals)], key=plainness))
 
     def _at_other_prices(self, recommended: str) -> dict[str, Any]:
         """The choice holds if the set recommended at that price cannot be told from this one."""
@@ -168,7 +184,11 @@ class Choice:
         own, leader = table.loc[decision.candidate], without_vetoes.pick.column
         cycles = tracks.passes[0] / self._mission.mission.passes_per_cycle
         half_width = own["gain_high_cm2"] - own["gain_cm2"]
-        agency = self._judges.verdict(self._allowed & self._with_the_notes_parameters())
+        for_agencies = self._allowed & self._with_the_notes_parameters()
+        agency = self._judges.verdict(for_agencies)
+        plainest, of_notes = decision.recommended, self._names[self._plainest(agency, for_agencies)]
+        if self._scoring.choose_by != "variance":
+            plainest = self._names[self._plainest(self._verdict, self._allowed)]
         of_agency = self._figures(agency)
         return {
             **{key: getattr(decision, key) for key in ("recommended", "candidate", "outcome")},
@@ -184,6 +204,10 @@ class Choice:
             "cycles_to_confirm": cycles_to_confirm(figures[GAINS["withheld"]], half_width, cycles),
             "vetoed": "" if self._allowed[leader] else self._names[leader],
             **self._at_other_prices(decision.recommended),
+            "plainest": plainest,
+            "plainest_total_error_mm": table.at[plainest, "total_error_mm"],
+            "same_scheme_plainest": of_notes,
+            "same_scheme_plainest_total_error_mm": table.at[of_notes, "total_error_mm"],
             "same_scheme_recommended": self._names[agency.winner],
             "same_scheme_candidate": self._names[agency.pick.column],
             **{f"same_scheme_{key}": of_agency[key] for key in ("judge", *_ERRORS)},
@@ -194,6 +218,14 @@ class Choice:
         """In rising order, among the sets that read the parameter. `off` comes last."""
         values = set(sets[name][[reads(scheme, name) for scheme in sets["scheme"]]])
         return [spell(value) for value in sorted(values, key=lambda v: (v is None, v))]
+
+    def contenders(self) -> set[str]:
+        """The sets that tie with the best one, or with the best that is not self-assessed."""
+        tied = self._judges.ties(self._verdict, self._allowed)
+        others = self._allowed & ~self._judges.self_assessed
+        if others[0]:
+            tied |= self._judges.ties(self._judges.verdict(others), others)
+        return set(self._sets["set"][tied])
 
     def ties(self) -> dict[str, pd.DataFrame]:
         """The sets without a veto that cannot be told from the best of them."""

@@ -56,7 +56,10 @@ class Comparison:
     def __init__(self, plan: Plan, name: str) -> None:
         self._plan, self._mission = plan, plan.missions[name]
         self._rows = sorted(self._mission.rows, key=lambda row: row.name)
-        self._files, self.tracks = plan.merged_files(name), GroundTracks(plan, name)
+        self._files = [
+            plan.merged_file(name, chunk) for chunk, ids in plan.chunks[name].items() if ids
+        ]
+        self.tracks = GroundTracks(plan, name)
         ids = (set_id for chunk in plan.chunks[name].values() for set_id in chunk)
         self._place = {set_id: k for k, set_id in enumerate(ids)}
 

@@ -13,7 +13,7 @@ from pathlib import Path
 import h5py
 
 from ionofilter.study.plan.paths import Plan, series_folder
-from ionofilter.study.plan.table_names import DETAIL_TABLES, FIGURE_NAMES
+from ionofilter.study.plan.table_names import DETAIL_TABLES, FIGURE_FILES
 
 
 def _attribute(path: Path, name: str) -> str:
@@ -71,7 +71,7 @@ def remove_outdated(plan: Plan) -> None:
     results = Path(plan.results)
     fragments = [
         path
-        for folder in ("recommended", "recommended/same_scheme")
+        for folder in ("recommended", "recommended/same_scheme", "recommended/plainest")
         for path in (results / folder).glob("*.yaml")
         if path.is_file()
         and path.read_bytes().startswith(f"# Recommended for {path.stem},".encode())
@@ -82,7 +82,7 @@ def remove_outdated(plan: Plan) -> None:
     _remove([results / "report.html", *(Path(plan.table(name)) for name in DETAIL_TABLES)])
     for name in {*plan.missions, *(path.stem for path in fragments + maps)}:
         folder = Path(plan.figure_folder(name))
-        _remove([*(folder / f"{key}.png" for key in FIGURE_NAMES), folder / ".snakemake_timestamp"])
+        _remove(folder / name for name in FIGURE_FILES)
         _remove([folder])
     _remove(maps + fragments)
     _outdated_series(plan)

@@ -1,7 +1,6 @@
 """What follows from a mission's choice: the selection and the parameter files."""
 
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 import yaml
@@ -10,31 +9,39 @@ from ionofilter.filter.parameters import effective
 from ionofilter.statistics.choice import GAINS, ranked
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.tables.comparison import parameter_sets
+from ionofilter.study.tables.summary import Answer
 from ionofilter.support.files import write_text
 from ionofilter.version import FORMAT_VERSION
 
 LEADERS = 3
 
 
-def selection(plan: Plan, name: str, scores: pd.DataFrame, choice: dict[str, Any]) -> list[str]:
+def selection(plan: Plan, name: str, scores: pd.DataFrame, choice: Answer) -> list[str]:
     """The reference, the baselines, the candidates, the leaders, and each scheme's best."""
     rows, judge = plan.missions[name].by_name, plan.scoring.choose_by
     ranking = ranked(parameter_sets(scores), judge)
     leading = ranking.drop_duplicates(GAINS[judge])["set"].tolist()
     by_scheme = {(rows[n].values or {})["scheme"]: n for n in ranking["set"][::-1]}
     fixed = [row.name for row in rows.values() if row.kind in ("reference", "baseline")]
-    chosen = [choice["candidate"], choice["same_scheme_candidate"], *leading[:LEADERS]]
+    chosen = [
+        choice["candidate"],
+        choice["same_scheme_candidate"],
+        choice["plainest"],
+        *leading[:LEADERS],
+    ]
     chosen += [*by_scheme.values(), *plan.config["write_filtered"]]
     return list(dict.fromkeys([*fixed, *sorted(chosen)]))
 
 
-def write_fragments(plan: Plan, name: str, data: str, choice: dict[str, Any]) -> None:
+def write_fragments(plan: Plan, name: str, data: str, choice: Answer) -> None:
     same_scheme = (
         "The best set that changes only the note's parameters, if it is better beyond doubt."
     )
+    plainest = "The fewest changes, in round numbers, that cannot be told from the recommended set."
     for path, chosen, reason in (
         (plan.recommended_file(name), choice["recommended"], choice["reason"]),
         (plan.same_scheme_file(name), choice["same_scheme_recommended"], same_scheme),
+        (plan.plainest_file(name), choice["plainest"], plainest),
     ):
         parameters = effective(plan.missions[name].by_name[chosen].parameters)
         fragment = {"format_version": FORMAT_VERSION, "missions": {name: {"reference": parameters}}}

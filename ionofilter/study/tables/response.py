@@ -1,56 +1,48 @@
-"""How the scores respond to each parameter of the grid."""
+"""How the scores respond to each parameter of the grid, and to each pair."""
 
+from collections.abc import Iterator, Set
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ionofilter.filter.parameters import reads
+from ionofilter.statistics.moments import ratio
 from ionofilter.statistics.scores import TOTAL, WITHHELD
-from ionofilter.statistics.sensitivity import effects
+from ionofilter.statistics.sensitivity import interaction
+from ionofilter.study.config.sampling import Span
 from ionofilter.study.config.sets import spell
-from ionofilter.study.plan.paths import MissionPlan
 from ionofilter.study.tables.comparison import Comparison
+from ionofilter.study.tables.grid import ScoredGrid, on_its_scale
 
-SCORES = ("total_error_mm", TOTAL, WITHHELD, "gain_cm2", "n_edited", "truth_rms_mm")
-_COLUMNS = {
-    "response": [
-        "parameter",
-        "value",
-        "score",
-        "mean",
-        "minimum",
-        "maximum",
-        "n_sets",
-        "low",
-        "high",
-    ],
-    "response_pairs": ["parameter_x", "value_x", "parameter_y", "value_y", "score", "mean"],
-    "sensitivity": ["parameter", "score", "main_effect", "total_effect"],
-}
+_BINS, _PAIR_BINS = 8, 4  # into which a span is cut
+_CURVES = ["parameter", "value", "score", "mean", "minimum", "maximum", "n_sets", "low", "high"]
+_CURVES += ["median", "n_tied"]
+_PAIRS = ["parameter_x", "value_x", "parameter_y", "value_y", "score", "mean", "median"]
+_PAIRS += ["interaction"]
 
 
-def response_tables(
-    mission: MissionPlan, comparison: Comparison, overall: pd.DataFrame, full: bool
-) -> dict[str, pd.DataFrame]:
-    """`full` says that the grid is a product, as pairs and effects need."""
-    points = pd.DataFrame([{k: spell(v) for k, v in values.items()} for values, _ in mission.grid])
-    results = overall.set_index("set").loc[[name for _, name in mission.grid]].reset_index()
-    results.loc[results["self_assessed"], ["total_error_mm", TOTAL]] = np.nan
-    swept = list(points.columns)
-    rows: dict[str, list[tuple[Any, ...]]] = {name: [] for name in _COLUMNS}
+def _labels(grid: ScoredGrid, name: str, bins: int) -> "pd.Series[str]":
+    """Each point's value, or the middle of its bin."""
+    values, axis = grid.values(name), grid.axes[name]
+    if isinstance(axis, Span):
+        middles = [axis.at((k + 0.5) / bins) for k in range(bins)]
+        short = [m if isinstance(m, int) else float(f"{m:.3g}") for m in middles]
+        values = values.map(lambda value: short[min(int(axis.share(value) * bins), bins - 1)])
+    return pd.Series([spell(value) for value in values], values.index, str)
 
-    def groups(score: str, *parameters: str) -> Any:
-        """Sets whose scheme ignores a parameter would only dilute its curve; each counts once."""
-        read = [all(reads(scheme, p) for p in parameters) for scheme in results["scheme"]]
-        repeated = points[list(parameters)].assign(set=results["set"]).duplicated()
-        relevant = np.array(read) & ~repeated & results[score].notna()
-        return results[score][relevant].groupby([points[p] for p in parameters], sort=False)
 
+def _labelled(grid: ScoredGrid, labels: dict[str, "pd.Series[str]"]) -> pd.DataFrame:
+    """The scores of the points that have all the labels. A set counts once under each."""
+    table = pd.concat([grid.sets[["set", *grid.scores]], pd.DataFrame(labels)], axis=1)
+    return table.dropna(subset=list(labels)).drop_duplicates(["set", *labels])
+
+
+def _curves(grid: ScoredGrid, comparison: Comparison, tied: Set[str]) -> Iterator[tuple[Any, ...]]:
+    names = grid.sets["set"]
     contests = {
-        TOTAL: comparison.total_contest(results["set"]),
-        WITHHELD: comparison.withheld_contest(results["set"]),
+        TOTAL: comparison.total_contest(names),
+        WITHHELD: comparison.withheld_contest(names),
     }
 
     def half_width(score: str, sets: pd.Index) -> float:
@@ -60,22 +52,34 @@ def response_tables(
         gains = contest.gains[:, sets].mean(axis=1, keepdims=True)
         return float(contest.bootstrap.mean_half_widths(gains, contest.counts)[0])
 
-    for score in (score for score in SCORES if results[score].notna().any()):
-        for name in swept:
-            for (value,), sets in groups(score, name):
-                mean, half = sets.mean(), half_width(score, sets.index)
-                spread = sets.min(), sets.max(), sets.count()
-                rows["response"].append(
-                    (name, value, score, mean, *spread, mean - half, mean + half)
-                )
-        indices = [(np.nan, np.nan)] * len(swept)
-        if full and swept:
-            scored = results[score].notna()
-            shape = points[scored].nunique().tolist()
-            if scored.sum() == np.prod(shape):
-                indices = effects(results[score][scored].to_numpy(float).reshape(shape))
-            for x, y in combinations(swept, 2):
-                for (value_x, value_y), mean in groups(score, x, y).mean().items():
-                    rows["response_pairs"].append((x, value_x, y, value_y, score, mean))
-        rows["sensitivity"] += [(name, score, *i) for name, i in zip(swept, indices, strict=True)]
-    return {name: pd.DataFrame(rows[name], columns=columns) for name, columns in _COLUMNS.items()}
+    tables = {name: _labelled(grid, {name: _labels(grid, name, _BINS)}) for name in grid.axes}
+    for score in grid.scores:
+        for name, table in tables.items():
+            for value, rows in table.dropna(subset=score).groupby(name, sort=False):
+                own, half = rows[score], half_width(score, rows.index)
+                spread = own.mean(), own.min(), own.max(), len(own)
+                ends = own.mean() - half, own.mean() + half
+                yield name, value, score, *spread, *ends, own.median(), rows["set"].isin(tied).sum()
+
+
+def _pairs(grid: ScoredGrid) -> Iterator[pd.DataFrame]:
+    labels = {name: _labels(grid, name, _PAIR_BINS) for name in grid.axes}
+    for x, y in combinations(grid.axes, 2):
+        table = _labelled(grid, {"value_x": labels[x], "value_y": labels[y]})
+        for score in grid.scores:
+            if len(rows := table.dropna(subset=score)):
+                keys, scaled = [rows["value_x"], rows["value_y"]], on_its_scale(rows[score])
+                means = scaled.groupby(keys).mean().unstack().to_numpy()
+                share = float(ratio(np.asarray(interaction(means)), scaled.var(ddof=0)))
+                cells = rows[score].groupby(keys, sort=False).agg(["mean", "median"]).reset_index()
+                yield cells.assign(parameter_x=x, parameter_y=y, score=score, interaction=share)
+
+
+def response_tables(
+    grid: ScoredGrid, comparison: Comparison, tied: Set[str]
+) -> dict[str, pd.DataFrame]:
+    pairs = list(_pairs(grid))
+    return {
+        "response": pd.DataFrame(_curves(grid, comparison, tied), columns=_CURVES),
+        "response_pairs": pd.concat(pairs)[_PAIRS] if pairs else pd.DataFrame(columns=_PAIRS),
+    }

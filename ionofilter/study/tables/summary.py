@@ -56,6 +56,25 @@ def for_agencies(choice: Answer) -> str:
     )
 
 
+def plainer(choice: Answer, stem: str = "") -> str:
+    """The plainest set beside a recommended one, or no text if that is plain already."""
+    if (name := choice[f"{stem}plainest"]) == choice[f"{stem}recommended"]:
+        return ""
+    return (
+        f"The plainest set that cannot be told from it is {name}, with a total error of "
+        f"{choice[f'{stem}plainest_total_error_mm']:.2f} mm."
+    )
+
+
+def loss(row: Answer) -> str:
+    """What a mission loses by the set that is best across the missions."""
+    if row["set"] == row["best"]:
+        return "nothing"
+    if row["self_assessed"]:
+        return f"{row['loss_mm2']:.2f} mm² at withheld points"
+    return f"{row['loss_percent']:.1f} % of total error"
+
+
 def price(choice: Answer) -> str:
     text = f"A lost record counts as {choice['lost_record_price']}"
     if pd.notna(choice["lost_record_error_mm"]) and "GIM" in text:
@@ -80,9 +99,16 @@ def checked(checks: pd.DataFrame) -> str:
 def summary(name: str, data: str, choice: Answer, checks: pd.DataFrame) -> list[str]:
     lines = [choice["reason"]]
     if choice["outcome"] == "better":
-        lines = [how_much(choice), *lines, notes_metrics(choice)]
+        lines = [how_much(choice), *lines, notes_metrics(choice), plainer(choice)]
     if (own := choice["same_scheme_recommended"]) not in (REFERENCE, choice["recommended"]):
         lines.append(f"With the note's parameters alone: {own}, which {for_agencies(choice)}")
+        lines.append(plainer(choice, "same_scheme_"))
     lines += [price(choice), checked(checks)]
     heading = f"{name} ({data} data). Recommended: {choice['recommended']}"
-    return [heading, *(f"  {line}" for line in lines)]
+    return [heading, *(f"  {line}" for line in lines if line)]
+
+
+def for_all_missions(rows: Mapping[str, Answer]) -> list[str]:
+    losses = "; ".join(f"{name} loses {loss(row)}" for name, row in rows.items())
+    heading = f"One set for all missions: {next(iter(rows.values()))['changes']}"
+    return [heading, f"  Against its own best set, {losses}.", ""]

@@ -28,6 +28,7 @@ JOBS = {
     "crossovers": (lambda p: [M, C], lambda p: p.crossovers_file(M, C)),
     "judge": (lambda p: [M, C], lambda p: p.judged_file(M, C)),
     "merge": (lambda p: [M, min(p.chunks[M])], lambda p: p.merged_files(M)[0]),
+    "shortlist": (lambda p: [M], lambda p: p.shortlist_file(M)),
     "tables": (lambda p: [], lambda p: p.selection_file),
     "details": (lambda p: [], lambda p: p.selection_file),
     "figures": (lambda p: [M], lambda p: p.selection_file),

@@ -1,0 +1,130 @@
+"""What a grid sweeps, and the points of a sampled one."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from ionofilter.errors import InputError
+from ionofilter.filter.parameters import WINDOWS, FilterParameters, reads
+from ionofilter.study.config.models import Grid
+from ionofilter.support.validation import check
+
+DEFAULT_SAMPLES = 1280
+DEFAULT_SPANS = {
+    "median_half_width": (10, 80),
+    "median_min_count": (3, 20),
+    "lanczos_half_width": (25, 200),
+    "lanczos_cutoff": (20.0, 300.0),
+    "lanczos_min_count": (3, 50),
+    "outlier_sigma": (2.5, 5.0),
+    "spline_points": (2, 40),
+    "spline_distance_km": (50.0, 2000.0),
+    "adaptive_smoothing": (0.3, 3.0),
+    "adaptive_max_uncertainty_mm": (5.0, 50.0),
+}
+
+#: With these, any valid value of one parameter makes a valid set.
+_ROOMY = dict.fromkeys(WINDOWS, 1) | dict.fromkeys(WINDOWS.values(), 2000)
+
+Point = dict[str, Any]
+
+
+class Span(NamedTuple):
+    """Both ends are included. It is even in the logarithm, unless it starts at zero."""
+
+    low: float
+    high: float
+
+    def _ends(self) -> tuple[float, float]:
+        return self.low, self.high + isinstance(self.high, int)
+
+    def at(self, share: float) -> float:
+        low, high = self._ends()
+        value = low * (high / low) ** share if low > 0 else share * high
+        value = math.floor(value) if isinstance(self.high, int) else float(f"{value:.4g}")
+        return min(max(value, self.low), self.high)
+
+    def share(self, value: float) -> float:
+        """How far along it a value lies, from 0 to 1."""
+        (low, high), value = self._ends(), value + isinstance(self.high, int) / 2
+        return math.log(value / low) / math.log(high / low) if low > 0 else value / high
+
+
+#: A span, or a list of values.
+Axis = Span | list[Any]
+
+
+def _value(name: str, given: Any) -> Any:
+    return getattr(check(FilterParameters, _ROOMY | {name: given}, "grid.parameters"), name)
+
+
+def _axis(name: str, given: list[Any], mode: str) -> Axis:
+    if not any(isinstance(item, Mapping) for item in given):
+        return list(dict.fromkeys(_value(name, item) for item in given))
+    where, span = f"grid.parameters.{name}", given[0]
+    if mode != "sample":
+        raise InputError(f"{where}: a span needs `mode: sample`. Set that, or list the values.")
+    if len(given) > 1 or set(span) != {"from", "to"}:
+        raise InputError(
+            f"{where}: write one span with both its ends, as in {{from: 20, to: 300}}."
+        )
+    low, high = _value(name, span["from"]), _value(name, span["to"])
+    if not {type(low), type(high)} <= {int, float}:
+        raise InputError(f"{where}: only numbers make a span. List the values instead.")
+    if low >= high:
+        raise InputError(
+            f"{where}: the span from {low:g} to {high:g} does not rise. Put the lower end in "
+            "`from`, or give a lone value."
+        )
+    return Span(low, high)
+
+
+def read_grid(grid: Grid, reference: FilterParameters) -> tuple[Point, dict[str, Axis]]:
+    """The values that all the grid's sets share, and what is swept."""
+    axes = {name: _axis(name, given, grid.mode) for name, given in grid.parameters.items()}
+    fixed = {name: axis[0] for name, axis in axes.items() if len(axis) == 1}
+    swept = {name: axis for name, axis in axes.items() if name not in fixed}
+    if grid.mode == "sample" and set(swept) <= {"scheme"}:
+        schemes = axes.get("scheme", [reference.scheme])
+        for name, ends in DEFAULT_SPANS.items():
+            if name not in fixed and any(reads(str(scheme), name) for scheme in schemes):
+                swept[name] = Span(*ends)
+    return fixed, swept
+
+
+def saltelli_points(axes: Mapping[str, Axis], count: int, seed: int) -> list[Point]:
+    """Blocks of points, as Sobol's indices need them (Saltelli et al., 2010): a point A, a point B,
+    and for each axis A with that one value from B. A larger `count` only adds points at the end."""
+    import numpy as np
+    from scipy.stats import qmc  # slow to load, and no other plan needs it
+
+    def draw(axis: Axis, share: float) -> Any:
+        return axis.at(share) if isinstance(axis, Span) else axis[int(share * len(axis))]
+
+    if not axes:
+        return [{}]
+    blocks = math.ceil(count / (len(axes) + 2))
+    sequence = qmc.Sobol(2 * len(axes), seed=np.random.default_rng(seed))
+    points = []
+    for shares in sequence.random_base2((blocks - 1).bit_length())[:blocks].tolist():
+        a, b = (
+            {name: draw(axes[name], share) for name, share in zip(axes, half, strict=True)}
+            for half in (shares[: len(axes)], shares[len(axes) :])
+        )
+        points += [a, b, *(a | {name: b[name]} for name in axes)]
+    return points[:count]
+
+
+def sample(grid: Grid, base: Point, swept: Mapping[str, Axis]) -> list[Point]:
+    """Each scheme has an equal part of the samples, over the parameters that it reads."""
+    kindest = {name: min(swept[name]) for name in WINDOWS if name in swept}
+    kindest |= {name: max(swept[name]) for name in WINDOWS.values() if name in swept}
+    check(FilterParameters, base | kindest, "grid.parameters: no draw can be valid")
+    schemes, samples = swept.get("scheme", [base["scheme"]]), grid.samples or DEFAULT_SAMPLES
+    names = [name for name in FilterParameters.model_fields if name in swept and name != "scheme"]
+    points = []
+    for scheme in schemes:
+        axes = {name: swept[name] for name in names if reads(str(scheme), name)}
+        drawn = saltelli_points(axes, max(1, samples // len(schemes)), grid.seed)
+        points += [{"scheme": scheme, **point} if "scheme" in swept else point for point in drawn]
+    return points[:samples]

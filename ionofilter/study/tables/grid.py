@@ -1,0 +1,38 @@
+"""One mission's grid with its scores, for the tables about the parameters."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ionofilter.filter.parameters import reads
+from ionofilter.study.config.models import Grid
+from ionofilter.study.config.sampling import read_grid
+from ionofilter.study.plan.paths import Plan
+
+#: The scores whose response is given. The gains also get intervals.
+SCORES = ["total_error_mm", "total_gain_mm2", "withheld_gain_mm2", "dvar_cm2", "gain_cm2"]
+SCORES += ["n_edited", "truth_rms_mm"]
+
+
+class ScoredGrid:
+    """`points` are the swept values as they were asked for, and `sets` has a row for each."""
+
+    def __init__(self, plan: Plan, name: str, overall: pd.DataFrame) -> None:
+        self.mission, self.config = plan.missions[name], Grid.model_validate(plan.config["grid"])
+        self.fixed, self.axes = read_grid(self.config, self.mission.reference)
+        self.points = [point for point, _ in self.mission.grid]
+        sets = overall.set_index("set").loc[[name for _, name in self.mission.grid]].reset_index()
+        sets.loc[sets["self_assessed"], ["total_error_mm", "total_gain_mm2"]] = np.nan
+        self.sets, self.scores = sets, [score for score in SCORES if sets[score].notna().any()]
+
+    def values(self, name: str) -> "pd.Series[Any]":
+        """At the points that sweep a parameter. A scheme that ignores it would only dilute it."""
+        points = enumerate(zip(self.points, self.sets["scheme"], strict=True))
+        own = {k: p[name] for k, (p, scheme) in points if name in p and reads(scheme, name)}
+        return pd.Series(own, dtype=object)
+
+
+def on_its_scale(scores: "pd.Series[float]") -> "pd.Series[float]":
+    """Errors are taken in the logarithm, or a few wild sets would make all of their variance."""
+    return scores.apply(np.log) if str(scores.name).endswith("_mm") else scores.astype(float)

@@ -46,8 +46,8 @@ async function drawSets(place, mission, sets, choose) {
   const errors = tuned.map((set) => set.total_error_mm), [least, highest] = extent(errors);
   const most = Math.min(highest, 2 * tuned.find((set) => set.kind === "reference").total_error_mm);
   const room = Math.max(most - least, 0.05), ceiling = most + 0.3 * room;
-  const pinned = (set) => set.total_error_mm > ceiling;
-  const height = (set) => Math.min(set.total_error_mm, ceiling);
+  const pinned = (set) => set.total_error_mm > ceiling - 0.12 * room;
+  const height = (set) => (pinned(set) ? ceiling : set.total_error_mm);
   const about = (set) =>
     `<b>${wrapped(set.set)}</b><br>${number(set.total_error_mm, 2)} mm, ` +
     `${number(set.n_edited, 0)} record${set.n_edited === 1 ? "" : "s"} lost${set.veto ? "<br>vetoed" : ""}` +
@@ -79,30 +79,32 @@ async function drawSets(place, mission, sets, choose) {
   );
 
   const [, widest] = extent(judged.map((set) => set.n_edited));
-  const label = (set, text, color, rise = 0) => {
-    const left = set.n_edited > 0.6 * widest;
-    return {
-      text, name: set.set, captureevents: true, x: set.n_edited, y: height(set), font: { color, size: 11 }, bgcolor: "#ffffffc0", borderpad: 0,
-      xanchor: left ? "right" : "left", ax: left ? -16 : 16, ay: rise, arrowwidth: 0.7, arrowcolor: color, arrowhead: 0, standoff: 6,
-    };
-  };
-  const high = baselines.filter(pinned);
-  const annotations = [
-    ...baselines.filter((set) => !pinned(set)).map((set) => label(set, set.set, "#333", set.set === "agency" ? 14 : -8)),
-    ...high.map((set, k) => label(set, `${set.set}: ${number(set.total_error_mm, 1)}`, "#333", 14 * k - 14)),
-    label(reference, better.length ? "<b>reference</b>" : "<b>reference, recommended</b>", "#000", -16),
-    ...better.map((set) => label(set, "<b>recommended</b>", RED)),
+  const floor = Math.min(least, ...baselines.map(height)), range = [floor - 0.14 * room, ceiling + 0.16 * room];
+  const labels = [
+    ...better.map((set) => [set, "<b>recommended</b>", RED]),
+    [reference, better.length ? "<b>reference</b>" : "<b>reference, recommended</b>", "#000"],
+    ...baselines.map((set) => [set, set.set + (pinned(set) ? `: ${number(set.total_error_mm, 1)}` : ""), "#333"]),
   ];
+  // From the top down, each label goes at least one line under the one before.
+  const line = (range[1] - range[0]) / 17, heights = [];
+  labels.sort(([a], [b]) => height(b) - height(a));
+  for (const [set] of labels) heights.push(Math.min(height(set), (heights.at(-1) ?? Infinity) - line));
+  const annotations = labels.map(([set, text, color], k) => {
+    const left = set.n_edited > 0.6 * widest, ay = Math.max(heights[k], range[0] + (labels.length - k - 0.5) * line);
+    return {
+      text, name: set.set, captureevents: true, x: set.n_edited, y: height(set), font: { color, size: 11 }, bgcolor: "#ffffffe0", borderpad: 0,
+      xanchor: left ? "right" : "left", ax: left ? -30 : 30, ay, ayref: "y", arrowwidth: 0.7, arrowcolor: color, arrowhead: 0, standoff: 6,
+    };
+  });
   const shapes = [];
   if (judged.some(pinned)) {
     const strip = { y0: ceiling - 0.12 * room, y1: ceiling + 0.16 * room, fillcolor: "#f0f1f2", line: { width: 0 } };
     shapes.push({ type: "rect", layer: "below", xref: "paper", x0: 0, x1: 1, ...strip });
   }
-  const floor = Math.min(least, ...baselines.map(height));
   await chart(place, traces, {
     annotations, shapes,
     xaxis: { title: titled("Open-ocean records lost", mission), range: [-0.04 * widest - 1, 1.04 * widest + 1], zeroline: false },
-    yaxis: { title: titled("Total error (mm)"), range: [floor - 0.14 * room, ceiling + 0.16 * room] },
+    yaxis: { title: titled("Total error (mm)"), range },
   });
   place.on("plotly_click", ({ points: [point] }) => choose(traces[point.curveNumber].sets[point.pointNumber]));
   place.on("plotly_clickannotation", ({ annotation }) => choose(sets.find((set) => set.set === annotation.name)));
@@ -128,36 +130,6 @@ function drawParts(place, mission) {
     xaxis: { title: titled("Mean squared error (mm²)", mission), fixedrange: true },
     yaxis: { autorange: "reversed", fixedrange: true, ticksuffix: " " },
   }, false);
-}
-
-function drawResponses(place, mission) {
-  const values = mission.response.flatMap((curve) => [...curve.mean, ...curve.low, ...curve.high]);
-  const [least, most] = extent([0, ...values.filter((value) => value !== null)]);
-  const margin = 0.08 * (most - least) || 1;
-  const breakable = (name) => name.split(/(?<=_)/).flatMap((part) => [part, element("wbr", {})]);
-  const panels = mission.response.map(() => element("div", { className: "chart" }));
-  place.append(...panels.map((panel, k) => element("div", {}, element("code", {}, ...breakable(mission.response[k].parameter)), panel)));
-  return Promise.all(mission.response.map((curve, k) => {
-    const numeric = curve.value.every((value) => Number.isFinite(Number(value)));
-    const order = curve.value.map((_, i) => i).sort((a, b) => (numeric ? curve.value[a] - curve.value[b] : 0));
-    const [x, y, low, high] = [curve.value, curve.mean, curve.low, curve.high].map((column) => order.map((i) => column[i]));
-    const hovertext = x.map((value, i) => `<b>${value}</b><br>${withInterval([y[i], low[i], high[i]], 2, "mm²").replace(" (", "<br>(")}`);
-    const many = numeric && x.length > 12, line = { color: BLUE };
-    const traces = many
-      ? [
-          { x, y: low, mode: "lines", line: { width: 0 }, hoverinfo: "skip" },
-          { x, y: high, mode: "lines", line: { width: 0 }, hoverinfo: "skip", fill: "tonexty", fillcolor: "#0072B233" },
-          { x, y, hovertext, line, hoverinfo: "text", mode: "lines" },
-        ]
-      : [{ x, y, hovertext, line, hoverinfo: "text", mode: numeric ? "lines+markers" : "markers", error_y: bars(y, low, high) }];
-    const fixed = { fixedrange: true, automargin: false, tickfont: { size: 10 } };
-    return chart(panels[k], traces, {
-      showlegend: false,
-      margin: { l: 28, r: 4, t: 4, b: 58 },
-      xaxis: { ...fixed, type: many ? "linear" : "category", showgrid: false, tickangle: x.join("").length > 8 && !many ? -55 : 0 },
-      yaxis: { ...fixed, range: [least - margin, most + margin] },
-    }, false);
-  }));
 }
 
 // The band is a closed outline for each unbroken stretch, so that it spans no gap.

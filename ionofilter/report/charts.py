@@ -49,7 +49,6 @@ def _sets(mission: MissionPlan, table: pd.DataFrame) -> dict[str, Any]:
 def chart_data(mission: MissionPlan, tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
     choice, steps = tables["recommendation"].iloc[0], tables["example_pass"]
     sets, preset = tables["comparison"], mission.mission.parameters.model_dump()
-    curves = tables["response"].query("score == 'total_gain_mm2'").dropna(subset="mean")
     along = ("raw", "filtered", "recommended", "recommended_uncertainty")
     gains = [f"total_gain{end}_mm2" for end in ("", "_low", "_high")]
     return {
@@ -67,14 +66,6 @@ def chart_data(mission: MissionPlan, tables: Mapping[str, pd.DataFrame]) -> dict
             for scheme in sets["scheme"].unique()
             if scheme
         },
-        "response": [
-            {
-                "parameter": name,
-                "value": rows["value"].tolist(),
-                **{key: _numbers(rows[key], 4) for key in ("mean", "low", "high")},
-            }
-            for name, rows in curves.groupby("parameter", sort=False)
-        ],
         "pass": {
             "latitude": _numbers(steps["latitude"], 4),
             **{key: _numbers(100 * steps[f"{key}_m"], 2) for key in along},

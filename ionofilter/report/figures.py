@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from ionofilter.report import maps, ranking, signal
+from ionofilter.report import maps, parameters, ranking, signal
 from ionofilter.report.style import View
 
 
@@ -16,11 +16,24 @@ class Kind(NamedTuple):
 
 
 FIGURES = {
-    "pareto_withheld": Kind(
-        ranking.pareto_withheld,
-        "Withheld-point error against coverage",
-        "How much less squared error each set makes than the reference in predicting hidden raw "
-        "values, against the records that it leaves without a value. Up and to the left is better.",
+    "response": Kind(
+        parameters.response,
+        "The error along each parameter",
+        "Over the grid's sets at each value, or in each eighth of a span. Lower is better. "
+        "Adaptive sets are left out, but for their own parameters, where a higher withheld gain is "
+        "better.",
+    ),
+    "effects": Kind(
+        parameters.effects,
+        "Which parameters matter",
+        "The share of each score's variance over the grid that a parameter explains alone (main), "
+        "and with its interactions (total). A sampled grid has 95 % intervals.",
+    ),
+    "interactions": Kind(
+        parameters.interactions,
+        "The strongest interactions",
+        "The pairs of parameters that explain the most of the total error beyond what each does "
+        "alone. Pale is better. For a sampled grid, each span is cut into four.",
     ),
     "pareto": Kind(
         ranking.pareto,
@@ -33,33 +46,6 @@ FIGURES = {
         "The cost at the coast",
         "The records left without a value by distance to coast, and the error near a false coast "
         "cut into open ocean. A curve ends where its method stops giving values.",
-    ),
-    "response": Kind(
-        ranking.response,
-        "Response to each parameter",
-        "The mean over the grid's sets with each value; thick bars show their range, and thin "
-        "ones the 95 % interval of the mean withheld-point gain.",
-    ),
-    "effects": Kind(
-        ranking.effects,
-        "Which parameters matter",
-        "The share of each score's variance over the grid that a parameter explains alone (main), "
-        "and with its interactions (total).",
-    ),
-    "withheld_heatmaps": Kind(
-        ranking.withheld_heatmaps,
-        "Withheld-point gain over pairs of parameters",
-        "The mean over the other parameters, for the pairs that matter most. Blue is better.",
-    ),
-    "gain_heatmaps": Kind(
-        ranking.gain_heatmaps,
-        "Variance gain over pairs of parameters",
-        "The mean over the other parameters, for the pairs that matter most. Blue is better.",
-    ),
-    "edited_heatmaps": Kind(
-        ranking.edited_heatmaps,
-        "Edited records over pairs of parameters",
-        "The mean over the other parameters, for the pairs that matter most. Pale is better.",
     ),
     "one_pass": Kind(
         signal.one_pass,

@@ -17,7 +17,14 @@ from ionofilter.study.tables.csv_files import read_table
 from ionofilter.study.tables.provenance import read_provenance
 from ionofilter.support.words import counted
 
-_TABLES = ["comparison", "recommendation", "yardstick", "response", "example_pass", "warnings"]
+_TABLES = [
+    "comparison",
+    "recommendation",
+    "across_missions",
+    "yardstick",
+    "example_pass",
+    "warnings",
+]
 _TABLES += FOLDED_TABLES
 
 
@@ -35,6 +42,7 @@ def _mission(plan: Plan, name: str, tables: dict[str, pd.DataFrame]) -> dict[str
         "label": mission.mission.label,
         "data": choice["data"],
         "choice": choice,
+        "common": own["across_missions"].iloc[0],
         "checks": own["yardstick"],
         "passes": own["comparison"]["n_passes"].iloc[0],
         "cycles": len(mission.cycles),

@@ -1,9 +1,5 @@
 """Figures that compare parameter sets."""
 
-from typing import Any
-
-import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure
 
 from ionofilter.report import style
@@ -11,16 +7,13 @@ from ionofilter.report.style import (
     SCORE_LABELS,
     View,
     cycle_axis,
-    nothing,
     panels,
-    parameter_label,
     short,
 )
 
-_MOST_PAIRS = 6
 
-
-def _pareto(figure: Figure, view: View, front: pd.DataFrame, gain: str) -> None:
+def pareto(figure: Figure, view: View) -> None:
+    front, gain = view["pareto"].sort_values("n_edited"), "gain_cm2"
     axes, table = panels(figure, 1, 1, 4.4)[0, 0], view["comparison"]
     table = table[table["kind"] != "baseline"]
     for scheme, sets in table.groupby("scheme"):
@@ -30,11 +23,10 @@ def _pareto(figure: Figure, view: View, front: pd.DataFrame, gain: str) -> None:
         axes.plot(
             vetoed["n_edited"], vetoed[gain], "x", color="black", ms=3, mew=0.6, label="Vetoed"
         )
-    front, (stem, unit) = front.sort_values("n_edited"), gain.rsplit("_", 1)
     axes.step(
         front["n_edited"], front[gain], where="post", color="black", lw=1, label="Pareto front"
     )
-    low, high = front[f"{stem}_low_{unit}"], front[f"{stem}_high_{unit}"]
+    low, high = front["gain_low_cm2"], front["gain_high_cm2"]
     if low.notna().any():
         axes.vlines(front["n_edited"], low, high, color="#bbbbbb", zorder=1, label="95 % interval")
     marks = {"reference": ("*", "Reference")}
@@ -47,110 +39,6 @@ def _pareto(figure: Figure, view: View, front: pd.DataFrame, gain: str) -> None:
     axes.axhline(0, color=style.GREY, linewidth=0.7)
     axes.set(xlabel="Open-ocean records without a value (count)", ylabel=SCORE_LABELS[gain])
     figure.legend(loc="outside right center")
-
-
-def pareto(figure: Figure, view: View) -> None:
-    _pareto(figure, view, view["pareto"], "gain_cm2")
-
-
-def pareto_withheld(figure: Figure, view: View) -> None:
-    _pareto(figure, view, view["pareto_withheld"], "withheld_gain_mm2")
-
-
-def _ordered(rows: pd.DataFrame, column: str) -> pd.DataFrame:
-    numbers = pd.to_numeric(rows[column], errors="coerce")
-    return rows.loc[numbers.sort_values(kind="stable").index]
-
-
-def response(figure: Figure, view: View) -> None:
-    table = view["response"].query("score != 'total_gain_mm2'")
-    if table.empty:
-        return nothing(figure, "The study has no grid.")
-    scores, parameters = table["score"].unique(), table["parameter"].unique()
-    grid = panels(
-        figure, len(scores), len(parameters), 0.8 + 2.2 * len(scores), sharey="row", sharex="col"
-    )
-    figure.set_figwidth(max(10, 1.9 * len(parameters)))
-    for row, score in zip(grid, scores, strict=True):
-        row[0].set_ylabel(SCORE_LABELS[score], fontsize=8)
-        for axes, name in zip(row, parameters, strict=True):
-            curve = _ordered(
-                table[(table["score"] == score) & (table["parameter"] == name)], "value"
-            )
-            x = np.arange(len(curve))
-            axes.vlines(
-                x, curve["minimum"], curve["maximum"], color=style.SKY, linewidth=4, alpha=0.5
-            )
-            axes.plot(x, curve["mean"], "o" if name in ("scheme", "spline_rule") else "o-")
-            axes.vlines(x, curve["low"], curve["high"], color=style.BLUE, linewidth=1)
-            step = -(-len(curve) // 6)
-            axes.set_xticks(x[::step], curve["value"][::step], rotation=30 * (name == "scheme"))
-            axes.set_xlim(-0.5, max(len(curve), 1) - 0.5)
-    for axes, name in zip(grid[-1], parameters, strict=True):
-        axes.set_xlabel(parameter_label(name), fontsize=8)
-
-
-def effects(figure: Figure, view: View) -> None:
-    table = view["sensitivity"].query("score != 'total_gain_mm2'").dropna(subset="total_effect")
-    if table.empty:
-        return nothing(figure, "Effects need a full grid.")
-    height = 1.4 + 0.35 * table["parameter"].nunique()
-    row = panels(figure, 1, table["score"].nunique(), height, sharey=True)[0]
-    for axes, (score, rows) in zip(row, table.groupby("score", sort=False), strict=True):
-        y = np.arange(len(rows))
-        axes.barh(y - 0.2, rows["main_effect"], 0.4, label="Main effect")
-        axes.barh(y + 0.2, rows["total_effect"], 0.4, label="Total effect")
-        axes.set_yticks(y, rows["parameter"])
-        axes.set(
-            xlim=(0, 1),
-            xlabel="Share of the score's variance (ratio)",
-            title=SCORE_LABELS[str(score)],
-        )
-    axes.invert_yaxis()
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2)
-
-
-def _heatmaps(figure: Figure, view: View, score: str) -> None:
-    table = view["response_pairs"]
-    table = table[table["score"] == score].dropna(subset="mean")
-    if table.empty:
-        return nothing(figure, "Heatmaps need a full grid over two or more parameters.")
-    weight = view["sensitivity"].query("score == @score").set_index("parameter")["total_effect"]
-    pairs: Any = list(table.groupby(["parameter_x", "parameter_y"], sort=False))
-    pairs = sorted(pairs, key=lambda pair: -weight[list(pair[0])].sum())[:_MOST_PAIRS]
-    values = pd.concat([rows["mean"] for _, rows in pairs])
-    limit = values.abs().max() or 1.0
-    scale = {"cmap": style.colour_map("balance_r"), "vmin": -limit, "vmax": limit}
-    if score == "n_edited":
-        scale = {
-            "cmap": style.colour_map("matter"),
-            "vmin": min(values.min(), limit - 1),
-            "vmax": limit,
-        }
-    rows = -(-len(pairs) // 3)
-    grid = panels(figure, rows, min(3, len(pairs)), 0.5 + 2.5 * rows).ravel()
-    for axes, ((x, y), cells) in zip(grid, pairs, strict=False):
-        across, up = (_ordered(cells, key)[key].unique() for key in ("value_x", "value_y"))
-        means = cells.pivot(index="value_y", columns="value_x", values="mean").loc[up, across]
-        image = axes.imshow(means.to_numpy(float), origin="lower", aspect="auto", **scale)
-        axes.set(xlabel=parameter_label(x), ylabel=parameter_label(y))
-        axes.set_xticks(range(len(across)), across, rotation=60 * (len(across) > 7))
-        axes.set_yticks(range(len(up)), up)
-    for axes in grid[len(pairs) :]:
-        axes.set_axis_off()
-    figure.colorbar(image, ax=grid.tolist(), label=SCORE_LABELS[score], aspect=30)
-
-
-def gain_heatmaps(figure: Figure, view: View) -> None:
-    _heatmaps(figure, view, "gain_cm2")
-
-
-def withheld_heatmaps(figure: Figure, view: View) -> None:
-    _heatmaps(figure, view, "withheld_gain_mm2")
-
-
-def edited_heatmaps(figure: Figure, view: View) -> None:
-    _heatmaps(figure, view, "n_edited")
 
 
 def variance_by_cycle(figure: Figure, view: View) -> None:

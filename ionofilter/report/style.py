@@ -40,10 +40,10 @@ SCHEME_LOOKS = {
 
 SCORE_LABELS = {
     "total_error_mm": "Total error (mm)",
-    "total_gain_mm2": "Gain in total error (mm²)",
     "withheld_gain_mm2": "Withheld-point gain (mm²)",
     "gain_cm2": "Sea level variance gain (cm²)",
-    "n_edited": "Edited (records)",
+    "dvar_cm2": "Explained variance (cm²)",
+    "n_edited": "Edited records (count)",
     "truth_rms_mm": "Rms error against the truth (mm)",
 }
 

@@ -4,6 +4,7 @@ import re
 import shutil
 from contextlib import chdir, contextmanager
 from dataclasses import replace
+from itertools import pairwise
 
 import pandas as pd
 import pytest
@@ -160,6 +161,14 @@ def test_the_pass_zooms_and_holds_the_recommended_set(browser, real_results, dat
         assert chart.evaluate("c => c.layout.xaxis.range") == pytest.approx([-20, 20], abs=1)
 
 
+def test_no_label_overlaps_another_in_the_first_chart(browser, real_results, tmp_path):
+    with opened(browser, real_results / "report.html", tmp_path) as page:
+        labels = page.locator(f"{VIEW} .chart.sets .annotation-text-g").all()
+        boxes = sorted((label.bounding_box() for label in labels), key=lambda box: box["y"])
+    assert len(boxes) == 7
+    assert all(upper["y"] + upper["height"] <= lower["y"] + 1 for upper, lower in pairwise(boxes))
+
+
 def test_every_figure_is_there_and_says_that_it_is_simulated(page):
     assert tuple(FIGURES) == FIGURE_NAMES
     decode = "Promise.all(Array.from(document.images, i => (i.loading = 'eager', i.decode())))"
@@ -179,7 +188,7 @@ def test_the_table_of_sets_sorts_by_number_and_filters(page, small_study):
         texts = page.locator(".all-sets td:nth-child(9)").all_inner_texts()
         assert [int(text.replace(",", "")) for text in texts] == expected
     page.get_by_label("Filter").first.fill("<b>")
-    assert page.locator(".all-sets td:first-child").all_inner_texts() == ["<b>=1+1"]
+    assert page.locator(".all-sets td:first-child button").all_inner_texts() == ["<b>=1+1"]
 
 
 def test_no_row_is_empty_and_no_count_of_one_is_plural(real_results):

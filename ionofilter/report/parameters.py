@@ -1,0 +1,129 @@
+"""Figures that show what each parameter does."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ionofilter.report import style
+from ionofilter.report.style import SCORE_LABELS, View, nothing, panels, parameter_label
+
+_ERROR, _WITHHELD = "total_error_mm", "withheld_gain_mm2"
+_COLUMNS, _MOST_PAIRS, _MOST_TICKS = 4, 3, 8
+
+
+def _rising(values: "pd.Series[str]") -> list[str]:
+    numbers = pd.to_numeric(values, errors="coerce")
+    return list(values[numbers.sort_values(kind="stable").index].unique())
+
+
+def _ticks(axis: Any, labels: list[str], **look: Any) -> None:
+    """Evenly spaced values, and as many of their labels as there is room for."""
+    step = -(-len(labels) // _MOST_TICKS)
+    if axis.axis_name == "x" and sum(len(label) + 1 for label in labels[::step]) > 22:
+        look |= {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
+    axis.set_ticks(range(len(labels))[::step], labels[::step], fontsize=8, **look)
+
+
+def _place(reference: Any, labels: list[str]) -> float:
+    """Where the reference's value lies among evenly spaced ones; beyond them, at the margin."""
+    text = {True: "on", False: "off"}[reference] if isinstance(reference, bool) else str(reference)
+    if text in labels:
+        return labels.index(text)
+    numbers = pd.to_numeric(pd.Series([text, *labels]), errors="coerce").to_numpy(float)
+    if np.isnan(numbers).any():
+        return np.nan
+    return float(np.interp(numbers[0], numbers[1:], range(len(labels)), -0.4, len(labels) - 0.6))
+
+
+def response(figure: Figure, view: View) -> None:
+    table, reference = view["response"], view["comparison"].set_index("set").loc["reference"]
+    if table.empty:
+        return nothing(figure, "The study has no grid.")
+    names = table["parameter"].unique()
+    rows = -(-len(names) // _COLUMNS)
+    grid = panels(figure, rows, min(len(names), _COLUMNS), 0.9 + 2.3 * rows).ravel()
+    errors = table.loc[table["score"] == _ERROR, ["minimum", "median"]].to_numpy()
+    legend = {}
+    for axes, name in zip(grid, names, strict=False):
+        own = table[table["parameter"] == name]
+        score = _ERROR if (own["score"] == _ERROR).any() else _WITHHELD
+        labels = _rising(own.loc[own["score"] == score, "value"])
+        curve, x = own[own["score"] == score].set_index("value").loc[labels], range(len(labels))
+        line = "-" * bool(pd.to_numeric(pd.Series(labels), errors="coerce").notna().all())
+        for k, share in enumerate(curve["n_tied"] / curve["n_sets"]):
+            if share:
+                shade = {"color": style.GREEN, "alpha": 0.05 + 0.4 * share, "linewidth": 0}
+                legend["Ties with the best (darker: more)"] = axes.axvspan(
+                    k - 0.5, k + 0.5, **shade
+                )
+        best = curve["minimum" if score == _ERROR else "maximum"]
+        (legend["Best set at this value"],) = axes.plot(x, best, f"o{line}", color=style.BLUE)
+        (legend["Median set"],) = axes.plot(x, curve["median"], f"s{line}", color=style.GREY, ms=3)
+        axes.axhline(reference[score], color="black", linewidth=0.7, linestyle=":")
+        place = _place(reference[name], labels)
+        (legend["Reference"],) = axes.plot(place, reference[score], "k*", markersize=11)
+        if score == _ERROR:
+            low, high = min(errors.min(), reference[score]), max(errors.max(), reference[score])
+            margin = 0.08 * (high - low) + 0.01
+            axes.set_ylim(low - margin, high + margin)
+        _ticks(axes.xaxis, labels)
+        axes.set_xlim(-0.5, max(len(labels), 1) - 0.5)
+        axes.set_xlabel(parameter_label(name), fontsize=8)
+        axes.set_ylabel(SCORE_LABELS[score], fontsize=8)
+    for axes in grid[len(names) :]:
+        axes.set_axis_off()
+    figure.legend(legend.values(), legend, loc="outside lower center", ncols=4)
+
+
+def _bars(axes: Any, rows: pd.DataFrame) -> None:
+    rows, y = rows.sort_values(["total_effect", "main_effect"]), np.arange(len(rows))
+    for shift, kind, colour in ((0.19, "total", style.BLUE), (-0.19, "main", style.SKY)):
+        column = f"{kind}_effect"
+        axes.barh(y + shift, rows[column], 0.38, color=colour, label=f"{kind.title()} effect")
+        ends = rows[f"{column}_low"], rows[f"{column}_high"]
+        axes.hlines(y + shift, *ends, color="black", linewidth=0.9)
+    axes.set_yticks(y, rows["parameter"], fontsize=8)
+    axes.set(xlim=(0, 1), xticks=[0, 0.5, 1], xlabel="Share of variance (ratio)")
+
+
+def effects(figure: Figure, view: View) -> None:
+    table = view["sensitivity"]
+    if table["main_effect"].isna().all():
+        why = next(iter(table["note"]), "") or "the study has no grid"
+        return nothing(figure, f"{why[0].upper()}{why[1:]}.")
+    table = table.dropna(subset="main_effect")
+    schemes = {s: rows for s, rows in table.groupby("scheme") if rows["main_effect"].any()}
+    if not schemes:
+        return nothing(figure, "No parameter of the grid changes any score.")
+    height = 0.9 + sum(0.9 + 0.27 * rows["parameter"].nunique() for rows in schemes.values())
+    grid = panels(figure, len(schemes), 3, height)
+    for row, (scheme, rows) in zip(grid, schemes.items(), strict=True):
+        first = _WITHHELD if scheme == "adaptive" else _ERROR
+        for axes, score in zip(row, (first, "dvar_cm2", "n_edited"), strict=True):
+            _bars(axes, rows[rows["score"] == score])
+            title = SCORE_LABELS[score].partition(" (")[0]
+            axes.set_title(f"{title},\n{scheme} scheme")
+    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+
+
+def interactions(figure: Figure, view: View) -> None:
+    table = view["response_pairs"].query("score == @_ERROR and interaction > 1e-9")
+    if table.empty:
+        return nothing(figure, "No two parameters of the grid act together on the total error.")
+    table = table.sort_values("interaction", ascending=False, kind="stable")
+    pairs = list(table.groupby(["parameter_x", "parameter_y"], sort=False))[:_MOST_PAIRS]
+    values = pd.concat([cells["median"] for _, cells in pairs])
+    scale = {"cmap": style.colour_map("matter"), "vmin": values.min(), "vmax": values.max()}
+    row = panels(figure, 1, len(pairs), 3.5)[0]
+    for axes, ((x, y), cells) in zip(row, pairs, strict=True):
+        across, up = _rising(cells["value_x"]), _rising(cells["value_y"])
+        medians = cells.pivot(index="value_y", columns="value_x", values="median").loc[up, across]
+        image = axes.imshow(medians.to_numpy(float), origin="lower", aspect="auto", **scale)
+        axes.set_title(f"{100 * cells['interaction'].iloc[0]:.1f} % of the variance")
+        axes.set_xlabel(parameter_label(str(x)), fontsize=8)
+        axes.set_ylabel(parameter_label(str(y)), fontsize=8)
+        _ticks(axes.xaxis, across)
+        _ticks(axes.yaxis, up)
+    figure.colorbar(image, ax=row.tolist(), label="Median total error (mm)", aspect=25)

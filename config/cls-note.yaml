@@ -11,13 +11,23 @@ missions:
   sentinel3a_plrm: {products: sentinel3a, cycles: 7-21, reference: {spline_rule: note}}
 
 grid:
+  mode: sample
+  samples: 1280
   parameters:
-    scheme: [published, operational, adaptive]
-    lanczos_cutoff: [25, 35, 50, 75, 100]
-    median_min_count: [3, 5, 10]
-    lanczos_min_count: [3, 5, 10]
-    spline_distance_km: [100, 250, 500, 750]
+    median_half_width: {from: 10, to: 80}
+    median_min_count: {from: 3, to: 20}
+    lanczos_half_width: {from: 25, to: 200}
+    lanczos_cutoff: {from: 20, to: 300}
+    lanczos_min_count: {from: 3, to: 50}
+    outlier_sigma: {from: 2.5, to: 5}
+    spline_points: {from: 2, to: 40}
+    spline_distance_km: {from: 50, to: 2000}
     spline_rule: note
-    sea_state_denoising: [false, true]
+
+sets:
+  published: {scheme: published}
+  denoised: {sea_state_denoising: true}
+  adaptive: {scheme: adaptive}
+  adaptive denoised: {scheme: adaptive, sea_state_denoising: true}
 
 skip_bad_files: true

@@ -19,18 +19,22 @@ simulation:
 
 # Every set starts from its mission's preset, and is compared with it.
 grid:
-  mode: product # or one_at_a_time
-  parameters:
-    scheme: [published, operational, adaptive]
-    lanczos_cutoff: [25, 35, 50, 75, 100] # records
-    median_min_count: [5, 10]
-    spline_distance_km: [100, 250, 500]
+  mode: product # or sample, or one_at_a_time
+  parameters: # lengths are in records
+    median_half_width: [10, 20, 50]
+    median_min_count: [5, 15]
+    lanczos_half_width: [50, 120]
+    lanczos_cutoff: [35, 100, 250]
+    lanczos_min_count: [5, 30]
+    spline_distance_km: [250, 1000]
     spline_rule: note
-    sea_state_denoising: [false, true]
 
 # Further sets, by name.
 sets:
-  adaptive without GIM: {scheme: adaptive, adaptive_use_gim: false}
+  published: {scheme: published}
+  denoised: {sea_state_denoising: true}
+  adaptive: {scheme: adaptive}
+  adaptive denoised: {scheme: adaptive, sea_state_denoising: true}
 
 write_filtered: [] # sets whose series to write as NetCDF, such as [reference]
 skip_bad_files: false # true lists unreadable files in the results instead of stopping

@@ -3,7 +3,7 @@ CORES ?= all
 DATA ?= ../shared/data
 BIN := .venv/bin
 
-.PHONY: study test lint bench bench-scale bench-choice bench-adaptive bench-release test-slurm test-wheel test-lowest realism schema lock
+.PHONY: study test lint bench bench-scale bench-choice bench-sampling bench-adaptive bench-release test-slurm test-wheel test-lowest realism schema lock
 
 study: .venv/.installed
 	@$(BIN)/ionofilter run --cores $(CORES)
@@ -27,6 +27,9 @@ bench-scale: .venv/.installed-dev
 
 bench-choice: .venv/.installed-dev
 	$(BIN)/python -m benchmarks choice
+
+bench-sampling: .venv/.installed-dev
+	$(BIN)/python -m benchmarks sampling
 
 bench-adaptive: .venv/.installed-dev
 	$(BIN)/python -m benchmarks adaptive

@@ -1,4 +1,4 @@
-"""`python -m benchmarks [speed|scale|choice|adaptive|release]`. A missed target exits with 1."""
+"""`python -m benchmarks [NAME]`, as the Makefile runs it. A missed target exits with 1."""
 
 import sys
 import tempfile
@@ -9,7 +9,7 @@ from ionofilter.support.cache import prepare_process
 
 def main(which: str = "speed") -> int:
     prepare_process()  # before NumPy loads: one thread, for the peers too
-    from benchmarks import adaptive, choice, kernel, reading, release, scale, workflow
+    from benchmarks import adaptive, choice, kernel, reading, release, sampling, scale, workflow
     from benchmarks.harness import Targets, simulated_study, snakemake
 
     targets = Targets()
@@ -22,6 +22,8 @@ def main(which: str = "speed") -> int:
             scale.run(folder, targets)
         elif which == "choice":
             choice.run(folder, data, targets)
+        elif which == "sampling":
+            sampling.run(folder, data, targets)
         elif which == "adaptive":
             adaptive.run(folder, data, targets)
         elif which == "release":

@@ -13,7 +13,7 @@ from tqdm import tqdm
 from ionofilter.download.fetching import fetch
 from ionofilter.download.holdings import HOLDINGS, plain_folder, satellite, spans
 from ionofilter.download.orders import Order, held_products
-from ionofilter.errors import InputError, suggest
+from ionofilter.errors import InputError, as_path, suggest
 from ionofilter.products.builtin import builtin_missions, builtin_name
 from ionofilter.study.config.loading import read_config
 from ionofilter.study.config.models import read_cycles
@@ -43,7 +43,7 @@ def _for_a_study(arguments: Namespace) -> tuple[list[Order], list[str]]:
     if arguments.cycles or arguments.output:
         raise InputError("--config: the config gives the cycles and folders. Drop --cycles and -o.")
     settings = [word for word in arguments.config if "=" in word and not os.path.exists(word)]
-    files = [Path(os.path.expanduser(word)) for word in arguments.config if word not in settings]
+    files = [Path(as_path(word, "--config")) for word in arguments.config if word not in settings]
     config, only = read_config(files, settings), arguments.mission and _satellite(arguments.mission)
     orders: dict[tuple[str, str], Order] = {}
     lacking = []
@@ -91,6 +91,8 @@ def _announce(order: Order) -> None:
         print("  Sea level can step by 2 cm between baselines; a study warns of that.")
     if order.counts["damaged"]:
         print(f"  Damaged here, and so fetched again: {counted(order.counts['damaged'], 'file')}")
+    for name in sorted(getattr(order.archive, "closed", ())):
+        print(f"  Warning: the collection {name} is withdrawn, or closed to your account.")
     sys.stdout.flush()
 
 

@@ -46,7 +46,8 @@ class Login:
                     raise
             return self._current
 
-    def use(self, ask: Callable[[Any], T]) -> T:
+    def use(self, ask: Callable[[Any], T], may_be_closed: bool = False) -> T:
+        """A refusal of a fresh token is the login's fault, unless what is asked `may_be_closed`."""
         first = self._get()
         try:
             return ask(first)
@@ -56,6 +57,6 @@ class Login:
         try:
             return ask(self._get(expired=first))
         except Failure as failure:
-            if failure.status == 401:
+            if failure.status == 401 and not may_be_closed:
                 raise InputError(self._refused) from None
             raise

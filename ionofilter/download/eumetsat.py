@@ -1,6 +1,7 @@
 """The EUMETSAT Data Store, through `eumdac`. Of each product, only the standard file is taken."""
 
 import re
+from collections.abc import Iterator
 from functools import partial
 from importlib import import_module
 from typing import Any
@@ -18,6 +19,11 @@ _STANDARD = re.compile(r"(standard_measurement|_STD_[^/]*)\.nc$")
 _USUAL_SIZE = 4_000_000  # the search tells only the size of the whole product
 
 
+def _searching(collection: Any, query: dict[str, Any]) -> Iterator[Any]:
+    """It asks nothing before its first product is wanted."""
+    yield from collection.search(**query)
+
+
 class Eumetsat:
     label = "the EUMETSAT Data Store"
 
@@ -32,6 +38,7 @@ class Eumetsat:
             SyntaxError,
             AttributeError,
         )
+        self.closed: set[str] = set()
         self._login = Login(self._log_in, f"EUMETSAT refused the API key. {_WHERE}")
 
     def _log_in(self) -> Any:
@@ -42,22 +49,23 @@ class Eumetsat:
             raise InputError(f"{path}: it holds no API key. {_WHERE}") from None
         token = self._library.AccessToken((key, secret))
         with web.as_failures(*self._errors):
-            str(token)  # this fetches it
+            web.in_time(partial(str, token))  # this fetches it
         return self._library.DataStore(token)
 
     def _search(self, name: str, cycle: int, store: Any) -> list[Offer]:
         offers, collection = [], store.get_collection(name)
         with web.as_failures(*self._errors):
             wanted = {"sat": self._satellite, "timeliness": "NT", "cycle": cycle}
-            query = {
-                key: value for key, value in wanted.items() if key in collection.search_options
-            }
+            options = web.in_time(lambda: collection.search_options)
+            query = {key: value for key, value in wanted.items() if key in options}
             if "cycle" not in query:
                 query["title"] = f"S3?_SR_2_WAT_*_{cycle:03d}_*"
-            for product in collection.search(**query):
+            found = ((product, product.entries) for product in _searching(collection, query))
+            while item := web.in_time(lambda: next(found, None)):
+                product, entries = item
                 ids = {"collection_id": name, "product_id": str(product)}
                 home = store.urls.get("datastore", "download product", vars=ids)
-                urls = {e: f"{home}/entry?{urlencode({'name': e})}" for e in product.entries}
+                urls = {e: f"{home}/entry?{urlencode({'name': e})}" for e in entries}
                 manifest = next((urls[e] for e in urls if e.endswith("xfdumanifest.xml")), None)
                 for entry in filter(_STANDARD.search, urls):
                     expected = partial(self._expected, manifest, entry.rpartition("/")[2])
@@ -81,13 +89,20 @@ class Eumetsat:
         return Expected()
 
     def offers(self, cycle: int) -> list[Offer]:
+        """A reprocessing is withdrawn when the next one is out, and some need a licence."""
         offers = []
-        for name in self._collections:
+        for name in (name for name in self._collections if name not in self.closed):
             try:
-                offers += self._login.use(partial(self._search, name, cycle))
+                offers += self._login.use(partial(self._search, name, cycle), may_be_closed=True)
             except Failure as failure:
-                if failure.status != 404:  # a reprocessing is withdrawn when the next one is out
+                if failure.status not in (401, 403, 404):
                     raise
+                self.closed.add(name)
+        if self.closed.issuperset(self._collections):
+            raise InputError(
+                f"{self.label}: the collections {', '.join(self._collections)} are withdrawn, or "
+                "closed to your account. Check its licences there, or upgrade ionofilter."
+            )
         return offers
 
     def read(self, url: str) -> bytes:
@@ -95,7 +110,7 @@ class Eumetsat:
 
         def ask(store: Any) -> bytes:
             with web.as_failures(*self._errors):
-                auth = store.token.auth
+                auth = web.in_time(lambda: store.token.auth)
             with web.new_session() as session:
                 return web.read(session, url, auth=auth)
 

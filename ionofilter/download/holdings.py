@@ -15,7 +15,7 @@ class Holding(NamedTuple):
     collections: tuple[str, ...] = ()
 
 
-_SENTINEL3 = Holding("eumetsat", ("EO:EUM:DAT:0415", "EO:EUM:DAT:0834", "EO:EUM:DAT:0586"))
+_SENTINEL3 = Holding("eumetsat", ("EO:EUM:DAT:0415", "EO:EUM:DAT:0834"))
 _SENTINEL6A = "JASON_CS_S6A_L2_ALT_LR_RED_OST_NTC"
 
 HOLDINGS = {

@@ -7,6 +7,7 @@ import random
 import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
 from email.utils import parsedate_to_datetime
 from typing import Any, TypeVar
@@ -79,6 +80,22 @@ def as_failures(*also: type[Exception]) -> Iterator[None]:
             if isinstance(cause, ConnectTimeoutError):  # also a refusal, or an unknown host
                 raise Unreachable("no connection could be made") from None
         raise Failure("the reply was cut off, late or unreadable") from None
+
+
+def in_time(ask: Callable[[], T]) -> T:
+    """For a client library that would wait for ever on a silent server. Its thread is left to."""
+    answer: Future[T] = Future()
+
+    def work() -> None:
+        try:
+            answer.set_result(ask())
+        except Exception as error:
+            answer.set_exception(error)
+
+    threading.Thread(target=work, daemon=True).start()
+    if not wait([answer], sum(TIMEOUT)).done:
+        raise Unreachable(f"it gave no answer within {sum(TIMEOUT):g} s")
+    return answer.result()
 
 
 def new_session() -> requests.Session:

@@ -6,6 +6,7 @@ import json
 import logging
 import ssl
 import sys
+import threading
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -17,6 +18,7 @@ import trustme
 import xarray as xr
 
 import ionofilter
+from ionofilter.download import web
 from ionofilter.simulate.products import simulate_pass
 
 SECRET = "s3cr3t"
@@ -224,3 +226,37 @@ def test_eumetsat_with_a_bad_key_or_none(store, download):
     assert "refused the API key" in output and SECRET not in output
     Path("eumdac/credentials").unlink()
     assert "eumdac set-credentials" in download(*S3, status=1)
+
+
+@pytest.mark.parametrize("status", [401, 403, 404])
+def test_eumetsat_goes_on_without_a_closed_collection_and_says_so(store, download, status):
+    answer, closed = store.answer, ["0415"]
+
+    def closing(request):
+        if request.query.get("pi", "")[-4:] in closed:
+            return as_json({"title": "Closed"}, status)
+        return answer(request)
+
+    store.answer = closing
+    assert "EO:EUM:DAT:0415 is withdrawn, or closed" in download(*S3)
+    assert len(held()) == 3
+    assert not any("0586" in request.query.get("pi", "") for request in store.requests)
+    closed.append("0834")
+    assert "closed to your account. Check its licences" in download(*S3, status=1)
+
+
+def test_a_search_that_stalls_times_out(store, download, monkeypatch):
+    answer, over = store.answer, threading.Event()
+
+    def stalling(request):
+        if request.path.endswith("/os"):
+            over.wait(60)
+        return answer(request)
+
+    store.answer = stalling
+    monkeypatch.setattr(web, "TIMEOUT", (0.25, 0.25))
+    monkeypatch.setattr(web, "_TRIES", 2)
+    try:
+        assert "it gave no answer within 0.5 s" in download(*S3, status=1)
+    finally:
+        over.set()

@@ -4,6 +4,8 @@ import os
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from ionofilter.support.paths import expanded
+
 
 class InputError(ValueError):
     """Bad input. The message names the file or key, the cause and the remedy."""
@@ -18,10 +20,13 @@ def wrong_type(name: str, given: object, wanted: str) -> InputError:
 
 
 def as_path(given: object, name: str) -> str:
-    """A path as text, with `~` expanded."""
+    """A path as text, with `~` and environment variables expanded."""
     if not isinstance(given, str | bytes | os.PathLike) or "\0" in os.fsdecode(given):
         raise wrong_type(name, given, "a path")
-    return os.path.expanduser(os.fsdecode(given))
+    try:
+        return expanded(os.fsdecode(given))
+    except ValueError as error:
+        raise InputError(f"{name}: {error}.") from None
 
 
 def damaged_work_file(path: object) -> InputError:

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ionofilter.errors import InputError, suggest, wrong_type
+from ionofilter.errors import InputError, as_path, suggest, wrong_type
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.products.builtin import builtin_name, describe, describe_entry
 from ionofilter.products.missions import Mission
@@ -51,7 +51,7 @@ def resolve_mission(given: MissionLike, where: str = "mission") -> Mission:
         return _from_settings(given, "", where)
     if not isinstance(given, str | PathLike):
         raise wrong_type(where, given, "a mission's name, a YAML file or a dict")
-    text = os.path.expanduser(given)
+    text = as_path(given, where)
     if "." not in text and "/" not in text and (builtin_name(text) or not os.path.isfile(text)):
         return describe(text, {}, where)
     path, _, name = (

@@ -3,12 +3,15 @@
 import codecs
 from collections.abc import Mapping
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from ionofilter.errors import InputError
+
+MOST_VALUES = 200_000  # a few lines of nested aliases can stand for billions
 
 
 def as_typed(text: str) -> int | float | str:
@@ -46,9 +49,26 @@ _Loader.add_constructor("tag:yaml.org,2002:float", _Loader.construct_number)
 _Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda _, node: node.value)
 
 
+def _size(node: yaml.Node | None, known: dict[int, int]) -> int:
+    """Its values, with each alias counted as all that it stands for."""
+    if not isinstance(node, yaml.CollectionNode):
+        return 1
+    if id(node) not in known:
+        inside = chain(*node.value) if isinstance(node, yaml.MappingNode) else node.value
+        known[id(node)] = 1 + sum(_size(part, known) for part in inside)
+    return known[id(node)]
+
+
 def parse_yaml(text: str, where: str) -> Any:
     try:
+        if _size(yaml.compose(text, _Loader), {}) > MOST_VALUES:
+            raise InputError(
+                f"{where}: with its aliases written out it has over {MOST_VALUES:,} values, which "
+                "is our limit. Nest fewer aliases."
+            )
         return yaml.load(text, _Loader)
+    except RecursionError:
+        raise InputError(f"{where}: it nests too deeply, or holds itself. Flatten it.") from None
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         line = f", line {mark.line + 1}" if mark else ""

@@ -37,7 +37,13 @@ def _mappings(hasty: Any, careful: Any) -> Iterator[tuple[Any, Any]]:
             yield from _mappings(*pair)
 
 
-def _stands_alone(given: dict[str, Any]) -> bool:
+def default_config(*folders: Path) -> Path:
+    """That of the first folder that has one, or else the shipped study of simulated products."""
+    own = (folder / DEFAULT_CONFIG for folder in folders)
+    return next(filter(Path.exists, own), shipped(DEFAULT_CONFIG))
+
+
+def stands_alone(given: dict[str, Any]) -> bool:
     missions = given.get("missions", {})
     if not isinstance(missions, dict):
         return True  # the check will say what is wrong with it
@@ -45,13 +51,16 @@ def _stands_alone(given: dict[str, Any]) -> bool:
 
 
 def load_config(
-    parsed: dict[str, Any], files: Iterable[str | Path] = (), typed: Iterable[str] = ()
+    parsed: dict[str, Any],
+    files: Iterable[str | Path] = (),
+    typed: Iterable[str] = (),
+    default: Path | None = None,
 ) -> StudyConfig:
     """Check a config. `files` are those that Snakemake read it from, and `typed` the words after
     `--config`, of which it makes numbers too readily.
 
-    A config that says where its data are stands alone. Any other is laid over the folder's
-    `config/config.yaml`, whose grid it replaces if it has one.
+    A config that says where its data are stands alone. Any other is laid over the `default`,
+    which is usually the folder's `config/config.yaml`, and whose grid it replaces if it has one.
     """
     given, paths = dict(parsed), [Path(file) for file in files]
     for path in reversed(paths):
@@ -63,8 +72,11 @@ def load_config(
         with suppress(ValueError):
             if type(given.get(key)) in (int, float) and given[key] == float(text):
                 given[key] = as_typed(text)
-    if not _stands_alone(given):
-        default = Path(DEFAULT_CONFIG) if Path(DEFAULT_CONFIG).exists() else shipped(DEFAULT_CONFIG)
+        if text.lstrip().startswith("{") and key in StudyConfig.model_fields:
+            careful = parse_yaml(text, f"--config {key}")  # Snakemake takes `null` there for text
+            given = _repair(given, {key: yaml.load(text, yaml.BaseLoader)}, {key: careful})
+    if not stands_alone(given):
+        default = default or default_config(Path())
         base = read_yaml(default)
         if "grid" in given:
             base.pop("grid", None)
@@ -75,14 +87,24 @@ def load_config(
         raise InputError(f"{', '.join(map(str, paths)) or 'config'}: {error}") from None
 
 
+def read_setting(setting: str) -> dict[str, Any]:
+    """`KEY=VALUE`, where dots in the key lead to a nested one."""
+    key, equals, text = setting.partition("=")
+    if not equals:
+        raise InputError(
+            f"--config {setting}: no value. Write it as KEY=VALUE, and put `--` before a target."
+        )
+    value = parse_yaml(text, f"--config {key}")
+    for part in reversed(key.strip().split(".")):
+        value = {part: value}
+    return dict(value)
+
+
 def read_config(files: Sequence[Path], settings: Iterable[str] = ()) -> StudyConfig:
     """The config that a run would take from `--configfile` and `--config`."""
     given: dict[str, Any] = {}
     for path in files:
         given = overlay(given, read_yaml(path))
     for setting in settings:
-        key, equals, text = setting.partition("=")
-        if not equals:
-            raise InputError(f"--config {setting}: no value. Write it as KEY=VALUE.")
-        given = overlay(given, {key: parse_yaml(text, f"--config {key}")})
+        given = overlay(given, read_setting(setting))
     return load_config(given, files)

@@ -6,8 +6,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, create_model, field_validator, model_validator
 
+from ionofilter.errors import InputError
 from ionofilter.products.builtin import builtin_name
 from ionofilter.products.missions import Mission
+from ionofilter.support.paths import expanded
 from ionofilter.support.validation import FormatVersion, Many, Model, listed, or_empty
 from ionofilter.support.yaml_text import as_typed, overlay
 from ionofilter.version import FORMAT_VERSION
@@ -210,8 +212,16 @@ class StudyConfig(Model):
 
     def patterns(self, mission: str) -> list[str]:
         """Where a mission's products are."""
-        root, paths = os.path.expanduser(self.data_dir), self.missions[mission].products
-        return [os.path.join(root, os.path.expanduser(path)) for path in paths]
+        root, paths = self.data_dir, self.missions[mission].products
+        try:
+            return [os.path.join(root, expanded(path, root)) for path in paths]
+        except ValueError as error:
+            raise InputError(f"missions.{mission}.products: {error}.") from None
+
+    @field_validator("data_dir", "results_dir")
+    @classmethod
+    def _expand(cls, path: str) -> str:
+        return expanded(path)
 
     @field_validator("missions", mode="before")
     @classmethod

@@ -163,3 +163,15 @@ def test_a_folder_named_like_a_number(name):
     assert cycle.files[0].path.startswith(f"{name}/")
     given = {"missions": {"jason3": {"products": "."}}, "data_dir": float(name)}
     assert load_config(given, typed=[f"data_dir={name}"]).data_dir == name
+
+
+@pytest.mark.parametrize("form", ["[{0}]", "{{<<: [{0}]}}"])
+def test_aliases_that_nest_are_refused_by_their_size(form):
+    lines = ["a0: &a0 {x: 1}"]
+    lines += [f"a{k}: &a{k} " + form.format(", ".join([f"*a{k - 1}"] * 9)) for k in range(1, 12)]
+    Path("big.yaml").write_text("\n".join(lines))
+    with pytest.raises(InputError, match=r"big\.yaml: .* over 200,000 values"):
+        load_config({}, ["big.yaml"])
+    Path("big.yaml").write_text("sets: &a {a: *a}")
+    with pytest.raises(InputError, match="holds itself"):
+        load_config({}, ["big.yaml"])

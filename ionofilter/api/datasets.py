@@ -1,6 +1,7 @@
 """Products as xarray Datasets, and the filter on them."""
 
 import warnings
+import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from os import PathLike
@@ -13,10 +14,12 @@ import xarray as xr
 from ionofilter.api.arrays import check_parameters, filter_arrays
 from ionofilter.api.missions import MissionLike, resolve_mission
 from ionofilter.errors import InputError, InputWarning, as_path, wrong_type
+from ionofilter.filter.agreement import difference_mm, disagreement
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.result import Flag
 from ionofilter.products.builtin import builtin_name, describe
-from ionofilter.products.decode import decode, decode_time, to_datetime
+from ionofilter.products.checks import other_mission
+from ionofilter.products.decode import EPOCH, decode, decode_time, to_datetime
 from ionofilter.products.editing import sea_level_failures
 from ionofilter.products.finding import find_product
 from ionofilter.products.missions import Mission
@@ -79,6 +82,9 @@ def open_product(
         "ocean": ("time", product.ocean, {"long_name": "open, ice-free ocean"}),
         "range_noise": along(product.noise, "standard error of the 1-Hz range"),
     }
+    code = zlib.crc32(repr((product.mission.label, product.mission.parameters)).encode()) % 10**6
+    meaning = "tells apart the missions and presets of Datasets that were joined"
+    variables["preset_code"] = "time", np.full(len(product.masked), code), {"long_name": meaning}
     for name, (role, *about) in _OPTIONAL.items():
         if role in product.fields:
             variables[name] = along(product.fields[role], *about)
@@ -121,6 +127,25 @@ def _seconds(time: xr.DataArray) -> Any:
     return time.values
 
 
+def _joined(dataset: xr.Dataset, mission: Mission) -> str:
+    """`xr.concat` keeps the attributes of its first part, so only the records can tell."""
+    if (
+        "preset_code" in dataset.variables
+        and pd.Series(dataset["preset_code"].values.ravel()).nunique() > 1
+    ):
+        return (
+            f"it joins products of several missions or presets, and names only {mission.label}. "
+            "Filter each before you join them"
+        )
+    time = _seconds(dataset["time"])
+    if time.dtype.kind != "M" or time.ndim != 1:
+        return ""
+    fields = {"time": (time - EPOCH) / np.timedelta64(1, "s")}
+    places = (name for name in ("latitude", "longitude") if name in dataset.variables)
+    fields |= {name: dataset[name].values for name in places if dataset[name].shape == time.shape}
+    return other_mission(fields, mission)
+
+
 def _doubts(dataset: xr.Dataset, parameters: FilterParameters) -> Iterator[str]:
     """How the result may differ from that of the product."""
     if "usable" not in dataset.variables:
@@ -154,6 +179,10 @@ def filter_dataset(dataset: xr.Dataset, parameters: FilterParameters | None = No
             raise InputError(f"dataset: it has no `{name}`. Use open_product, or rename yours.")
     flight: dict[str, Any] = {}
     if mission := _mission_of(dataset):
+        if joined := _joined(dataset, mission):
+            if parameters is None:
+                raise InputError(f"dataset: {joined}.")
+            warnings.warn(f"dataset: {joined}.", InputWarning, stacklevel=2)
         parameters = parameters or mission.parameters
         flight = {"spacing": mission.spacing_s, "ground_speed": mission.ground_speed}
     if parameters is None:
@@ -174,6 +203,9 @@ def filter_dataset(dataset: xr.Dataset, parameters: FilterParameters | None = No
     given = np.ma.masked_array(time, masked & np.ones(time.shape, bool))
     result = filter_arrays(given, raw.values, parameters, **others, **flight)
     result.flag[masked & ~pd.isna(time)] = Flag.NONE_EDITED
+    compared = mission and parameters == mission.parameters and "iono_agency" in dataset.variables
+    if compared and (doubt := disagreement(difference_mm(result, dataset["iono_agency"].values))):
+        warnings.warn(f"dataset: {doubt}.", InputWarning, stacklevel=2)
 
     out = dataset.drop_vars("iono_uncertainty", errors="ignore")
     for name, values in result_series(result, slice(None)).items():

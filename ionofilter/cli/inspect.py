@@ -11,9 +11,20 @@ from ionofilter.products.editing import meets
 from ionofilter.products.product import Product
 from ionofilter.products.reader import read_product
 from ionofilter.products.sea_level import rebuild
+from ionofilter.products.series import against_agency
 from ionofilter.products.sources import keeping_containers_open
 
 _OPTIONAL = {"raw": "raw", "agency": "agency-filtered", "gim": "GIM"}
+
+
+def _ocean(product: Product) -> str:
+    tests = [role for role, limits in product.mission.ocean.items() if limits]
+    lacking = " or ".join(role for role in tests if role not in product.fields)
+    if "surface" in tests and "surface" not in product.fields:
+        return f"; it has no {lacking} flag, so which are ocean is unknown"
+    if lacking:
+        return f", of which {product.ocean.sum()} are ocean, but it has no {lacking} flag"
+    return f", of which {product.ocean.sum()} are open, ice-free ocean"
 
 
 def _facts(product: Product) -> dict[str, str]:
@@ -21,8 +32,9 @@ def _facts(product: Product) -> dict[str, str]:
     place = {"cycle": product.cycle, "pass": product.pass_number, "baseline": product.baseline}
     facts = {
         "mission": about["mission_name"],
-        "pass": ", ".join(f"{key} {value}" for key, value in place.items() if value or value == 0),
-        "records": f"{len(time)}, of which {product.ocean.sum()} are open, ice-free ocean",
+        "pass": ", ".join(f"{key} {value}" for key, value in place.items() if value or value == 0)
+        or "neither its name nor its header tells",
+        "records": f"{len(time)}{_ocean(product)}",
         "corrections": ", ".join(v for k, v in _OPTIONAL.items() if k in product.fields) or "none",
     }
     if np.isfinite(time).any():
@@ -37,7 +49,8 @@ def _facts(product: Product) -> dict[str, str]:
     sea_level = rebuild(product.fields, product.mission)
     checked = f", within {sea_level.misfit * 1e3:.1f} mm of ssha" if sea_level.misfit >= 0 else ""
     facts["sea level"] = sea_level.note or f"rebuilt from its terms{checked}"
-    return facts | ({"notes": "; ".join(product.notes)} if product.notes else {})
+    notes = "; ".join(filter(None, [*product.notes, against_agency(product)]))
+    return facts | ({"notes": notes} if notes else {})
 
 
 @keeping_containers_open()

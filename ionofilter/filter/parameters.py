@@ -1,5 +1,6 @@
 """The parameters of the filter. Names in capitals are those of Nencioli (2021), table 1."""
 
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any, Literal, Self
 
@@ -103,6 +104,14 @@ def reads(scheme: str, name: str) -> bool:
     """Whether a scheme uses a parameter."""
     return name in ("scheme", "sea_state_denoising") or name.startswith("adaptive_") == (
         scheme == "adaptive"
+    )
+
+
+def ignoring(scheme: str, names: Iterable[str]) -> str:
+    """A warning about those of some parameters that a scheme does not read, or no text."""
+    unread = ", ".join(name for name in names if not reads(scheme, name))
+    return (
+        bool(unread) * f"the {scheme} scheme ignores {unread}. Leave that out, or change `scheme`"
     )
 
 

@@ -8,6 +8,8 @@ from ionofilter.products.builtin import builtin_missions
 from ionofilter.products.missions import Mission
 from ionofilter.products.sources import Source
 
+_VARIANTS = ("reduced", "enhanced", "standard")  # of a Sentinel-3 folder, however it is named
+
 
 def other_mission(source: Source, found: str, mission: Mission) -> InputError:
     return InputError(
@@ -49,7 +51,9 @@ def best_variants(sources: list[Source]) -> list[Source]:
         key: object = source
         score = (0, 0, "", 0, "")
         folder = os.path.dirname(str(source))
-        if (name := mission_by_name(source)) and re.search(r"\.SEN[36](\.\w+){0,2}$", folder):
+        if variant := re.search(r"/(reduced|enhanced|standard)_measurement\.", f"/{source}"):
+            key, score = folder, (0, 0, "", _VARIANTS.index(variant[1]), "")
+        elif (name := mission_by_name(source)) and re.search(r"\.SEN[36](\.\w+){0,2}$", folder):
             mission = builtin_missions()[name]
             key, score = folder, rank(name_facts(source, mission), mission)
         if key not in best or score > best[key][0]:

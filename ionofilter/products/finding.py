@@ -4,10 +4,11 @@ import glob
 import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import IO
 
 from ionofilter.errors import InputError
 from ionofilter.products.file_names import best_variants
-from ionofilter.products.sources import Source, has_product_name, members, unreadable
+from ionofilter.products.sources import Source, is_product, members, unreadable
 
 _STUDY_FOLDERS = ("work", "grids", "filtered", "simulated")
 
@@ -23,6 +24,13 @@ def _written_by_a_study(folder: str | Path) -> bool:
     return name in _STUDY_FOLDERS and any(map(os.path.exists, marks))
 
 
+def _is_product(path: str) -> bool:
+    def open_it() -> IO[bytes]:  # a pipe would wait for ever
+        return open(path if os.path.isfile(path) else os.devnull, "rb")
+
+    return is_product(path.rpartition("/")[2], open_it)
+
+
 def _walk(folder: str, seen: set[str]) -> Iterator[str]:
     real = os.path.realpath(folder)
     if real in seen:
@@ -36,7 +44,7 @@ def _walk(folder: str, seen: set[str]) -> Iterator[str]:
         if entry.is_dir():
             if not entry.name.startswith(".") and not _written_by_a_study(entry.path):
                 yield from _walk(entry.path, seen)
-        elif has_product_name(entry.name):
+        elif _is_product(entry.path):
             yield entry.path
 
 
@@ -51,9 +59,7 @@ def _expand(pattern: str) -> list[str]:
     named = set(_STUDY_FOLDERS) & set(Path(rest).parts)  # then the user means them
     names = glob.glob(rest, root_dir=stem, recursive=True)
     found = sorted(str(stem / name) for name in names if named or not ours(Path(name)))
-    return [
-        path for path in found if has_product_name(os.path.basename(path)) or os.path.isdir(path)
-    ]
+    return [path for path in found if os.path.isdir(path) or _is_product(path)]
 
 
 def find_files(patterns: Iterable[str]) -> list[str]:

@@ -14,6 +14,8 @@ from ionofilter.support.validation import Many, Model, check, listed, or_empty
 
 REQUIRED = ("time", "latitude", "longitude", "raw")
 
+Time = Annotated[str, Field(pattern=r"^\d{4}-\d\d-\d\d(T\d\d:\d\d(:\d\d)?)?$")]
+
 
 class Limits(Model):
     """A test on one variable. A record with no value for it fails."""
@@ -76,8 +78,10 @@ class Mission(Model):
     """Values of those groups, best first, to choose among copies of a pass."""
     single_frequency_sensors: Many[str] = Field(default_factory=list)
     """Values of `altimeter_sensor_name` whose files have no dual-frequency correction."""
-    second_band_lost: str | None = Field(None, pattern=r"^\d{4}-\d\d-\d\d(T\d\d:\d\d(:\d\d)?)?$")
+    second_band_lost: Time | None = None
     """The time (UTC), such as 2008-01-17T23:23, from which there is no raw correction."""
+    second_band_gaps: list[tuple[Time, Time]] = Field(default_factory=list)
+    """The start and the end of each earlier stretch without one."""
     cautions: dict[str, str] = Field(default_factory=dict)
     """Warnings, by a regular expression on the file's name."""
     frequency_ku_ghz: float = Field(gt=0)

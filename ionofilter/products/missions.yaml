@@ -41,11 +41,17 @@ _any:
         solid_tide: tide_solid
         ocean_tide: [tide_ocean_fes14, tide_ocean_fes22, tide_ocean_got410]
         load_tide: [tide_load_fes14, tide_load_fes22, tide_load_got410]
+        hybrid_mss: mss_hybrid23
+        fes22_tide: tide_ocean_fes22
+        fes22_load: tide_load_fes22
         pole_tide: tide_pole
         frame_offset: ref_frame_offset
       recipes:
         - [range_ku, ssb_ku, mss, dry, wet, solid_tide, ocean_tide, load_tide, pole_tide, dac, frame_offset]
         - [range_ku, ssb_ku, mss, dry, wet, solid_tide, ocean_tide, load_tide, pole_tide, dac]
+        # Newer files build ssha from these terms, and keep the older ones beside them.
+        - [range_ku, ssb_ku, hybrid_mss, dry, wet, solid_tide, fes22_tide, fes22_load, pole_tide, dac, frame_offset]
+        - [range_ku, ssb_ku, hybrid_mss, dry, wet, solid_tide, fes22_tide, fes22_load, pole_tide, dac]
 
 _jason:
   extends: _any
@@ -97,7 +103,7 @@ _gdr_f:
     sig0: data_01/ku/sig0_ocean
     sig0_rms: data_01/ku/sig0_ocean_rms
     off_nadir: data_01/ku/off_nadir_angle_wf_ocean
-    wind: data_01/wind_speed_alt
+    wind: [data_01/wind_speed_alt, data_01/ku/wind_speed_alt] # the second from baseline G
     depth: data_01/depth_or_elevation
     coast: data_01/distance_to_coast
     ssha: data_01/ku/ssha
@@ -176,6 +182,10 @@ jason2:
     - 'JA2_(?:GPS)?(?P<timeliness>[OIG])P(?P<variant>[NRS])_2P(?P<baseline>\w)[PS](?P<cycle>\d{3})_(?P<pass>\d{3})_'
     - 'j2p(?P<pass>\d{4})c(?P<cycle>\d{3})\.nc'
   spacing_s: 1.0202
+  layouts:
+    rads:
+      variables:
+        altitude: [alt_gdre, alt_gdrf, alt_gdrd, alt_gdrcp] # its ssha takes the older orbit
   variables:
     time: [time, data_01/time]
     latitude: [lat, data_01/latitude]
@@ -192,7 +202,7 @@ jason2:
     sig0: [sig0_ku, data_01/ku/sig0_ocean]
     sig0_rms: [sig0_rms_ku, data_01/ku/sig0_ocean_rms]
     off_nadir: [off_nadir_angle_wf_ku, data_01/ku/off_nadir_angle_wf_ocean]
-    wind: [wind_speed_alt, data_01/wind_speed_alt]
+    wind: [wind_speed_alt, data_01/wind_speed_alt, data_01/ku/wind_speed_alt]
     depth: [bathymetry, data_01/depth_or_elevation]
     coast: [rad_distance_to_land, data_01/distance_to_coast]
     ssha: [ssha, data_01/ku/ssha]
@@ -297,6 +307,12 @@ sentinel6a:
     ice: data_01/rad_sea_ice_flag
     mss: data_01/mean_sea_surface_sol1
     ocean_tide: data_01/ocean_tide_sol2
+    barometer: data_01/inv_bar_cor
+  recipes:
+    - *dac
+    - [range_ku, ssb_ku, mss, dry, wet, solid_tide, ocean_tide, pole_tide, dac, internal_tide]
+    # Near-real-time files of baseline F02 leave dac empty.
+    - [range_ku, ssb_ku, mss, dry, wet, solid_tide, ocean_tide, pole_tide, barometer, internal_tide, non_eq_tide]
   editing:
     ice: null # the agency's filter has no ice test; the sea level keeps one
   preset: {median_min_count: 5, lanczos_min_count: 5, spline_rule: sentinel6, spline_distance_km: 240}
@@ -352,7 +368,7 @@ sentinel3a:
   mission_names: [Sentinel 3A, SNTNL-3A]
   file_patterns:
     - 'S3A_SR_2_WAT_(?P<variant>STD|ENH|RED)__(?P<timeliness>\w\w)_(?P<cycle>\d{3})_(?P<pass>\d{3})_(?:\d{8}T\d{6}_){2}(?P<baseline>\w{3})'
-    - 'S3A_SR_2_WAT_+(?:\d{8}T\d{6}_){2}(?P<made>\d{8}T\d{6})_\w{4}_(?P<cycle>\d{3})_\w{14}_(?P<timeliness>\w\w)_(?P<baseline>\w{3})(?:.*(?P<variant>standard|enhanced|reduced))?'
+    - 'S3A_SR_2_(?:WAT|LAN(?:_HY|_SI|_LI)?)_+(?:\d{8}T\d{6}_){2}(?P<made>\d{8}T\d{6})_\w{4}_(?P<cycle>\d{3})_\w{14}_(?P<timeliness>\w\w)_(?P<baseline>\w{3})(?:.*(?P<variant>standard|enhanced|reduced))?'
     - '3ap(?P<pass>\d{4})c(?P<cycle>\d{3})\.nc'
   preference:
     timeliness: [NT, ST, NR]
@@ -433,7 +449,7 @@ sentinel3b:
   mission_names: [Sentinel 3B, SNTNL-3B]
   file_patterns:
     - 'S3B_SR_2_WAT_(?P<variant>STD|ENH|RED)__(?P<timeliness>\w\w)_(?P<cycle>\d{3})_(?P<pass>\d{3})_(?:\d{8}T\d{6}_){2}(?P<baseline>\w{3})'
-    - 'S3B_SR_2_WAT_+(?:\d{8}T\d{6}_){2}(?P<made>\d{8}T\d{6})_\w{4}_(?P<cycle>\d{3})_\w{14}_(?P<timeliness>\w\w)_(?P<baseline>\w{3})(?:.*(?P<variant>standard|enhanced|reduced))?'
+    - 'S3B_SR_2_(?:WAT|LAN(?:_HY|_SI|_LI)?)_+(?:\d{8}T\d{6}_){2}(?P<made>\d{8}T\d{6})_\w{4}_(?P<cycle>\d{3})_\w{14}_(?P<timeliness>\w\w)_(?P<baseline>\w{3})(?:.*(?P<variant>standard|enhanced|reduced))?'
     - '3bp(?P<pass>\d{4})c(?P<cycle>\d{3})\.nc'
   preset: {spline_rule: note} # as in the one file seen
 
@@ -476,6 +492,8 @@ envisat:
     - 'n1p(?P<pass>\d{4})c(?P<cycle>\d{3})\.nc'
   preference:
     variant: [GDR, MWS]
+  # It flew on side B from pass 794 of cycle 47 to pass 847 of cycle 48.
+  second_band_gaps: [["2006-05-15T14:21", "2006-06-21T11:38"]]
   second_band_lost: "2008-01-17T23:23:40"
   frequency_c_ghz: 3.2
   spacing_s: 1.114

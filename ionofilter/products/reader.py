@@ -4,16 +4,18 @@ import hashlib
 import re
 from contextlib import suppress
 from datetime import datetime
+from functools import partial
 from itertools import chain
 
 import numpy as np
 
 from ionofilter.errors import InputError
+from ionofilter.products import checks
 from ionofilter.products.builtin import builtin_missions
 from ionofilter.products.decode import EPOCH, decode, decode_time, snap
 from ionofilter.products.file_names import mission_by_name, name_facts, other_mission
 from ionofilter.products.missions import Mission, squeeze
-from ionofilter.products.netcdf_file import NetcdfFile, opened
+from ionofilter.products.netcdf_file import NetcdfFile, Stored, opened
 from ionofilter.products.product import RANGES, Product, lacking
 from ionofilter.products.sources import Source
 from ionofilter.support.arrays import Bools, Floats
@@ -25,6 +27,7 @@ _HALF_STEP = 0.00005  # of the stored raw correction, in metres
 _CORRECTIONS = ("raw", "agency", "gim")
 _COORDINATES = ("time", "latitude", "longitude")
 _EVERYWHERE = ("altitude", "gim", "dry", "solid_tide")  # these have values over land too
+_HEIGHTS = ("altitude", "range_ku", "range_c")
 _FEW = 5  # records
 CUT = (
     "it was cut to a part of its records. The outlier threshold comes from the whole pass, and "
@@ -64,24 +67,25 @@ def _number(file: NetcdfFile, attribute: str, named: str | None) -> int | None:
     return next(filter(None, numbers), numbers[0] if numbers else None)
 
 
-def read_cycle_number(source: Source, mission: Mission) -> int:
-    """For a file whose name does not tell its cycle."""
+def read_header(source: Source, mission: Mission) -> tuple[int, str]:
+    """The cycle and the processing baseline of a file whose name does not tell its cycle."""
     with opened(source.read(), source) as file:
         _identify(file, source, mission)
-        cycle = _number(file, "cycle_number", None)
+        cycle, baseline = _number(file, "cycle_number", None), file.attribute("processing_baseline")
     if cycle is None:
         raise InputError(
             f"{source}: neither its name nor a `cycle_number` attribute tells its cycle. "
             "Give it back its original name, or leave it out."
         )
-    return cycle
+    return cycle, str(baseline or "")
 
 
 def _spellings(name: str) -> list[str]:
     """What rewrites make of a name in groups: OPeNDAP joins it up, and xarray drops the groups."""
     if "/" not in name:
         return [name]
-    joined = [lead + name.replace("/", mark) for mark in ("_", "__", ".") for lead in ("", mark)]
+    marks = "_", "__", ".", "%2f", "%2F"
+    joined = [lead + name.replace("/", mark) for mark in marks for lead in ("", mark)]
     shorter = [name.split("/", 1)[1]]
     if "/c/" not in name:  # C band's variables share their names with Ku's
         shorter.append(name.rsplit("/", 1)[1])
@@ -101,6 +105,12 @@ def _find(file: NetcdfFile, mission: Mission) -> dict[str, str]:
     return found
 
 
+def _is_coarse(height: Stored) -> bool:
+    """32-bit floats hold an altitude to a decimetre, and 16-bit integers to a quarter of a metre.
+    That is as good as absent."""
+    return height[0].itemsize < (8 if height[0].dtype.kind == "f" else 4)
+
+
 def _read_fields(file: NetcdfFile, source: Source, names: dict[str, str]) -> dict[str, Floats]:
     time = decode_time(file.stored(names["time"]), f"{source}: {names['time']}")
     by_name = {names["time"]: time}
@@ -116,9 +126,7 @@ def _read_fields(file: NetcdfFile, source: Source, names: dict[str, str]) -> dic
                 f"{source}: {name} has the shape {stored[0].shape}, and time {time.shape}. "
                 "Keep all variables along the one dimension of time."
             )
-        # 32 bits hold an altitude to a decimetre: as good as absent.
-        coarse = stored[0].dtype.kind == "f" and stored[0].itemsize < 8
-        if not (coarse and role in ("altitude", "range_ku", "range_c")):
+        if role not in _HEIGHTS or not _is_coarse(stored):
             kind = {"length": role in _CORRECTIONS, "place": role in _COORDINATES}
             values = decode(stored, f"{source}: {name}", **kind)
             by_name[name] = (
@@ -165,8 +173,40 @@ def _single_frequency(file: NetcdfFile, mission: Mission, time: Floats) -> tuple
     sensor, lost = file.attribute("altimeter_sensor_name"), mission.second_band_lost
     if squeeze(sensor) in map(squeeze, mission.single_frequency_sensors):
         return np.ones(len(time), bool), f"{sensor} is a single-frequency altimeter"
-    since = (np.datetime64(lost) - EPOCH) / np.timedelta64(1, "s") if lost else np.inf
-    return time >= since, f"the altimeter is single-frequency from {lost}"
+
+    def seconds(text: str | None) -> float:
+        return float((np.datetime64(text) - EPOCH) / np.timedelta64(1, "s")) if text else np.inf
+
+    single, spans = np.zeros(len(time), bool), []
+    for start, end in (*mission.second_band_gaps, (lost, None)):
+        if (inside := (time >= seconds(start)) & (time < seconds(end))).any():
+            single |= inside
+            spans.append(f"from {start}" + f" to {end}" * bool(end))
+    return single, f"the altimeter is single-frequency {' and '.join(spans)}"
+
+
+def _check_data(file: NetcdfFile, product: Product) -> None:
+    """Every command passes here."""
+    mission, names = product.mission, product.names
+    merged = {
+        role: partial(file.long_name, name)
+        for role, name in names.items()
+        if role in product.fields
+        and any(own.endswith(f"/ku/{name}") for own in mission.variables.get(role, []))
+    }
+    if role := checks.second_band(product.fields, mission, merged):
+        raise InputError(
+            f"{product.source}: {names[role]} holds the C band's values, and not the Ku band's. "
+            "Both bands' groups use the same names, so merge only `data_01` and `data_01/ku`, or "
+            "use the product as it was."
+        )
+    fields = {role: product.fields[role][~product.masked] for role in _COORDINATES if role in names}
+    doubts = (
+        checks.other_spacing(fields["time"], mission.spacing_s),
+        checks.other_mission(fields, mission),
+        checks.coarse_raw(product.fields),
+    )
+    product.notes += filter(None, doubts)
 
 
 def _check_raw(product: Product) -> None:
@@ -187,7 +227,10 @@ def read_product(source: Source, mission: Mission | None = None) -> Product:
         mission = _identify(file, source, mission)
         facts = name_facts(source, mission)
         baseline = str(file.attribute("processing_baseline") or facts.get("baseline", ""))
-        mission = mission.in_layout(file.has).at_baseline(facts.get("baseline", baseline))
+        # The header has the last word, since names get changed.
+        mission = (
+            mission.in_layout(file.has).at_baseline(facts.get("baseline", "")).at_baseline(baseline)
+        )
         names = _find(file, mission)
         if "time" not in names:
             raise lacking(source, mission, ["time"])
@@ -207,6 +250,7 @@ def read_product(source: Source, mission: Mission | None = None) -> Product:
         time = fields["time"][~product.masked]
         if product.masked.sum() > _FEW or _was_cut(file, time, mission.spacing_s):
             product.notes.append(CUT)
+        _check_data(file, product)
         single, why = _single_frequency(file, mission, fields["time"])
 
     product.single_frequency = bool(single.any() and single.all())

@@ -13,6 +13,8 @@ from ionofilter.support.arrays import Floats
 _LARGEST = {"pole_tide": 0.1, "internal_tide": 0.5, "non_eq_tide": 0.5, "load_tide": 0.5}
 _LARGEST |= {"solid_tide": 1, "wet": 1, "gpd_wet": 1, "ssb_ku": 1.5, "dry": 3, "mss": 150}
 _LARGEST |= {"dac": 3, "barometer": 2, "high_frequency": 3, "ocean_tide": 12, "got_tide": 12}
+_LARGEST |= {"hybrid_mss": 150, "fes22_tide": 12, "fes22_load": 0.5}
+_ROUGH_M = 0.005  # between neighbours; the misfit of a wrong recipe changes slowly
 _SHARE, _FEW = 0.1, 10  # of the records that must pass it; and the records needed to tell
 #: Terms of a few centimetres, without which sea level is still worth scoring.
 _MINOR = {"pole_tide", "internal_tide", "non_eq_tide", "load_tide", "high_frequency"}
@@ -107,13 +109,22 @@ def rebuild(fields: dict[str, Floats], mission: Mission) -> SeaLevel:
             return best
         # A term can be missing under a good ssha: Sentinel-6 cannot store a tide past 3.27 m.
         return best._replace(values=np.where(np.isnan(best.values), target, best.values))
+    if best and best.values is not None and target is not None:
+        steps = np.abs(np.diff(best.values - target))
+        if len(steps := steps[np.isfinite(steps)]) and np.median(steps) > _ROUGH_M:
+            note = (
+                "its heights (altitude and range) are too coarse to rebuild sea level, with "
+                f"a noise of {np.median(steps) * 1e3:.0f} mm, so {_ONLY_SSHA}"
+            )
+            return SeaLevel(target, _FROM_SSHA, np.nan, note)
     if best and not lacking[0]:
         return best._replace(
             note=f"the rebuilt sea level parts from the product's ssha by up to "
             f"{best.misfit * 1e3:.1f} mm. Check the mission's `recipes` against this baseline"
         )
     names = ", ".join(_name(mission, r) for r in min(filter(None, lacking), key=len, default=[]))
+    absent = f"sea level terms are absent, or heights too coarse in 16 or 32-bit storage ({names})"
     if target is None:
-        return SeaLevel(None, "", np.nan, f"it has no usable ssha, and lacks the terms {names}")
-    note = f"sea level terms are absent or only 32-bit ({names}), so {_ONLY_SSHA}"
+        return SeaLevel(None, "", np.nan, f"it has no usable ssha, and {absent}")
+    note = f"{absent}, so {_ONLY_SSHA}"
     return SeaLevel(target, _FROM_SSHA, np.nan, f"{note}. Use standard files to score those points")

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ionofilter.filter.agreement import difference_mm, disagreement
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.result import FilterResult, Flag
 from ionofilter.filter.run import run_filter
@@ -88,3 +89,11 @@ class Series:
             result.outliers,
             None if result.uncertainty is None else restore(result.uncertainty, np.nan),
         )
+
+
+def against_agency(product: Product) -> str:
+    """A warning if the mission's preset does not reproduce the product, or no text."""
+    if "agency" not in product.fields or product.absent:
+        return ""
+    result = Series.of(product).filter(product.mission.parameters)
+    return disagreement(difference_mm(result, product.fields["agency"]))

@@ -2,8 +2,8 @@
 
 import os
 import re
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from typing import IO, NamedTuple
 
@@ -26,9 +26,30 @@ _CONTAINER = r"\.(zip|tar|tgz|tbz2?|txz|tzst)"
 SUFFIX = re.compile(rf"((\.nc4?)+({_CONTAINER})?|{_CONTAINER}){_COMPRESSED}", re.I)
 
 
+#: No ending, or one that a download or a product's folder may have left in place of `.nc`.
+_BARE = re.compile(rf"(^[^.]*|\.(\d+|cdf|netcdf|h5|hdf5?|dat|SEN[36])){_COMPRESSED}", re.I)
+_DATED = re.compile(r"_\d{8}[T_]\d{6}")
+
+
 def has_product_name(name: str) -> bool:
-    hidden = name.startswith(".")
-    return bool(SUFFIX.search(name)) and not hidden and not name.endswith(OUTPUT_SUFFIX)
+    return bool(SUFFIX.search(name)) and not _set_aside(name)
+
+
+def _set_aside(name: str) -> bool:
+    return name.startswith(".") or name.endswith(OUTPUT_SUFFIX)
+
+
+def is_product(name: str, open_it: Callable[[], IO[bytes]]) -> bool:
+    """By its ending. Without one, by the times in an agency's name, or else by its first bytes."""
+    if has_product_name(name):
+        return True
+    if not name or _set_aside(name) or not _BARE.search(name):
+        return False
+    if _DATED.search(name):
+        return True
+    with suppress(*DAMAGE), open_it() as stream:
+        return stream.read(4) in (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
+    return False
 
 
 def unreadable(source: object, error: object) -> InputError:
@@ -118,7 +139,7 @@ def keeping_containers_open() -> Iterator[_Opened]:
 
 def _inside(container: Source, opened: _Opened) -> Iterator[Source]:
     for place, member in enumerate(opened.members(container.path, container.places)):
-        if not has_product_name(member.name.rpartition("/")[2]):
+        if not is_product(member.name.rpartition("/")[2], member.open):
             continue
         name = f"{container.member}/{member.name}" if container.member else member.name
         source = Source(container.path, name, (*container.places, place))

@@ -111,6 +111,20 @@ def test_a_rads_pass_file(jason1, tmp_path):
     )
     assert list(ingested(tmp_path, {"missions": {"jason1": {"products": "in"}}})[0]) == [2]
 
+    # A newer file: its ssha takes other terms and the older orbit, and it keeps all beside them.
+    newer = rads.assign(
+        mss_hybrid23=rads.mss_dtu15 + 0.03,
+        tide_ocean_fes22=rads.tide_ocean_fes14 + 0.02,
+        tide_load_fes22=rads.tide_load_fes14,
+        alt_gdrf=rads.alt_gdre + 0.01,
+        iono_alt_smooth=rads.iono_alt,
+        ssha=ds.ssha - 0.054,
+    )
+    newer.assign_coords(time=since_1985).to_netcdf(tmp_path / "in/j1p0002c001.nc")
+    found = ionofilter.open_product(tmp_path / "in")
+    at = found.ssha.notnull()
+    assert_allclose(found.sla_uncorrected[at], clean.sla_uncorrected[at.values] - 0.054, atol=1e-5)
+
 
 def test_envisat_until_it_lost_its_s_band(sentinel3, tmp_path):
     names = {
@@ -129,6 +143,35 @@ def test_envisat_until_it_lost_its_s_band(sentinel3, tmp_path):
     assert early.iono_filtered.count() > 1000
     with pytest.warns(ionofilter.InputWarning, match="single-frequency from 2008-01-17"):
         assert not ionofilter.open_product(tmp_path / "late.nc").usable.any()
+    on_side_b = ds.time_01 - ds.time_01[0] + 2343 * 86400  # 2006-06-01
+    ds.assign_coords(time_01=ds.time_01.copy(data=on_side_b)).to_netcdf(tmp_path / "b.nc")
+    with pytest.warns(ionofilter.InputWarning, match="from 2006-05-15T14:21 to 2006-06-21"):
+        assert not ionofilter.open_product(tmp_path / "b.nc").usable.any()
+
+
+def test_the_wind_of_jasons_baseline_g(tmp_path):
+    with netCDF4.Dataset(path := simulate_pass(tmp_path, "jason3", 3, 1, 1), "a") as file:
+        wind = file["data_01/ku"].createVariable("wind_speed_alt", "f8", ("time",))
+        wind[:] = np.where(np.arange(len(wind)) % 2, 35, 7)
+    usable = ionofilter.open_product(path).sla_usable
+    assert usable[::2].any() and not usable[1::2].any()
+
+
+def test_the_names_of_nceis_opendap(sentinel6, tmp_path):
+    with netCDF4.Dataset(sentinel6) as source, netCDF4.Dataset(tmp_path / "dap.nc", "w") as target:
+        source.set_auto_maskandscale(False)
+        target.setncatts(source.__dict__)
+        target.createDimension("n", len(source["data_01/time"]))
+        for group in ("data_01", "data_01/ku", "data_01/c"):
+            for name, variable in source[group].variables.items():
+                attributes = dict(variable.__dict__)
+                fill, name = attributes.pop("_FillValue", None), f"{group}/{name}"
+                copy = target.createVariable(
+                    name.replace("/", "%2f"), variable.dtype, ("n",), fill_value=fill
+                )
+                copy[:] = variable[:]
+                copy.setncatts(attributes)
+    xr.testing.assert_equal(filtered(tmp_path / "dap.nc"), filtered(sentinel6))
 
 
 def test_the_sea_level_of_sentinel3_baseline_004(sentinel3, tmp_path, recwarn):

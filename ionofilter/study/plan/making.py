@@ -80,7 +80,7 @@ def _plan_mission(name: str, entry: MissionChoice, config: StudyConfig, plan: Pl
     else:
         patterns, base = config.patterns(name), builtin_name(entry.extends or name)
         try:
-            found = scan(patterns, mission, entry.cycles, bad)
+            found, baselines = scan(patterns, mission, entry.cycles, bad)
         except InputError as error:
             remedy = command_for(base, entry.cycles, patterns) * isinstance(error, NoProducts)
             raise InputError(f"{where}: {error}{remedy}") from None
@@ -92,12 +92,9 @@ def _plan_mission(name: str, entry: MissionChoice, config: StudyConfig, plan: Pl
                 f"{', '.join(patterns)}. Add the files, or change `cycles` or `products`."
                 + command_for(base, absent, patterns)
             )
-        if mission.baseline_presets:
-            sources = (source for stamps in found.values() for source in stamps)
-            baselines = {name_facts(source, mission).get("baseline", "") for source in sources}
-            mission, described = mission.at_baseline(*baselines), mission
-            if mission.preset != described.preset:
-                rows, grid = rows_for(mission)
+        mission, described = mission.at_baseline(*baselines), mission
+        if mission.preset != described.preset:
+            rows, grid = rows_for(mission)
         for cycle, stamps in found.items():
             add(cycle, sorted(stamps.items()), "", sorted(stamps), _passes_in(stamps, mission))
 

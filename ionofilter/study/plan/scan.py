@@ -3,6 +3,7 @@
 import os
 import re
 from collections import defaultdict
+from typing import NamedTuple
 
 from ionofilter.errors import InputError
 from ionofilter.products.builtin import builtin_missions
@@ -28,12 +29,12 @@ class BadFiles:
         self.skipped[str(source)] = str(error).removeprefix(f"{source}: ")
 
 
-def _cycle_of(source: Source, mission: Mission) -> int | None:
-    """By name; None if only the file itself can tell."""
+def _by_name(source: Source, mission: Mission) -> tuple[int, str] | None:
+    """Its cycle and baseline; None if only the file itself can tell."""
     if not source.places and TAR.search(source.path):  # an order, whatever it is named after
         return None
     if facts := name_facts(source, mission):
-        return int(facts["cycle"])
+        return int(facts["cycle"]), facts.get("baseline", "")
     other = builtin_missions().get(mission_by_name(source) or "")
     if other and not mission.is_named(other.mission_names[0]):
         raise other_mission(source, other.label, mission)
@@ -51,26 +52,31 @@ def _stamp(source: Source) -> tuple[int, int]:
     return status.st_size, status.st_mtime_ns
 
 
-def scan(
-    patterns: list[str], mission: Mission, wanted: list[int] | None, bad: BadFiles
-) -> dict[int, dict[Source, tuple[int, int]]]:
-    """The files of each wanted cycle that has any, with their size and time."""
+class Found(NamedTuple):
+    cycles: dict[int, dict[Source, tuple[int, int]]]  # each one's files, with their size and time
+    baselines: set[str]
+
+
+def scan(patterns: list[str], mission: Mission, wanted: list[int] | None, bad: BadFiles) -> Found:
+    """The wanted cycles that have any files."""
     cycles: dict[int, dict[Source, tuple[int, int]]] = defaultdict(dict)
+    baselines = set()
     chosen = None if wanted is None else set(wanted)
 
     def place(source: Source, listed: bool) -> list[Source]:
         """Returns the members, if it is a container whose name does not tell one cycle."""
         try:
-            cycle = _cycle_of(source, mission)
-            if cycle is None and not listed and (inside := members(source)) != [source]:
+            told = _by_name(source, mission)
+            if told is None and not listed and (inside := members(source)) != [source]:
                 return inside
-            if cycle is None:
-                from ionofilter.products.reader import read_cycle_number
+            if told is None:
+                from ionofilter.products.reader import read_header
 
-                cycle = read_cycle_number(source, mission)
-            if chosen is None or cycle in chosen:
+                told = read_header(source, mission)
+            if chosen is None or told[0] in chosen:
                 stamp = _stamp(source)
-                cycles[cycle][source] = stamp
+                cycles[told[0]][source] = stamp
+                baselines.add(told[1])
         except InputError as error:
             bad.add(source, error)
         return []
@@ -79,4 +85,4 @@ def scan(
         for path in find_files(patterns):
             for member in place(Source(path), listed=False):
                 place(member, listed=True)
-    return dict(sorted(cycles.items()))
+    return Found(dict(sorted(cycles.items())), baselines)

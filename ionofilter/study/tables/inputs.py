@@ -12,6 +12,10 @@ from ionofilter.study.plan.paths import MissionPlan
 from ionofilter.support.files import read_json
 
 _INPUT_COLUMNS = ["cycle", "file", "status", "passes", "sha256", "baseline", "sea_level"]
+_OTHER_PRESET = (
+    "the processing baseline in the header has another preset than the study's reference. Give "
+    "each baseline a mission of its own, and the files their original names"
+)
 
 
 def _where(entries: list[dict[str, Any]]) -> str:
@@ -42,6 +46,11 @@ def input_tables(mission: MissionPlan) -> tuple[str, dict[str, pd.DataFrame]]:
     if any((row.values or {}).get("sea_state_denoising") for row in mission.rows):
         for entry in (entry for entry in used if not entry["both_wave_heights"]):
             noted[NO_WAVES].append(entry)
+    described = mission.mission
+    for entry in used:
+        own = described.at_baseline(entry["baseline"]).preset
+        if any(own[k] != v == getattr(mission.reference, k) for k, v in described.preset.items()):
+            noted[_OTHER_PRESET].append(entry)
     warnings = [(f"{note} ({_where(e)})", len(e), e[0]["file"]) for note, e in noted.items()]
     for key, what in (("baseline", "processing baselines"), ("sea_level", "sea level recipes")):
         seen = sorted({entry[key] for entry in used} - {""})

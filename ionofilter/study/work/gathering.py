@@ -121,7 +121,8 @@ def _numbers(readings: list[Reading], mission: Mission) -> list[list[int]]:
                 )
         if own and not claims:
             notes.append("no name or header tells a pass number, so passes count from the first")
-        if own and max(own) > mission.passes_per_cycle + _PASSES_IN_A_GRANULE:
+        last = max([mission.passes_per_cycle, *reading.stated.values()])  # some cycles are longer
+        if own and max(own) > last + _PASSES_IN_A_GRANULE:
             notes.append("it runs past the end of its cycle, and those passes count to this cycle")
     return found
 

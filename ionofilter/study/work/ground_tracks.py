@@ -8,8 +8,17 @@ from numpy.typing import NDArray
 from ionofilter.statistics.bootstrap import Bootstrap
 from ionofilter.statistics.choice import JUDGES
 from ionofilter.study.plan.paths import Plan
+from ionofilter.support.arrays import Ints
 from ionofilter.support.named_sums import flat
 from ionofilter.support.npz import open_arrays
+
+_OVERRUN = 3  # passes by which a granule may run into the next cycle
+
+
+def _tracks(passes: Ints, usual: int) -> Ints:
+    """A cycle that goes on well past the `usual` number of passes is of an orbit that does not
+    repeat them, such as a geodetic one."""
+    return passes - 1 if passes.max(initial=0) > usual + _OVERRUN else (passes - 1) % usual
 
 
 class GroundTracks:
@@ -19,9 +28,8 @@ class GroundTracks:
         for cycle in mission.cycles:
             with open_arrays(mission.batch_files(cycle)[0]) as file:
                 shared[cycle] = {key: file[key] for key in ("passes", "scored", *JUDGES)}
-        tracks = {
-            c: (s["passes"] - 1) % mission.mission.passes_per_cycle for c, s in shared.items()
-        }
+        usual = mission.mission.passes_per_cycle
+        tracks = {c: _tracks(s["passes"], usual) for c, s in shared.items()}
         flown = np.unique(np.concatenate(list(tracks.values())))
         self.size = len(flown)
         self._rows = {cycle: np.searchsorted(flown, own) for cycle, own in tracks.items()}

@@ -1,0 +1,116 @@
+"""What we assume of a product, checked against its own data: spacing, precision, band and mission.
+
+Tools that thin, repack, merge or join files keep the header as it was, so it cannot tell.
+"""
+
+import re
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from ionofilter.geography import EARTH_RADIUS_KM
+from ionofilter.products.missions import Mission
+from ionofilter.support.arrays import Floats
+
+_ENOUGH = 30  # records, to tell anything
+_SHORT_GAP = 30  # steps; thinning leaves shorter gaps, and land longer ones
+_APART_S = 2800  # records this far apart may come from two files
+_FINEST_RAW_M = 0.00025  # products have steps of 0.1 mm
+_LEAST_BAND_RATIO = 3.5  # the second band's delay is over six times the first's
+
+Fields = Mapping[str, Floats]
+
+
+def _median(values: Floats) -> float:
+    known = values[np.isfinite(values)]
+    return float(np.median(known)) if len(known) >= _ENOUGH else np.nan
+
+
+def other_spacing(time: Floats, spacing: float) -> str:
+    """No text if the records follow each other at this many seconds, but for gaps."""
+    steps = np.diff(np.unique(time[np.isfinite(time)]))
+    steps = steps[steps > 0.01 * spacing]  # the rest are repeats
+    skipping = (steps > 1.5 * spacing) & (steps < _SHORT_GAP * spacing)
+    usual = _median(steps)
+    if len(steps) < _ENOUGH or (0.6 < usual / spacing < 1.5 and skipping.mean() < 0.2):
+        return ""
+    found = f"its records have a step of {usual:.3g} s, not {spacing:.3g} s"
+    if 0.6 < usual / spacing < 1.5:
+        found = f"{skipping.mean():.0%} of its steps skip records, as if it had been thinned"
+    return (
+        f"{found}. The filter's windows and counts are made for every 1-Hz record, so values can "
+        "be centimetres off. Use the product as it was"
+    )
+
+
+def other_mission(fields: Fields, mission: Mission) -> str:
+    """No text if all the records can be of this one satellite."""
+    order = np.argsort(fields["time"])
+    time = fields["time"][order]
+    step = np.diff(time)
+    next_door = np.abs(step / mission.spacing_s - 1) < 0.2
+    parts = np.split(np.where(next_door, step, np.nan), np.flatnonzero(step > _APART_S))
+    usual = [value for value in map(_median, parts) if np.isfinite(value)]
+    if usual and max(usual) > 1.01 * min(usual):
+        return (
+            f"some of its records are {min(usual):.3f} s apart and others {max(usual):.3f} s, so "
+            f"it seems to join several missions, all read as {mission.label}. Keep them apart"
+        )
+    if not {"latitude", "longitude"} <= fields.keys():
+        return ""
+    north, east = (np.radians(fields[role][order]) for role in ("latitude", "longitude"))
+    eastward = ((np.diff(east) + np.pi) % (2 * np.pi) - np.pi) * np.cos(north[1:])
+    speed = EARTH_RADIUS_KM * np.hypot(np.diff(north), eastward)[next_door] / step[next_door]
+    # The Earth's rotation, and a mission's other orbits, change it by up to 4 %.
+    strange = np.abs(speed / mission.ground_speed - 1) > 0.08
+    if strange.sum() > max(_ENOUGH, 0.05 * len(speed)):
+        return (
+            f"{strange.sum():,} of its records move at {np.median(speed[strange]):.1f} km/s, and "
+            f"{mission.label} at {mission.ground_speed:.1f}, so they seem to be of another "
+            "mission. Keep each mission apart, and check `mission_name`"
+        )
+    return ""
+
+
+def coarse_raw(fields: Fields) -> str:
+    """The noise fills every step that the stored values allow, so their least difference is one."""
+    raw = fields.get("raw", np.empty(0))
+    raw = raw[np.isfinite(raw)]
+    steps = np.diff(np.unique(raw))
+    if len(raw) < 10 * _ENOUGH or not len(steps) or steps.min() <= _FINEST_RAW_M:
+        return ""
+    return (
+        f"its raw correction is rounded to {steps.min() * 1e3:.2g} mm, where products have 0.1 mm, "
+        "so values differ from the original's. Use the product as it was"
+    )
+
+
+def second_band(fields: Fields, mission: Mission, merged: Mapping[str, Callable[[], str]]) -> str:
+    """The role that holds the second band's values, if any, where it should hold Ku's.
+
+    `merged` gives the long names of the roles whose group was dropped. Both bands' groups use the
+    same names, so whichever was merged last is there.
+    """
+    for role, long_name in merged.items():
+        if re.search(r"\bC[- ]band\b", long_name()) and "Ku" not in long_name():
+            return role
+    if "raw" not in fields:
+        return ""
+    raw = np.where(np.abs(fields["raw"]) < 1, fields["raw"], np.nan)
+    if "gim" in merged:
+        gim, measured = _median(fields["gim"] + 0 * raw), _median(raw)
+        if gim < min(_LEAST_BAND_RATIO * measured, measured - 0.05):
+            return "gim"
+    limits = mission.editing.get("range_rms")
+    if "range_rms" in merged and _median(fields["range_rms"] + 0 * raw) > 0.2 and limits:
+        return "range_rms"
+    if {"altitude", "ssha", "ssha_correction"} <= fields.keys():
+        for terms in mission.recipes:
+            if fields.keys() >= set(terms):
+                bare = fields["altitude"] - sum(fields[role] for role in terms)
+                misfit = bare - fields["ssha"] - fields["ssha_correction"]
+                # By equation 1, the two ranges differ by the raw correction over δf.
+                rest = misfit - raw / mission.frequency_factor
+                if _median(np.abs(np.diff(rest))) < 0.2 * _median(np.abs(np.diff(misfit))):
+                    return "range_ku"
+    return ""

@@ -8,12 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ionofilter.errors import InputError, InputWarning, wrong_type
-from ionofilter.filter.parameters import FilterParameters
+from ionofilter.filter.parameters import FilterParameters, ignoring, reads
 from ionofilter.filter.result import FilterResult
 from ionofilter.filter.sea_state import NO_WAVES
+from ionofilter.products.builtin import builtin_missions
+from ionofilter.products.checks import other_spacing
 from ionofilter.products.decode import EPOCH
 from ionofilter.products.series import Series
 from ionofilter.support.arrays import Floats
+
+#: What the median of each length never passes, if it is in metres.
+_LARGEST_M = {"raw": 0.5, "gim": 0.5, "swh": 20, "swh_c": 20}
 
 
 def _floats(values: ArrayLike, name: str, length: int | None = None) -> Floats:
@@ -47,6 +52,28 @@ def _infer_spacing(time: Floats) -> float:
             "Give time in seconds or as datetime64, or give `spacing`."
         )
     return spacing
+
+
+def _other_unit(name: str, values: Floats | None) -> str:
+    size = np.empty(0) if values is None else np.abs(values[np.isfinite(values)])
+    if not len(size) or np.median(size) <= _LARGEST_M[name]:
+        return ""
+    return (
+        f"its values are typically {np.median(size):.3g}, too large for metres. If they are "
+        "centimetres or millimetres, divide them by 100 or 1,000"
+    )
+
+
+def _ignored(parameters: FilterParameters) -> str:
+    """A value that some mission's preset has may have come with that, and not from the user."""
+    unread = [
+        name
+        for name, field in FilterParameters.model_fields.items()
+        if not reads(parameters.scheme, name)
+        and (value := getattr(parameters, name)) != field.default
+        and all(mission.preset.get(name) != value for mission in builtin_missions().values())
+    ]
+    return ignoring(parameters.scheme, unread)
 
 
 def check_parameters(parameters: object) -> None:
@@ -95,9 +122,15 @@ def filter_arrays(
     given |= {"sig0": sig0, "off_nadir": off_nadir, "swh": swh, "swh_c": swh_c}
     others = {k: None if v is None else _floats(v, k, len(seconds)) for k, v in given.items()}
     values = _floats(raw, "raw", len(seconds))
-    if parameters and parameters.sea_state_denoising and (swh is None or swh_c is None):
-        warnings.warn(f"swh, swh_c: {NO_WAVES}.", InputWarning, stacklevel=2)
-    series = Series(
-        seconds, values, spacing or _infer_spacing(seconds), ground_speed, None, **others
-    )
-    return series.filter(parameters or FilterParameters())
+    parameters, spacing = parameters or FilterParameters(), spacing or _infer_spacing(seconds)
+    doubts = {
+        "time": other_spacing(seconds, spacing),
+        "parameters": _ignored(parameters),
+        "swh, swh_c": NO_WAVES
+        * (parameters.sea_state_denoising and (swh is None or swh_c is None)),
+        **{name: _other_unit(name, (others | {"raw": values})[name]) for name in _LARGEST_M},
+    }
+    for name, doubt in doubts.items():
+        if doubt:
+            warnings.warn(f"{name}: {doubt}.", InputWarning, stacklevel=2)
+    return Series(seconds, values, spacing, ground_speed, None, **others).filter(parameters)

@@ -24,6 +24,7 @@ from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.tables.comparison import Comparison
 from ionofilter.study.tables.csv_files import labelled, read_table, write_table
+from ionofilter.study.tables.doubts import doubts
 from ionofilter.study.tables.inputs import input_tables
 from ionofilter.study.tables.yardstick import check_table, yardstick_warnings
 from ionofilter.support.validation import check
@@ -46,12 +47,20 @@ def _named(sets: object, reference: FilterParameters) -> dict[str, dict[str, Any
         return {str(name): _changes(given, f"sets[{name!r}]") for name, given in sets.items()}
     if not isinstance(sets, Iterable) or isinstance(sets, str | FilterParameters):
         raise wrong_type("sets", sets, "a list of sets, or a dict of them by name")
-    named = {}
+    named: dict[str, dict[str, Any]] = {}
     for k, given in enumerate(sets):
         changes = _changes(given, f"sets[{k}]")
         check(FilterParameters, reference.model_dump() | changes, f"sets[{k}]")
-        named[derived_row(reference, **changes).name] = changes
-    return {name: changes for name, changes in named.items() if name != REFERENCE}
+        if (name := derived_row(reference, **changes).name) in (REFERENCE, *named):
+            warnings.warn(
+                f"sets[{k}]: its scheme reads the same values as in '{name}', so it gets no row of "
+                "its own. Give the sets as a dict by name to keep both.",
+                InputWarning,
+                stacklevel=3,
+            )
+        else:
+            named[name] = changes
+    return named
 
 
 def _entry(mission: Mission) -> tuple[str, dict[str, Any]]:
@@ -77,7 +86,7 @@ def _comparison(plan: Plan, name: str) -> pd.DataFrame:
         warnings.warn(f"products: {warning}.", InputWarning, stacklevel=3)
     comparison = Comparison(plan, name)
     overall, checks = comparison.overall(), check_table(plan, name, comparison.tracks)
-    for warning in yardstick_warnings(plan, overall, checks):
+    for warning in doubts(plan, name) + yardstick_warnings(plan, overall, checks):
         warnings.warn(f"{warning}.", InputWarning, stacklevel=3)
     write_table(plan.table("comparison"), [labelled(overall, name, data)])
     return read_table(plan.table("comparison"))

@@ -1,12 +1,15 @@
 """Presets, and parameters read from a file."""
 
+import warnings
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ionofilter.api.missions import MissionLike, resolve_mission
-from ionofilter.errors import InputError, as_path
+from ionofilter.errors import InputError, InputWarning, as_path
 from ionofilter.filter.parameters import FilterParameters
+from ionofilter.products.builtin import builtin_name
+from ionofilter.products.missions import Mission
 from ionofilter.support.validation import FormatVersion, Model, check
 from ionofilter.support.yaml_text import read_yaml
 from ionofilter.version import FORMAT_VERSION
@@ -21,15 +24,31 @@ def preset(mission: MissionLike) -> FilterParameters:
     return resolve_mission(mission).parameters
 
 
-def read_parameter_values(path: str | PathLike[str]) -> dict[str, Any]:
+class ParameterFile(NamedTuple):
+    path: str
+    values: dict[str, Any]
+    mission: str | None = None  # the built-in one that it was recommended for, if that is known
+
+    def misfit(self, mission: Mission) -> str:
+        """A warning if it is used for another mission, or no text."""
+        if self.mission in (None, builtin_name(mission.label) or self.mission):
+            return ""
+        return (
+            f"{self.path} was recommended for {self.mission}, and is used for {mission.label}. "
+            "Each mission has its own noise and preset, so study this one too"
+        )
+
+
+def read_parameter_file(path: str | PathLike[str]) -> ParameterFile:
     """The parameters that a file sets: as `name: value` lines, or as a study's recommendation."""
     content = read_yaml(Path(as_path(path, "path")))
     check(_Versioned, {"format_version": content.pop("format_version", FORMAT_VERSION)}, str(path))
     if "missions" not in content:
-        return content
+        return ParameterFile(str(path), content)
     try:
-        (entry,) = content["missions"].values()
-        return dict(entry["reference"])
+        ((name, entry),) = content["missions"].items()
+        mission = builtin_name(entry.get("extends") or name)
+        return ParameterFile(str(path), dict(entry["reference"]), mission)
     except (AttributeError, KeyError, TypeError, ValueError):
         raise InputError(
             f"{path}: `missions` must hold one mission with a `reference`. Give a file from a "
@@ -41,5 +60,10 @@ def load_parameters(
     path: str | PathLike[str], mission: MissionLike | None = None
 ) -> FilterParameters:
     """Read a parameter file. What it leaves out comes from the mission's preset, if given."""
-    base = preset(mission).model_dump() if mission is not None else {}
-    return check(FilterParameters, base | read_parameter_values(path), str(path))
+    file, base = read_parameter_file(path), {}
+    if mission is not None:
+        described = resolve_mission(mission)
+        base = described.parameters.model_dump()
+        if misfit := file.misfit(described):
+            warnings.warn(f"{misfit}.", InputWarning, stacklevel=2)
+    return check(FilterParameters, base | file.values, str(path))

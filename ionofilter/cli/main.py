@@ -12,6 +12,7 @@ from typing import NoReturn
 
 from ionofilter.errors import InputError, cannot_write
 from ionofilter.support.cache import prepare_process
+from ionofilter.support.paths import expanded
 from ionofilter.version import __version__
 
 
@@ -22,7 +23,10 @@ def _count(text: str) -> int:
 
 
 def _path(text: str) -> Path:
-    return Path(os.path.expanduser(text))
+    try:
+        return Path(expanded(text))
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -36,6 +40,8 @@ def _parser() -> argparse.ArgumentParser:
     filtering.add_argument(
         "--parameters",
         type=_path,
+        action="append",
+        default=[],
         metavar="FILE",
         help="YAML parameters laid over the mission's preset, such as a study's recommendation",
     )

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from ionofilter.api.missions import resolve_mission
-from ionofilter.api.parameters import read_parameter_values
+from ionofilter.api.parameters import ParameterFile, read_parameter_file
 from ionofilter.errors import InputError
-from ionofilter.filter.parameters import FilterParameters
+from ionofilter.filter.parameters import FilterParameters, ignoring
 from ionofilter.filter.sea_state import NO_WAVES
 from ionofilter.products.finding import find_products
 from ionofilter.products.missions import Mission
 from ionofilter.products.product import Product
 from ionofilter.products.reader import read_product
+from ionofilter.products.series import against_agency
 from ionofilter.products.sources import SUFFIX, Source
 from ionofilter.support.validation import check
 from ionofilter.support.yaml_text import parse_yaml
@@ -48,24 +49,24 @@ class Filtering:
     """How to read and filter each file."""
 
     mission: Mission | None
+    files: list[ParameterFile]
     changes: dict[str, Any]
     where: str
     allow_missing_editing: bool
 
     @classmethod
     def of(cls, arguments: Namespace) -> "Filtering":
-        changes = read_parameter_values(arguments.parameters) if arguments.parameters else {}
+        files = [read_parameter_file(path) for path in arguments.parameters]
+        changes = {name: value for file in files for name, value in file.values.items()}
         for setting in arguments.set:
             name, equals, value = setting.partition("=")
             if not equals or not value.strip():
                 raise InputError(f"--set {setting}: no value. Write it as --set NAME=VALUE.")
             changes[name.strip()] = parse_yaml(value, f"--set {name}")
-        where = ", ".join(
-            filter(None, [str(arguments.parameters or ""), arguments.set and "--set"])
-        )
+        where = ", ".join([*(file.path for file in files), *["--set"] * bool(arguments.set)])
         # What is wrong for any preset is said once, before a file is read.
         check(FilterParameters, {"median_min_count": 1, "lanczos_min_count": 1} | changes, where)
-        return cls(named_mission(arguments), changes, where, arguments.allow_missing_editing)
+        return cls(named_mission(arguments), files, changes, where, arguments.allow_missing_editing)
 
     def read(self, source: Source) -> tuple[Product, FilterParameters]:
         product = read_product(source, self.mission)
@@ -76,4 +77,12 @@ class Filtering:
         parameters = check(FilterParameters, values, f"{source}: {self.where}")
         if parameters.sea_state_denoising and not {"swh", "swh_c"} <= product.fields.keys():
             product.notes.append(NO_WAVES)
+        preset = product.mission.parameters
+        changed = [
+            name for name in self.changes if getattr(parameters, name) != getattr(preset, name)
+        ]
+        doubts = [file.misfit(product.mission) for file in self.files]
+        product.notes += filter(
+            None, [ignoring(parameters.scheme, changed), *doubts, against_agency(product)]
+        )
         return product, parameters

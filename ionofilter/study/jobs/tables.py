@@ -11,6 +11,7 @@ from ionofilter.study.tables.across_missions import MissionScores, across_missio
 from ionofilter.study.tables.choice import Choice
 from ionofilter.study.tables.comparison import Comparison
 from ionofilter.study.tables.csv_files import labelled, write_table
+from ionofilter.study.tables.doubts import doubts
 from ionofilter.study.tables.edges import edge_warnings
 from ionofilter.study.tables.grid import ScoredGrid
 from ionofilter.study.tables.inputs import input_tables
@@ -39,9 +40,9 @@ def _mission_tables(plan: Plan, name: str) -> tuple[str, dict[str, pd.DataFrame]
     overall, checks = comparison.overall(), check_table(plan, name, comparison.tracks)
     choosing, grid = Choice(plan, name, comparison, overall), ScoredGrid(plan, name, overall)
     choice, effects = choosing.recommendation(), sensitivity_table(grid)
-    doubts = yardstick_warnings(plan, overall, checks) + edge_warnings(grid)
-    doubts += [note for note in effects["note"].unique() if note and plan.sampled]
-    warnings = [*((text, 0, "") for text in doubts), *tables["warnings"].to_numpy()]
+    texts = doubts(plan, name) + yardstick_warnings(plan, overall, checks) + edge_warnings(grid)
+    texts += [note for note in effects["note"].unique() if note and plan.sampled]
+    warnings = [*((text, 0, "") for text in texts), *tables["warnings"].to_numpy()]
     tables |= response_tables(grid, comparison, choosing.contenders()) | pareto_tables(overall)
     tables |= choosing.ties() | {
         "comparison": overall,

@@ -38,13 +38,15 @@ def write_fragments(plan: Plan, name: str, data: str, choice: Answer) -> None:
         "The best set that changes only the note's parameters, if it is better beyond doubt."
     )
     plainest = "The fewest changes, in round numbers, that cannot be told from the recommended set."
+    extends = plan.config["missions"][name].get("extends")
     for path, chosen, reason in (
         (plan.recommended_file(name), choice["recommended"], choice["reason"]),
         (plan.same_scheme_file(name), choice["same_scheme_recommended"], same_scheme),
         (plan.plainest_file(name), choice["plainest"], plainest),
     ):
         parameters = effective(plan.missions[name].by_name[chosen].parameters)
-        fragment = {"format_version": FORMAT_VERSION, "missions": {name: {"reference": parameters}}}
+        entry = ({"extends": extends} if extends else {}) | {"reference": parameters}
+        fragment = {"format_version": FORMAT_VERSION, "missions": {name: entry}}
         # In ASCII and on one line, whatever the sets are named.
         reason = reason.replace("²", "^2").encode("unicode_escape").decode()
         header = (

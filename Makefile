@@ -3,7 +3,7 @@ CORES ?= all
 DATA ?= ../shared/data
 BIN := .venv/bin
 
-.PHONY: study test lint bench bench-scale bench-choice bench-sampling bench-adaptive bench-release test-slurm test-wheel test-lowest realism schema lock
+.PHONY: study test lint bench bench-scale bench-choice bench-sampling bench-adaptive bench-release test-slow test-slurm test-wheel test-lowest realism schema lock
 
 study: .venv/.installed
 	@$(BIN)/ionofilter run --cores $(CORES)
@@ -36,6 +36,9 @@ bench-adaptive: .venv/.installed-dev
 
 bench-release: .venv/.installed-dev
 	$(BIN)/python -m benchmarks release
+
+test-slow: .venv/.installed-dev
+	$(BIN)/pytest -m slow
 
 test-slurm: .venv/.installed-dev
 	scripts/with-local-slurm $(BIN)/pytest -m slurm

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ionofilter.errors import InputError
 from ionofilter.study.config.loading import read_config
+from ionofilter.study.locks import remove_stale_locks
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.unneeded import unneeded
@@ -36,6 +37,7 @@ def _agreed(arguments: Namespace) -> bool:
 
 
 def run(arguments: Namespace) -> int:
+    remove_stale_locks(Path())
     if any(Path(".snakemake/locks").glob("*")):
         raise InputError(
             ".snakemake/locks: a study is running here, or was killed. "

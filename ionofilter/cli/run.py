@@ -1,8 +1,9 @@
 """`ionofilter run`: Snakemake, with a progress bar in place of its log."""
 
+import json
 import os
 import re
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from pathlib import Path
 
 import snakemake.cli
@@ -10,41 +11,56 @@ from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
 
 import ionofilter
 from ionofilter.cli import progress
-from ionofilter.errors import InputError
+from ionofilter.cli.flags import Flags, read_flags
+from ionofilter.errors import InputError, as_path
+from ionofilter.study.config.loading import read_setting
+from ionofilter.study.locks import remove_stale_locks
 from ionofilter.study.workflow import Study
 from ionofilter.support.yaml_text import is_utf16, read_yaml
 
-_SAYS_CORES = re.compile(r"-[a-zA-Z]*[cje]|--(cores|jobs|executor|profile|workflow-profile)\b")
-_SAYS_SNAKEFILE = re.compile(r"-s|--snakefile\b")
 
-
-def _defaults(flags: list[str]) -> list[str]:
-    """All cores, and the folder's own Snakefile if it is a study's."""
+def _defaults(flags: Flags) -> list[str]:
+    """All cores, resuming after a kill, and the folder's own Snakefile if it is a study's."""
     defaults, own = ["--logger=ionofilter"], Path("Snakefile")
-    if not any(map(_SAYS_CORES.match, flags)) and "SNAKEMAKE_PROFILE" not in os.environ:
+    says_cores = flags.has("cores", "jobs", "executor", "profile", "workflow_profile")
+    if not says_cores and "SNAKEMAKE_PROFILE" not in os.environ:
         defaults.append("--cores=all")
+    if not flags.has("ignore_incomplete"):
+        defaults.append("--rerun-incomplete")
     of_a_study = own.is_file() and re.search(b'ionofilter|"workflow/Snakefile"', own.read_bytes())
-    if not any(map(_SAYS_SNAKEFILE.match, flags)) and not of_a_study:
+    if not flags.has("snakefile") and not of_a_study:
         defaults.append(f"--snakefile={ionofilter.snakefile()}")
     return defaults
 
 
-def _check_configs(flags: list[str]) -> None:
+def _checked_file(given: str) -> str:
     """Snakemake's own complaint would name neither the file nor the line."""
-    parser = ArgumentParser(add_help=False, allow_abbrev=False)
-    parser.add_argument("--configfile", "--configfiles", nargs="*", action="extend", default=[])
-    for path in map(Path, parser.parse_known_args(flags)[0].configfile):
-        read_yaml(path)
-        if is_utf16(path.read_bytes()):
-            raise InputError(f"{path}: Snakemake cannot read UTF-16. Save it as UTF-8.")
+    path = Path(as_path(given, "--configfile"))
+    read_yaml(path)
+    if is_utf16(path.read_bytes()):
+        raise InputError(f"{path}: Snakemake cannot read UTF-16. Save it as UTF-8.")
+    return str(path)
+
+
+def _undotted(setting: str) -> str:
+    """Snakemake takes only keys of the top level."""
+    ((key, value),) = read_setting(setting).items()
+    if not re.fullmatch(r"[a-zA-Z_]\w+", key):
+        raise InputError(f"--config {setting}: '{key}' is no key. Write it as KEY=VALUE.")
+    return f"{key}={json.dumps(value)}" if "." in setting.partition("=")[0] else setting
 
 
 def run(arguments: Namespace) -> int:
-    _check_configs(arguments.flags)
     LoggerPluginRegistry().register_plugin("snakemake_logger_plugin_ionofilter", progress)
-    Study.quiet = True
+    flags = read_flags(arguments.flags)
+    for name, checked in (("configfile", _checked_file), ("config", _undotted)):
+        if flags.has(name):
+            flags.lists[name] = list(map(checked, flags.lists[name]))
+    if not flags.has("dryrun"):
+        remove_stale_locks(Path(flags.single.get("directory", ".")))
+    Study.quiet, Study.started_in = True, Path.cwd()
     try:
-        snakemake.cli.main(_defaults(arguments.flags) + arguments.flags)
+        snakemake.cli.main(flags.words() + _defaults(flags))
     except SystemExit as ending:
         if isinstance(ending.code, str):  # what is wrong with the config
             raise

@@ -35,8 +35,10 @@ def _number(value: Any, spec: str) -> str:
 def _mission(plan: Plan, name: str, tables: dict[str, pd.DataFrame]) -> dict[str, Any]:
     own = {key: table[table["mission"] == name] for key, table in tables.items()}
     mission, choice = plan.missions[name], own["recommendation"].iloc[0]
-    folder, steps = Path(plan.figure_folder(name)), own["example_pass"].dropna(subset="raw_m")
-    images = ((kind, packed_figure(folder / f"{key}.png")) for key, kind in FIGURES.items())
+    steps = own["example_pass"].dropna(subset="raw_m")
+    images = (
+        (kind, packed_figure(Path(plan.figure_file(name, key)))) for key, kind in FIGURES.items()
+    )
     return {
         "name": name,
         "label": mission.mission.label,

@@ -76,7 +76,7 @@ class View:
 
 
 @contextmanager
-def drawing(path: Path, title: str) -> Iterator[Figure]:
+def drawing(path: Path, title: str, source: str = "ionofilter") -> Iterator[Figure]:
     """Yield an empty figure, then save it, whole or not at all, in the format of its suffix."""
     with mpl.rc_context(_STYLE):
         figure = Figure(layout="constrained", dpi=100)
@@ -84,7 +84,9 @@ def drawing(path: Path, title: str) -> Iterator[Figure]:
         yield figure
         with atomic(path) as scratch:
             if path.suffix.lower() == ".png":  # `savefig` would draw it twice
-                FigureCanvasAgg(figure).print_png(scratch, pil_kwargs={"compress_level": 3})
+                FigureCanvasAgg(figure).print_png(
+                    scratch, metadata={"Source": source}, pil_kwargs={"compress_level": 3}
+                )
             else:
                 figure.savefig(scratch, format=path.suffix[1:].lower())
 

@@ -4,6 +4,7 @@ import os
 import shlex
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,15 +13,18 @@ import snakemake
 from snakemake.exceptions import WorkflowError
 
 from ionofilter.errors import InputError, cannot_write
-from ionofilter.study.config.loading import load_config
+from ionofilter.study.config.loading import default_config, load_config, stands_alone
 from ionofilter.study.jobs._running import QUIET_VARIABLE
+from ionofilter.study.locks import mark_alive, name_host
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.resources import first_try
+from ionofilter.study.plan.table_names import COMPARISON_TABLES, DETAIL_TABLES, FIGURE_NAMES
 from ionofilter.support import fork_server
-from ionofilter.support.files import PACKAGE, digest
+from ionofilter.support.files import PACKAGE, digest, remove_others
 
 _MOST_ANSWER_LINES = 22
+_DEFAULT_VARIABLE = "IONOFILTER_DEFAULT_CONFIG"
 _UNKNOWN_CORES = 32  # a dry run or a cluster may give no number
 
 #: The wildcards that a job takes as arguments, in their order.
@@ -32,15 +36,16 @@ class Study:
 
     #: For `ionofilter run`, which shows the jobs' errors and the answer itself.
     quiet = False
+    started_in = Path()
     latest: "Study | None" = None
 
     def __init__(self, config: dict[str, Any], workflow: Any) -> None:
         self._workflow, self._saved, Study.latest = workflow, False, self
         self._folder = Path.cwd()
+        self._alive = None if workflow.remote_exec else mark_alive()
         try:
-            checked = load_config(
-                config, workflow.configfiles, workflow.config_settings.config_args or ()
-            )
+            typed = workflow.config_settings.config_args or ()
+            checked = load_config(config, workflow.configfiles, typed, self._default_config(config))
             # A cluster job reads the Snakefile again. It must not scan the archive again, nor
             # batch the sets anew, so it inherits the name of the plan.
             self._variable = f"IONOFILTER_PLAN_{digest(checked.results_dir)}"
@@ -49,8 +54,29 @@ class Study:
             else:
                 self.plan = make_plan(checked, self._cores())
                 self.plan.snakemake = snakemake.__version__
+                self._forget_incomplete_series()
         except InputError as error:
             sys.exit(f"Error: {error}")
+
+    def _default_config(self, given: dict[str, Any]) -> Path:
+        """With `--directory`, the study may be that of the folder that the run started from."""
+        if self._workflow.remote_exec and _DEFAULT_VARIABLE in os.environ:
+            return Path(os.environ[_DEFAULT_VARIABLE])
+        beside = Path(self._workflow.main_snakefile).parent
+        path = default_config(Path(), self.started_in, beside)
+        os.environ[_DEFAULT_VARIABLE] = str(path.absolute())
+        if self._workflow.overwrite_workdir and not stands_alone(given):
+            print(
+                f"Taking the config {path.absolute()}, to work in {self._folder}.", file=sys.stderr
+            )
+        return path
+
+    def _forget_incomplete_series(self) -> None:
+        """A stamp stands for its series before Snakemake, so it must not outlast one of them."""
+        for stamp in map(Path, self.plan.export_stamps()):
+            with suppress(OSError):
+                if not set(stamp.read_text().split()) <= set(os.listdir(stamp.parent)):
+                    stamp.unlink()
 
     def _cores(self) -> int:
         try:
@@ -74,6 +100,10 @@ class Study:
     def start(self) -> None:
         """Local jobs become forks of one process. A small job would spend most of its time on
         imports. Jobs on a cluster or in another environment start by themselves."""
+        if not self._workflow.remote_exec:
+            name_host(self._alive)
+            for folder in ("", "tables/", "grids/", "figures/*/", "recommended/**/"):
+                remove_others([], Path(self.plan.results), f"{folder}.{'[0-9a-f]' * 12}.part")
         if self.quiet:
             os.environ[QUIET_VARIABLE] = "1"
         if self._workflow.local_exec and not (self._workflow.remote_exec or self._deployments()):
@@ -103,6 +133,25 @@ class Study:
 
     def each_cycle(self, path: Callable[[str, int], str]) -> list[str]:
         return [path(name, c) for name, m in self.plan.missions.items() for c in m.cycles]
+
+    def results(self) -> list[str]:
+        """All that a user reads, and the file that says that it is this config's."""
+        plan = self.plan
+        paths = [
+            f"{plan.results}/{name}" for name in ("report.html", "summary.txt", "provenance.json")
+        ]
+        paths += [plan.selection_file, *map(plan.table, COMPARISON_TABLES + DETAIL_TABLES)]
+        for file in (
+            plan.maps_file,
+            plan.recommended_file,
+            plan.same_scheme_file,
+            plan.plainest_file,
+        ):
+            paths += map(file, plan.missions)
+        return paths + self.figures() + plan.export_stamps()
+
+    def figures(self) -> list[str]:
+        return [self.plan.figure_file(m, name) for m in self.plan.missions for name in FIGURE_NAMES]
 
     def answer(self) -> list[str]:
         """The summary and where the results are, if they are those of this config."""

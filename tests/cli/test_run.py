@@ -133,6 +133,7 @@ def test_nothing_outdated_stays_and_nothing_of_the_users_goes(study):
         "provenance.json",
         "summary.txt",
         "recommended/a.yaml",
+        "recommended/plainest/a.yaml",
         "recommended/same_scheme/a.yaml",
     }
     command(study, "run")
@@ -165,5 +166,5 @@ def test_clean_spares_simulated_products_in_use_and_a_running_study(study):
     listing = command(study, "clean", "-n")
     assert "simulated/a/" in listing and "simulated/b/" not in listing
     (study / ".snakemake/locks").mkdir(exist_ok=True)
-    (study / ".snakemake/locks/0.input.lock").touch()
+    (study / ".snakemake/locks/0.input.lock").write_text("another/workflow.txt")
     assert "a study is running" in command(study, "clean", "-y", succeeds=False)

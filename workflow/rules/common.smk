@@ -1,6 +1,6 @@
 import re
 
-from ionofilter.study.plan.table_names import COMPARISON_TABLES, DETAIL_TABLES
+from ionofilter.study.plan.table_names import COMPARISON_TABLES, DETAIL_TABLES, FIGURE_NAMES
 from ionofilter.study.workflow import Study
 
 study = Study(config, workflow)
@@ -73,12 +73,3 @@ def batch_files(wildcards):
 
 def all_batch_files(wildcards):
     return [p for m in plan.missions.values() for c in m.cycles for p in m.batch_files(c)]
-
-
-def exported_series():
-    return [
-        plan.export_stamp(name, folder, cycle)
-        for name, mission in plan.missions.items()
-        for folder in plan.exports
-        for cycle in mission.cycles
-    ]

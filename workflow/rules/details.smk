@@ -63,6 +63,7 @@ rule details:
         judged=study.each_cycle(plan.judged_file),
         sums=all_batch_files,
         selection=plan.selection_file,
+        tables=[plan.table(name) for name in COMPARISON_TABLES],
         provenance=f"{RESULTS}/provenance.json",
     output:
         tables=report(

@@ -1,5 +1,4 @@
 # One mission's figures, drawn from the tables and maps.
-# `update` keeps Snakemake from emptying the folder, which may hold a user's files too.
 rule figures:
     input:
         tables=[plan.table(name) for name in COMPARISON_TABLES + DETAIL_TABLES],
@@ -7,8 +6,7 @@ rule figures:
         provenance=f"{RESULTS}/provenance.json",
     output:
         report(
-            update(directory(plan.figure_folder("{mission}"))),
-            patterns=["{name}.png"],
+            [plan.figure_file("{mission}", name) for name in FIGURE_NAMES],
             caption="../report/figure.rst",
             category="Figures",
             subcategory="{mission}",
@@ -28,7 +26,7 @@ rule figures:
 # The report, as one file.
 rule page:
     input:
-        figures=[plan.figure_folder(name) for name in plan.missions],
+        figures=study.figures(),
         tables=[plan.table(name) for name in COMPARISON_TABLES + DETAIL_TABLES],
         provenance=f"{RESULTS}/provenance.json",
     output:

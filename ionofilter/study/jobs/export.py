@@ -32,4 +32,4 @@ def run(plan: Plan, name: str, number: int, folder: str) -> None:
             path = scratch / f"{name}_c{number:03d}_p{track:03d}_ionofilter.nc"
             series |= result_series(result, slice(a, b))
             write_series(path, series, parameters, f"{label} cycle {number} pass {track}", about)
-        write_text(scratch / stamp.name, "")
+        write_text(scratch / stamp.name, "\n".join(sorted(p.name for p in scratch.glob("*.nc"))))

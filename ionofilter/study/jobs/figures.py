@@ -10,11 +10,10 @@ from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.table_names import (
     COMPARISON_TABLES,
     DETAIL_TABLES,
-    FIGURE_FILES,
     FIGURE_NAMES,
 )
 from ionofilter.study.tables.csv_files import read_table
-from ionofilter.support.files import atomic
+from ionofilter.study.tables.outdated import figure_mark
 
 _UNUSED = {"halves", "inputs", "skipped", "warnings", "agreement", "crossovers", "withheld"}
 
@@ -27,10 +26,9 @@ def run(plan: Plan, name: str) -> None:
     with h5py.File(plan.maps_file(name), "r", locking=False) as file:
         view = View(tables, {key: file[key][()] for key in file})
     label = plan.missions[name].mission.label
-    with atomic(Path(plan.figure_folder(name)), FIGURE_FILES.__contains__) as folder:
-        for key in FIGURE_NAMES:
-            kind = FIGURES[key]
-            data = tables[key if key == "transfer_function" else "comparison"]["data"].iloc[0]
-            title = f"{kind.title}: {label}, {'SIMULATED' if data == 'simulated' else data} data"
-            with drawing(folder / f"{key}.png", title) as figure:
-                kind.draw(figure, view)
+    for key in FIGURE_NAMES:
+        kind = FIGURES[key]
+        data = tables[key if key == "transfer_function" else "comparison"]["data"].iloc[0]
+        title = f"{kind.title}: {label}, {'SIMULATED' if data == 'simulated' else data} data"
+        with drawing(Path(plan.figure_file(name, key)), title, figure_mark(name)) as figure:
+            kind.draw(figure, view)

@@ -92,7 +92,7 @@ class Plan:
 
     @cached_property
     def results(self) -> str:
-        return os.path.normpath(os.path.expanduser(self.config["results_dir"]))
+        return str(os.path.normpath(self.config["results_dir"]))
 
     @property
     def work(self) -> str:
@@ -159,7 +159,8 @@ class Plan:
         return f"{plan.cycles[cycle].folder}/describe/{version}.npz"
 
     def check_file(self, mission: str, cycle: int) -> str:
-        version = digest(self.scoring.seed, self.scoring.withheld_rounds, self.code["check"])
+        preset, scoring = self.missions[mission].description["preset"], self.scoring
+        version = digest(preset, scoring.seed, scoring.withheld_rounds, self.code["check"])
         return f"{self.missions[mission].cycles[cycle].folder}/check/{version}.npz"
 
     def crossovers_file(self, mission: str, cycle: int) -> str:
@@ -192,8 +193,8 @@ class Plan:
     def plainest_file(self, mission: str) -> str:
         return f"{self.results}/recommended/plainest/{mission}.yaml"
 
-    def figure_folder(self, mission: str) -> str:
-        return f"{self.results}/figures/{mission}"
+    def figure_file(self, mission: str, figure: str) -> str:
+        return f"{self.results}/figures/{mission}/{figure}.png"
 
     @cached_property
     def exports(self) -> dict[str, str]:
@@ -201,11 +202,19 @@ class Plan:
         return {series_folder(name): name for name in self.config["write_filtered"]}
 
     def export_stamp(self, mission: str, folder: str, cycle: int) -> str:
-        """An empty file beside a cycle's series, whose name says what they were made from."""
+        """A file that lists a cycle's series, and whose name says what they were made from."""
         plan = self.missions[mission]
         set_id = plan.by_name[self.exports[folder]].id
         key = digest(set_id, plan.cycles[cycle].folder, self.code["export"])
         return f"{self.results}/filtered/{mission}/{folder}/c{cycle:03d}/.made-{key}"
+
+    def export_stamps(self) -> list[str]:
+        return [
+            self.export_stamp(name, folder, cycle)
+            for name, mission in self.missions.items()
+            for folder in self.exports
+            for cycle in mission.cycles
+        ]
 
     @cached_property
     def path(self) -> str:

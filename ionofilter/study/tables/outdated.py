@@ -39,31 +39,38 @@ def is_series(name: str, folder: Path) -> bool:
     return bool(re.fullmatch(rf"{track}_p-?\d+_ionofilter\.nc|\.made-[0-9a-f]+", name))
 
 
-def _remove_series(stamp: Path) -> None:
-    """Through a handle on the folder, because an `export` job may be putting another there."""
+def figure_mark(mission: str) -> str:
+    """What a study's figure says of itself, near the start of its file."""
+    return f"ionofilter's study of {mission}."
+
+
+def _begins_with(path: Path, mark: str, within: int) -> bool:
+    with suppress(OSError), path.open("rb") as file:
+        return mark.encode() in file.read(within + len(mark.encode()))
+    return False
+
+
+def _remove_series(folder: Path, current: set[str]) -> None:
+    """Unless a `current` stamp is among them. It goes through a handle on the folder, because an
+    `export` job may be putting another there."""
     with suppress(FileNotFoundError):
-        handle = os.open(stamp.parent, os.O_RDONLY)
+        handle = os.open(folder, os.O_RDONLY)
         try:
-            names = [name for name in os.listdir(handle) if is_series(name, stamp.parent)]
-            for name in sorted(names, reverse=True) if stamp.name in names else []:
+            names = [name for name in os.listdir(handle) if is_series(name, folder)]
+            for name in sorted(names, reverse=True) if current.isdisjoint(names) else []:
                 os.unlink(name, dir_fd=handle)
         finally:
             os.close(handle)
 
 
 def _outdated_series(plan: Plan) -> None:
-    current = {
-        Path(plan.export_stamp(name, folder, cycle))
-        for name, mission in plan.missions.items()
-        for folder in plan.exports
-        for cycle in mission.cycles
-    }
-    in_use = {folder for stamp in current for folder in stamp.parents}
-    for stamp in set(Path(plan.results).glob("filtered/*/*/c*/.made-*")) - current:
-        first = next(stamp.parent.glob(f"{stamp.parents[2].name}_c*_ionofilter.nc"), None)
-        if first and series_folder(_attribute(first, "set")) == stamp.parents[1].name:
-            _remove_series(stamp)
-            _remove(folder for folder in stamp.parents[:4] if folder not in in_use)
+    current = {Path(stamp).parent: Path(stamp).name for stamp in plan.export_stamps()}
+    in_use = {above for folder in current for above in (folder, *folder.parents)}
+    for folder in Path(plan.results).glob("filtered/*/*/c*"):
+        first = next(folder.glob(f"{folder.parents[1].name}_c*_ionofilter.nc"), None)
+        if first and series_folder(_attribute(first, "set")) == folder.parent.name:
+            _remove_series(folder, {current.get(folder, "")})
+            _remove(above for above in (folder, *folder.parents[:3]) if above not in in_use)
 
 
 def remove_outdated(plan: Plan) -> None:
@@ -73,15 +80,16 @@ def remove_outdated(plan: Plan) -> None:
         path
         for folder in ("recommended", "recommended/same_scheme", "recommended/plainest")
         for path in (results / folder).glob("*.yaml")
-        if path.is_file()
-        and path.read_bytes().startswith(f"# Recommended for {path.stem},".encode())
+        if _begins_with(path, f"# Recommended for {path.stem},", 0)
     ]
     maps = [
         p for p in results.glob("grids/*.nc") if f"variance: {p.stem}," in _attribute(p, "title")
     ]
     _remove([results / "report.html", *(Path(plan.table(name)) for name in DETAIL_TABLES)])
-    for name in {*plan.missions, *(path.stem for path in fragments + maps)}:
-        folder = Path(plan.figure_folder(name))
+    drawn = results.glob("figures/*/*.png")
+    marked = {p.parent.name for p in drawn if _begins_with(p, figure_mark(p.parent.name), 200)}
+    for mission in {*plan.missions, *marked, *(path.stem for path in fragments + maps)}:
+        folder = results / "figures" / mission
         _remove(folder / name for name in FIGURE_FILES)
         _remove([folder])
     _remove(maps + fragments)

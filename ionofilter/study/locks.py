@@ -1,0 +1,46 @@
+"""Telling a run that is alive from one that was killed, whose Snakemake locks stay behind.
+
+Every run holds a shared lock on one file. The system drops that when the process ends, however it
+ends.
+"""
+
+import fcntl
+import socket
+from contextlib import suppress
+from pathlib import Path
+from typing import IO
+
+_ALIVE, _LOCKS = ".snakemake/ionofilter-host", ".snakemake/locks"
+_OF_A_STUDY = (b"/cycle.nc", b"/provenance.json", b"/tables/comparison.csv")
+
+
+def mark_alive() -> IO[str] | None:
+    """For as long as the file that is returned stays open."""
+    with suppress(OSError):
+        Path(_ALIVE).parent.mkdir(exist_ok=True)
+        file = open(_ALIVE, "a+")  # noqa: SIM115
+        fcntl.flock(file, fcntl.LOCK_SH)
+        return file
+    return None
+
+
+def name_host(file: IO[str] | None) -> None:
+    """For the run that has Snakemake's locks."""
+    if file is not None:
+        with suppress(OSError):
+            file.truncate(0)
+            print(socket.gethostname(), file=file, flush=True)
+
+
+def remove_stale_locks(folder: Path) -> None:
+    """Only if no run is alive. Some shared disks keep locks for each host apart, so a run that
+    started on another host is taken to be alive."""
+    with suppress(OSError), open(folder / _ALIVE, "r+") as file:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        if file.read().strip() not in ("", socket.gethostname()):
+            return
+        for lock in list((folder / _LOCKS).glob("*.lock")):
+            pair = list(lock.parent.glob(lock.name.partition(".")[0] + ".*.lock"))
+            if any(mark in part.read_bytes() for part in pair for mark in _OF_A_STUDY):
+                for part in pair:
+                    part.unlink()

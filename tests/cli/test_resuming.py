@@ -1,0 +1,112 @@
+"""`ionofilter run` after a kill, an interrupt, or the loss of a result."""
+
+import os
+import shutil
+import signal
+import subprocess
+import time
+
+import numpy as np
+import pytest
+import yaml
+
+from tests.helpers import BIN, run
+
+CONFIG = {
+    "missions": {"jason3": {"simulate": True, "cycles": 20}},
+    "simulation": {"passes_per_cycle": 2},
+    "write_filtered": ["reference"],
+}
+RUN = [BIN / "ionofilter", "run", "--configfile", "study.yaml"]
+
+
+def results(folder):
+    parts = ("tables", "figures", "recommended")
+    paths = (path for part in parts for path in (folder / "results" / part).rglob("*"))
+    return {path.relative_to(folder): path.read_bytes() for path in paths if path.is_file()}
+
+
+def started(folder, *words):
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    return subprocess.Popen([*RUN, *words], cwd=folder, start_new_session=True, **quiet)
+
+
+def wait_for(condition):
+    for _ in range(6000):
+        if condition():
+            return
+        time.sleep(0.01)
+    pytest.fail("it never came to that")
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("finished")
+    (folder / "study.yaml").write_text(yaml.safe_dump(CONFIG))
+    run(RUN, cwd=folder)
+    return folder
+
+
+@pytest.fixture
+def study(finished, tmp_path):
+    return shutil.copytree(finished, tmp_path / "study")
+
+
+@pytest.mark.parametrize(
+    "lost",
+    [
+        "tables",
+        "recommended",
+        "summary.txt",
+        "grids",
+        "figures/*/coast.png",
+        "filtered/*/*/*/*p001*",
+    ],
+)
+def test_a_result_that_was_deleted_is_made_again(study, lost):
+    path = next(study.glob(f"results/{lost}"))
+    shutil.rmtree(path) if path.is_dir() else path.unlink()
+    plan = run([*RUN, "--dry-run"], cwd=study)
+    assert "Nothing to be done" not in plan and "sweep" not in plan
+
+
+def test_an_interrupt_while_figures_are_drawn_again(finished, study):
+    first, last = (study / f"results/figures/jason3/{name}.png" for name in ("response", "spectra"))
+    process = started(study, "-R", "figures")
+    wait_for(lambda: first.exists() and not last.exists())
+    os.killpg(process.pid, signal.SIGINT)
+    process.wait()
+    shutil.rmtree(study / "results/tables")
+    run(RUN, cwd=study)
+    assert results(study) == results(finished)
+
+
+def test_a_live_run_keeps_its_lock_and_a_killed_one_does_not(finished, study):
+    process = started(study, "--forceall")
+    wait_for(lambda: list(study.glob("results/.*")) or not (study / "results/summary.txt").exists())
+    os.killpg(process.pid, signal.SIGSTOP)
+    try:
+        assert "cannot be locked" in run([*RUN, "--forceall"], cwd=study, succeeds=False)
+    finally:
+        os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+    run(RUN, cwd=study)
+    assert results(study) == results(finished)
+
+
+@pytest.mark.slow
+def test_twenty_kills_at_random_moments(finished, tmp_path):
+    """Each falls on a run from nothing, or on one that makes all again, within its whole length."""
+    shutil.copy(finished / "study.yaml", tmp_path)
+    began = time.monotonic()
+    run(RUN, cwd=tmp_path)
+    length = time.monotonic() - began
+    for k, share in enumerate(np.random.default_rng(5).uniform(0.05, 0.95, 20)):
+        if k % 2:
+            shutil.rmtree(tmp_path / "results")
+        process = started(tmp_path, "--forceall")
+        time.sleep(share * length)
+        os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+        run(RUN, cwd=tmp_path)
+        assert results(tmp_path) == results(finished), f"after kill {k}"

@@ -31,7 +31,7 @@ def first_stage(tracks: Tracks, parameters: FilterParameters) -> FilterResult:
 class FirstStages:
     """The first stage of one set after another, on the same records.
 
-    Successive sets share what they can: the denoising, and the passes on which higher minimum
+    Successive sets share what they can: the denoising, and the passes on which other minimum
     counts change nothing. `hidden` records get a value, but their raw values are not seen.
     """
 
@@ -39,9 +39,8 @@ class FirstStages:
         self._tracks, self._hidden = tracks, hidden
         self._denoised: Floats | None = None
         self._family = ""
-        self._lowest: tuple[
-            Ints, Ints, FilterResult
-        ]  # its counts, their limits by pass, its result
+        self._last: FilterResult
+        self._valid: tuple[Ints, Ints]  # by pass, the lowest and highest counts that would give it
 
     def __call__(self, parameters: FilterParameters) -> FilterResult:
         tracks = self._tracks if self._hidden is None else self._tracks.without(self._hidden)
@@ -59,20 +58,25 @@ class FirstStages:
     def _iterate(self, tracks: Tracks, parameters: FilterParameters) -> FilterResult:
         counts = np.array([parameters.median_min_count, parameters.lanczos_min_count])
         family = family_identity(parameters)
-        if family != self._family or (counts < self._lowest[0]).any():
-            result, limits = iterate_with_limits(tracks, parameters)
-            self._family, self._lowest = family, (counts, limits, result)
-            return result
-        _, limits, known = self._lowest
-        passes = (counts <= limits).all(axis=1)
-        records = np.repeat(passes, np.diff(tracks.start))
-        rest = iterate(tracks.without(records), parameters)
-        return FilterResult(
-            np.where(records, known.filtered, rest.filtered),
-            np.where(records, known.flag, rest.flag),
-            np.where(passes, known.iterations, rest.iterations),
-            np.where(passes, known.outliers, rest.outliers),
-        )
+        if family != self._family:
+            self._last, limits = iterate_with_limits(tracks, parameters)
+            self._family, self._valid = family, (np.tile(counts, (len(limits), 1)), limits)
+            return self._last
+        lowest, highest = self._valid
+        same = ((lowest <= counts) & (counts <= highest)).all(axis=1)
+        if not same.all():
+            records, last = np.repeat(same, np.diff(tracks.start)), self._last
+            rest, limits = iterate_with_limits(tracks.without(records), parameters)
+            lowest[~same], highest[~same] = counts, limits[~same]
+            for name, kept in (
+                ("filtered", records),
+                ("flag", records),
+                ("iterations", same),
+                ("outliers", same),
+            ):
+                np.copyto(getattr(rest, name), getattr(last, name), where=kept)
+            self._last = rest
+        return self._last
 
 
 def last_stage(tracks: Tracks, first: FilterResult, parameters: FilterParameters) -> FilterResult:

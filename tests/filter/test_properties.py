@@ -15,6 +15,9 @@ ITERATIVE = ("published", "operational")
 SCHEMES = (*ITERATIVE, "adaptive")
 
 
+pytestmark = pytest.mark.filterwarnings("ignore:parameters. the adaptive scheme ignores")
+
+
 @st.composite
 def parameters(draw, schemes=SCHEMES, rules=("note", "sentinel6", "sentinel3")):
     median, lanczos = draw(st.integers(0, 30)), draw(st.integers(1, 60))

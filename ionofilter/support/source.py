@@ -1,10 +1,14 @@
 """Names for the package's code, so that nothing computed by other code is reused."""
 
+import ast
 import hashlib
 import re
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
+from typing import Any
+
+import yaml
 
 from ionofilter.support.files import PACKAGE
 
@@ -37,27 +41,53 @@ def _needs(module: str) -> tuple[list[Path], list[str]]:
     return [path, *filter(_is_source, data)], modules
 
 
-def source_files(*modules: str) -> set[Path]:
-    """The files of the modules, and of all that they import from the package."""
+def source_files(*modules: str, but: tuple[str, ...] = ()) -> set[Path]:
+    """The files of the modules, and of all that they import from the package, `but` not through
+    modules whose names start so."""
     files: set[Path] = set()
     seen, waiting = set(modules), list(modules)
     while waiting:
         paths, imported = _needs(waiting.pop())
         files.update(paths)
-        waiting += set(imported) - seen
+        waiting += (module for module in set(imported) - seen if not module.startswith(but))
         seen.update(imported)
     return files
 
 
-def _digest(paths: Iterable[Path]) -> str:
-    return hashlib.sha256(b"\0".join(path.read_bytes() for path in sorted(paths))).hexdigest()[:12]
+@cache
+def _meaning(content: bytes, suffix: str) -> bytes:
+    """A file without its comments, docstrings and layout, which change no result."""
+    if suffix == ".yaml":
+        return repr(yaml.load(content, getattr(yaml, "CSafeLoader", yaml.SafeLoader))).encode()
+    if suffix != ".py":
+        return content
+    tree = ast.parse(content)
+    blocks: list[Any] = [tree]
+    for block in blocks:
+        block.body = [line for line in block.body if not _is_docstring(line)]
+        blocks += (line for line in block.body if isinstance(line, ast.ClassDef | ast.FunctionDef))
+    return ast.dump(tree, annotate_fields=False).encode()
+
+
+def _is_docstring(line: ast.stmt) -> bool:
+    return isinstance(line, ast.Expr) and isinstance(line.value, ast.Constant)
+
+
+def _digest(contents: Iterable[bytes]) -> str:
+    return hashlib.sha256(b"\0".join(contents)).hexdigest()[:12]
 
 
 def source_digest(*modules: str) -> str:
-    return _digest(source_files(*modules))
+    """Changes with every byte, and is quick."""
+    return _digest(path.read_bytes() for path in sorted(source_files(*modules)))
 
 
-def package_digest() -> str:
-    """Of every module, and the data files beside them."""
+def code_digest(paths: Iterable[Path]) -> str:
+    """Changes only with what the files do."""
+    return _digest(_meaning(path.read_bytes(), path.suffix) for path in sorted(paths))
+
+
+def package_files() -> list[Path]:
+    """Every module, and the data files beside them."""
     folders = {path.parent for path in PACKAGE.rglob("__init__.py")}
-    return _digest(path for folder in folders for path in filter(_is_source, folder.iterdir()))
+    return [path for folder in folders for path in filter(_is_source, folder.iterdir())]

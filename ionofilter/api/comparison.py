@@ -18,8 +18,7 @@ from ionofilter.products.missions import Mission
 from ionofilter.products.reader import read_product
 from ionofilter.study.config.models import StudyConfig
 from ionofilter.study.config.sets import REFERENCE, derived_row
-from ionofilter.study.jobs import check as check_job
-from ionofilter.study.jobs import ingest, merge, sweep
+from ionofilter.study.jobs import describe, ingest, merge, sweep
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.tables.comparison import Comparison
@@ -76,7 +75,7 @@ def _comparison(plan: Plan, name: str) -> pd.DataFrame:
     """The jobs of a study, one after another."""
     for number, cycle in plan.missions[name].cycles.items():
         ingest.run(plan, name, number)
-        check_job.run(plan, name, number)
+        describe.run(plan, name, number)
         for batch in cycle.batches:
             sweep.run(plan, name, number, batch)
     for chunk in plan.chunks[name]:

@@ -1,7 +1,10 @@
 """What a cycle's correction looks like, whichever sets are swept (the note's section 2)."""
 
+from itertools import pairwise
+
 import numpy as np
 
+from ionofilter.filter.agreement import difference_mm
 from ionofilter.filter.baselines import checked_raw
 from ionofilter.filter.parameters import FilterParameters, identity
 from ionofilter.filter.result import FilterResult, Flag
@@ -87,6 +90,10 @@ def describe(
         same = identity(parameters) == identity(reference)
         by_scheme = result if same else run_filter(tracks, parameters)
         add_spectrum(scheme, by_scheme.filtered)
+        if scheme == preset.scheme:
+            passes = (slice(*ends) for ends in pairwise(tracks.start))
+            apart = [difference_mm(by_scheme, cycle.agency, records) for records in passes]
+            out |= {"passes": cycle.passes, "from_agency_mm": np.array(apart)}
         if scheme != "adaptive":
             out |= {f"{key}/{scheme}": sums for key, sums in agreement(cycle, by_scheme).items()}
 

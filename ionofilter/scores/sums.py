@@ -275,7 +275,7 @@ class Scorer:
         self.cell_ids, self.bare = cells, tally(cell, len(cells), bare=h)
         # Summed as any set's are, so that a set with the same values gains exactly nothing.
         self._by_run, self._last = np.zeros(len(end), _OF_RUN), _NO_SET
-        self(of_reference)
+        self.reference_cells = self(of_reference).cells
         self._runs, self._last = self._runs._replace(reference=self._by_run["cost"].copy()), _NO_SET
 
     def counts(self) -> Floats:

@@ -1,5 +1,6 @@
 """What the Snakefile asks of the package. Loading it imports nothing heavy."""
 
+import atexit
 import os
 import shlex
 import sys
@@ -18,7 +19,7 @@ from ionofilter.study.jobs._running import QUIET_VARIABLE
 from ionofilter.study.locks import mark_alive, name_host
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.plan.resources import first_try
+from ionofilter.study.plan.resources import first_try, forecast
 from ionofilter.study.plan.table_names import COMPARISON_TABLES, DETAIL_TABLES, FIGURE_NAMES
 from ionofilter.support import fork_server
 from ionofilter.support.files import PACKAGE, digest, remove_others
@@ -85,8 +86,13 @@ class Study:
             return _UNKNOWN_CORES
 
     def _save_once(self) -> None:
-        """Only a real run writes the plan; while the Snakefile loads, that is not yet known."""
-        if self._saved or self._workflow.executor_plugin is None or self._workflow.dryrun:
+        """A real run writes the plan, and a dry run ends by telling its cost. While the Snakefile
+        loads, it is not yet known which this is."""
+        if self._saved or self._workflow.executor_plugin is None:
+            return
+        if self._workflow.dryrun:
+            self._saved = True
+            atexit.register(print, forecast(self.plan), file=sys.stderr)
             return
         try:
             self.plan.save()
@@ -97,11 +103,26 @@ class Study:
     def _deployments(self) -> set[str]:
         return {m.name.lower() for m in self._workflow.deployment_settings.deployment_method}
 
+    def _drop_default_rate_limit(self) -> None:
+        """Snakemake's limiter starts a timer thread at every wake-up, and each timer is one more
+        wake-up, so a long run ends with hundreds. No flag turns it off. Its default of 100 jobs a
+        second is far above what a study starts; a limit of the user's stays."""
+        scheduler = getattr(self._workflow, "scheduler", None)
+        limiter = getattr(scheduler, "job_rate_limiter", None)
+        limit = getattr(limiter, "max_jobs", None), getattr(limiter, "timespan", None)
+        if (
+            scheduler
+            and limit == (100, 1)
+            and not any(w.startswith("--max-jobs") for w in sys.argv)
+        ):
+            scheduler.job_rate_limiter = None
+
     def start(self) -> None:
         """Local jobs become forks of one process. A small job would spend most of its time on
         imports. Jobs on a cluster or in another environment start by themselves."""
         if not self._workflow.remote_exec:
             name_host(self._alive)
+            self._drop_default_rate_limit()
             for folder in ("", "tables/", "grids/", "figures/*/", "recommended/**/"):
                 remove_others([], Path(self.plan.results), f"{folder}.{'[0-9a-f]' * 12}.part")
         if self.quiet:

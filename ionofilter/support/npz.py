@@ -16,13 +16,18 @@ from ionofilter.support.named_sums import flat
 from ionofilter.version import FORMAT_VERSION
 
 
-def write_arrays(path: str | Path, arrays: Iterable[tuple[str, NDArray[Any]]]) -> None:
-    """Write an `.npz` as the arrays come. Only those with many zeros are worth compressing."""
+def write_arrays(
+    path: str | Path, arrays: Iterable[tuple[str, NDArray[Any]]], compressed: bool = False
+) -> None:
+    """Write an `.npz` as the arrays come. Unless all are to be `compressed`, only those with many
+    zeros are, since others hardly shrink."""
     with atomic(Path(path)) as scratch, zipfile.ZipFile(scratch, "w", compresslevel=1) as archive:
         archive.comment = f"ionofilter format {FORMAT_VERSION}".encode()
         for name, values in arrays:
             numbers = flat(values) if values.dtype.names else values
-            sparse = np.count_nonzero(numbers) < 0.8 * numbers.size or numbers.itemsize < 8
+            sparse = (
+                compressed or numbers.itemsize < 8 or np.count_nonzero(numbers) < 0.8 * numbers.size
+            )
             archive.compression = zipfile.ZIP_DEFLATED if sparse else zipfile.ZIP_STORED
             with archive.open(f"{name}.npy", "w") as member:
                 np.lib.format.write_array(member, values, allow_pickle=False)

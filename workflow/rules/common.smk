@@ -68,8 +68,15 @@ def batch_files(wildcards):
     mission = mission_of(wildcards)
     if wildcards.chunk == plan.key:
         return [*plan.plain_batch_files(mission.name), plan.shortlist_file(mission.name)]
-    return [path for cycle in mission.cycles for path in mission.batch_files(cycle)]
+    ids = set(plan.chunks[mission.name][wildcards.chunk])
+    return [path for cycle in mission.cycles for path in mission.batches_with(cycle, ids)]
 
 
-def all_batch_files(wildcards):
-    return [p for m in plan.missions.values() for c in m.cycles for p in m.batch_files(c)]
+def mapped_batch_files(wildcards):
+    """The maps show the raw correction and the reference."""
+    return [
+        path
+        for mission in plan.missions.values()
+        for cycle in mission.cycles
+        for path in mission.batches_with(cycle, {"raw", mission.rows[0].id})
+    ]

@@ -1,4 +1,4 @@
-# What the correction looks like, and how the preset agrees with the product.
+# What the correction looks like, and the checks of the preset and of the yardstick.
 rule describe:
     input:
         cycle_file,
@@ -61,7 +61,7 @@ rule details:
         described=study.each_cycle(plan.describe_file),
         crossovers=study.each_cycle(plan.crossovers_file),
         judged=study.each_cycle(plan.judged_file),
-        sums=all_batch_files,
+        sums=mapped_batch_files,
         selection=plan.selection_file,
         tables=[plan.table(name) for name in COMPARISON_TABLES],
         provenance=f"{RESULTS}/provenance.json",

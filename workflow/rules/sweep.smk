@@ -18,24 +18,6 @@ rule sweep:
         LAUNCH
 
 
-# Judge a fixed panel of sets by the yardstick and by hidden raw values, to see if they agree.
-rule check:
-    input:
-        cycle_file,
-    output:
-        f"{CYCLE}/check/{{version}}.npz",
-    log:
-        f"{LOGS}/check/{{mission}}/c{{cycle}}-{{key}}-{{version}}.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **study.resources("check"),
-    params:
-        job=study.job("check"),
-    shell:
-        LAUNCH
-
-
 # Add up the cycles of some sets, and resample their ground tracks.
 rule merge:
     input:
@@ -76,7 +58,7 @@ rule shortlist:
 rule tables:
     input:
         merged=[path for name in plan.missions for path in plan.merged_files(name)],
-        checks=study.each_cycle(plan.check_file),
+        described=study.each_cycle(plan.describe_file),
         accounts=study.each_cycle(lambda name, cycle: plan.missions[name].ingest_file(cycle)),
     output:
         tables=report(

@@ -207,8 +207,9 @@ class StudyConfig(Model):
     """Settings of the simulator."""
     scoring: Scoring = Field(default_factory=lambda: Scoring.model_validate({}))
     """Settings of the scores."""
-    batch_size: int = Field(250, ge=1)
-    """About the most sets that one job takes. It never changes a result."""
+    batch_size: int | None = Field(None, ge=1)
+    """About the most sets that one job takes. It never changes a result. null takes 250, or up to
+    1,250 in a study that has many jobs for each core."""
 
     def patterns(self, mission: str) -> list[str]:
         """Where a mission's products are."""

@@ -3,6 +3,7 @@
 import os
 import resource
 import sys
+import time
 import traceback
 from contextlib import suppress
 from importlib import import_module
@@ -25,7 +26,7 @@ def run_job(plan_path: str, rule: str, *rest: str) -> int:
     """A job returns nothing, a line for the log, or a list of warnings."""
     *words, log_path = rest
     prepare(plan_path)
-    status, logged, shown = 1, [], []
+    status, logged, shown, began = 1, [], [], time.time()
     try:
         run = import_module(f"ionofilter.study.jobs.{rule}").run
         kinds = list(run.__annotations__.values())[1:]  # of the arguments after the plan
@@ -48,7 +49,8 @@ def run_job(plan_path: str, rule: str, *rest: str) -> int:
     peak = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
     logged = [
         *logged,
-        f"{rule}: {usage.ru_utime + usage.ru_stime:.2f} s of CPU, {peak:.0f} MB at peak",
+        f"{rule}: {usage.ru_utime + usage.ru_stime:.2f} s of CPU, {peak:.0f} MB at peak, "
+        f"from {began:.2f} to {time.time():.2f} s after 1970",
     ]
     with suppress(OSError):  # a full disk must not hide the message that says so
         Path(log_path).write_text("\n".join(logged) + "\n", "utf-8", "backslashreplace")

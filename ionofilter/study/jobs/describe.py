@@ -1,4 +1,4 @@
-"""Rule `describe`: what one cycle's correction looks like, whichever sets are swept."""
+"""Rule `describe`: one cycle's description and checks, whichever sets are swept."""
 
 from pathlib import Path
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from ionofilter.scores.description import describe
 from ionofilter.scores.editing import editing_sums
+from ionofilter.scores.probes import probe_sums
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.cycles import load_cycle, read_records
 from ionofilter.support.files import remove_others
@@ -28,6 +29,7 @@ def run(plan: Plan, name: str, number: int) -> None:
     preset, degrees = mission.mission.parameters, plan.scoring.cell_degrees
     sums = describe(cycle, mission.reference, preset, degrees)
     sums["sea_level_editing"] = _sea_level_editing(plan, name, number)
+    sums |= probe_sums(cycle, plan.scoring.seed, plan.scoring.withheld_rounds)
     path = Path(plan.describe_file(name, number))
     write_arrays(path, sums.items())
     remove_others([path], path.parent)

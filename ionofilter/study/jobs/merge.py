@@ -69,7 +69,7 @@ class _Total:
 def run(plan: Plan, name: str, chunk: str) -> str:
     """Cycles are added in order, so the result does not depend on the batches."""
     mission, ids = plan.missions[name], plan.chunks[name][chunk]
-    tracks, working = GroundTracks(plan, name), Stopwatch()
+    tracks, working = GroundTracks(plan, name, *ids[:1]), Stopwatch()
     totals = {set_id: _Total(tracks, plan.scoring) for set_id in ids}
     for cycle in mission.cycles:
         for set_id, sums in stored_sums(mission, cycle, ids):

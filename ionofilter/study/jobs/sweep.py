@@ -18,7 +18,8 @@ def run(plan: Plan, name: str, number: int, batch_name: str) -> str:
         settings = scoring.cell_degrees, scoring.seed, scoring.withheld_rounds
         batch = Batch(cycle, mission.reference, *settings, scoring.lost_record_error_mm)
     path = Path(mission.batch_folder(number), batch_name)
-    write_batch(path.with_suffix(".npz"), cycle.passes, batch, working.over(batch.score(methods)))
+    scored, stages = working.over(batch.score(methods)), {i: mission.by_id[i].stage for i in ids}
+    write_batch(path.with_suffix(".npz"), cycle.passes, batch, scored, stages)
     write_json(path.with_suffix(".json"), ids)
     rounds = batch.withheld.rounds
     return f"filtered and scored {len(ids)} sets in {working}, with {rounds} of 10 rounds withheld"

@@ -21,10 +21,20 @@ from ionofilter.study.config.sets import Row, make_rows
 from ionofilter.study.plan.paths import CyclePlan, MissionPlan, Plan
 from ionofilter.study.plan.scan import BadFiles, scan
 from ionofilter.support.files import PACKAGE, digest, read_json
-from ionofilter.support.source import package_digest, source_digest
+from ionofilter.support.source import code_digest, package_files, source_files
 from ionofilter.support.validation import check
+from ionofilter.version import FORMAT_VERSION
 
+#: Modules that decide no number in a work file. What they hand to a job is in that file's name.
+PLUMBING = tuple(
+    f"ionofilter.{name}"
+    for name in (
+        *("version", "errors", "study.config", "study.plan", "support.cache", "support.paths"),
+        *("support.source", "support.stopwatch", "support.words", "support.yaml_text"),
+    )
+)
 _SMALLEST_PASS = 200_000  # bytes
+_SMALLEST_BATCH, _LARGEST_BATCH, _JOBS_FOR_A_CORE = 250, 1250, 8
 _MOST_CORES = 64  # a cluster reports no useful number; more jobs than this only add start-up time
 
 
@@ -131,10 +141,11 @@ def _deal(rows: list[Row], count: int) -> list[list[str]]:
 
 
 def _code() -> dict[str, str]:
-    package = "ionofilter.study.jobs"
+    """A study's summaries follow the whole `package`. The work before them does not."""
     rules = (path.stem for path in (PACKAGE / "study/jobs").glob("[a-z]*.py"))
-    code = {rule: source_digest(f"{package}.__main__", f"{package}.{rule}") for rule in rules}
-    return code | {"package": package_digest()}
+    files = {rule: source_files(f"ionofilter.study.jobs.{rule}", but=PLUMBING) for rule in rules}
+    files["package"] = set(package_files())
+    return {key: digest(FORMAT_VERSION, code_digest(paths)) for key, paths in files.items()}
 
 
 def make_plan(config: StudyConfig, cores: int) -> Plan:
@@ -152,9 +163,12 @@ def make_plan(config: StudyConfig, cores: int) -> Plan:
         if (rows := _adopt_stored(mission, cycle))
     ]
     work = sum(cycle_plan.records * len(rows) for cycle_plan, rows in pending)
+    cores = min(cores, _MOST_CORES)
+    for_each_job = sum(len(rows) for _, rows in pending) / (_JOBS_FOR_A_CORE * cores)
+    size = config.batch_size or min(max(for_each_job, _SMALLEST_BATCH), _LARGEST_BATCH)
     for cycle_plan, rows in pending:
-        share = min(cores, _MOST_CORES) * cycle_plan.records * len(rows) / max(work, 1)
-        count = max(math.ceil(len(rows) / config.batch_size), math.ceil(share - 1e-9))
+        share = cores * cycle_plan.records * len(rows) / max(work, 1)
+        count = max(math.ceil(len(rows) / size), math.ceil(share - 1e-9))
         cycle_plan.batches |= {digest(ids): ids for ids in _deal(rows, count)}
         cycle_plan.batches = dict(sorted(cycle_plan.batches.items()))
     return plan

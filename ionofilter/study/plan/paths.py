@@ -6,6 +6,7 @@ is not computed again; what has changed gets a new name, so nothing stale can be
 
 import os
 import re
+from collections.abc import Set
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -17,7 +18,7 @@ from ionofilter.study.config.models import Scoring
 from ionofilter.study.config.sets import Row
 from ionofilter.support.files import digest, read_json, write_json
 
-MERGE_CHUNK = 100  # sets in one merge job, which holds the map cells of each
+MERGE_CHUNK = 40  # sets in one merge job, which holds the map cells of each
 
 
 def series_folder(name: str) -> str:
@@ -74,6 +75,11 @@ class MissionPlan:
     def batch_files(self, cycle: int) -> list[str]:
         return [f"{self.batch_folder(cycle)}/{name}.npz" for name in self.cycles[cycle].batches]
 
+    def batches_with(self, cycle: int, ids: Set[str]) -> dict[str, list[str]]:
+        """The files that hold any of some sets, and all that each holds."""
+        batches = zip(self.batch_files(cycle), self.cycles[cycle].batches.values(), strict=True)
+        return {path: held for path, held in batches if not ids.isdisjoint(held)}
+
     def earlier(self, cycle: int) -> list[int]:
         """The cycles of the study that can hold records within ten days before this one."""
         reach = int(10 // self.description["cycle_days"]) + 1
@@ -113,12 +119,15 @@ class Plan:
 
     @cached_property
     def chunks(self) -> dict[str, dict[str, list[str]]]:
-        """For each mission, the set ids of each merge job."""
+        """For each mission, the set ids of each merge job. They are in the order of the batches, so
+        that a job waits for few of those."""
         chunks = {}
         for name, mission in self.missions.items():
-            ids = sorted(mission.by_id)
-            count = -(-len(ids) // MERGE_CHUNK)
-            chunks[name] = {f"{self.key}-{k}": ids[k::count] for k in range(count)}
+            ids = sorted(mission.by_id, key=lambda i: (mission.by_id[i].stage, i))
+            folders = [mission.batch_folder(cycle) for cycle in mission.cycles]
+            basis = digest(folders, self.config["scoring"], self.code["merge"])
+            parts = (ids[k : k + MERGE_CHUNK] for k in range(0, len(ids), MERGE_CHUNK))
+            chunks[name] = {digest(basis, part): part for part in parts}
             chunks[name] |= {self.key: []} if self.sampled else {}
         return chunks
 
@@ -157,11 +166,6 @@ class Plan:
         plan = self.missions[mission]
         version = digest(plan.scoring_key, self.code["describe"])
         return f"{plan.cycles[cycle].folder}/describe/{version}.npz"
-
-    def check_file(self, mission: str, cycle: int) -> str:
-        preset, scoring = self.missions[mission].description["preset"], self.scoring
-        version = digest(preset, scoring.seed, scoring.withheld_rounds, self.code["check"])
-        return f"{self.missions[mission].cycles[cycle].folder}/check/{version}.npz"
 
     def crossovers_file(self, mission: str, cycle: int) -> str:
         plan = self.missions[mission]

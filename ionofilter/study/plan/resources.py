@@ -1,9 +1,11 @@
-"""The memory and time that a job asks a cluster for."""
+"""The memory and time that a job asks a cluster for, and what a whole study will take."""
 
 import math
+import os
 from typing import Any, NamedTuple
 
 from ionofilter.study.plan.paths import Plan
+from ionofilter.support.words import size_text
 
 #: For each rule on one cycle: bytes of memory for a record, and its microseconds for one set.
 #: They are measured on whole cycles (docs/hpc.md), with room to spare.
@@ -11,13 +13,18 @@ _COST = {
     "simulate": (0, 200),
     "ingest": (160, 100),
     "sweep": (400, 2),
-    "check": (400, 30),
-    "describe": (300, 20),
+    "describe": (400, 50),
     "export": (220, 50),
     "crossovers": (600, 20),
     "judge": (600, 200),
 }
-_BASE_MB, _MOST_MB, _BASE_MINUTES = 450, 1000, 10
+#: A job takes 260 MB to start, and more while it compiles. On a cluster two Snakemake processes of
+#: about 120 MB each run beside it, within the same limit.
+_BASE_MB, _BASE_MINUTES = 750, 10
+
+#: What one record costs, in microseconds of CPU and in bytes of work files: to simulate it, once
+#: for its cycle, for each stage that filters it, and for each set. From `make bench-note`.
+_SIMULATED, _CYCLE, _STAGE, _SET = (25, 140), (25, 35), (0.09, 0.13), (0.03, 0.05)
 
 
 class Resources(NamedTuple):
@@ -35,6 +42,25 @@ def first_try(plan: Plan, rule: str, wildcards: Any) -> Resources:
     else:
         rows = sum(len(m.rows) * len(m.cycles) for m in plan.missions.values())
         megabytes, seconds = 300 + rows / 1000, rows / 100
-    return Resources(
-        min(_BASE_MB + int(megabytes), _MOST_MB), _BASE_MINUTES + math.ceil(seconds / 60)
+    return Resources(_BASE_MB + int(megabytes), _BASE_MINUTES + math.ceil(seconds / 60))
+
+
+def forecast(plan: Plan) -> str:
+    """For the work that is not on disk yet."""
+    seconds = size = 0.0
+    for mission in plan.missions.values():
+        for number, cycle in mission.cycles.items():
+            batches = zip(mission.batch_files(number), cycle.batches.values(), strict=True)
+            new = [i for path, ids in batches if not os.path.exists(path) for i in ids]
+            counts = {
+                _SIMULATED: bool(cycle.simulated) and not os.path.exists(cycle.simulated),
+                _CYCLE: not os.path.exists(mission.cycle_file(number)),
+                _STAGE: len({mission.by_id[set_id].stage for set_id in new}),
+                _SET: len(new),
+            }
+            seconds += cycle.records * sum(n * cost[0] for cost, n in counts.items()) / 1e6
+            size += cycle.records * sum(n * cost[1] for cost, n in counts.items())
+    time = f"{seconds / 3600:.1f} hours" if seconds > 7200 else f"{1 + seconds / 60:.0f} min"
+    return (
+        f"What is still to do takes about {time} of CPU time, and {size_text(int(size))} of disk."
     )

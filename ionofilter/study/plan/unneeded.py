@@ -23,7 +23,6 @@ def _needed(plan: Plan) -> Iterator[str]:
             yield cycle.simulated or cycle.folder
             yield from (file[0] for file in cycle.files)  # a user may study simulated products
             for find in (
-                plan.check_file,
                 plan.describe_file,
                 plan.crossovers_file,
                 plan.judged_file,

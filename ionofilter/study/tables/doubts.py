@@ -29,7 +29,7 @@ def _ignored(plan: Plan, name: str) -> list[str]:
 def _against_the_agency(plan: Plan, name: str) -> list[str]:
     apart = []
     for cycle in plan.missions[name].cycles:
-        with open_arrays(plan.check_file(name, cycle)) as file:
+        with open_arrays(plan.describe_file(name, cycle)) as file:
             by_pass = zip(file["from_agency_mm"].tolist(), file["passes"].tolist(), strict=True)
         apart += [(mm, cycle, number) for mm, number in by_pass if mm > LIMIT_MM]
     if not apart:

@@ -1,5 +1,7 @@
 """How far total error can be trusted on a mission's passes."""
 
+from collections import defaultdict
+
 import numpy as np
 import pandas as pd
 
@@ -9,15 +11,19 @@ from ionofilter.study.plan.paths import Plan
 from ionofilter.study.tables.summary import CHECKS
 from ionofilter.study.work.ground_tracks import GroundTracks
 from ionofilter.support.named_sums import add_up
-from ionofilter.support.npz import read_arrays
+from ionofilter.support.npz import open_arrays
 from ionofilter.support.words import counted
 
 
 def check_table(plan: Plan, name: str, tracks: GroundTracks) -> pd.DataFrame:
-    cycles = {c: read_arrays(plan.check_file(name, c)) for c in plan.missions[name].cycles}
+    by_cycle = defaultdict(list)
+    for cycle in plan.missions[name].cycles:
+        with open_arrays(plan.describe_file(name, cycle)) as file:
+            for check in CHECKS:
+                by_cycle[check].append(tracks.gather(cycle, file[check]))
     rows = []
-    for check in CHECKS:
-        sums = add_up(np.stack([tracks.gather(c, own[check]) for c, own in cycles.items()]))
+    for check, parts in by_cycle.items():
+        sums = add_up(np.stack(parts))
         found = check_yardstick(sums, tracks.bootstrap, plan.scoring.negligible_gain_mm2)
         rows.append({"check": check, **found._asdict()})
     return pd.DataFrame(rows)

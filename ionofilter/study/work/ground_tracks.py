@@ -22,11 +22,13 @@ def _tracks(passes: Ints, usual: int) -> Ints:
 
 
 class GroundTracks:
-    def __init__(self, plan: Plan, name: str) -> None:
+    def __init__(self, plan: Plan, name: str, set_id: str = "") -> None:
+        """Every batch tells them. Those that hold `set_id`, or else the reference, are read."""
         mission, scoring = plan.missions[name], plan.scoring
         shared = {}
         for cycle in mission.cycles:
-            with open_arrays(mission.batch_files(cycle)[0]) as file:
+            (path,) = mission.batches_with(cycle, {set_id or mission.rows[0].id})
+            with open_arrays(path) as file:
                 shared[cycle] = {key: file[key] for key in ("passes", "scored", *JUDGES)}
         usual = mission.mission.passes_per_cycle
         tracks = {c: _tracks(s["passes"], usual) for c, s in shared.items()}

@@ -1,9 +1,12 @@
 """The file in which a sweep job leaves the sums of its batch of sets.
 
-Sums are stored flat: NumPy takes longer to parse a long list of names than to read the numbers.
+Sums are stored flat, since NumPy takes longer to parse a long list of names than to read them. Sets
+that share a stage differ in few of their sums. They lie side by side, along the last axis of one
+array, where compression finds the repeats.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import groupby, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,9 +15,12 @@ import numpy as np
 from ionofilter.scores.batch import Batch
 from ionofilter.scores.sums import BARE, CELL, SUMS, SetSums
 from ionofilter.study.plan.paths import MissionPlan
-from ionofilter.support.arrays import Floats, Ints
+from ionofilter.support.arrays import Arrays, Floats, Ints
 from ionofilter.support.named_sums import PAIR, Sums, flat, named
 from ionofilter.support.npz import open_arrays, write_arrays
+
+_PARTS = ("passes", "classes", "cells", "lost", "gains", "withheld_gains")
+_SIDE_BY_SIDE = 16  # the most sets in one array
 
 
 class Stored(NamedTuple):
@@ -27,42 +33,67 @@ class Stored(NamedTuple):
     gains: dict[str, Floats]  # the squared error that each judge finds saved, by pass and class
 
 
+def _stored(sums: SetSums, withheld_gains: Floats, reference_cells: Sums) -> Arrays:
+    """32 bits are enough for what is a small difference from the reference."""
+    small = {"gains": sums.gains, "withheld_gains": withheld_gains, "lost": flat(sums.lost)}
+    small["cells"] = flat(sums.cells) - flat(reference_cells)
+    whole = {"passes": flat(sums.passes), "classes": flat(sums.classes)}
+    return whole | {key: values.astype("f4") for key, values in small.items()}
+
+
 def write_batch(
-    path: Path, passes: Ints, batch: Batch, sets: Iterable[tuple[str, SetSums, Floats]]
+    path: Path,
+    passes: Ints,
+    batch: Batch,
+    sets: Iterable[tuple[str, SetSums, Floats]],
+    stages: Mapping[str, str],
 ) -> None:
-    """Each set is written as it comes."""
+    """Each stage is written as it comes."""
+    scorer = batch.scorer
 
     def arrays() -> Iterator[tuple[str, Any]]:
         yield from {"passes": passes, "scored": batch.scored, **batch.counts}.items()
-        yield from {"cell_ids": batch.scorer.cell_ids, "bare": flat(batch.scorer.bare)}.items()
-        for set_id, sums, gains in sets:
-            yield f"{set_id}/withheld_gains", gains.astype("f4")
-            for key, values in sums._asdict().items():
-                numbers = values if key == "gains" else flat(values)
-                yield f"{set_id}/{key}", numbers.astype("f4" if key in ("lost", "gains") else "f8")
+        yield from {"cell_ids": scorer.cell_ids, "bare": flat(scorer.bare)}.items()
+        yield "reference_cells", flat(scorer.reference_cells)
+        index: list[tuple[str, str]] = []
+        for _, of_stage in groupby(sets, lambda scored: stages[scored[0]]):
+            while some := list(islice(of_stage, _SIDE_BY_SIDE)):
+                ids = [set_id for set_id, *_ in some]
+                index += [(set_id, ids[0]) for set_id in ids]
+                stored = [_stored(sums, gains, scorer.reference_cells) for _, sums, gains in some]
+                for key in stored[0]:
+                    yield f"{ids[0]}/{key}", np.stack([one[key] for one in stored], axis=-1)
+        yield "index", np.array(index, str).reshape(-1, 2)
 
-    write_arrays(path, arrays())
+    write_arrays(path, arrays(), compressed=True)
 
 
-def _read_set(file: Any, set_id: str, bare: Floats, cell_ids: Ints) -> Stored:
-    kept, cells = named(bare - file[f"{set_id}/lost"], BARE), np.zeros(len(bare), CELL)
+def _read_set(own: Arrays, shared: Arrays) -> Stored:
+    kept, cells = named(shared["bare"] - own["lost"], BARE), np.zeros(len(own["lost"]), CELL)
     cells["n"], cells["bare"] = kept["n"], kept["bare"]
-    cells["set"] = named(file[f"{set_id}/cells"], PAIR)
-    flat(cells)[cells["n"] == 0] = 0  # the rounding of `lost` must not linger
-    passes, classes = (named(file[f"{set_id}/{key}"], SUMS) for key in ("passes", "classes"))
-    gains = {"total_error": file[f"{set_id}/gains"], "withheld": file[f"{set_id}/withheld_gains"]}
-    return Stored(passes, classes, cells, cell_ids, {k: v.astype("f8") for k, v in gains.items()})
+    cells["set"] = named(shared["reference_cells"] + own["cells"], PAIR)
+    flat(cells)[cells["n"] == 0] = 0  # the rounding to 32 bits must not linger
+    gains = {"total_error": own["gains"], "withheld": own["withheld_gains"]}
+    passes, classes = (named(own[key], SUMS) for key in ("passes", "classes"))
+    return Stored(
+        passes, classes, cells, shared["cell_ids"], {k: v.astype("f8") for k, v in gains.items()}
+    )
 
 
 def stored_sums(
     mission: MissionPlan, cycle: int, ids: Iterable[str]
 ) -> Iterator[tuple[str, Stored]]:
     wanted = set(ids)
-    batches = zip(mission.batch_files(cycle), mission.cycles[cycle].batches.values(), strict=True)
-    for path, held in batches:
-        if wanted.isdisjoint(held):
-            continue
+    for path, held in mission.batches_with(cycle, wanted).items():
+        here = wanted.intersection(held)
         with open_arrays(path) as file:
-            cell_ids, bare = file["cell_ids"], file["bare"]
-            for set_id in sorted(wanted.intersection(held)):
-                yield set_id, _read_set(file, set_id, bare, cell_ids)
+            shared = {key: file[key] for key in ("cell_ids", "bare", "reference_cells")}
+            for first, rows in groupby(file["index"].tolist(), lambda row: row[1]):
+                if not here.isdisjoint(together := [set_id for set_id, _ in rows]):
+                    arrays = {key: file[f"{first}/{key}"] for key in _PARTS}
+                    for k, set_id in enumerate(together):
+                        if set_id in here:
+                            yield (
+                                set_id,
+                                _read_set({p: v[..., k] for p, v in arrays.items()}, shared),
+                            )

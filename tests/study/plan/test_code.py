@@ -22,7 +22,6 @@ JOBS = {
         lambda p: [M, C, min(p.missions[M].cycles[C].batches)],
         lambda p: p.missions[M].batch_folder(C),
     ),
-    "check": (lambda p: [M, C], lambda p: p.check_file(M, C)),
     "describe": (lambda p: [M, C], lambda p: p.describe_file(M, C)),
     "export": (lambda p: [M, C, "reference"], lambda p: p.export_stamp(M, "reference", C)),
     "crossovers": (lambda p: [M, C], lambda p: p.crossovers_file(M, C)),
@@ -52,12 +51,27 @@ def plan_after(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     read, config = Path.read_bytes, load_config(SMALL_STUDY)
 
-    def plan(changed=None):
+    def plan(changed=None, line=None):
+        line = line or (b"\n_: {}\n" if changed and changed.suffix == ".yaml" else b"\n_ = 0\n")
         with monkeypatch.context() as patch:
-            patch.setattr(Path, "read_bytes", lambda path: read(path) + b"\n" * (path == changed))
+            patch.setattr(Path, "read_bytes", lambda path: read(path) + line * (path == changed))
             return make_plan(config, 2)
 
     return plan
+
+
+@pytest.fixture(scope="module")
+def plumbing():
+    """What starts every job and hands it its plan, but for the parameters' own code."""
+    files = source.source_files("ionofilter.study.jobs.__main__")
+    small = (source.PACKAGE / f"support/{name}.py" for name in ("source", "stopwatch", "words"))
+    planning = source.PACKAGE.glob("study/plan/*.py")
+    return {*files, *small, *planning} - {source.PACKAGE / "filter/parameters.py"}
+
+
+def test_a_change_to_what_describes_a_mission_reads_its_products_again(plan_after):
+    before, after = plan_after(), plan_after(ROOT / "ionofilter/products/missions.py")
+    assert before.missions[M].cycle_file(C) != after.missions[M].cycle_file(C)
 
 
 def test_every_job_is_listed():
@@ -66,7 +80,7 @@ def test_every_job_is_listed():
 
 @pytest.mark.parametrize("rule", JOBS)
 def test_a_change_to_any_file_that_a_job_uses_renames_its_work(
-    rule, small_study, tmp_path, plan_after
+    rule, small_study, tmp_path, plan_after, plumbing
 ):
     shutil.copytree(small_study / "results", tmp_path / "results")
     (arguments, named), saved = JOBS[rule], one(tmp_path, "results/work/plans/*")
@@ -74,6 +88,7 @@ def test_a_change_to_any_file_that_a_job_uses_renames_its_work(
     used = map(Path, run([sys.executable, "-c", WATCH, *words]).splitlines())
     ours = [p for p in used if source.PACKAGE in p.parents and "__pycache__" not in p.parts]
     assert source.PACKAGE / f"study/jobs/{rule}.py" in ours
+    ours = [path for path in ours if path not in plumbing]
     before = named(plan_after())
     assert [path for path in ours if named(plan_after(path)) == before] == []
 
@@ -81,4 +96,24 @@ def test_a_change_to_any_file_that_a_job_uses_renames_its_work(
 def test_a_change_to_a_figure_filters_nothing_again(plan_after):
     before, after = plan_after(), plan_after(ROOT / "ionofilter/report/maps.py")
     same = {rule for rule, (_, named) in JOBS.items() if named(before) == named(after)}
-    assert same == {"simulate", "ingest", "sweep", "check", "describe", "export", "crossovers"}
+    assert same == {
+        "simulate",
+        "ingest",
+        "sweep",
+        "describe",
+        "export",
+        "crossovers",
+        "merge",
+    }
+
+
+@pytest.mark.parametrize("file", ["version.py", "filter/iterate.py", "products/missions.yaml"])
+def test_a_comment_or_a_docstring_runs_nothing_again(plan_after, file):
+    line = b"# A comment.\n" + b'"""A docstring."""\n' * file.endswith(".py")
+    assert plan_after(ROOT / "ionofilter" / file, line).path == plan_after().path
+
+
+def test_a_new_version_number_makes_only_the_summaries_again(plan_after):
+    before, after = plan_after(), plan_after(ROOT / "ionofilter/version.py", b'__version__ = "9"\n')
+    again = {rule for rule, (_, named) in JOBS.items() if named(before) != named(after)}
+    assert again == {"shortlist", "tables", "judge", "details", "figures", "page"}

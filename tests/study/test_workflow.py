@@ -14,7 +14,7 @@ import pytest
 import yaml
 
 import ionofilter
-from ionofilter.simulate.products import simulate_pass
+from ionofilter.simulate.products import simulate_cycle, simulate_pass
 from tests.helpers import (
     BIN,
     ROOT,
@@ -176,10 +176,80 @@ def test_a_damaged_work_file_is_named(small_study, tmp_path):
     assert table_bytes(tmp_path / "results") == table_bytes(small_study / "results")
 
 
+def test_snakemake_keeps_a_rate_limit_of_the_users_and_drops_its_own(tmp_path):
+    (tmp_path / "Snakefile").write_text(
+        "import ionofilter, threading\ninclude: ionofilter.snakefile()\n"
+        "rule timers:\n    input: rules.ingested.input\n    run:\n"
+        "        timers = [t for t in threading.enumerate() if isinstance(t, threading.Timer)]\n"
+        "        print('timers:', len(timers))\n"
+    )
+    config = {"missions": {"jason3": {"simulate": True, "cycles": "1-2"}}}
+    (tmp_path / "study.yaml").write_text(
+        yaml.safe_dump(config | {"simulation": {"passes_per_cycle": 1}})
+    )
+    command = [
+        BIN / "snakemake",
+        "timers",
+        "-F",
+        "-c2",
+        "--force-use-threads",
+        "--configfile",
+        "study.yaml",
+    ]
+    assert "timers: 0" in run(command, cwd=tmp_path)
+    assert "Job rate limit reached" in run(
+        [*command, "--max-jobs-per-timespan", "1/1s"], cwd=tmp_path
+    )
+
+
+def test_a_dry_run_tells_the_cost_of_what_is_left(small_study, tmp_path):
+    said = re.search(
+        r"about (\d+) min of CPU time, and ([\d.]+) MB", snakemake(tmp_path, SMALL_STUDY, "-n")
+    )
+    folders = (small_study / "results" / name for name in ("work", "simulated"))
+    size = sum(path.stat().st_size for folder in folders for path in folder.rglob("*")) / 1e6
+    assert 0.5 < float(said[2]) / size < 2
+
+
+def slurm_jobs(*filters):
+    """Each job's number, state and node."""
+    listed = run(["squeue", "--noheader", "--states=all", "--format=%i %T %N", *filters])
+    return [line.split() for line in listed.splitlines()]
+
+
 @pytest.mark.slurm
-def test_slurm_gives_the_same_tables(small_study, tmp_path):
-    profile = ROOT / "workflow/profiles/slurm"
+def test_slurm_stops_a_job_that_takes_more_memory_than_it_asked_for():
+    greedy = "import time; held = b'x' * 400_000_000; time.sleep(20)"
+    assert "memory" in run(["srun", "--mem=100", sys.executable, "-c", greedy], succeeds=False)
+
+
+@pytest.mark.slurm
+def test_slurm_gives_the_same_tables_though_a_nodes_jobs_are_killed(tmp_path):
+    """One cycle is whole, since that is what decides a job's memory."""
+    simulate_cycle(tmp_path / "in", "jason3", 20, range(1, 255), 1)
+    config = SMALL_STUDY | {"batch_size": 4}
+    config["missions"] = config["missions"] | {
+        "whole": {"extends": "jason3", "products": str(tmp_path / "in")}
+    }
+    snakemake(tmp_path / "local", config, "--", "details")
+
+    profile, before = ROOT / "workflow/profiles/slurm", {job[0] for job in slurm_jobs()}
     quick = ["--slurm-status-command", "squeue", "--slurm-init-seconds-before-status-checks", "2"]
-    output = snakemake(tmp_path, SMALL_STUDY, "--profile", profile, *quick, cwd=tmp_path)
-    assert output.count("has been submitted with SLURM jobid") > 10
-    assert table_bytes(tmp_path / "results") == table_bytes(small_study / "results")
+    quick += ["--seconds-between-status-checks", "2"]
+    command = snakemake_command(tmp_path / "cluster", config, "--profile", profile, *quick)
+    killed = set()
+    with (tmp_path / "output.txt").open("w") as output:
+        process = subprocess.Popen(command, cwd=tmp_path / "cluster", stdout=output, stderr=output)
+        while process.poll() is None:
+            if not killed and list(tmp_path.glob("cluster/results/work/*/*/*/sums/.*.part")):
+                killed = {job[0] for job in slurm_jobs("--nodelist=node2") if job[1] == "RUNNING"}
+                for number in killed:
+                    subprocess.run(["scancel", "--signal=KILL", "--full", number], check=False)
+            time.sleep(0.2)
+    assert process.returncode == 0, (tmp_path / "output.txt").read_text()[-4000:]
+    assert table_bytes(tmp_path / "cluster/results") == table_bytes(tmp_path / "local/results")
+    jobs = [job for job in slurm_jobs() if job[0] not in before]
+    print(f"{len(jobs)} Slurm jobs, of which {len(killed)} killed")
+    assert {job[2] for job in jobs} == {"node1", "node2", "node3"}
+    assert killed and {job[0] for job in jobs if job[1] != "COMPLETED"} == killed
+    assert len(jobs) < len(list(tmp_path.glob("cluster/results/logs/**/*.log")))

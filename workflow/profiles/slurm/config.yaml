@@ -8,6 +8,25 @@ rerun-incomplete: true
 latency-wait: 60
 local-cores: 2
 
+# Jobs of a few seconds are submitted together, and run one after another on their one core.
+cores: 1
+groups:
+  - ingest=ingest
+  - describe=describe
+  - crossovers=crossovers
+  - export=export
+  - merge=merge
+  - judge=judge
+  - figures=figures
+group-components:
+  - ingest=8
+  - describe=8
+  - crossovers=16
+  - export=8
+  - merge=8
+  - judge=8
+  - figures=4
+
 # Add what your cluster asks for:
 # default-resources:
 #   slurm_account: my-account

@@ -3,7 +3,7 @@ CORES ?= all
 DATA ?= ../shared/data
 BIN := .venv/bin
 
-.PHONY: study test lint bench bench-scale bench-choice bench-sampling bench-adaptive bench-release test-slow test-slurm test-wheel test-lowest realism schema lock
+.PHONY: study test lint bench bench-scale bench-note bench-choice bench-sampling bench-adaptive bench-release test-slow test-slurm test-wheel test-lowest realism schema lock
 
 study: .venv/.installed
 	@$(BIN)/ionofilter run --cores $(CORES)
@@ -24,6 +24,9 @@ bench: .venv/.installed-dev
 
 bench-scale: .venv/.installed-dev
 	$(BIN)/python -m benchmarks scale
+
+bench-note: .venv/.installed-dev
+	$(BIN)/python -m benchmarks note
 
 bench-choice: .venv/.installed-dev
 	$(BIN)/python -m benchmarks choice

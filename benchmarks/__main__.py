@@ -9,7 +9,17 @@ from ionofilter.support.cache import prepare_process
 
 def main(which: str = "speed") -> int:
     prepare_process()  # before NumPy loads: one thread, for the peers too
-    from benchmarks import adaptive, choice, kernel, reading, release, sampling, scale, workflow
+    from benchmarks import (
+        adaptive,
+        choice,
+        kernel,
+        note,
+        reading,
+        release,
+        sampling,
+        scale,
+        workflow,
+    )
     from benchmarks.harness import Targets, simulated_study, snakemake
 
     targets = Targets()
@@ -24,6 +34,8 @@ def main(which: str = "speed") -> int:
             choice.run(folder, data, targets)
         elif which == "sampling":
             sampling.run(folder, data, targets)
+        elif which == "note":
+            note.run(folder, targets)
         elif which == "adaptive":
             adaptive.run(folder, data, targets)
         elif which == "release":

@@ -6,9 +6,11 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import psutil
 import yaml
 
 ROOT = Path(__file__).parents[1]
@@ -18,6 +20,12 @@ GRID: dict[str, list[Any]] = {
     "median_min_count": [3, 5, 10],
     "lanczos_min_count": [3, 5, 10],
     "spline_distance_km": [100, 250, 500, 750],
+}
+THOUSAND: dict[str, list[Any]] = {
+    "lanczos_cutoff": list(range(20, 120, 10)),
+    "median_min_count": [2, 3, 5, 7, 10],
+    "lanczos_min_count": [2, 3, 5, 7, 10],
+    "spline_distance_km": GRID["spline_distance_km"],
 }
 
 
@@ -58,6 +66,8 @@ class Run(NamedTuple):
     seconds: float
     cpu_seconds: float  # of Snakemake and all its jobs
     output: str
+    own_cpu_seconds: float  # of Snakemake alone
+    threads: int  # the most that it had
 
 
 def release_code(folder: Path) -> Path:
@@ -73,17 +83,23 @@ def snakemake(folder: Path, config: dict[str, Any], *arguments: str, code: Path 
     (folder / "study.yaml").write_text(yaml.safe_dump(config))
     command = [sys.executable, "-m", "snakemake", "-s", str(code / "Snakefile")]
     before, began = sum(os.times()[2:4]), time.perf_counter()
-    done = subprocess.run(
-        [*command, "--configfile", "study.yaml", *arguments],
-        cwd=folder,
-        env=os.environ | {"PYTHONPATH": str(code)},
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-    )
-    if done.returncode:
-        sys.exit(done.stdout[-3000:])
-    return Run(time.perf_counter() - began, sum(os.times()[2:4]) - before, done.stdout)
+    own_cpu, threads, path = 0.0, 0, folder / "output.txt"
+    with path.open("w") as output:
+        process = psutil.Popen(
+            [*command, "--configfile", "study.yaml", *arguments],
+            cwd=folder,
+            env=os.environ | {"PYTHONPATH": str(code)},
+            stdout=output,
+            stderr=subprocess.STDOUT,
+        )
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                own_cpu, threads = sum(process.cpu_times()[:2]), max(threads, process.num_threads())
+            time.sleep(0.05)
+    if process.returncode:
+        sys.exit(path.read_text()[-3000:])
+    seconds, cpu = time.perf_counter() - began, sum(os.times()[2:4]) - before
+    return Run(seconds, cpu, path.read_text(), own_cpu, threads)
 
 
 def logged(folder: Path, rule: str, pattern: str) -> list[float]:

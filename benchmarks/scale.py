@@ -3,20 +3,22 @@
 import re
 from pathlib import Path
 
-from benchmarks.harness import GRID, Targets, logged, simulated_study, snakemake
+from benchmarks.harness import (
+    ROOT,
+    THOUSAND,
+    Targets,
+    logged,
+    release_code,
+    simulated_study,
+    snakemake,
+)
 from benchmarks.workflow import sweep_afresh
 
-_THOUSAND = {
-    "lanczos_cutoff": list(range(20, 120, 10)),
-    "median_min_count": [2, 3, 5, 7, 10],
-    "lanczos_min_count": [2, 3, 5, 7, 10],
-    "spline_distance_km": GRID["spline_distance_km"],
-}
+_BESIDE_MB = 240  # on a cluster, two Snakemake processes share a job's memory
 _RULES = [
     "simulate",
     "ingest",
     "sweep",
-    "check",
     "describe",
     "export",
     "crossovers",
@@ -39,16 +41,22 @@ def _dry_run(folder: Path, targets: Targets) -> None:
             for number in range(1, 255):
                 stem = f"JA{k}_GPN_2PfP{cycle:03d}_{number:03d}_20160101_000000_20160101_005600"
                 (home / f"{stem}.nc").write_bytes(b"-")
-    config = {"missions": missions, "grid": {"parameters": _THOUSAND}}
-    seconds = snakemake(folder, config, "--cores", "32", "-n").seconds
-    targets.check("Dry run of 3 × 100 cycles × 1,000 sets on 76,200 files, s", seconds, most=20)
+    config = {"missions": missions, "grid": {"parameters": THOUSAND}}
+    codes = {"then": release_code(folder / "code"), "now": ROOT}
+    runs = [
+        {n: snakemake(folder, config, "-c32", "-n", code=c) for n, c in codes.items()}
+        for _ in range(3)
+    ]
+    then, now = (min(run[name].seconds for run in runs) for name in codes)
+    print(f"A dry run of 3 × 100 cycles × 1,000 sets takes {now:.1f} s, against {then:.1f} s.")
+    targets.check("The large dry run's time, over the release's", now / then, most=0.6)
 
 
 def _growth(folder: Path, targets: Targets) -> None:
     thin = {"passes_per_cycle": 40}
-    hundred = {"parameters": _THOUSAND | {"lanczos_cutoff": [50]}}
+    hundred = {"parameters": THOUSAND | {"lanczos_cutoff": [50]}}
     seconds = []
-    for cycles, grid in (("1-2", hundred), ("1-20", hundred), ("1-2", {"parameters": _THOUSAND})):
+    for cycles, grid in (("1-2", hundred), ("1-20", hundred), ("1-2", {"parameters": THOUSAND})):
         config = simulated_study(cycles, simulation=thin, grid=grid)
         snakemake(folder, config, "--cores", "2", "--", "ingested")
         seconds.append(sweep_afresh(folder, config, 2).seconds)
@@ -66,7 +74,7 @@ def _memory(folder: Path, mission: str, cycles: str, targets: Targets) -> None:
         peak = max(logged(folder, rule, r"(\d+) MB at peak"))
         cpu = max(logged(folder, rule, r": ([\d.]+) s of CPU"))
         what = f"Peak memory of {rule} ({cpu:.0f} s), whole {mission} cycles, MB"
-        targets.check(what, peak, most=min(1000, *map(int, declared)))
+        targets.check(what, peak, most=min(map(int, declared)) - _BESIDE_MB)
 
 
 def run(folder: Path, targets: Targets) -> None:

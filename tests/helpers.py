@@ -13,10 +13,10 @@ import ionofilter
 from ionofilter.filter.tracks import make_tracks
 from ionofilter.products.builtin import builtin_missions
 from ionofilter.products.editing import meets
+from ionofilter.runner.jobs import ingest
 from ionofilter.scores.cycle import Cycle
 from ionofilter.simulate.products import simulate_records
 from ionofilter.study.config.loading import load_config
-from ionofilter.study.jobs import ingest
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.tables.inputs import input_tables
 from ionofilter.study.work.cycles import read_records

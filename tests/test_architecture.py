@@ -24,7 +24,7 @@ def test_the_layers_hold_every_folder_and_the_manual_shows_them_in_order():
 def test_a_rule_its_job_its_logs_and_the_manual_share_one_name():
     text = "".join(path.read_text() for path in ROOT.glob("workflow/rules/*.smk"))
     rules = dict(re.findall(r"^rule (\w+):\n((?:    .*\n)+)", text, re.M))
-    jobs = {path.stem for path in ROOT.glob("ionofilter/study/jobs/[a-z]*.py")}
+    jobs = {path.stem for path in ROOT.glob("ionofilter/runner/jobs/[a-z]*.py")}
     assert jobs == set(rules) - {"ingested"}
     for name in jobs:
         assert (

@@ -16,9 +16,9 @@ from ionofilter.products.builtin import builtin_missions, builtin_name
 from ionofilter.products.finding import find_products
 from ionofilter.products.missions import Mission
 from ionofilter.products.reader import read_product
+from ionofilter.runner.jobs import describe, ingest, merge, sweep
 from ionofilter.study.config.models import StudyConfig
 from ionofilter.study.config.sets import REFERENCE, derived_row
-from ionofilter.study.jobs import describe, ingest, merge, sweep
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.tables.comparison import Comparison

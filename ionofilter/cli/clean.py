@@ -8,8 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from ionofilter.errors import InputError
+from ionofilter.runner.locks import remove_stale_locks
 from ionofilter.study.config.loading import read_config
-from ionofilter.study.locks import remove_stale_locks
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.unneeded import unneeded

@@ -13,9 +13,9 @@ import ionofilter
 from ionofilter.cli import progress
 from ionofilter.cli.flags import Flags, read_flags
 from ionofilter.errors import InputError, as_path
+from ionofilter.runner.locks import remove_stale_locks
+from ionofilter.runner.workflow import Study
 from ionofilter.study.config.loading import read_setting
-from ionofilter.study.locks import remove_stale_locks
-from ionofilter.study.workflow import Study
 from ionofilter.support.yaml_text import is_utf16, read_yaml
 
 

@@ -1,7 +1,7 @@
 import re
 
 from ionofilter.study.plan.table_names import COMPARISON_TABLES, DETAIL_TABLES, FIGURE_NAMES
-from ionofilter.study.workflow import Study
+from ionofilter.runner.workflow import Study
 
 study = Study(config, workflow)
 plan = study.plan
@@ -11,7 +11,7 @@ WORK = plan.work
 LOGS = f"{RESULTS}/logs"
 CYCLE = f"{WORK}/{{mission}}/c{{cycle}}-{{key}}"
 
-# A rule's job is the module of its name in ionofilter/study/jobs, and takes one core. Rules name
+# A rule's job is the module of its name in ionofilter/runner/jobs, and takes one core. Rules name
 # these two, and do not inherit them, because `use rule NAME from MODULE` fails on an heir.
 ENVIRONMENT = "../envs/ionofilter.yaml"
 LAUNCH = "{params.job} {log:q}"

@@ -142,8 +142,8 @@ def _deal(rows: list[Row], count: int) -> list[list[str]]:
 
 def _code() -> dict[str, str]:
     """A study's summaries follow the whole `package`. The work before them does not."""
-    rules = (path.stem for path in (PACKAGE / "study/jobs").glob("[a-z]*.py"))
-    files = {rule: source_files(f"ionofilter.study.jobs.{rule}", but=PLUMBING) for rule in rules}
+    rules = (path.stem for path in (PACKAGE / "runner/jobs").glob("[a-z]*.py"))
+    files = {rule: source_files(f"ionofilter.runner.jobs.{rule}", but=PLUMBING) for rule in rules}
     files["package"] = set(package_files())
     return {key: digest(FORMAT_VERSION, code_digest(paths)) for key, paths in files.items()}
 

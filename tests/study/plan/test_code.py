@@ -37,8 +37,8 @@ WATCH = """
 import sys
 used = set()
 sys.addaudithook(lambda event, about: event == "open" and used.add(str(about[0])))
-from ionofilter.study.jobs.__main__ import delegate
-from ionofilter.study.jobs._running import run_job
+from ionofilter.runner.jobs.__main__ import delegate
+from ionofilter.runner.jobs._running import run_job
 assert run_job(*sys.argv[1:]) == 0
 used.update(getattr(module, "__file__", None) or "" for module in list(sys.modules.values()))
 print(*used, sep="\\n")
@@ -63,7 +63,7 @@ def plan_after(tmp_path, monkeypatch):
 @pytest.fixture(scope="module")
 def plumbing():
     """What starts every job and hands it its plan, but for the parameters' own code."""
-    files = source.source_files("ionofilter.study.jobs.__main__")
+    files = source.source_files("ionofilter.runner.jobs.__main__")
     small = (source.PACKAGE / f"support/{name}.py" for name in ("source", "stopwatch", "words"))
     planning = source.PACKAGE.glob("study/plan/*.py")
     return {*files, *small, *planning} - {source.PACKAGE / "filter/parameters.py"}
@@ -75,7 +75,7 @@ def test_a_change_to_what_describes_a_mission_reads_its_products_again(plan_afte
 
 
 def test_every_job_is_listed():
-    assert set(JOBS) == {path.stem for path in (source.PACKAGE / "study/jobs").glob("[a-z]*.py")}
+    assert set(JOBS) == {path.stem for path in (source.PACKAGE / "runner/jobs").glob("[a-z]*.py")}
 
 
 @pytest.mark.parametrize("rule", JOBS)
@@ -87,7 +87,7 @@ def test_a_change_to_any_file_that_a_job_uses_renames_its_work(
     words = [saved, rule, *map(str, arguments(Plan.load(saved))), "job.log"]
     used = map(Path, run([sys.executable, "-c", WATCH, *words]).splitlines())
     ours = [p for p in used if source.PACKAGE in p.parents and "__pycache__" not in p.parts]
-    assert source.PACKAGE / f"study/jobs/{rule}.py" in ours
+    assert source.PACKAGE / f"runner/jobs/{rule}.py" in ours
     ours = [path for path in ours if path not in plumbing]
     before = named(plan_after())
     assert [path for path in ours if named(plan_after(path)) == before] == []

@@ -5,9 +5,9 @@ import pytest
 import yaml
 
 from ionofilter import InputError
+from ionofilter.runner.workflow import Study
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
-from ionofilter.study.workflow import Study
 from tests.helpers import ROOT
 
 GRID = {"lanczos_cutoff": [25, 35, 50, 75, 100], "spline_distance_km": list(range(100, 900, 100))}

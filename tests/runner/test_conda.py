@@ -11,7 +11,7 @@ from types import SimpleNamespace
 import yaml
 from packaging.requirements import Requirement
 
-from ionofilter.study.workflow import Study
+from ionofilter.runner.workflow import Study
 from tests.helpers import ROOT, SMALL_STUDY, one, run, table_bytes
 
 WORKFLOW = SimpleNamespace(
@@ -68,7 +68,7 @@ def test_every_job_runs_on_the_environments_packages_alone(small_study, tmp_path
     for rule, wildcards in jobs.items():
         for values in wildcards:
             command = study.job(rule)(SimpleNamespace(**values), None)
-            assert command.startswith(f"python -I {ROOT}/ionofilter/study/jobs/_elsewhere.py")
+            assert command.startswith(f"python -I {ROOT}/ionofilter/runner/jobs/_elsewhere.py")
             run(["sh", "-c", f"{command} log"], env=env)
     assert table_bytes(tmp_path / "results") == table_bytes(small_study / "results")
     provenance = json.loads((tmp_path / "results/provenance.json").read_text())
@@ -82,7 +82,7 @@ def test_the_hosts_packages_do_not_reach_a_job(small_study, tmp_path):
     (site / "pydantic.py").write_text("raise SystemExit('the host reached the job')")
     shutil.copytree(small_study / "results", tmp_path / "results")
     job = [
-        site / "ionofilter/study/jobs/_elsewhere.py",
+        site / "ionofilter/runner/jobs/_elsewhere.py",
         one(tmp_path, "results/work/plans/*"),
         "page",
         "log",

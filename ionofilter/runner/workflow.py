@@ -14,9 +14,9 @@ import snakemake
 from snakemake.exceptions import WorkflowError
 
 from ionofilter.errors import InputError, cannot_write
+from ionofilter.runner.jobs._running import QUIET_VARIABLE
+from ionofilter.runner.locks import mark_alive, name_host
 from ionofilter.study.config.loading import default_config, load_config, stands_alone
-from ionofilter.study.jobs._running import QUIET_VARIABLE
-from ionofilter.study.locks import mark_alive, name_host
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.resources import first_try, forecast
@@ -128,7 +128,7 @@ class Study:
         if self.quiet:
             os.environ[QUIET_VARIABLE] = "1"
         if self._workflow.local_exec and not (self._workflow.remote_exec or self._deployments()):
-            fork_server.start([sys.executable, "-P", "-m", "ionofilter.study.jobs._server"])
+            fork_server.start([sys.executable, "-P", "-m", "ionofilter.runner.jobs._server"])
 
     def job(self, rule: str) -> Callable[[Any, Any], str]:
         """A rule's command, but for its log."""
@@ -136,9 +136,9 @@ class Study:
         # Taking `output` marks this as a derived parameter, whose changes rerun nothing.
         def command(wildcards: Any, output: Any) -> str:
             self._save_once()
-            start = [sys.executable, "-P", "-m", "ionofilter.study.jobs"]
+            start = [sys.executable, "-P", "-m", "ionofilter.runner.jobs"]
             if "conda" in self._deployments():
-                start = ["python", "-I", str(PACKAGE / "study/jobs/_elsewhere.py")]
+                start = ["python", "-I", str(PACKAGE / "runner/jobs/_elsewhere.py")]
             words = [getattr(wildcards, name) for name in _ARGUMENTS if hasattr(wildcards, name)]
             return shlex.join([*start, self.plan.path, rule, *words])
 

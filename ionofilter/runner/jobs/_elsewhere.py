@@ -14,4 +14,4 @@ if __name__ == "__main__":
     assert spec is not None and spec.loader is not None
     sys.modules["ionofilter"] = package = module_from_spec(spec)
     spec.loader.exec_module(package)
-    runpy.run_module("ionofilter.study.jobs", run_name="__main__")
+    runpy.run_module("ionofilter.runner.jobs", run_name="__main__")

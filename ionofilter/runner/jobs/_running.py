@@ -28,7 +28,7 @@ def run_job(plan_path: str, rule: str, *rest: str) -> int:
     prepare(plan_path)
     status, logged, shown, began = 1, [], [], time.time()
     try:
-        run = import_module(f"ionofilter.study.jobs.{rule}").run
+        run = import_module(f"ionofilter.runner.jobs.{rule}").run
         kinds = list(run.__annotations__.values())[1:]  # of the arguments after the plan
         plan = Plan.load(plan_path).with_plain_sets()
         said = run(plan, *(k(word) for k, word in zip(kinds, words, strict=False)))

@@ -4,13 +4,13 @@ import gc
 import sys
 from importlib import import_module
 
-from ionofilter.study.jobs._running import prepare, run_job
+from ionofilter.runner.jobs._running import prepare, run_job
 from ionofilter.support.fork_server import serve
 
 
 def _load(plan_path: str, rule: str, *_: str) -> None:
     prepare(plan_path)
-    import_module(f"ionofilter.study.jobs.{rule}")
+    import_module(f"ionofilter.runner.jobs.{rule}")
     if jit := sys.modules.get("ionofilter.support.jit"):
         jit.load_cached_kernels()
     gc.freeze()  # a collection in a fork would otherwise copy every page

@@ -17,15 +17,15 @@ from ionofilter.products.finding import find_products
 from ionofilter.products.missions import Mission
 from ionofilter.products.reader import read_product
 from ionofilter.runner.jobs import describe, ingest, merge, sweep
+from ionofilter.study.answer.comparison import Comparison
+from ionofilter.study.answer.doubts import doubts
+from ionofilter.study.answer.inputs import input_tables
+from ionofilter.study.answer.yardstick import check_table, yardstick_warnings
 from ionofilter.study.config.models import StudyConfig
 from ionofilter.study.config.sets import REFERENCE, derived_row
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.tables.comparison import Comparison
-from ionofilter.study.tables.csv_files import labelled, read_table, write_table
-from ionofilter.study.tables.doubts import doubts
-from ionofilter.study.tables.inputs import input_tables
-from ionofilter.study.tables.yardstick import check_table, yardstick_warnings
+from ionofilter.study.results.csv_files import labelled, read_table, write_table
 from ionofilter.support.validation import check
 
 PathLikes = str | PathLike[str] | Iterable[str | PathLike[str]]

@@ -6,8 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from ionofilter.errors import as_path
-from ionofilter.study.tables.csv_files import read_table
-from ionofilter.study.tables.provenance import read_provenance
+from ionofilter.study.results.csv_files import read_table
+from ionofilter.study.results.provenance import read_provenance
 
 
 def load_results(folder: str | PathLike[str] = "results") -> dict[str, pd.DataFrame]:

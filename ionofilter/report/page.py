@@ -11,10 +11,10 @@ from ionofilter.report.charts import chart_data
 from ionofilter.report.embedding import packed_figure, packed_plotly
 from ionofilter.report.figures import FIGURES
 from ionofilter.report.folded import FOLDED_TABLES, folded_tables
+from ionofilter.study.answer import summary
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.tables import summary
-from ionofilter.study.tables.csv_files import read_table
-from ionofilter.study.tables.provenance import read_provenance
+from ionofilter.study.results.csv_files import read_table
+from ionofilter.study.results.provenance import read_provenance
 from ionofilter.support.words import counted
 
 _TABLES = [

@@ -3,7 +3,7 @@ import pytest
 
 import ionofilter
 from ionofilter.simulate.products import simulate_pass
-from ionofilter.study.tables.csv_files import read_table
+from ionofilter.study.results.csv_files import read_table
 
 
 def test_it_equals_the_studys_table_on_the_sentinel6_passes(data, real_results):

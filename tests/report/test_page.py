@@ -17,7 +17,7 @@ from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.table_names import FIGURE_NAMES
-from ionofilter.study.tables.csv_files import read_table, write_table
+from ionofilter.study.results.csv_files import read_table, write_table
 from ionofilter.support.yaml_text import overlay, parse_yaml
 from tests.helpers import SMALL_STUDY, one
 

@@ -3,12 +3,12 @@
 from collections import defaultdict
 from pathlib import Path
 
+from ionofilter.study.diagnostics.description import description_tables
+from ionofilter.study.diagnostics.editing import editing_tables
+from ionofilter.study.diagnostics.judges import judge_tables
+from ionofilter.study.diagnostics.maps import write_maps
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.tables.csv_files import labelled, write_table
-from ionofilter.study.tables.description import description_tables
-from ionofilter.study.tables.editing import editing_tables
-from ionofilter.study.tables.judges import judge_tables
-from ionofilter.study.tables.maps import write_maps
+from ionofilter.study.results.csv_files import labelled, write_table
 from ionofilter.support.files import read_json
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ionofilter.filter.run import run_filter
 from ionofilter.products.output import result_series, write_series
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.tables.outdated import is_series
+from ionofilter.study.results.outdated import is_series
 from ionofilter.study.work.cycles import load_cycle, read_records
 from ionofilter.support.files import atomic, write_text
 

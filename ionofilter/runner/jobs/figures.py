@@ -12,8 +12,8 @@ from ionofilter.study.plan.table_names import (
     DETAIL_TABLES,
     FIGURE_NAMES,
 )
-from ionofilter.study.tables.csv_files import read_table
-from ionofilter.study.tables.outdated import figure_mark
+from ionofilter.study.results.csv_files import read_table
+from ionofilter.study.results.outdated import figure_mark
 
 _UNUSED = {"halves", "inputs", "skipped", "warnings", "agreement", "crossovers", "withheld"}
 

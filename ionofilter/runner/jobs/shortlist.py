@@ -8,9 +8,9 @@ from ionofilter.filter.run import run_filter
 from ionofilter.scores.plain_sets import plain_sets
 from ionofilter.scores.sums import Scorer
 from ionofilter.statistics.scores import squared_error
+from ionofilter.study.answer.comparison import Comparison
 from ionofilter.study.config.sets import plain_row
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.tables.comparison import Comparison
 from ionofilter.study.work.cycles import load_cycle
 from ionofilter.support.files import remove_others, write_json
 

@@ -6,23 +6,23 @@ from pathlib import Path
 
 import pandas as pd
 
+from ionofilter.study.answer.across_missions import MissionScores, across_missions
+from ionofilter.study.answer.choice import Choice
+from ionofilter.study.answer.comparison import Comparison
+from ionofilter.study.answer.doubts import doubts
+from ionofilter.study.answer.edges import edge_warnings
+from ionofilter.study.answer.grid import ScoredGrid
+from ionofilter.study.answer.inputs import input_tables
+from ionofilter.study.answer.pareto import pareto_tables
+from ionofilter.study.answer.recommendation import selection, write_fragments
+from ionofilter.study.answer.response import response_tables
+from ionofilter.study.answer.sensitivity import sensitivity_table
+from ionofilter.study.answer.summary import for_all_missions, summary
+from ionofilter.study.answer.yardstick import check_table, yardstick_warnings
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.tables.across_missions import MissionScores, across_missions
-from ionofilter.study.tables.choice import Choice
-from ionofilter.study.tables.comparison import Comparison
-from ionofilter.study.tables.csv_files import labelled, write_table
-from ionofilter.study.tables.doubts import doubts
-from ionofilter.study.tables.edges import edge_warnings
-from ionofilter.study.tables.grid import ScoredGrid
-from ionofilter.study.tables.inputs import input_tables
-from ionofilter.study.tables.outdated import remove_outdated
-from ionofilter.study.tables.pareto import pareto_tables
-from ionofilter.study.tables.provenance import write_provenance
-from ionofilter.study.tables.recommendation import selection, write_fragments
-from ionofilter.study.tables.response import response_tables
-from ionofilter.study.tables.sensitivity import sensitivity_table
-from ionofilter.study.tables.summary import for_all_missions, summary
-from ionofilter.study.tables.yardstick import check_table, yardstick_warnings
+from ionofilter.study.results.csv_files import labelled, write_table
+from ionofilter.study.results.outdated import remove_outdated
+from ionofilter.study.results.provenance import write_provenance
 from ionofilter.support.files import remove_others, write_json, write_text
 
 

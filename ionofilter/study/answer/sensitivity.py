@@ -9,8 +9,8 @@ import pandas as pd
 from ionofilter.filter.parameters import within_windows
 from ionofilter.statistics.moments import ratio
 from ionofilter.statistics.sensitivity import MIN_BLOCKS, effects, sampled_effects
+from ionofilter.study.answer.grid import ScoredGrid, on_its_scale
 from ionofilter.study.config.sets import spell
-from ionofilter.study.tables.grid import ScoredGrid, on_its_scale
 from ionofilter.support.arrays import Floats
 
 _EFFECTS = [f"{kind}_effect{end}" for kind in ("main", "total") for end in ("", "_low", "_high")]

@@ -8,9 +8,9 @@ import pandas as pd
 
 from ionofilter.errors import InputError
 from ionofilter.filter.parameters import FilterParameters
+from ionofilter.study.answer.grid import ScoredGrid
 from ionofilter.study.config.sampling import Axis, Span
 from ionofilter.study.config.sets import spell
-from ionofilter.study.tables.grid import ScoredGrid
 from ionofilter.support.rounding import rounded
 
 

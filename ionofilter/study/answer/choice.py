@@ -20,10 +20,10 @@ from ionofilter.statistics.choice_by_variance import Decision, decide
 from ionofilter.statistics.contest import MIN_TRACKS, Contest
 from ionofilter.statistics.moments import ratio
 from ionofilter.statistics.vetoes import VETOES
+from ionofilter.study.answer.comparison import Comparison, parameter_sets
+from ionofilter.study.answer.yardstick import lost_record_price
 from ionofilter.study.config.sets import REFERENCE, spell
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.tables.comparison import Comparison, parameter_sets
-from ionofilter.study.tables.yardstick import lost_record_price
 from ionofilter.support.arrays import Bools
 from ionofilter.support.rounding import rounded
 from ionofilter.support.words import counted

@@ -7,9 +7,9 @@ import yaml
 
 from ionofilter.filter.parameters import effective
 from ionofilter.statistics.choice import GAINS, ranked
+from ionofilter.study.answer.comparison import parameter_sets
+from ionofilter.study.answer.summary import Answer
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.tables.comparison import parameter_sets
-from ionofilter.study.tables.summary import Answer
 from ionofilter.support.files import write_text
 from ionofilter.version import FORMAT_VERSION
 

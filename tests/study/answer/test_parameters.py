@@ -9,12 +9,12 @@ import pytest
 
 import ionofilter
 from ionofilter.filter.parameters import changes_from
+from ionofilter.study.answer.edges import edge_warnings
+from ionofilter.study.answer.grid import SCORES, ScoredGrid
+from ionofilter.study.answer.sensitivity import sensitivity_table
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.unneeded import unneeded
-from ionofilter.study.tables.edges import edge_warnings
-from ionofilter.study.tables.grid import SCORES, ScoredGrid
-from ionofilter.study.tables.sensitivity import sensitivity_table
 from tests.helpers import snakemake
 
 MISSIONS = {"jason3": {"simulate": True, "cycles": 20}}

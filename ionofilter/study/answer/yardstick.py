@@ -7,8 +7,8 @@ import pandas as pd
 
 from ionofilter.scores.yardstick import ASSUMED_PRICE_MM
 from ionofilter.statistics.yardstick import check_yardstick
+from ionofilter.study.answer.summary import CHECKS
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.tables.summary import CHECKS
 from ionofilter.study.work.ground_tracks import GroundTracks
 from ionofilter.support.named_sums import add_up
 from ionofilter.support.npz import open_arrays

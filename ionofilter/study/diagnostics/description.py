@@ -13,7 +13,7 @@ from ionofilter.scores.spectra import LENGTH, wavelengths_km
 from ionofilter.statistics.moments import count, mean, ratio, variance
 from ionofilter.statistics.transfer import transfer_function
 from ionofilter.study.plan.paths import MissionPlan, Plan
-from ionofilter.study.tables.csv_files import read_table
+from ionofilter.study.results.csv_files import read_table
 from ionofilter.study.work.cycles import load_cycle
 from ionofilter.support.arrays import Arrays, Floats
 from ionofilter.support.named_sums import Sums, add_up, plus

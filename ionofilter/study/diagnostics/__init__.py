@@ -1,0 +1,1 @@
+"""The tables and maps that support the answer. No choice reads them."""

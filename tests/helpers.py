@@ -92,7 +92,7 @@ def simulated_cycle(name, number, passes, seed=1):
         noise=f["range_rms"] / np.sqrt(np.maximum(f["range_count"], 1)),
     )
     ocean = meets(f, mission.ocean)
-    sound = ocean & meets(f, mission.sea_level_tests)
+    sla_usable = ocean & meets(f, mission.sea_level_tests)
     return Cycle(
         number,
         np.array(passes),
@@ -100,12 +100,12 @@ def simulated_cycle(name, number, passes, seed=1):
         f["latitude"],
         f["longitude"],
         ocean,
-        np.where(sound, f["uncorrected"], np.nan),
+        np.where(sla_usable, f["uncorrected"], np.nan),
         f.get("agency", f["raw"] * np.nan),
         f["swh"],
         f["coast"] / 1e3,
         f["truth"],
-        sound,
+        sla_usable,
         np.isfinite(f["raw"]),
     )
 

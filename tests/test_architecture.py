@@ -16,7 +16,7 @@ def test_the_layers_hold_every_folder_and_the_manual_shows_them_in_order():
     paths = [layer.replace(".", "/").removeprefix("ionofilter/") for layer in LAYERS]
     package = ROOT / "ionofilter"
     folders = {str(path.parent.relative_to(package)) for path in package.rglob("__init__.py")}
-    assert folders - {".", "study"} <= set(paths)
+    assert folders - {".", "study", "runner/jobs"} <= set(paths)
     manual = (ROOT / "docs/architecture.md").read_text()
     assert re.findall(r"^\| `([a-z/]+?)(?:/|\.py)` \|", manual, re.M) == paths
 

@@ -72,7 +72,7 @@ class Order:
         depth = 3 if self.upgrade else 2
         return own.rank[:depth] >= offered.rank[:depth] and not reduced
 
-    def _sound(self, source: Source, offer: Offer) -> bool:
+    def _is_intact(self, source: Source, offer: Offer) -> bool:
         """A file from elsewhere may be cut. One with the archive's size is not opened."""
         with suppress(OSError, InputError):
             if source.places or os.path.getsize(source.path) == offer.size or is_slim(source.path):
@@ -96,9 +96,9 @@ class Order:
         for offer, granule in offers:
             target = self.folder / f"cycle{cycle:03d}" / offer.name
             copies = [other for other in index.like(granule) if self._stands_for(other, granule)]
-            if sound := next((c for c in copies if self._sound(own[c], offer)), None):
+            if intact := next((c for c in copies if self._is_intact(own[c], offer)), None):
                 self.counts["held"] += 1
-                self.baselines[sound.baseline].add(cycle)
+                self.baselines[intact.baseline].add(cycle)
                 continue
             for path in (Path(own[copy].path) for copy in copies):
                 if path.name == offer.name:  # a study would stop at it, so it is replaced

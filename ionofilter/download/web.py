@@ -83,7 +83,7 @@ def as_failures(*also: type[Exception]) -> Iterator[None]:
 
 
 def in_time(ask: Callable[[], T]) -> T:
-    """For a client library that would wait for ever on a silent server. Its thread is left to."""
+    """Give up on a client library that would wait for ever on a silent server."""
     answer: Future[T] = Future()
 
     def work() -> None:

@@ -59,7 +59,7 @@ def _identify(file: NetcdfFile, source: Source, mission: Mission | None) -> Miss
 
 
 def _number(file: NetcdfFile, attribute: str, named: str | None) -> int | None:
-    """The header's, unless that is a zero which the name betters."""
+    """A cycle or pass number from the header. If that is zero, the file's name gives it."""
     numbers = []
     for value in (file.attribute(attribute), named):
         with suppress(TypeError, ValueError, OverflowError):
@@ -186,7 +186,7 @@ def _single_frequency(file: NetcdfFile, mission: Mission, time: Floats) -> tuple
 
 
 def _check_data(file: NetcdfFile, product: Product) -> None:
-    """Every command passes here."""
+    """Refuse a file of the wrong band, and note other doubts. All commands read through here."""
     mission, names = product.mission, product.names
     merged = {
         role: partial(file.long_name, name)

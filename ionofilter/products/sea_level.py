@@ -93,13 +93,13 @@ def rebuild(fields: dict[str, Floats], mission: Mission) -> SeaLevel:
     lacking = [[r for r in ("altitude", *terms) if r not in fields] for terms in mission.recipes]
     complete = [terms for terms, absent in zip(mission.recipes, lacking, strict=True) if not absent]
     faults = _faults(fields, mission)
-    sound = [terms for terms in complete if faults.keys().isdisjoint(("altitude", *terms))]
+    faultless = [terms for terms in complete if faults.keys().isdisjoint(("altitude", *terms))]
 
-    rebuilt = [_by_recipe(fields, terms, target) for terms in sound]
+    rebuilt = [_by_recipe(fields, terms, target) for terms in faultless]
     best = min(rebuilt, key=lambda pair: pair[0])[1] if rebuilt else None
     if (
         complete
-        and complete[0] not in sound
+        and complete[0] not in faultless
         and not (best and best.misfit <= mission.ssha_tolerance_m)
     ):
         own = {role: faults[role] for role in ("altitude", *complete[0]) if role in faults}

@@ -30,7 +30,7 @@ _PAIRED = "A positive gain is better than the reference, where both have a value
 _TABLES = {
     "tied_ranges": Folded(
         "Values that tie with the best",
-        "Among the unvetoed sets that cannot be told from the best one.",
+        "Among the sets without a veto that cannot be told from the best one.",
         "n_values_swept > 0",
         {"parameter": ("Parameter", ""), "tied_values": ("Values", "")},
     ),

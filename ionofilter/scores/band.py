@@ -31,7 +31,7 @@ def has_band(method: FilterParameters | str) -> bool:
 def _raw_variance(trials: Trials) -> Floats:
     """The local noise of the raw values, about the two-sided estimate. No judged set has a say."""
     residual = trials.tracks.raw - trials.two_sided
-    known = predictable(trials.tracks, trials.sound) & np.isfinite(residual)
+    known = predictable(trials.tracks, trials.sla_usable) & np.isfinite(residual)
     squares, counts = (
         np.convolve(np.append(values, 0), np.ones(_NOISE_WINDOW))[_NOISE_WINDOW // 2 :][
             : len(known)

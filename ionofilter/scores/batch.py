@@ -57,7 +57,8 @@ class Batch:
         return np.reshape(sums, self._shape) * self._weight
 
     def _withheld_sums(self, method: Method) -> Sums:
-        """By pass and class. A method answers every trial, or none."""
+        """Its errors at the withheld records, by pass and class. They stay zero for a baseline
+        that can predict nothing."""
         own = self._of_reference
         if stage_of(method) != self._reference:
             own = self._tally(self.withheld.errors(method, self._reference_errors))

@@ -24,7 +24,7 @@ class Cycle:
     swh: Floats
     coast_km: Floats
     truth: Floats  # NaN in real data
-    sound: Bools  # ocean, and passes the mission's sea level editing
+    sla_usable: Bools  # ocean, and passes the mission's sea level editing
     measured: Bools  # the product holds a raw value, whether or not it passes the editing
 
     @cached_property

@@ -90,6 +90,6 @@ def _in_gaps(cycle: Cycle, share: float, scored: Bools) -> Sums:
 
 def probe_sums(cycle: Cycle, seed: int, rounds: int | None) -> Arrays:
     """For each check, its `PROBE_SUMS` by pass and probe."""
-    scored = predictable(cycle.tracks, cycle.sound)
+    scored = predictable(cycle.tracks, cycle.sla_usable)
     gaps = [_in_gaps(cycle, share, scored) for share in _SHIFTS]
     return {"open_ocean": _open_ocean(cycle, seed, rounds), "gaps": add_up(np.stack(gaps))}

@@ -32,7 +32,7 @@ _UNBROKEN, _MIN_COVER = 100, 0.9  # records on each side of an edge, and the sha
 
 #: The two-sided estimate is the agencies' filter on the uncut pass, whichever method is judged.
 #: Judged against its own uncut output, a method would win by ignoring the data.
-_YARDSTICK = FilterParameters(median_min_count=5, lanczos_min_count=5, spline_distance_km=250)
+_TWO_SIDED = FilterParameters(median_min_count=5, lanczos_min_count=5, spline_distance_km=250)
 
 
 @dataclass(frozen=True)
@@ -48,11 +48,11 @@ class Trials:
     """The trials of one cycle. `seeds` names each pass."""
 
     def __init__(
-        self, tracks: Tracks, ocean: Bools, sound: Bools, seeds: list[list[int]], rounds: int
+        self, tracks: Tracks, ocean: Bools, sla_usable: Bools, seeds: list[list[int]], rounds: int
     ) -> None:
-        self.tracks, self.sound, self.seeds, self.rounds = tracks, sound, seeds, rounds
+        self.tracks, self.sla_usable, self.seeds, self.rounds = tracks, sla_usable, seeds, rounds
         self.ocean = ocean
-        self.two_sided = run_filter(tracks, _YARDSTICK).filtered
+        self.two_sided = run_filter(tracks, _TWO_SIDED).filtered
         self.pass_of = np.repeat(np.arange(len(seeds)), np.diff(tracks.start))
         self.trials = {
             "withheld": list(self._withheld()),
@@ -61,7 +61,7 @@ class Trials:
 
     def _withheld(self) -> Iterator[Trial]:
         tracks = self.tracks
-        scored = predictable(tracks, self.sound)
+        scored = predictable(tracks, self.sla_usable)
         for row, length in enumerate(RUN_LENGTHS.values()):
             fold = np.empty(len(scored), np.int8)
             for seed, (a, b) in zip(self.seeds, pairwise(tracks.start), strict=True):

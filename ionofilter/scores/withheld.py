@@ -32,15 +32,15 @@ _SHORT = 2 * RUN  # steps of the time grid
 _MEDIAN = median_alone(FilterParameters(median_half_width=20, median_min_count=10))
 
 
-def predictable(tracks: Tracks, sound: Bools) -> Bools:
-    """The records that are scored when hidden. No set has a say.
+def predictable(tracks: Tracks, sla_usable: Bools) -> Bools:
+    """The records that are scored when hidden. They depend on the data, and on no set.
 
-    An echo from ice or rain has a bias that no set should be rewarded for predicting. Most are not
-    `sound`, but thin ice passes the sea level editing. And among sparse or wild values, hiding can
-    make a set predict nonsense at a record that it would really have left empty.
+    An echo from ice or rain has a bias that no set should be rewarded for predicting. Most fail
+    the sea level editing, but thin ice passes it. And among sparse or wild values, hiding can make
+    a set predict nonsense at a record that it would really have left empty.
     """
     near = np.abs(tracks.raw - first_stage(tracks, _MEDIAN).filtered) <= _GROSS_M
-    return sound & near & ~doubted(tracks) & surrounded(tracks, near)
+    return sla_usable & near & ~doubted(tracks) & surrounded(tracks, near)
 
 
 def rounds_for(records: int) -> int:
@@ -80,7 +80,7 @@ class Withheld:
 
     def __init__(self, cycle: Cycle, seed: int, rounds: int | None = None) -> None:
         self._tracks = tracks = cycle.tracks
-        scored = predictable(tracks, cycle.sound)
+        scored = predictable(tracks, cycle.sla_usable)
         self.rounds = rounds or rounds_for(int(scored.sum()))
         seeds = ([seed, cycle.number, number] for number in cycle.passes.tolist())
         phase = np.array([np.random.default_rng(s).integers(FOLDS * RUN) for s in seeds], np.int64)

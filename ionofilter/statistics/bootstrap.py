@@ -61,7 +61,7 @@ class Bootstrap:
                 drawn[:, pool] = rng.multinomial(n, np.full(n, 1 / n), replicates)
 
     def totals(self, by_track: Sums) -> Sums:
-        """For each sample."""
+        """The sums over all ground tracks, and over each half of them."""
         return np.stack([add_up(by_track[member]) for member in self._members])
 
     def half_width(self, score: Score, by_track: Sums, sample: int = 0) -> Floats:

@@ -48,7 +48,7 @@ def run(plan: Plan, name: str, number: int) -> None:
     def trial_sums(new: dict[str, Method]) -> Results:
         cycle = read()
         seeds = [[scoring.seed, number, track] for track in cycle.passes.tolist()]
-        trials = Trials(cycle.tracks, cycle.ocean, cycle.sound, seeds, scoring.judge_rounds)
+        trials = Trials(cycle.tracks, cycle.ocean, cycle.sla_usable, seeds, scoring.judge_rounds)
 
         def judged(method: Method) -> tuple[dict[str, Floats], Arrays]:
             if isinstance(method, str) or not has_band(method):

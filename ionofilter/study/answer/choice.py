@@ -57,8 +57,8 @@ _TOO_FEW = "Too little data to choose: it takes {needed} ground tracks, not {fou
 
 
 class Choice:
-    """It reads total errors, withheld gains, sea level and coverage, and never a simulation's
-    truth."""
+    """The choice among one mission's sets. It reads total errors, withheld gains, sea level and
+    coverage, and never a simulation's truth."""
 
     def __init__(
         self, plan: Plan, name: str, comparison: Comparison, overall: pd.DataFrame
@@ -166,7 +166,8 @@ class Choice:
         return answers
 
     def recommendation(self) -> dict[str, Any]:
-        """Its figures are the candidate's."""
+        """The row of recommendation.csv. Its scores are those of the best candidate, also where
+        the reference is recommended."""
         tracks, without_vetoes = self._comparison.tracks, self._judges.verdict(self._allowed | True)
         table = self._sets.set_index("set")
         if self._scoring.choose_by == "variance":

@@ -51,7 +51,7 @@ def _cell_columns(scores: Sums) -> Arrays:
 
 
 class Comparison:
-    """Rows come in the order of their names, so the order of the config does not show."""
+    """One mission's scores. Rows are sorted, so that no table depends on the config's order."""
 
     def __init__(self, plan: Plan, name: str) -> None:
         self._plan, self._mission = plan, plan.missions[name]

@@ -125,8 +125,8 @@ def read_cycle(
         **{name: r.pop(name) for name in OPTIONAL},
     )
     # Sea level's own editing: the same for every set, and fixed before any filter runs.
-    r["sound"] = r["ocean"] & (r.pop("failures") == 0)
-    r["sla"][~(r["sound"] & (np.abs(r["sla"]) <= max_abs_sla))] = np.nan
+    r["sla_usable"] = r["ocean"] & (r.pop("failures") == 0)
+    r["sla"][~(r["sla_usable"] & (np.abs(r["sla"]) <= max_abs_sla))] = np.nan
     return Cycle(number, passes, tracks, swh=tracks.swh, coast_km=r.pop("coast") / 1e3, **r)
 
 

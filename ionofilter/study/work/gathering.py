@@ -24,7 +24,8 @@ _PASSES_IN_A_GRANULE = 3
 
 
 def _uncovered(time: Floats, held: Floats, spacing: float) -> Bools:
-    """Two ground stations may tag the same second differently, so this goes by gaps."""
+    """Which times fall into a gap of those `held`. Equal times would not do, since two ground
+    stations may tag the same second differently."""
     edges = np.concatenate([[-np.inf], held, [np.inf]])
     after = np.searchsorted(edges, time)
     behind, ahead = time - edges[after - 1], edges[after] - time
@@ -73,7 +74,8 @@ def _granule(source: Source, facts: dict[str, str]) -> tuple[str, ...]:
 def _read_all(
     sources: list[Source], mission: Mission, cycle: int, bad: BadFiles
 ) -> dict[Source, Reading]:
-    """Best first. A lesser copy of what is already in is not opened, or may be broken."""
+    """Read the files, the preferred ones first. A worse copy of a pass that is already read is
+    not opened if its name tells so, and is no error if it is broken."""
 
     def attempt(source: Source) -> Reading | InputError:
         try:

@@ -23,7 +23,8 @@ def _tracks(passes: Ints, usual: int) -> Ints:
 
 class GroundTracks:
     def __init__(self, plan: Plan, name: str, set_id: str = "") -> None:
-        """Every batch tells them. Those that hold `set_id`, or else the reference, are read."""
+        """Every batch file lists its cycle's passes. They are read from the files that hold
+        `set_id`, which by default is the reference."""
         mission, scoring = plan.missions[name], plan.scoring
         shared = {}
         for cycle in mission.cycles:

@@ -41,4 +41,8 @@ def test_the_crossover_judge_filters_each_cycle_once(plan, filtered, tmp_path):
 
 def test_describe_filters_the_reference_once(plan, filtered):
     describe.run(plan, "jason3", 20)
-    assert [parameters.scheme for _, parameters in filtered] == ["operational", "published"]
+    reference = plan.missions["jason3"].reference
+    assert [p for _, p in filtered if p.replace(scheme="operational") == reference] == [
+        reference,
+        reference.replace(scheme="published"),
+    ]

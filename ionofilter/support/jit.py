@@ -1,17 +1,15 @@
 """Compiling hot loops with Numba, with a cache that survives shared and damaged storage."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
+import shutil
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, wraps
 from typing import Any, TypeVar, cast
 
 import llvmlite.binding as llvm
 import numba
-from numba.core import entrypoints, environment
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 
-from ionofilter.support.cache import cache_folder, own_process
+from ionofilter.support.cache import cache_folder
 from ionofilter.support.files import digest
 from ionofilter.support.source import source_digest
 
@@ -22,42 +20,7 @@ unsigned: Any = numba.uint64
 #: Cast for a constant argument. Numba would compile the callee again for each literal value.
 integer: Any = numba.int64
 _CONFIG: Any = numba.config
-_CACHED: list[Any] = []
-
-if own_process:  # it needs no extension of Numba's, and the search reads every package's metadata
-    entrypoints._already_initialized = True
-
-
-@contextmanager
-def _no_imports() -> Iterator[None]:
-    """A cached kernel names the modules of Numba that its code came from, and loading it imports
-    them, with SciPy's linear algebra. Compiled code never reads their globals."""
-    rebuild = environment._rebuild_env
-    environment._rebuild_env = lambda _, *rest: rebuild(__name__, *rest)
-    try:
-        yield
-    finally:
-        environment._rebuild_env = rebuild
-
-
-class _TolerantCache(FunctionCache):
-    """A damaged entry is compiled again, and one that cannot be written is not kept."""
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            # Numba would first import all that it needs to compile, half a second of every job.
-            # Code that is already compiled needs only the memory allocator.
-            rtsys.initialize(target_context)
-            with _no_imports():
-                return self._load_overload(sig, target_context)
-        except Exception:  # unpickling a damaged file can raise anything
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(sig, data)
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 
 
 @cache
@@ -77,33 +40,44 @@ def _kernel_folder(module: str) -> str | None:
     return str(folder / f"kernels-{digest(target, host, source)}")
 
 
+def _compiled(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
+    """From the cache, if that works. A damaged cache is removed, for the next process to fill."""
+    if folder := _kernel_folder(function.__module__):
+        previous, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, folder
+        try:
+            with suppress(Exception):  # unpickling a damaged file can raise anything
+                cached: Any = numba.njit(cache=True, **_OPTIONS)(function)
+                cached.compile(signature)
+                return cached
+            shutil.rmtree(folder, ignore_errors=True)
+        finally:
+            _CONFIG.CACHE_DIR = previous
+    return numba.njit(**_OPTIONS)(function)
+
+
 def kernel(function: Function) -> Function:
     """Compile on first call, release the GIL, and cache on disk.
 
     There is no fast-math: sums keep their order, so results do not depend on the vector width.
     """
-    compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
-    folder = _kernel_folder(function.__module__)
-    if folder is not None and compiled is not function:
-        previous, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, folder
-        try:
-            with suppress(RuntimeError):  # the folder cannot be made: run without a cache
-                compiled._cache = _TolerantCache(function)
-                _CACHED.append(compiled)
-        finally:
-            _CONFIG.CACHE_DIR = previous
-    return cast(Function, compiled)
+    compiled = None
 
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        nonlocal compiled
+        compiled = compiled or _compiled(function, tuple(map(numba.typeof, arguments)))
+        return compiled(*arguments)
 
-def load_cached_kernels() -> None:
-    """Load the imported kernels that are compiled already, so that forks need not."""
-    for compiled in (compiled for compiled in _CACHED if not compiled.signatures):
-        with suppress(Exception):  # a damaged index is mended on the kernel's first call
-            for signature, *_ in compiled._cache._cache_file._load_index():
-                compiled.compile(signature)
+    return function if _CONFIG.DISABLE_JIT else cast(Function, call)
 
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call; it is cached as part of them."""
-    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(nogil=True, error_model="numpy", **options)(function))
+    return cast(
+        Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    )
+
+
+@kernel
+def warm_up() -> None:
+    """The first kernel that a process calls loads Numba itself, which takes half a second."""

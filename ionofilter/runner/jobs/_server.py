@@ -1,4 +1,4 @@
-"""The fork server of a local run: it loads each rule's code and kernels once, for all its jobs."""
+"""The fork server of a local run: it loads each rule's code, and Numba, once, for all its jobs."""
 
 import gc
 import sys
@@ -12,7 +12,7 @@ def _load(plan_path: str, rule: str, *_: str) -> None:
     prepare(plan_path)
     import_module(f"ionofilter.runner.jobs.{rule}")
     if jit := sys.modules.get("ionofilter.support.jit"):
-        jit.load_cached_kernels()
+        jit.warm_up()
     gc.freeze()  # a collection in a fork would otherwise copy every page
 
 

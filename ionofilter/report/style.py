@@ -11,12 +11,10 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import Colormap, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
-from matplotlib.transforms import Bbox
 
 from ionofilter.support.files import atomic, package_file
 
@@ -91,22 +89,6 @@ def drawing(path: Path, title: str, source: str = "ionofilter") -> Iterator[Figu
                 figure.savefig(scratch, format=path.suffix[1:].lower())
 
 
-class _Panel(Axes):
-    """The layout measures every panel twice. With the same ticks, its labels take the same room."""
-
-    _ticks: Any = None
-    _margins: Any = None
-
-    def get_tightbbox(self, *arguments: Any, **options: Any) -> Any:
-        self.apply_aspect()
-        ticks = [list(axis.get_majorticklocs()) for axis in (self.xaxis, self.yaxis)]
-        if ticks != self._ticks:
-            box: Any = super().get_tightbbox(*arguments, **options)
-            self._margins = box.get_points() - self.bbox.get_points()
-            self._ticks = ticks
-        return Bbox(self.bbox.get_points() + self._margins)
-
-
 @cache
 def colour_map(name: str) -> Colormap:
     """From cmocean's tables (Thyng et al., 2016). Importing it would load pyplot and all 88."""
@@ -116,8 +98,7 @@ def colour_map(name: str) -> Colormap:
 
 def panels(figure: Figure, rows: int, columns: int, height: float, **options: Any) -> Any:
     figure.set_size_inches(10, height)
-    quick = {"axes_class": _Panel}
-    return figure.subplots(rows, columns, squeeze=False, subplot_kw=quick, **options)
+    return figure.subplots(rows, columns, squeeze=False, **options)
 
 
 def nothing(figure: Figure, why: str) -> None:

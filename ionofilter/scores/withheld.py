@@ -24,7 +24,7 @@ FOLDS = 10  # each round hides a tenth; ten rounds hide every record once
 RUN = 5  # records hidden together, since neighbours share a little of their noise
 
 #: Predictable records: up to the first number a cycle takes ten rounds, and from the second, one.
-_SMALL_AND_WHOLE = (200_000, 450_000)
+_SMALL_AND_WHOLE = (200_000, 400_000)
 
 _GROSS_M = 0.06  # a raw value this far from its neighbours' median is not worth predicting
 _WORST_M = 0.15  # a larger miss counts as this, so that no single record decides

@@ -45,7 +45,7 @@ def test_ten_rounds_hide_each_record_once(judge):
 
 
 def test_a_whole_cycle_takes_one_round_and_a_small_one_ten():
-    assert [rounds_for(n) for n in (0, 180_000, 340_000, 540_000)] == [10, 10, 5, 1]
+    assert [rounds_for(n) for n in (0, 180_000, 310_000, 420_000)] == [10, 10, 5, 1]
 
 
 @pytest.mark.parametrize("scheme", ["operational", "published", "adaptive"])

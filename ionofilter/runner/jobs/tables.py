@@ -20,6 +20,7 @@ from ionofilter.study.answer.sensitivity import sensitivity_table
 from ionofilter.study.answer.summary import for_all_missions, summary
 from ionofilter.study.answer.yardstick import check_table, yardstick_warnings
 from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.table_names import COMPARISON_TABLES
 from ionofilter.study.results.csv_files import labelled, write_table
 from ionofilter.study.results.outdated import remove_outdated
 from ionofilter.study.results.provenance import write_provenance
@@ -83,8 +84,8 @@ def run(plan: Plan) -> None:
     def one_mission_at_a_time(make: Callable[[Comparison], pd.DataFrame]) -> Iterator[pd.DataFrame]:
         return (labelled(make(missions[name].comparison), name, kinds[name]) for name in kinds)
 
-    for table, parts in frames.items():
-        write_table(plan.table(table), parts)
+    for table in (name for name in COMPARISON_TABLES if name in frames):  # the answer first
+        write_table(plan.table(table), frames[table])
     write_table(plan.table("by_cycle"), one_mission_at_a_time(Comparison.by_cycle))
     write_table(plan.table("by_class"), one_mission_at_a_time(Comparison.by_class))
     write_provenance(plan, kinds)

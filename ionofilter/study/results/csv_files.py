@@ -84,6 +84,13 @@ def _guarded(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.assign(**{name: guard(frame[name]) for name in TEXT_COLUMNS & set(frame.columns)})
 
 
+def _spelt(frame: pd.DataFrame) -> pd.DataFrame:
+    """With its floats as text. Pandas takes four times as long to format them."""
+    floats = {name: frame[name].tolist() for name in frame if frame[name].dtype == "float64"}
+    texts = {name: [f"{x:.9g}" if x == x else "" for x in own] for name, own in floats.items()}
+    return frame.assign(**{name: pd.array(own, object) for name, own in texts.items()})
+
+
 def write_table(path: str | Path, frames: Iterable[pd.DataFrame]) -> None:
     """Write frames with the same columns one after the other, as they come."""
     with (
@@ -92,7 +99,7 @@ def write_table(path: str | Path, frames: Iterable[pd.DataFrame]) -> None:
     ):
         for index, frame in enumerate(frames):
             options = {"index": False, "float_format": "%.9g", "lineterminator": "\n"}
-            _guarded(frame).to_csv(stream, header=index == 0, **options)
+            _spelt(_guarded(frame)).to_csv(stream, header=index == 0, **options)
 
 
 def read_table(path: str | Path, mission: str | None = None) -> pd.DataFrame:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from ionofilter.filter.parameters import reads
 from ionofilter.statistics.contest import MIN_TRACKS
 from ionofilter.study.answer.comparison import Comparison, parameter_sets
 from ionofilter.study.answer.grid import ScoredGrid
@@ -25,7 +26,13 @@ class MissionScores(NamedTuple):
         rows = self.grid.mission.rows
         names = {row.name: row.name for row in rows if row.kind in (REFERENCE, "named")}
         for point, name in self.grid.mission.grid:
-            changes = (f"{key}={spell(value)}" for key, value in (point | self.grid.fixed).items())
+            scheme, asked = (
+                (self.grid.mission.by_name[name].values or {})["scheme"],
+                point | self.grid.fixed,
+            )
+            changes = (
+                f"{key}={spell(value)}" for key, value in asked.items() if reads(scheme, key)
+            )
             names[" ".join(changes) or REFERENCE] = name
         sets = self.overall.set_index("set", drop=False).loc[list(names.values())]
         return sets.set_axis(list(names))

@@ -6,12 +6,22 @@ from pathlib import Path
 import pandas as pd
 
 from ionofilter.errors import as_path
+from ionofilter.study.plan.table_names import ANSWER_TABLES
 from ionofilter.study.results.csv_files import read_table
 from ionofilter.study.results.provenance import read_provenance
 
 
 def load_results(folder: str | PathLike[str] = "results") -> dict[str, pd.DataFrame]:
-    """Load every table of a study, by name: `load_results("results")["comparison"]`."""
+    """Load a study's tables as pandas DataFrames, by name. The five of the answer come first.
+
+    `folder` is the study's `results_dir`. Each column's name ends in its unit.
+
+    >>> tables = ionofilter.load_results("results")
+    >>> list(tables)[:5]
+    ['recommendation', 'comparison', 'sensitivity', 'across_missions', 'warnings']
+    """
     root = Path(as_path(folder, "folder"))
     read_provenance(root)
-    return {path.stem: read_table(path) for path in sorted((root / "tables").glob("[!.]*.csv"))}
+    paths = {path.stem: path for path in sorted((root / "tables").glob("[!.]*.csv"))}
+    names = [name for name in dict.fromkeys([*ANSWER_TABLES, *paths]) if name in paths]
+    return {name: read_table(paths[name]) for name in names}

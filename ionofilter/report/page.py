@@ -13,6 +13,7 @@ from ionofilter.report.figures import FIGURES
 from ionofilter.report.folded import FOLDED_TABLES, folded_tables
 from ionofilter.study.answer import summary
 from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.table_names import ANSWER_FIGURES
 from ionofilter.study.results.csv_files import read_table
 from ionofilter.study.results.provenance import read_provenance
 from ionofilter.support.words import counted
@@ -36,9 +37,8 @@ def _mission(plan: Plan, name: str, tables: dict[str, pd.DataFrame]) -> dict[str
     own = {key: table[table["mission"] == name] for key, table in tables.items()}
     mission, choice = plan.missions[name], own["recommendation"].iloc[0]
     steps = own["example_pass"].dropna(subset="raw_m")
-    images = (
-        (kind, packed_figure(Path(plan.figure_file(name, key)))) for key, kind in FIGURES.items()
-    )
+    images = {key: packed_figure(Path(plan.figure_file(name, key))) for key in FIGURES}
+    drawn = {key: (FIGURES[key], image) for key, image in images.items() if image}
     return {
         "name": name,
         "label": mission.mission.label,
@@ -50,7 +50,8 @@ def _mission(plan: Plan, name: str, tables: dict[str, pd.DataFrame]) -> dict[str
         "cycles": len(mission.cycles),
         "example": steps.iloc[0].to_dict() if len(steps) else None,
         "charts": chart_data(mission, own),
-        "figures": [(kind, image) for kind, image in images if image],
+        "figures": [drawn[key] for key in drawn if key in ANSWER_FIGURES],
+        "diagnostics": [drawn[key] for key in drawn if key not in ANSWER_FIGURES],
         "tables": folded_tables(own),
         "warnings": own["warnings"].to_dict("records"),
         "skipped": len(own["skipped"]),

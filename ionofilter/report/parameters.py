@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ionofilter.filter.parameters import reads
 from ionofilter.report import style
 from ionofilter.report.style import SCORE_LABELS, View, nothing, panels, parameter_label
 
@@ -94,11 +95,14 @@ def effects(figure: Figure, view: View) -> None:
         why = next(iter(table["note"]), "") or "the study has no grid"
         return nothing(figure, f"{why[0].upper()}{why[1:]}.")
     table = table.dropna(subset="main_effect")
-    schemes = {s: rows for s, rows in table.groupby("scheme") if rows["main_effect"].any()}
+    table = table[list(map(reads, table["scheme"], table["parameter"]))]
+    widest_first = sorted(table.groupby("scheme"), key=lambda scheme: -len(scheme[1]))
+    schemes = {s: rows for s, rows in widest_first if rows["main_effect"].any()}
     if not schemes:
         return nothing(figure, "No parameter of the grid changes any score.")
     height = 0.9 + sum(0.9 + 0.27 * rows["parameter"].nunique() for rows in schemes.values())
-    grid = panels(figure, len(schemes), 3, height)
+    heights = [1 + rows["parameter"].nunique() for rows in schemes.values()]
+    grid = panels(figure, len(schemes), 3, height, height_ratios=heights)
     for row, (scheme, rows) in zip(grid, schemes.items(), strict=True):
         first = _WITHHELD if scheme == "adaptive" else _ERROR
         for axes, score in zip(row, (first, "dvar_cm2", "n_edited"), strict=True):

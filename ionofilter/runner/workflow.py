@@ -20,7 +20,12 @@ from ionofilter.study.config.loading import default_config, load_config, stands_
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.resources import first_try, forecast
-from ionofilter.study.plan.table_names import COMPARISON_TABLES, DETAIL_TABLES, FIGURE_NAMES
+from ionofilter.study.plan.table_names import (
+    ANSWER_TABLES,
+    COMPARISON_TABLES,
+    DETAIL_TABLES,
+    FIGURE_NAMES,
+)
 from ionofilter.support import fork_server
 from ionofilter.support.files import PACKAGE, digest, remove_others
 
@@ -190,7 +195,7 @@ class Study:
                 brief = [line for line in lines if not line.startswith(" ")][:_MOST_ANSWER_LINES]
                 notes = sum(line.startswith(("  Warning", "  Skipped")) for line in lines)
                 lines = [*brief, f"The reasons, and warnings ({notes}): {shown / 'summary.txt'}"]
-        lines += ["", f"Tables: {shown / 'tables'}, starting with comparison.csv"]
+        lines += ["", f"The answer's tables, in {shown / 'tables'}: {', '.join(ANSWER_TABLES)}"]
         lines += [f"Report: {shown / 'report.html'}"] * (results / "report.html").exists()
         return ["", *lines, ""]
 

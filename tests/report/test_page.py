@@ -176,6 +176,7 @@ def test_every_figure_is_there_and_says_that_it_is_simulated(page):
     widths = page.evaluate("Array.from(document.images, (image) => image.naturalWidth)")
     assert len(widths) == len(FIGURES)
     assert min(widths) >= 1000
+    page.locator(".diagnostics > summary").click()
     assert all("simulated" in text for text in page.locator("figcaption").all_inner_texts())
 
 

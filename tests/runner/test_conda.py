@@ -19,6 +19,8 @@ WORKFLOW = SimpleNamespace(
     config_settings=SimpleNamespace(config_args=None),
     remote_exec=False,
     cores=1,
+    main_snakefile="Snakefile",
+    overwrite_workdir=None,
     executor_plugin="local",
     dryrun=False,
     deployment_settings=SimpleNamespace(deployment_method=[SimpleNamespace(name="CONDA")]),
@@ -63,6 +65,7 @@ def test_every_job_runs_on_the_environments_packages_alone(small_study, tmp_path
         "figures": [mission],
         "page": whole,
         "export": [each[0] | {"series": "reference"}],
+        "shortlist": [mission],
     }
     assert set(jobs) == set(plan.code) - {"package"}
     for rule, wildcards in jobs.items():

@@ -1,6 +1,11 @@
 import re
 
-from ionofilter.study.plan.table_names import COMPARISON_TABLES, DETAIL_TABLES, FIGURE_NAMES
+from ionofilter.study.plan.table_names import (
+    ANSWER_TABLES,
+    COMPARISON_TABLES,
+    DETAIL_TABLES,
+    FIGURE_NAMES,
+)
 from ionofilter.runner.workflow import Study
 
 study = Study(config, workflow)

@@ -69,7 +69,7 @@ rule details:
         tables=report(
             [plan.table(name) for name in DETAIL_TABLES],
             caption="../report/table.rst",
-            category="Tables",
+            category="Diagnostics",
         ),
         maps=[plan.maps_file(name) for name in plan.missions],
     log:

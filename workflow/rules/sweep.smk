@@ -61,10 +61,15 @@ rule tables:
         described=study.each_cycle(plan.describe_file),
         accounts=study.each_cycle(lambda name, cycle: plan.missions[name].ingest_file(cycle)),
     output:
-        tables=report(
-            [plan.table(name) for name in COMPARISON_TABLES],
+        answer=report(
+            [plan.table(name) for name in ANSWER_TABLES],
             caption="../report/table.rst",
-            category="Tables",
+            category="Answer",
+        ),
+        diagnostics=report(
+            [plan.table(name) for name in COMPARISON_TABLES if name not in ANSWER_TABLES],
+            caption="../report/table.rst",
+            category="Diagnostics",
         ),
         recommended=[plan.recommended_file(name) for name in plan.missions],
         same_scheme=[plan.same_scheme_file(name) for name in plan.missions],

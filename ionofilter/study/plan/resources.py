@@ -8,7 +8,7 @@ from ionofilter.study.plan.paths import Plan
 from ionofilter.support.words import size_text
 
 #: For each rule on one cycle: bytes of memory for a record, and its microseconds for one set.
-#: They are measured on whole cycles (docs/hpc.md), with room to spare.
+#: They are measured on whole cycles (docs/speed.md), with room to spare.
 _COST = {
     "simulate": (0, 200),
     "ingest": (160, 100),

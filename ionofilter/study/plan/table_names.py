@@ -1,24 +1,23 @@
 """The tables that the rules `tables` and `details` write, and the figures drawn from them."""
 
+#: What a newcomer needs. All other tables are diagnostics.
+ANSWER_TABLES = ("recommendation", "comparison", "sensitivity", "across_missions", "warnings")
+
 COMPARISON_TABLES = (
-    "comparison",
+    *ANSWER_TABLES,
     "by_cycle",
     "by_class",
     "halves",
     "pareto",
     "pareto_withheld",
-    "recommendation",
-    "across_missions",
     "yardstick",
     "tied_sets",
     "tied_ranges",
     "best_by_class",
     "response",
     "response_pairs",
-    "sensitivity",
     "inputs",
     "skipped",
-    "warnings",
 )
 
 
@@ -42,10 +41,10 @@ DETAIL_TABLES = (
 )
 
 
+ANSWER_FIGURES = ("response", "effects", "interactions")
+
 FIGURE_NAMES = (
-    "response",
-    "effects",
-    "interactions",
+    *ANSWER_FIGURES,
     "pareto",
     "coast",
     "one_pass",

@@ -70,6 +70,8 @@ def test_resources_follow_the_input_and_grow_on_retry(archive):
         config_settings=SimpleNamespace(config_args=None),
         remote_exec=False,
         cores=1,
+        main_snakefile="Snakefile",
+        overwrite_workdir=None,
     )
     study = Study({"missions": {"jason3": {"products": str(archive)}}}, workflow)
     large, small = (SimpleNamespace(mission="jason3", cycle=cycle) for cycle in ("017", "018"))

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ionofilter.api.datasets import filter_dataset, open_product
     from ionofilter.api.parameters import load_parameters, preset
     from ionofilter.api.results import load_results
+    from ionofilter.api.simulation import simulate_products
     from ionofilter.filter.parameters import FilterParameters
     from ionofilter.filter.result import FilterResult, Flag
 
@@ -33,6 +34,7 @@ __all__ = [
     "load_results",
     "open_product",
     "preset",
+    "simulate_products",
     "snakefile",
 ]
 
@@ -47,11 +49,16 @@ _HOMES = {
     "load_results": "api.results",
     "open_product": "api.datasets",
     "preset": "api.parameters",
+    "simulate_products": "api.simulation",
 }
 
 
 def snakefile() -> str:
-    """The path of the study's workflow, for a Snakefile's `include:` or `module`."""
+    """The path of the study's workflow, for the `include:` or `module` of your own Snakefile.
+
+    >>> ionofilter.snakefile().endswith("workflow/Snakefile")
+    True
+    """
     from ionofilter.support.files import shipped
 
     return str(shipped("workflow/Snakefile"))

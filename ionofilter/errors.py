@@ -8,11 +8,24 @@ from ionofilter.support.paths import expanded
 
 
 class InputError(ValueError):
-    """Bad input. The message names the file or key, the cause and the remedy."""
+    """Bad input: a `ValueError` whose message names the file or key, the cause and the remedy.
+
+    >>> try:
+    ...     ionofilter.FilterParameters(lanczos_cutof=100)
+    ... except ionofilter.InputError as error:
+    ...     print(error)
+    unknown key 'lanczos_cutof'. Did you mean 'lanczos_cutoff'?
+    """
 
 
 class InputWarning(UserWarning):
-    """Input that can be used, but may give another result than the user expects."""
+    """Input that can be used, but may give another result than you expect.
+
+    To be sure that none goes unseen, turn them into errors:
+
+    >>> import warnings
+    >>> warnings.simplefilter("error", ionofilter.InputWarning)
+    """
 
 
 def wrong_type(name: str, given: object, wanted: str) -> InputError:

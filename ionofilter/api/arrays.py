@@ -105,6 +105,16 @@ def filter_arrays(
     adaptive scheme reads `gim`, in metres, `noise`, any measure of each record's range noise, the
     backscatter `sig0`, in dB, and the squared `off_nadir` angle, in deg². `sea_state_denoising`
     reads the two bands' wave heights, `swh` and `swh_c`, in metres.
+
+    It does no editing, so mask the values that are unusable. It warns of lengths that are too large
+    for metres. It releases the GIL, so threads can filter in parallel.
+
+    >>> import numpy as np
+    >>> raw = np.full(600, -0.05)
+    >>> raw[300:310] = np.nan
+    >>> result = ionofilter.filter_arrays(np.arange(600.0), raw)
+    >>> round(float(result.filtered[305]), 6), ionofilter.Flag(result.flag[305]).name
+    (-0.05, 'FILLED_EDITED')
     """
     seconds = _floats(time, "time")
     if (latitude is None) != (longitude is None):

@@ -104,6 +104,16 @@ def compare(
     `products` are files, folders or globs. A set is `FilterParameters`, or a dict of what it
     changes in the reference, which is the mission's preset with `reference` laid over it.
     `scoring` takes the keys that it has in a config. The baselines are always included.
+
+    Sets in a dict keep their names. Those in a list are named by their changes, and one that equals
+    another gets a warning and no row. It runs a study's own jobs, on one core. Each column's name
+    ends in its unit.
+
+    >>> _ = ionofilter.simulate_products("products")
+    >>> table = ionofilter.compare("products", {"smooth": {"lanczos_cutoff": 100}})
+    >>> errors = table.set_index("set")["total_error_mm"]
+    >>> bool(errors["smooth"] < errors["raw"])
+    True
     """
     one = isinstance(products, str | bytes | PathLike) or not isinstance(products, Iterable)
     given: Any = [products] if one else products

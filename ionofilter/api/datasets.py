@@ -58,11 +58,38 @@ def open_product(
     *,
     allow_missing_editing: bool = False,
 ) -> xr.Dataset:
-    """Open one product, with the same variable names for every mission.
+    """Open one product as an `xarray.Dataset`, with the same variable names for every mission.
 
     `path` is a NetCDF file, plain or compressed, or the product's container or folder. The mission
-    is detected unless named or described; name it to get Sentinel-3's PLRM mode.
-    Records keep the file's order.
+    is detected, unless `mission` gives its name, a YAML file or a dict that describes it.
+    Sentinel-3 is taken in its SAR mode; name `sentinel3a_plrm` for the other.
+    `allow_missing_editing` goes on without the tests whose variables a reduced product lacks.
+
+    The Dataset runs along `time`, in the file's order, with `latitude` and `longitude` in degrees.
+
+    | variable | meaning |
+    |---|---|
+    | `iono_raw` | the raw correction, in metres |
+    | `usable` | whether that passes the editing |
+    | `ocean` | whether the record is over open, ice-free ocean |
+    | `range_noise` | the standard error of the range, in metres |
+    | `preset_code` | tells the missions apart if you join Datasets |
+    | `iono_agency`, `iono_gim` | the product's filtered and mapped corrections, in metres |
+    | `iono_truth` | the true correction of a simulated product, in metres |
+    | `sla_uncorrected` | the sea level anomaly without an ionospheric correction, in metres |
+    | `sla_usable` | whether that passes the sea level editing |
+    | `ssha` | the product's own sea level anomaly, in metres |
+    | `swh`, `swh_c` | the two bands' wave heights, in metres |
+    | `sig0`, `off_nadir` | the backscatter, in dB, and the squared off-nadir angle, in deg² |
+    | `distance_to_coast` | in metres |
+    | `masked` | marks the records that a subsetter has blanked |
+
+    Those from `iono_agency` on are there only if the product has them.
+
+    >>> path, _ = ionofilter.simulate_products("products", "sentinel6a", cycle=114)
+    >>> product = ionofilter.open_product(path)
+    >>> product.mission, product.cycle_number, product.iono_raw.units
+    ('sentinel6a', 114, 'm')
     """
     if not isinstance(allow_missing_editing, bool | np.bool_ | int):
         raise wrong_type("allow_missing_editing", allow_missing_editing, "True or False")
@@ -82,7 +109,9 @@ def open_product(
         "ocean": ("time", product.ocean, {"long_name": "open, ice-free ocean"}),
         "range_noise": along(product.noise, "standard error of the 1-Hz range"),
     }
-    code = zlib.crc32(repr((product.mission.label, product.mission.parameters)).encode()) % 10**6
+    code = (
+        zlib.crc32(repr((product.mission.spacing_s, product.mission.parameters)).encode()) % 10**6
+    )
     meaning = "tells apart the missions and presets of Datasets that were joined"
     variables["preset_code"] = "time", np.full(len(product.masked), code), {"long_name": meaning}
     for name, (role, *about) in _OPTIONAL.items():
@@ -166,10 +195,23 @@ def _doubts(dataset: xr.Dataset, parameters: FilterParameters) -> Iterator[str]:
 
 
 def filter_dataset(dataset: xr.Dataset, parameters: FilterParameters | None = None) -> xr.Dataset:
-    """Return a copy with `iono_filtered`, `iono_flag` and, if adaptive, `iono_uncertainty`.
+    """Filter a Dataset's raw correction, and return a copy with the result.
 
-    The Dataset needs `time` and `iono_raw`; the other names of `open_product` are used where it
-    has them. The parameters default to the preset of its mission.
+    The copy gains `iono_filtered`, in metres, and `iono_flag`. The adaptive scheme also gives
+    `iono_uncertainty`, one standard deviation in metres. `parameters` default to the preset of the
+    Dataset's mission.
+
+    The Dataset needs `time` and `iono_raw`, and the other variables of `open_product` are used
+    where it has them. There is a warning if `usable` is gone, or if the Dataset was cut down or
+    thinned. One that joins several missions is refused unless you give `parameters`, since no one
+    preset fits it.
+
+    >>> path, _ = ionofilter.simulate_products("products")
+    >>> result = ionofilter.filter_dataset(ionofilter.open_product(path))
+    >>> result = result.where(result.usable)
+    >>> errors = abs(result[["iono_raw", "iono_filtered"]] - result.iono_truth).median()
+    >>> bool(errors.iono_filtered < errors.iono_raw / 4)
+    True
     """
     if not isinstance(dataset, xr.Dataset):
         raise wrong_type("dataset", dataset, "an xarray Dataset, as from `open_product`")

@@ -20,7 +20,13 @@ class _Versioned(Model):
 
 
 def preset(mission: MissionLike) -> FilterParameters:
-    """The parameters with which a mission's agency filters, as far as they are known."""
+    """The parameters with which a mission's agency filters, as far as they are known.
+
+    `mission` is a built-in name, or a YAML file or a dict that describes a mission.
+
+    >>> ionofilter.preset("Sentinel-6A").spline_distance_km
+    240.0
+    """
     return resolve_mission(mission).parameters
 
 
@@ -59,7 +65,17 @@ def read_parameter_file(path: str | PathLike[str]) -> ParameterFile:
 def load_parameters(
     path: str | PathLike[str], mission: MissionLike | None = None
 ) -> FilterParameters:
-    """Read a parameter file. What it leaves out comes from the mission's preset, if given."""
+    """Read `FilterParameters` from a study's recommendation, or from `name: value` lines of YAML.
+
+    What the file leaves out comes from the preset of `mission`, or else from the defaults. A file
+    that was recommended for another mission than that one gets a warning.
+
+    >>> from pathlib import Path
+    >>> _ = Path("mine.yaml").write_text("lanczos_cutoff: 100")
+    >>> parameters = ionofilter.load_parameters("mine.yaml", "sentinel6a")
+    >>> parameters.lanczos_cutoff, parameters.median_min_count
+    (100.0, 5)
+    """
     file, base = read_parameter_file(path), {}
     if mission is not None:
         described = resolve_mission(mission)

@@ -23,7 +23,14 @@ WINDOWS = {
 
 
 class FilterParameters(Model):
-    """One immutable, validated set of parameters. The defaults are Jason-3's."""
+    """One value for every parameter of the filter. The defaults are those of Jason-3.
+
+    It cannot be changed, and a bad value raises an `InputError`. `replace` gives a changed copy.
+    Widths, counts and the cutoff are in records, which lie about 6 km apart.
+
+    >>> ionofilter.FilterParameters(lanczos_cutoff=100).replace(scheme="published").lanczos_cutoff
+    100.0
+    """
 
     scheme: Literal["published", "operational", "adaptive"] = "operational"
     """`published` filters the raw values at each iteration, `operational` its own last output.

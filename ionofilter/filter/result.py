@@ -7,7 +7,11 @@ from ionofilter.support.arrays import Bytes, Floats, Ints
 
 
 class Flag(IntEnum):
-    """How a record got its value, or why it has none. Flags below 10 mean that it has one."""
+    """How a record got its value, or why it has none. Flags below 10 mean that it has one.
+
+    >>> ionofilter.Flag(2).name
+    'FILLED_OUTLIER'
+    """
 
     FILTERED = 0
     FILLED_EDITED = 1  # the raw value was missing or edited; interpolated
@@ -28,7 +32,16 @@ UNFILLED = 10
 
 @dataclass(frozen=True)
 class FilterResult:
-    """Arrays with one element for each record, but for the counts, which have one for each pass."""
+    """What `filter_arrays` returns.
+
+    `filtered` is the correction at each record, in metres, with NaN where there is none, and `flag`
+    is each record's `Flag`. `uncertainty` is one standard deviation in metres, and is None but for
+    the adaptive scheme. `iterations` and `outliers` are counts for each pass.
+
+    >>> result = ionofilter.filter_arrays(range(200), [-0.05] * 200)
+    >>> result.filtered.shape, result.outliers.tolist()
+    ((200,), [0])
+    """
 
     filtered: Floats  # metres, fills included; NaN where there is no value
     flag: Bytes

@@ -111,7 +111,8 @@ class Mission(Model):
     recipes: list[list[str]]
     """Lists of roles to subtract from the altitude; the one that reproduces `ssha` is used."""
     layouts: dict[str, Layout | None] = Field(default_factory=dict)
-    """Other layouts of the products, by name. null drops one."""
+    """Other layouts of the products, such as `rads`, each with a `marker` variable that only such
+    files have, its `variables` and `recipes`, and perhaps a `caution`. null drops one."""
     ssha_tolerance_m: float = Field(0.0012, gt=0)
     """The rounding of `ssha` plus that of its terms."""
     raw_source: Literal["product", "ranges", "refined"] = "product"

@@ -123,7 +123,7 @@ def rebuild(fields: dict[str, Floats], mission: Mission) -> SeaLevel:
             f"{best.misfit * 1e3:.1f} mm. Check the mission's `recipes` against this baseline"
         )
     names = ", ".join(_name(mission, r) for r in min(filter(None, lacking), key=len, default=[]))
-    absent = f"sea level terms are absent, or heights too coarse in 16 or 32-bit storage ({names})"
+    absent = f"sea level terms are absent, or heights too coarse, being 16 or 32-bit ({names})"
     if target is None:
         return SeaLevel(None, "", np.nan, f"it has no usable ssha, and {absent}")
     note = f"{absent}, so {_ONLY_SSHA}"

@@ -12,7 +12,7 @@ RAW = np.random.default_rng(0).normal(-0.05, 0.01, 400)
 
 
 def test_every_public_name_loads_and_is_documented():
-    manual = (ROOT / "docs/api.md").read_text()
+    manual = (ROOT / "docs/reference/python.md").read_text()
     for name in ionofilter.__all__:
         assert getattr(ionofilter, name) is not None
         assert f"`{name}" in manual
@@ -117,3 +117,17 @@ def test_a_dataset_that_was_renamed_or_cut_down_warns(product, change, message):
 def test_a_wrong_type_gets_an_input_error(product, call):
     with pytest.raises(ionofilter.InputError):
         call(product)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"mission": "hy2b"}, "cannot be simulated"),
+        ({"passes": 0}, "at least 1"),
+        ({}, "not an empty"),
+    ],
+)
+def test_simulating_replaces_nothing_and_names_a_bad_argument(tmp_path, arguments, message):
+    (tmp_path / "mine.nc").touch()
+    with pytest.raises(ionofilter.InputError, match=message):
+        ionofilter.simulate_products(tmp_path, **arguments)

@@ -132,7 +132,7 @@ def test_the_standard_file_of_baseline_g62(cases):
 def test_jason3_in_the_flat_layout(cases, jason1):
     found, clean = (ionofilter.open_product(path) for path in (cases / "jason3_gdr_d", jason1))
     assert found.mission == "jason3"
-    assert found.equals(clean)
+    assert found.drop_vars("preset_code").equals(clean.drop_vars("preset_code"))
 
 
 def test_a_folder_named_for_a_month(cases):

@@ -61,7 +61,7 @@ def test_sentinel3_baseline_005_02_uses_the_gpd_wet_troposphere(data):
 
 def test_a_wrong_recipe_warns_and_absent_terms_fall_back_on_ssha(sentinel6):
     product = read(sentinel6)
-    fields = product.fields | {"dac": product.fields["dac"] + 0.02}
+    fields = product.fields | {"mss": product.fields["mss"] + 0.2}
     assert "parts from the product's ssha by up to 2" in rebuild(fields, product.mission).note
     del fields["dac"]
     sea_level = rebuild(fields, product.mission)

@@ -53,16 +53,64 @@ def hundred_seeds():
     return found
 
 
-@pytest.mark.parametrize("name", ["gain_cm2", "withheld_gain_mm2"])
-def test_the_interval_covers_the_true_gain_on_simulated_data(hundred_seeds, name):
-    """The true gain is that of all seeds together, known ten times better than each one's."""
-    totals = np.stack([add_up(sums["smooth"]) for _, sums in hundred_seeds])
-    halves = [
-        bootstrap.half_width(SCORES[name], sums["smooth"]) for bootstrap, sums in hundred_seeds
+def covered(hundred_seeds, name, centre):
+    found = [
+        (SCORES[name](add_up(sums["smooth"])), b.half_width(SCORES[name], sums["smooth"]))
+        for b, sums in hundred_seeds
     ]
-    covered = np.abs(SCORES[name](totals) - SCORES[name](add_up(totals))) <= halves
-    print(f"{name}: covered in {covered.sum()} of {len(covered)} seeds")
-    assert 0.90 <= covered.mean() <= 0.99
+    count = sum(abs(estimate - centre) <= half_width for estimate, half_width in found)
+    print(f"{name}: {centre:.3f} is covered in {count} of 100 seeds")
+    return count
+
+
+def pooled(hundred_seeds, name):
+    return add_up(np.concatenate([sums[name] for _, sums in hundred_seeds]))
+
+
+def true_total_gain(hundred_seeds):
+    """From the simulator's truth. All seeds together know it ten times better than each one."""
+    before, after = (
+        SCORES["truth_total_error_mm"](pooled(hundred_seeds, n)) for n in ("reference", "smooth")
+    )
+    return before**2 - after**2
+
+
+@pytest.mark.xfail(strict=True, reason="it is 15.1 % under the truth: see docs/scores.md")
+def test_over_all_seeds_the_gain_in_total_error_is_the_true_one(hundred_seeds):
+    estimate = SCORES["total_gain_mm2"](pooled(hundred_seeds, "smooth"))
+    print(f"total_gain_mm2: {estimate:.3f} against the true {true_total_gain(hundred_seeds):.3f}")
+    assert estimate == pytest.approx(true_total_gain(hundred_seeds), rel=0.15)
+
+
+@pytest.mark.xfail(
+    strict=True, reason="16 passes seldom hold the rare large errors: see docs/scores.md"
+)
+def test_the_interval_of_total_error_covers_the_true_gain(hundred_seeds):
+    assert covered(hundred_seeds, "total_gain_mm2", true_total_gain(hundred_seeds)) >= 90
+
+
+def own_mean_covered(hundred_seeds, name):
+    """This tests an interval's width alone, and would pass a biased score. `test_withheld.py` holds
+    the withheld error to the truth, and `test_tables.py` the variance to pandas."""
+    return covered(hundred_seeds, name, SCORES[name](pooled(hundred_seeds, "smooth")))
+
+
+@pytest.mark.parametrize("name", ["gain_cm2", "withheld_gain_mm2"])
+def test_an_interval_is_no_narrower_than_the_scatter_between_seeds(hundred_seeds, name):
+    assert own_mean_covered(hundred_seeds, name) >= 90
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "gain_cm2",
+        pytest.param(
+            "withheld_gain_mm2", marks=pytest.mark.xfail(strict=True, reason="see docs/scores.md")
+        ),
+    ],
+)
+def test_an_interval_is_no_wider_than_the_scatter_between_seeds(hundred_seeds, name):
+    assert own_mean_covered(hundred_seeds, name) <= 99
 
 
 def total_contest(sums, bootstrap):
@@ -81,8 +129,7 @@ def withheld_contest(sums, bootstrap):
 @pytest.mark.parametrize("judge", [total_contest, withheld_contest])
 def test_where_no_set_is_truly_better_a_winner_is_seldom_claimed(hundred_seeds, judge):
     def true_error(name):
-        totals = add_up(np.concatenate([sums[name] for _, sums in hundred_seeds]))
-        return SCORES["truth_total_error_mm"](totals)
+        return SCORES["truth_total_error_mm"](pooled(hundred_seeds, name))
 
     others = [name for name in hundred_seeds[0][1] if name != "reference"]
     no_better = [name for name in others if true_error(name) >= true_error("reference")]

@@ -1,5 +1,6 @@
 """`config/real.yaml` on the agencies' files."""
 
+import netCDF4
 import numpy as np
 import pytest
 
@@ -28,6 +29,10 @@ def test_a_hundred_sets_and_the_baselines_for_each_mission(tables, real_command)
     assert "Nothing to be done" in run(real_command)
 
 
+def test_the_set_for_all_missions_names_only_what_its_scheme_reads(tables):
+    assert set(tables["across_missions"].changes) == {f"{ADAPTIVE} sea_state_denoising=on"}
+
+
 def test_the_agreement_table(tables):
     rows = tables["agreement"].query("scheme == 'operational'").set_index("mission")
     assert set(rows.index) == {"sentinel6a", "sentinel3a", "sentinel3a_plrm"}
@@ -38,6 +43,20 @@ def test_the_agreement_table(tables):
 
 def test_mixed_baselines_are_a_warning(tables):
     assert set(tables["warnings"].query("n_files > 0").mission) == {"sentinel3a", "sentinel3a_plrm"}
+
+
+def test_the_edited_counts_of_the_agencys_variable_are_those_in_its_files(tables, data):
+    lost = 0
+    for path in data.glob("sentinel6a/*.nc"):
+        with netCDF4.Dataset(path) as file:
+            own = {
+                k: file["data_01"][k][:]
+                for k in ("surface_classification_flag", "rad_sea_ice_flag")
+            }
+            ocean = np.all([flag.filled(1) == 0 for flag in own.values()], axis=0)
+            lost += np.ma.getmaskarray(file["data_01/iono_cor_alt_filtered"][:])[ocean].sum()
+    rows = tables["comparison"].query("mission == 'sentinel6a'").set_index("set")
+    assert rows.n_edited["agency"] == lost
 
 
 def test_adaptive_keeps_the_coast_without_costing_variance(tables):
@@ -71,7 +90,8 @@ def test_the_calval_limits_remove_the_published_schemes_significant_loss(tables)
     assert 3 < removed.removed_percent.item() < 5
 
 
-def test_edited_counts_in_both_senses(tables):
+def test_regression_pin_of_the_edited_counts(tables):
+    """These counts are the code's own. They tell that something changed, and not what is right."""
     (row,) = (
         tables["comparison"].query("mission == 'sentinel6a' and set == 'reference'").itertuples()
     )
@@ -104,7 +124,7 @@ def test_adaptive_is_physical_and_keeps_the_ocean(data):
             parameters = ionofilter.preset("sentinel6a").replace(scheme=scheme)
             values = ionofilter.filter_dataset(ds, parameters).iono_filtered[ds.ocean]
             count += (values > 0.002).sum(), values[abs(values.latitude) <= 55].isnull().sum()
-    assert counts["operational"].tolist() == [146, 353]
+    assert counts["operational"].tolist() == [146, 353]  # a regression pin
     assert (counts["adaptive"] <= [15, 20]).all()
 
 

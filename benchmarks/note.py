@@ -33,8 +33,8 @@ def _study(folder: Path, name: str, cycles: str, code: Path = ROOT) -> tuple[Run
 
 def quarter(folder: Path, targets: Targets) -> None:
     shutil.rmtree(folder / "code", ignore_errors=True)
-    then, disk_then = _study(folder, "then", _QUARTER, release_code(folder / "code"))
     now, disk = _study(folder, "now", _QUARTER)
+    then, disk_then = _study(folder, "then", _QUARTER, release_code(folder / "code"))
     print(f"Eleven cycles: {now.cpu_seconds:.0f} s of CPU; the release's {then.cpu_seconds:.0f}.")
     print(f"The release's Snakemake took {then.own_cpu_seconds:.0f} s, and {then.threads} threads.")
     targets.check("CPU time, over the release's", now.cpu_seconds / then.cpu_seconds, most=0.7)

@@ -21,7 +21,7 @@ from ionofilter.support.yaml_text import is_utf16, read_yaml
 
 def _defaults(flags: Flags) -> list[str]:
     """All cores, resuming after a kill, and the folder's own Snakefile if it is a study's."""
-    defaults, own = ["--logger=ionofilter"], Path("Snakefile")
+    defaults, own = [], Path("Snakefile")
     says_cores = flags.has("cores", "jobs", "executor", "profile", "workflow_profile")
     if not says_cores and "SNAKEMAKE_PROFILE" not in os.environ:
         defaults.append("--cores=all")
@@ -52,7 +52,7 @@ def _undotted(setting: str) -> str:
 
 def run(arguments: Namespace) -> int:
     LoggerPluginRegistry().register_plugin("snakemake_logger_plugin_ionofilter", progress)
-    flags = read_flags(arguments.flags)
+    flags = read_flags(["--logger=ionofilter", *arguments.flags])
     for name, checked in (("configfile", _checked_file), ("config", _undotted)):
         if flags.has(name):
             flags.lists[name] = list(map(checked, flags.lists[name]))

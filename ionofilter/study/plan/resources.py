@@ -24,7 +24,7 @@ _BASE_MB, _BASE_MINUTES = 750, 10
 
 #: What one record costs, in microseconds of CPU and in bytes of work files: to simulate it, once
 #: for its cycle, for each stage that filters it, and for each set. From `make bench-note`.
-_SIMULATED, _CYCLE, _STAGE, _SET = (25, 140), (25, 35), (0.09, 0.13), (0.03, 0.05)
+_SIMULATED, _CYCLE, _STAGE, _SET = (25, 140), (25, 35), (0.15, 0.13), (0.03, 0.05)
 
 
 class Resources(NamedTuple):

@@ -3,13 +3,17 @@ CORES ?= all
 DATA ?= ../shared/data
 BIN := .venv/bin
 
-.PHONY: study test lint bench bench-scale bench-note bench-choice bench-sampling bench-adaptive bench-release test-slow test-slurm test-wheel test-lowest realism schema lock
+.PHONY: study docs test lint bench bench-scale bench-note bench-choice bench-sampling bench-adaptive bench-release test-slow test-slurm test-wheel test-lowest realism schema lock
 
 study: .venv/.installed
 	@$(BIN)/ionofilter run --cores $(CORES)
 
+docs: .venv/.installed-dev
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs/site . build/site
+	@echo "Open build/site/docs/index.html."
+
 test: .venv/.installed-dev
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

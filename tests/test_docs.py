@@ -5,22 +5,29 @@ configs. `console` blocks need an installation or a cluster, and are covered by 
 `make bench` and `make test-slurm`.
 """
 
+import doctest
+import json
 import os
 import re
 import sys
+from textwrap import dedent
 
 import pytest
 
+import ionofilter
+from docs.site import reference
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
 from ionofilter.support.yaml_text import parse_yaml
 from tests.helpers import BIN, ROOT, run
 
-PAGES = [ROOT / "README.md", *ROOT.glob("[cr]*/README.md"), *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *ROOT.glob("[cr]*/README.md"), *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def blocks(page):
-    return re.findall(r"^```(sh|python|yaml)\n(.*?)^```", page.read_text(), re.M | re.S)
+    """`make docs` runs those of the tutorial."""
+    found = re.findall(r"^( *)```(sh|python|yaml)\n(.*?)^\1```", page.read_text(), re.M | re.S)
+    return [(kind, dedent(text)) for _, kind, text in found if page.name != "tutorial.md"]
 
 
 @pytest.mark.parametrize(
@@ -42,3 +49,20 @@ def test_examples_run(page, data, real_results, tmp_path, monkeypatch):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_reference_pages_are_current():
+    """In a process of its own, since a command's process drops the models' docstrings."""
+    script = "import json; from docs.site.reference import pages; print(json.dumps(pages()))"
+    written = {path.name: path.read_text("utf-8") for path in reference.FOLDER.iterdir()}
+    assert written == json.loads(run([sys.executable, "-c", script], cwd=ROOT)), "run `make docs`"
+
+
+@pytest.mark.parametrize("name", reference.PUBLIC)
+def test_each_public_name_has_an_example_that_runs(name, small_study, tmp_path, monkeypatch):
+    (tmp_path / "results").symlink_to(small_study / "results")
+    monkeypatch.chdir(tmp_path)
+    text = getattr(ionofilter, name).__doc__
+    example = doctest.DocTestParser().get_doctest(text, {"ionofilter": ionofilter}, name, None, 0)
+    failed, tried = doctest.DocTestRunner().run(example)
+    assert tried and not failed

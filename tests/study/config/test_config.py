@@ -1,13 +1,11 @@
-import re
 from pathlib import Path
 
 import jsonschema
 import pytest
 import yaml
 
-from ionofilter import FilterParameters, InputError
+from ionofilter import InputError
 from ionofilter.study.config.loading import load_config
-from ionofilter.study.config.models import Grid, MissionEntry, Scoring, Simulation, StudyConfig
 from ionofilter.study.config.schema import schema_text
 from ionofilter.study.plan.making import make_plan
 from tests.helpers import ROOT
@@ -140,17 +138,6 @@ def test_the_schema_is_current_and_the_shipped_configs_meet_it():
         assert load_config(given, [path]).missions
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(given | {"sets": {"a": {"cutoff": 3}}}, yaml.safe_load(text))
-
-
-def test_every_key_is_documented():
-    words = set(
-        re.findall(
-            r"[a-z_0-9]+",
-            " ".join(re.findall("`[^`\n]+`", (ROOT / "config/README.md").read_text())),
-        )
-    )
-    for model in (StudyConfig, MissionEntry, Grid, Simulation, Scoring, FilterParameters):
-        assert set(model.model_fields) <= words
 
 
 @pytest.mark.parametrize("name", ["2023_12", "2023.10", "007", "1e3", "2023"])

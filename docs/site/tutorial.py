@@ -1,0 +1,41 @@
+"""Runs the tutorial's blocks in order, in an empty folder: `python docs/site/tutorial.py`."""
+
+import contextlib
+import io
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+_PAGE = Path(__file__).resolve().parents[1] / "tutorial.md"
+_BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```\n", re.M | re.S)
+
+
+def run(pictures: Path | None = None) -> str:
+    """The page, with what each block printed under it. The pictures that it saves are kept."""
+    names: dict[str, Any] = {}
+    path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+
+    def with_output(block: re.Match[str]) -> str:
+        if block[1] == "sh":
+            command = ["bash", "-e", "-c", block[2]]
+            printed = subprocess.check_output(command, env=os.environ | path, text=True)
+        else:
+            with contextlib.redirect_stdout(io.StringIO()) as stream:
+                exec(block[2], names)
+            printed = stream.getvalue()
+        return block[0] + f"\n```text\n{printed.strip(chr(10))}\n```\n" * bool(printed.strip())
+
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        page = _BLOCK.sub(with_output, _PAGE.read_text("utf-8"))
+        for picture in Path().glob("*.png") if pictures else ():
+            shutil.copyfile(picture, f"{pictures}/tutorial_{picture}")
+    return page
+
+
+if __name__ == "__main__":
+    print(run())

@@ -3,7 +3,7 @@
 import re
 import sys
 from contextlib import suppress
-from logging import ERROR, WARNING, LogRecord
+from logging import ERROR, WARNING, Handler, LogRecord
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +35,7 @@ class LogHandler(LogHandlerBase):
     latest: "LogHandler | None" = None
 
     def __post_init__(self) -> None:
+        Handler.__init__(self)  # the base class of older releases of Snakemake leaves this out
         LogHandler.latest = self
         self._bar: Any = None
         self._started, self._tenths, self._warnings = False, 0, 0

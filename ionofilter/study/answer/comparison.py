@@ -40,7 +40,9 @@ def _why(table: pd.DataFrame, veto: pd.Series) -> pd.Series:
     parts = table[[f"error_{part}_mm2" for part in PARTS]].to_numpy()
     gains, sign = parts[table["set"] == REFERENCE] - parts, np.sign(table[TOTAL].fillna(0))
     places = [_PLACES[PARTS[k]] for k in (gains * sign.to_numpy()[:, None]).argmax(axis=1)]
-    why = (sign.map({1: "gains most ", -1: "loses most "}) + places).fillna("")
+    verbs = sign.map({1: "gains", -1: "loses", 0: ""})
+    texts = [verb and f"{verb} most {place}" for verb, place in zip(verbs, places, strict=True)]
+    why = pd.Series(texts, table.index)
     why = why.mask(table["self_assessed"], "self-assessed: go by its withheld gain")
     return why.mask(veto != "", "vetoed; " + why)
 

@@ -7,6 +7,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+import pytest
 import yaml
 
 import ionofilter
@@ -65,6 +66,15 @@ def run(command, succeeds=True, **options):
 
 def snakemake(folder, config, *arguments, succeeds=True, **options):
     return run(snakemake_command(folder, config, *arguments), succeeds, **options)
+
+
+def made_cases(script, folder):
+    """The folder, once a script of `../shared/cases` has written its awkward inputs there."""
+    path = DATA.parent / "cases" / script
+    if not path.exists():
+        pytest.skip("needs ../shared/cases")
+    subprocess.run([sys.executable, path, folder], check=True, capture_output=True)
+    return folder
 
 
 def table_bytes(results):

@@ -1,25 +1,17 @@
 """The awkward inputs of `../shared/cases`, each against the unchanged products."""
 
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal, assert_equal
 
 import ionofilter
-from tests.helpers import BIN, filtered, ingested, one, run, snakemake_command
+from tests.helpers import BIN, filtered, ingested, made_cases, one, run, snakemake_command
 
 
 @pytest.fixture(scope="module")
 def cases(data, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("cases")
-    script = data.parent / "cases/make_cases.py"
-    if not script.exists():
-        pytest.skip("needs ../shared/cases")
-    subprocess.run([sys.executable, script, folder], check=True, capture_output=True)
-    return folder
+    return made_cases("make_cases.py", tmp_path_factory.mktemp("cases"))
 
 
 @pytest.fixture(scope="module")

@@ -3,8 +3,6 @@
 import json
 import os
 import shutil
-import subprocess
-import sys
 import tarfile
 import warnings
 
@@ -16,19 +14,14 @@ from numpy.testing import assert_array_equal
 
 import ionofilter
 from ionofilter.cli.main import main
-from tests.helpers import BIN, filtered, ingested, one, run
+from tests.helpers import BIN, filtered, ingested, made_cases, one, run
 
 pytestmark = pytest.mark.skipif(not shutil.which("ncks"), reason="needs NCO")
 
 
 @pytest.fixture(scope="module")
 def cases(data, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("more cases")
-    script = data.parent / "cases/make_more_cases.py"
-    if not script.exists():
-        pytest.skip("needs ../shared/cases")
-    subprocess.run([sys.executable, script, folder], check=True, capture_output=True)
-    return folder
+    return made_cases("make_more_cases.py", tmp_path_factory.mktemp("more cases"))
 
 
 @pytest.fixture

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import warnings
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -75,6 +76,19 @@ def made_cases(script, folder):
         pytest.skip("needs ../shared/cases")
     subprocess.run([sys.executable, path, folder], check=True, capture_output=True)
     return folder
+
+
+def workflow_stub(**more):
+    """What a `Study` reads of Snakemake's workflow, in a local run on one core."""
+    return SimpleNamespace(
+        configfiles=[],
+        config_settings=SimpleNamespace(config_args=None),
+        remote_exec=False,
+        cores=1,
+        main_snakefile="Snakefile",
+        overwrite_workdir=None,
+        **more,
+    )
 
 
 def table_bytes(results):

@@ -12,15 +12,9 @@ import yaml
 from packaging.requirements import Requirement
 
 from ionofilter.runner.workflow import Study
-from tests.helpers import ROOT, SMALL_STUDY, one, run, table_bytes
+from tests.helpers import ROOT, SMALL_STUDY, one, run, table_bytes, workflow_stub
 
-WORKFLOW = SimpleNamespace(
-    configfiles=[],
-    config_settings=SimpleNamespace(config_args=None),
-    remote_exec=False,
-    cores=1,
-    main_snakefile="Snakefile",
-    overwrite_workdir=None,
+WORKFLOW = workflow_stub(
     executor_plugin="local",
     dryrun=False,
     deployment_settings=SimpleNamespace(deployment_method=[SimpleNamespace(name="CONDA")]),

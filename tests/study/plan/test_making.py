@@ -8,7 +8,7 @@ from ionofilter import InputError
 from ionofilter.runner.workflow import Study
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
-from tests.helpers import ROOT
+from tests.helpers import ROOT, workflow_stub
 
 GRID = {"lanczos_cutoff": [25, 35, 50, 75, 100], "spline_distance_km": list(range(100, 900, 100))}
 
@@ -65,15 +65,7 @@ def test_a_single_cycle_fills_32_cores(archive):
 
 def test_resources_follow_the_input_and_grow_on_retry(archive):
     next(archive.glob("c18/*.nc")).unlink()
-    workflow = SimpleNamespace(
-        configfiles=[],
-        config_settings=SimpleNamespace(config_args=None),
-        remote_exec=False,
-        cores=1,
-        main_snakefile="Snakefile",
-        overwrite_workdir=None,
-    )
-    study = Study({"missions": {"jason3": {"products": str(archive)}}}, workflow)
+    study = Study({"missions": {"jason3": {"products": str(archive)}}}, workflow_stub())
     large, small = (SimpleNamespace(mission="jason3", cycle=cycle) for cycle in ("017", "018"))
     memory, runtime = study.resources("judge").values()
     assert memory(small, 1) < memory(large, 1) == memory(large, 2) / 2

@@ -10,11 +10,11 @@ import numpy as np
 
 from ionofilter.geography import EARTH_RADIUS_KM
 from ionofilter.products.missions import Mission
+from ionofilter.products.passes import HALF_ORBIT_S
 from ionofilter.support.arrays import Floats
 
 _ENOUGH = 30  # records, to tell anything
 _SHORT_GAP = 30  # steps; thinning leaves shorter gaps, and land longer ones
-_APART_S = 2800  # records this far apart may come from two files
 _FINEST_RAW_M = 0.00025  # products have steps of 0.1 mm
 _LEAST_BAND_RATIO = 3.5  # the second band's delay is over six times the first's
 
@@ -49,7 +49,7 @@ def other_mission(fields: Fields, mission: Mission) -> str:
     time = fields["time"][order]
     step = np.diff(time)
     next_door = np.abs(step / mission.spacing_s - 1) < 0.2
-    parts = np.split(np.where(next_door, step, np.nan), np.flatnonzero(step > _APART_S))
+    parts = np.split(np.where(next_door, step, np.nan), np.flatnonzero(step > HALF_ORBIT_S))
     usual = [value for value in map(_median, parts) if np.isfinite(value)]
     if usual and max(usual) > 1.01 * min(usual):
         return (

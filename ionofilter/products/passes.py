@@ -8,7 +8,8 @@ import numpy as np
 from ionofilter.products.missions import Mission
 from ionofilter.support.arrays import Floats, Ints
 
-_HALF_ORBIT_S = 2800  # under any altimeter's: records this far apart may be a whole pass apart
+HALF_ORBIT_S = 2800  # under any altimeter's: records this far apart may be a whole pass apart
+PASSES_IN_A_GRANULE = 3  # the most that one near-real-time file touches
 _STEADY = 30  # records; a shorter change of direction is a glitch, unless a file ends in it
 _TURNING = 0.01  # degrees a second; far from the poles, latitude changes five times as fast
 _DRIFT = 0.03  # how much the length of a pass differs in a mission's other orbits
@@ -53,7 +54,7 @@ def pass_starts(time: Floats, latitude: Floats, spacing: float, tail: int = _STE
 
     Up to `tail` records past a turning point, at either end, stay with their neighbours.
     """
-    breaks = [0, *(np.flatnonzero(np.diff(time) > _HALF_ORBIT_S) + 1), len(time)]
+    breaks = [0, *(np.flatnonzero(np.diff(time) > HALF_ORBIT_S) + 1), len(time)]
     starts = []
     for a, b in pairwise(breaks):
         starts += [a, *(a + turn for turn in _turns(time[a:b], latitude[a:b], spacing, tail))]

@@ -10,7 +10,7 @@ import numpy as np
 from ionofilter.errors import InputError
 from ionofilter.products.file_names import best_variants, name_facts, rank
 from ionofilter.products.missions import Mission
-from ionofilter.products.passes import Claim, Crossing, number_passes
+from ionofilter.products.passes import PASSES_IN_A_GRANULE, Claim, Crossing, number_passes
 from ionofilter.products.sources import Source, keeping_containers_open, members
 from ionofilter.study.plan.scan import BadFiles
 from ionofilter.study.work.pieces import Reading, read_pieces
@@ -20,7 +20,6 @@ Stream = tuple[int, int]  # the rank of a mode and of a timeliness; higher is be
 
 #: Two processings of a pass differ by a few records at its edges. Those are no reason to mix them.
 _EDGE_RECORDS = 30
-_PASSES_IN_A_GRANULE = 3
 
 
 def _uncovered(time: Floats, held: Floats, spacing: float) -> Bools:
@@ -91,7 +90,7 @@ def _read_all(
     for source in _best_first(sources, mission):
         facts = name_facts(source, mission)
         stream, named = rank(facts, mission)[:2], int(facts.get("pass", -9))
-        bettered = [streams.get(named + k, stream) > stream for k in range(_PASSES_IN_A_GRANULE)]
+        bettered = [streams.get(named + k, stream) > stream for k in range(PASSES_IN_A_GRANULE)]
         if all(bettered):
             continue
         reading = early.pop(source, None) or attempt(source)
@@ -124,7 +123,7 @@ def _numbers(readings: list[Reading], mission: Mission) -> list[list[int]]:
         if own and not claims:
             notes.append("no name or header tells a pass number, so passes count from the first")
         last = max([mission.passes_per_cycle, *reading.stated.values()])  # some cycles are longer
-        if own and max(own) > last + _PASSES_IN_A_GRANULE:
+        if own and max(own) > last + PASSES_IN_A_GRANULE:
             notes.append("it runs past the end of its cycle, and those passes count to this cycle")
     return found
 

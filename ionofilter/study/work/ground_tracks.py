@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ionofilter.products.passes import PASSES_IN_A_GRANULE
 from ionofilter.statistics.bootstrap import Bootstrap
 from ionofilter.statistics.choice import JUDGES
 from ionofilter.study.plan.paths import Plan
@@ -12,13 +13,13 @@ from ionofilter.support.arrays import Ints
 from ionofilter.support.named_sums import flat
 from ionofilter.support.npz import open_arrays
 
-_OVERRUN = 3  # passes by which a granule may run into the next cycle
-
 
 def _tracks(passes: Ints, usual: int) -> Ints:
     """A cycle that goes on well past the `usual` number of passes is of an orbit that does not
     repeat them, such as a geodetic one."""
-    return passes - 1 if passes.max(initial=0) > usual + _OVERRUN else (passes - 1) % usual
+    return (
+        passes - 1 if passes.max(initial=0) > usual + PASSES_IN_A_GRANULE else (passes - 1) % usual
+    )
 
 
 class GroundTracks:

@@ -11,7 +11,7 @@ from ionofilter.products.sources import Source
 _VARIANTS = ("reduced", "enhanced", "standard")  # of a Sentinel-3 folder, however it is named
 
 
-def other_mission(source: Source, found: str, mission: Mission) -> InputError:
+def wrong_mission(source: Source, found: str, mission: Mission) -> InputError:
     return InputError(
         f"{source}: this is a product of {found}, not of {mission.label}. "
         "Leave it out of the files given for this mission."

@@ -13,7 +13,7 @@ from ionofilter.errors import InputError
 from ionofilter.products import checks
 from ionofilter.products.builtin import builtin_missions
 from ionofilter.products.decode import EPOCH, decode, decode_time, snap
-from ionofilter.products.file_names import mission_by_name, name_facts, other_mission
+from ionofilter.products.file_names import mission_by_name, name_facts, wrong_mission
 from ionofilter.products.missions import Mission, squeeze
 from ionofilter.products.netcdf_file import NetcdfFile, Stored, opened
 from ionofilter.products.product import RANGES, Product, lacking
@@ -43,7 +43,7 @@ def _identify(file: NetcdfFile, source: Source, mission: Mission | None) -> Miss
     stated = file.attribute("mission_name")
     if mission is not None:
         if stated and not mission.is_named(stated):
-            raise other_mission(source, stated, mission)
+            raise wrong_mission(source, stated, mission)
         return mission
     known = builtin_missions()
     if stated:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ionofilter.errors import InputError
 from ionofilter.products.builtin import builtin_missions
-from ionofilter.products.file_names import mission_by_name, name_facts, other_mission
+from ionofilter.products.file_names import mission_by_name, name_facts, wrong_mission
 from ionofilter.products.finding import find_files
 from ionofilter.products.missions import Mission
 from ionofilter.products.sources import Source, keeping_containers_open, members, unreadable
@@ -37,7 +37,7 @@ def _by_name(source: Source, mission: Mission) -> tuple[int, str] | None:
         return int(facts["cycle"]), facts.get("baseline", "")
     other = builtin_missions().get(mission_by_name(source) or "")
     if other and not mission.is_named(other.mission_names[0]):
-        raise other_mission(source, other.label, mission)
+        raise wrong_mission(source, other.label, mission)
     return None
 
 

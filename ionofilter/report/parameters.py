@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from ionofilter.filter.parameters import reads
 from ionofilter.report import style
 from ionofilter.report.style import SCORE_LABELS, View, nothing, panels, parameter_label
+from ionofilter.study.config.sets import spell
 
 _ERROR, _WITHHELD = "total_error_mm", "withheld_gain_mm2"
 _COLUMNS, _MOST_PAIRS, _MOST_TICKS = 4, 3, 8
@@ -29,7 +30,7 @@ def _ticks(axis: Any, labels: list[str], **look: Any) -> None:
 
 def _place(reference: Any, labels: list[str]) -> float:
     """Where the reference's value lies among evenly spaced ones; beyond them, at the margin."""
-    text = {True: "on", False: "off"}[reference] if isinstance(reference, bool) else str(reference)
+    text = spell(reference)
     if text in labels:
         return labels.index(text)
     numbers = pd.to_numeric(pd.Series([text, *labels]), errors="coerce").to_numpy(float)

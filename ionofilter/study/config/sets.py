@@ -56,7 +56,7 @@ def _row(name: str, kind: str, parameters: FilterParameters) -> Row:
 def spell(value: Any) -> str:
     if value is None or isinstance(value, bool):
         return "on" if value else "off"
-    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 def _name(parameters: FilterParameters, reference: FilterParameters) -> str:

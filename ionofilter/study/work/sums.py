@@ -80,20 +80,19 @@ def _read_set(own: Arrays, shared: Arrays) -> Stored:
     )
 
 
+def _read_batch(path: str, wanted: set[str]) -> Iterator[tuple[str, Stored]]:
+    with open_arrays(path) as file:
+        shared = {key: file[key] for key in ("cell_ids", "bare", "reference_cells")}
+        for first, rows in groupby(file["index"].tolist(), lambda row: row[1]):
+            places = {set_id: k for k, (set_id, _) in enumerate(rows) if set_id in wanted}
+            arrays = {key: file[f"{first}/{key}"] for key in _PARTS} if places else {}
+            for set_id, k in places.items():
+                yield set_id, _read_set({key: v[..., k] for key, v in arrays.items()}, shared)
+
+
 def stored_sums(
     mission: MissionPlan, cycle: int, ids: Iterable[str]
 ) -> Iterator[tuple[str, Stored]]:
     wanted = set(ids)
     for path, held in mission.batches_with(cycle, wanted).items():
-        here = wanted.intersection(held)
-        with open_arrays(path) as file:
-            shared = {key: file[key] for key in ("cell_ids", "bare", "reference_cells")}
-            for first, rows in groupby(file["index"].tolist(), lambda row: row[1]):
-                if not here.isdisjoint(together := [set_id for set_id, _ in rows]):
-                    arrays = {key: file[f"{first}/{key}"] for key in _PARTS}
-                    for k, set_id in enumerate(together):
-                        if set_id in here:
-                            yield (
-                                set_id,
-                                _read_set({p: v[..., k] for p, v in arrays.items()}, shared),
-                            )
+        yield from _read_batch(path, wanted.intersection(held))

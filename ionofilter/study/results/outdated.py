@@ -50,14 +50,16 @@ def _begins_with(path: Path, mark: str, within: int) -> bool:
     return False
 
 
-def _remove_series(folder: Path, current: set[str]) -> None:
-    """Unless a `current` stamp is among them. It goes through a handle on the folder, because an
-    `export` job may be putting another there."""
+def _remove_series(folder: Path, current: str) -> None:
+    """Remove a cycle's series, unless their stamp is the `current` one.
+
+    This works through a handle on the folder, because an `export` job may be replacing the folder.
+    """
     with suppress(FileNotFoundError):
         handle = os.open(folder, os.O_RDONLY)
         try:
             names = [name for name in os.listdir(handle) if is_series(name, folder)]
-            for name in sorted(names, reverse=True) if current.isdisjoint(names) else []:
+            for name in [] if current in names else sorted(names, reverse=True):
                 os.unlink(name, dir_fd=handle)
         finally:
             os.close(handle)
@@ -69,7 +71,7 @@ def _outdated_series(plan: Plan) -> None:
     for folder in Path(plan.results).glob("filtered/*/*/c*"):
         first = next(folder.glob(f"{folder.parents[1].name}_c*_ionofilter.nc"), None)
         if first and series_folder(_attribute(first, "set")) == folder.parent.name:
-            _remove_series(folder, {current.get(folder, "")})
+            _remove_series(folder, current.get(folder, ""))
             _remove(above for above in (folder, *folder.parents[:3]) if above not in in_use)
 
 

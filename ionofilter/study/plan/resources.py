@@ -52,14 +52,14 @@ def forecast(plan: Plan) -> str:
         for number, cycle in mission.cycles.items():
             batches = zip(mission.batch_files(number), cycle.batches.values(), strict=True)
             new = [i for path, ids in batches if not os.path.exists(path) for i in ids]
-            counts = {
-                _SIMULATED: bool(cycle.simulated) and not os.path.exists(cycle.simulated),
-                _CYCLE: not os.path.exists(mission.cycle_file(number)),
-                _STAGE: len({mission.by_id[set_id].stage for set_id in new}),
-                _SET: len(new),
-            }
-            seconds += cycle.records * sum(n * cost[0] for cost, n in counts.items()) / 1e6
-            size += cycle.records * sum(n * cost[1] for cost, n in counts.items())
+            for (microseconds, stored), count in (
+                (_SIMULATED, bool(cycle.simulated) and not os.path.exists(cycle.simulated)),
+                (_CYCLE, not os.path.exists(mission.cycle_file(number))),
+                (_STAGE, len({mission.by_id[set_id].stage for set_id in new})),
+                (_SET, len(new)),
+            ):
+                seconds += cycle.records * count * microseconds / 1e6
+                size += cycle.records * count * stored
     time = f"{seconds / 3600:.1f} hours" if seconds > 7200 else f"{1 + seconds / 60:.0f} min"
     return (
         f"What is still to do takes about {time} of CPU time, and {size_text(int(size))} of disk."

@@ -61,12 +61,14 @@ def _size(node: yaml.Node | None, known: dict[int, int]) -> int:
 
 def parse_yaml(text: str, where: str) -> Any:
     try:
-        if _size(yaml.compose(text, _Loader), {}) > MOST_VALUES:
+        loader = _Loader(text)
+        tree = loader.get_single_node()
+        if _size(tree, {}) > MOST_VALUES:
             raise InputError(
                 f"{where}: with its aliases written out it has over {MOST_VALUES:,} values, which "
                 "is our limit. Nest fewer aliases."
             )
-        return yaml.load(text, _Loader)
+        return tree and loader.construct_document(tree)
     except RecursionError:
         raise InputError(f"{where}: it nests too deeply, or holds itself. Flatten it.") from None
     except yaml.YAMLError as error:

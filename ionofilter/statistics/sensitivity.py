@@ -2,7 +2,6 @@
 parameter explains alone (its main effect), and with all its interactions (its total effect)."""
 
 import numpy as np
-from scipy.stats import sobol_indices
 
 from ionofilter.support.arrays import Floats
 
@@ -33,6 +32,8 @@ def sampled_effects(blocks: Floats) -> Floats:
     `blocks` has a row for each block of Saltelli's points, and a power of two of them. The
     intervals come from resampling whole blocks.
     """
+    from scipy.stats import sobol_indices  # slow to load, and only a sampled study needs it
+
     if blocks.shape[1] == 3:  # a lone parameter explains all that there is
         return np.full((1, 2, 3), float(np.ptp(blocks) > 0))
 

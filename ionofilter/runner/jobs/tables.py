@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from ionofilter.study.answer.across_missions import MissionScores, across_missions
+from ionofilter.study.answer.best_by_class import best_by_class
 from ionofilter.study.answer.choice import Choice
 from ionofilter.study.answer.comparison import Comparison
 from ionofilter.study.answer.doubts import doubts
@@ -18,6 +19,7 @@ from ionofilter.study.answer.recommendation import selection, write_fragments
 from ionofilter.study.answer.response import response_tables
 from ionofilter.study.answer.sensitivity import sensitivity_table
 from ionofilter.study.answer.summary import for_all_missions, summary
+from ionofilter.study.answer.ties import contenders, tie_tables
 from ionofilter.study.answer.yardstick import check_table, yardstick_warnings
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.table_names import COMPARISON_TABLES
@@ -44,12 +46,12 @@ def _mission_tables(plan: Plan, name: str) -> tuple[str, dict[str, pd.DataFrame]
     texts = doubts(plan, name) + yardstick_warnings(plan, overall, checks) + edge_warnings(grid)
     texts += [note for note in effects["note"].unique() if note and plan.sampled]
     warnings = [*((text, 0, "") for text in texts), *tables["warnings"].to_numpy()]
-    tables |= response_tables(grid, comparison, choosing.contenders()) | pareto_tables(overall)
-    tables |= choosing.ties() | {
+    tables |= response_tables(grid, comparison, contenders(choosing)) | pareto_tables(overall)
+    tables |= tie_tables(choosing) | {
         "comparison": overall,
         "halves": pd.concat([comparison.half("choose"), comparison.half("report")]),
         "recommendation": pd.DataFrame([choice]),
-        "best_by_class": choosing.best_by_class(choice["recommended"]),
+        "best_by_class": best_by_class(choosing, choice["recommended"]),
         "sensitivity": effects,
         "yardstick": checks,
         "warnings": pd.DataFrame(warnings, columns=tables["warnings"].columns),

@@ -1,15 +1,13 @@
-"""One mission's choice: the recommendation, the sets that tie with it, and the best by class."""
+"""The choice among one mission's sets, and the row of `recommendation.csv` that tells it."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ionofilter.filter.parameters import FilterParameters, changes_from, reads
-from ionofilter.scores.classes import class_labels
+from ionofilter.filter.parameters import changes_from
 from ionofilter.statistics.choice import (
     GAINS,
-    JUDGES,
     Judges,
     Outcome,
     Verdict,
@@ -17,31 +15,30 @@ from ionofilter.statistics.choice import (
     outcome,
 )
 from ionofilter.statistics.choice_by_variance import Decision, decide
-from ionofilter.statistics.contest import MIN_TRACKS, Contest
+from ionofilter.statistics.contest import MIN_TRACKS
 from ionofilter.statistics.moments import ratio
 from ionofilter.statistics.vetoes import VETOES
 from ionofilter.study.answer.comparison import Comparison, parameter_sets
 from ionofilter.study.answer.yardstick import lost_record_price
-from ionofilter.study.config.sets import REFERENCE, spell
+from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.plan.paths import Plan
 from ionofilter.support.arrays import Bools
 from ionofilter.support.rounding import rounded
 from ionofilter.support.words import counted
 
 
-def _ends(judge: str) -> list[str]:
+def gain_columns(judge: str) -> list[str]:
     """The columns of a judge's gain and its interval."""
     stem, unit = GAINS[judge].rsplit("_", 1)
     return [f"{stem}{end}_{unit}" for end in ("", "_low", "_high")]
 
 
-def _interval(judge: str, gain: float, half_width: float) -> dict[str, float]:
-    return dict(zip(_ends(judge), (gain, gain - half_width, gain + half_width), strict=True))
+def gain_with_interval(judge: str, gain: float, half_width: float) -> dict[str, float]:
+    return dict(zip(gain_columns(judge), (gain, gain - half_width, gain + half_width), strict=True))
 
 
-_ERRORS = ["total_error_mm", *_ends("total_error"), *_ends("withheld")]
-_REPORTED = [*_ERRORS, "dvar_cm2", *_ends("variance"), "n_edited", "n_ocean"]
-_SPLITS = ("latitude", "local_time", "coast_distance")
+_ERRORS = ["total_error_mm", *gain_columns("total_error"), *gain_columns("withheld")]
+_REPORTED = [*_ERRORS, "dvar_cm2", *gain_columns("variance"), "n_edited", "n_ocean"]
 _DOES = {"total_error": "has a lower total error", "withheld": "predicts withheld points better"}
 _REASONS: dict[Outcome, str] = {
     "better": "It {does} than {rival} on {wins} of {tracks} ground tracks, and luck among {sets} "
@@ -57,24 +54,26 @@ _TOO_FEW = "Too little data to choose: it takes {needed} ground tracks, not {fou
 
 
 class Choice:
-    """The choice among one mission's sets. It reads total errors, withheld gains, sea level and
-    coverage, and never a simulation's truth."""
+    """It reads total errors, withheld gains, sea level and coverage, never a simulation's truth.
+
+    `sets`, `names`, `allowed` (no veto) and the columns of the `judges` have the same order.
+    """
 
     def __init__(
         self, plan: Plan, name: str, comparison: Comparison, overall: pd.DataFrame
     ) -> None:
         self._scoring, self._mission = plan.scoring, plan.missions[name]
-        self._comparison, self._sets = comparison, self._least_change_first(overall)
+        self.comparison, self.sets = comparison, self._least_change_first(overall)
         self._price = lost_record_price(plan, overall)
-        self._names = names = self._sets["set"].tolist()
-        self._judges = Judges(
+        self.names = names = self.sets["set"].tolist()
+        self.judges = Judges(
             comparison.total_contest(names),
             comparison.withheld_contest(names),
-            self._sets["self_assessed"].to_numpy(bool),
+            self.sets["self_assessed"].to_numpy(bool),
             "total_error" if plan.scoring.choose_by == "total_error" else "withheld",
         )
-        self._allowed = (self._sets["veto"] == "").to_numpy()
-        self._verdict = self._judges.verdict(self._allowed)
+        self.allowed = (self.sets["veto"] == "").to_numpy()
+        self.verdict = self.judges.verdict(self.allowed)
 
     def _changes(self, name: str) -> dict[str, Any]:
         return changes_from(self._mission.reference, self._mission.by_name[name].parameters)
@@ -96,32 +95,32 @@ class Choice:
                 own.scheme == reference.scheme
                 and own.sea_state_denoising <= reference.sea_state_denoising
                 and own.lanczos_min_weight == reference.lanczos_min_weight
-                for own in (self._mission.by_name[name].parameters for name in self._names)
+                for own in (self._mission.by_name[name].parameters for name in self.names)
             ]
         )
 
     def _decision(self, without_vetoes: Verdict) -> Decision:
-        verdict, negligible = self._verdict, self._scoring.negligible_gain_mm2
+        verdict, negligible = self.verdict, self._scoring.negligible_gain_mm2
         pick, leader = verdict.pick, without_vetoes.pick
         found = outcome(pick, leader, negligible)
         reason = _REASONS[found].format(
             does=_DOES[verdict.judge],
             rival="the best set of the other schemes" if verdict.over else "the reference",
-            sets=counted(int(self._allowed.sum()), "set"),
+            sets=counted(int(self.allowed.sum()), "set"),
             negligible=negligible,
             **pick._asdict(),
         )
         if pick.tracks < MIN_TRACKS:
             reason = _TOO_FEW.format(needed=MIN_TRACKS, found=pick.tracks)
-        elif leader.beyond_doubt and not self._allowed[leader.column]:
-            name, veto = self._sets.loc[leader.column, ["set", "veto"]]
+        elif leader.beyond_doubt and not self.allowed[leader.column]:
+            name, veto = self.sets.loc[leader.column, ["set", "veto"]]
             reason += f" The leader would be '{name}', vetoed because it {VETOES[veto]}."
-        return Decision(self._names[verdict.winner], self._names[pick.column], found, reason)
+        return Decision(self.names[verdict.winner], self.names[pick.column], found, reason)
 
     def _figures(self, verdict: Verdict) -> dict[str, Any]:
         """The pick's row, with the gain that chose it corrected for the picking."""
-        row = self._sets.loc[verdict.pick.column, _REPORTED].to_dict()
-        fair = _interval(verdict.judge, verdict.pick.gain, verdict.pick.half_width)
+        row = self.sets.loc[verdict.pick.column, _REPORTED].to_dict()
+        fair = gain_with_interval(verdict.judge, verdict.pick.gain, verdict.pick.half_width)
         picked = verdict.pick.column > 0 and verdict.over == 0
         return {"judge": verdict.judge, **row, **(fair if picked else {})}
 
@@ -130,12 +129,12 @@ class Choice:
         changes, then the highest gain."""
         if not verdict.winner:
             return 0
-        own = self._judges.self_assessed
+        own = self.judges.self_assessed
         rivals = allowed & (own == own[verdict.winner])
-        contest = self._judges.contest(verdict.judge).against(verdict.winner)
+        contest = self.judges.contest(verdict.judge).against(verdict.winner)
 
         def plainness(column: int) -> tuple[bool, int, float]:
-            values = self._changes(self._names[column]).values()
+            values = self._changes(self.names[column]).values()
             unround = any(rounded(value) != value for value in values)
             return unround, len(values), -contest.gains[:, column].sum()
 
@@ -144,10 +143,10 @@ class Choice:
     def _at_other_prices(self, recommended: str) -> dict[str, Any]:
         """The choice holds if the set recommended at that price cannot be told from this one."""
         lost, own = (
-            self._comparison.total_contest(self._names, ("lost",)),
-            self._names.index(recommended),
+            self.comparison.total_contest(self.names, ("lost",)),
+            self.names.index(recommended),
         )
-        reference = self._sets.iloc[0]
+        reference = self.sets.iloc[0]
         squares = reference["error_lost_mm2"] * reference["n_ocean"]
         answers = {
             "lost_record_price": self._price,
@@ -156,40 +155,38 @@ class Choice:
         for word, factor in (("half", 0.5), ("twice", 2.0)):
             winner, holds = own, True
             if self._scoring.choose_by == "total_error":
-                judges = self._judges.at_price(lost, factor)
-                verdict = judges.verdict(self._allowed)
+                judges = self.judges.at_price(lost, factor)
+                verdict = judges.verdict(self.allowed)
                 winner = verdict.winner
-                tied = min(own, winner) > 0 and judges.ties(verdict, self._allowed)[own]
+                tied = min(own, winner) > 0 and judges.ties(verdict, self.allowed)[own]
                 holds = winner == own or tied
             answers[f"holds_at_{word}_price"] = bool(holds)
-            answers[f"recommended_at_{word}_price"] = self._names[winner]
+            answers[f"recommended_at_{word}_price"] = self.names[winner]
         return answers
 
     def recommendation(self) -> dict[str, Any]:
         """The row of recommendation.csv. Its scores are those of the best candidate, also where
         the reference is recommended."""
-        tracks, without_vetoes = self._comparison.tracks, self._judges.verdict(self._allowed | True)
-        table = self._sets.set_index("set")
+        tracks, without_vetoes = self.comparison.tracks, self.judges.verdict(self.allowed | True)
+        table = self.sets.set_index("set")
         if self._scoring.choose_by == "variance":
-            choose, report = (
-                parameter_sets(self._comparison.half(s)) for s in ("choose", "report")
-            )
+            choose, report = (parameter_sets(self.comparison.half(s)) for s in ("choose", "report"))
             smaller = tracks.bootstrap.scored[1:].sum(axis=1).min()
             decision = decide(choose, report, smaller, self._scoring.coverage_slack_percent)
             scores, passes = report.set_index("set"), tracks.passes[1:]
             figures = {"judge": "variance", **scores.loc[decision.candidate, _REPORTED]}
         else:
             decision, scores = self._decision(without_vetoes), table
-            figures, passes = self._figures(self._verdict), tracks.passes[[0, 0]]
+            figures, passes = self._figures(self.verdict), tracks.passes[[0, 0]]
 
         own, leader = table.loc[decision.candidate], without_vetoes.pick.column
         cycles = tracks.passes[0] / self._mission.mission.passes_per_cycle
         half_width = own["gain_high_cm2"] - own["gain_cm2"]
-        for_agencies = self._allowed & self._with_the_notes_parameters()
-        agency = self._judges.verdict(for_agencies)
-        plainest, of_notes = decision.recommended, self._names[self._plainest(agency, for_agencies)]
+        for_agencies = self.allowed & self._with_the_notes_parameters()
+        agency = self.judges.verdict(for_agencies)
+        plainest, of_notes = decision.recommended, self.names[self._plainest(agency, for_agencies)]
         if self._scoring.choose_by != "variance":
-            plainest = self._names[self._plainest(self._verdict, self._allowed)]
+            plainest = self.names[self._plainest(self.verdict, self.allowed)]
         of_agency = self._figures(agency)
         return {
             **{key: getattr(decision, key) for key in ("recommended", "candidate", "outcome")},
@@ -203,80 +200,13 @@ class Choice:
             "n_passes_report": passes[1],
             "n_ground_tracks": tracks.bootstrap.scored[0].sum(),
             "cycles_to_confirm": cycles_to_confirm(figures[GAINS["withheld"]], half_width, cycles),
-            "vetoed": "" if self._allowed[leader] else self._names[leader],
+            "vetoed": "" if self.allowed[leader] else self.names[leader],
             **self._at_other_prices(decision.recommended),
             "plainest": plainest,
             "plainest_total_error_mm": table.at[plainest, "total_error_mm"],
             "same_scheme_plainest": of_notes,
             "same_scheme_plainest_total_error_mm": table.at[of_notes, "total_error_mm"],
-            "same_scheme_recommended": self._names[agency.winner],
-            "same_scheme_candidate": self._names[agency.pick.column],
+            "same_scheme_recommended": self.names[agency.winner],
+            "same_scheme_candidate": self.names[agency.pick.column],
             **{f"same_scheme_{key}": of_agency[key] for key in ("judge", *_ERRORS)},
         }
-
-    @staticmethod
-    def _values(sets: pd.DataFrame, name: str) -> list[str]:
-        """In rising order, among the sets that read the parameter. `off` comes last."""
-        values = set(sets[name][[reads(scheme, name) for scheme in sets["scheme"]]])
-        return [spell(value) for value in sorted(values, key=lambda v: (v is None, v))]
-
-    def contenders(self) -> set[str]:
-        """The sets that tie with the best one, or with the best that is not self-assessed."""
-        tied = self._judges.ties(self._verdict, self._allowed)
-        others = self._allowed & ~self._judges.self_assessed
-        if others[0]:
-            tied |= self._judges.ties(self._judges.verdict(others), others)
-        return set(self._sets["set"][tied])
-
-    def ties(self) -> dict[str, pd.DataFrame]:
-        """The sets without a veto that cannot be told from the best of them."""
-        verdict, rivals = self._verdict, self._judges.rivals(self._verdict, self._allowed)
-        contest = self._judges.contest(verdict.judge).against(verdict.pick.column)
-        gains, halves = contest.means(rivals)
-        sets = self._sets[rivals].assign(behind_mm2=0 - gains, behind_high_mm2=halves - gains)
-        sets = sets[self._judges.ties(verdict, self._allowed)[rivals]]
-        sets = sets.assign(other=sets.index != verdict.pick.column)
-        sets = sets.sort_values(["other", "behind_mm2"], kind="stable")
-        ranges = []
-        for name in FilterParameters.model_fields:
-            swept, values = self._values(self._sets, name), self._values(sets, name)
-            if len(swept) > 1 and values:
-                ranges.append((name, values[0], values[-1], " ".join(values), len(swept)))
-        return {
-            "tied_sets": sets[["set", "set_id", "kind", "behind_mm2", "behind_high_mm2"]],
-            "tied_ranges": pd.DataFrame(
-                ranges, columns=["parameter", "lowest", "highest", "tied_values", "n_values_swept"]
-            ),
-        }
-
-    def best_by_class(self, recommended: str) -> pd.DataFrame:
-        """Only the classes in which another set beats the recommended one beyond doubt.
-
-        The yardstick can smooth away a short signal that one class has, so withheld points get a
-        say where it finds nothing.
-        """
-        classes = [
-            (row, split, name)
-            for row, (split, name) in enumerate(class_labels())
-            if split in _SPLITS and name != "unknown"
-        ]
-        own, rows = self._names.index(recommended), []
-        rivals = {"withheld": self._allowed}
-        if self._verdict.judge == "total_error":
-            rivals = {"total_error": self._judges.rivals(self._verdict, self._allowed), **rivals}
-        for row, split, name in classes:
-            contests: dict[str, Contest] = {
-                j: self._comparison.class_contest(self._names, j, row).against(own) for j in JUDGES
-            }
-            for judge, allowed in rivals.items():
-                pick = contests[judge].pick(allowed, len(classes) * len(rivals))
-                if pick.beyond_doubt:
-                    found = {"split": split, "class": name, **self._sets.loc[pick.column]}
-                    for j, contest in contests.items():
-                        (gain,), (half,) = contest.means(self._sets.index == pick.column)
-                        found |= _interval(j, gain, half)
-                    found |= _interval(judge, pick.gain, pick.half_width)
-                    rows.append(found | {"judge": judge})
-                    break
-        names = ["split", "class", "set", "set_id", "self_assessed", "judge"]
-        return pd.DataFrame(rows, columns=[*names, *_ends("total_error"), *_ends("withheld")])

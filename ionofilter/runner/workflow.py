@@ -1,6 +1,7 @@
 """What the Snakefile asks of the package. Loading it imports nothing heavy."""
 
 import atexit
+import gc
 import os
 import shlex
 import sys
@@ -48,6 +49,7 @@ class Study:
     def __init__(self, config: dict[str, Any], workflow: Any) -> None:
         self._workflow, self._saved, Study.latest = workflow, False, self
         self._folder = Path.cwd()
+        gc.freeze()  # or every collection while planning, and the last, walks all Snakemake's code
         self._alive = None if workflow.remote_exec else mark_alive()
         try:
             typed = workflow.config_settings.config_args or ()

@@ -1,7 +1,14 @@
+import fcntl
+import os
+import shutil
+
 import pytest
 from hypothesis import settings
 
-from tests.helpers import BIN, DATA, ROOT, SMALL_STUDY, one, run, snakemake
+# Before NumPy loads. The tests already fill the cores, and a study's jobs have one thread too.
+os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+from tests.helpers import DATA, SMALL_STUDY, one, real_command, run, snakemake
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=120, database=None
@@ -32,21 +39,38 @@ def sentinel3(data):
 
 
 @pytest.fixture(scope="session")
-def small_study(tmp_path_factory):
-    """The folder of a finished simulated study. Copy it before changing it."""
-    folder = tmp_path_factory.mktemp("small study [1]")
-    (folder / "output.txt").write_text(snakemake(folder, SMALL_STUDY))
+def shared(tmp_path_factory, worker_id):
+    """Gives a folder that `make` has filled, once for all of pytest's processes."""
+    own = tmp_path_factory.getbasetemp()
+    root = own if worker_id == "master" else own.parent
+
+    def folder(name, make):
+        with open(root / f"{name}.lock", "w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not (done := root / f"{name}.done").exists():
+                (root / name).mkdir(exist_ok=True)
+                make(root / name)
+                done.touch()
+        return root / name
+
     return folder
 
 
 @pytest.fixture(scope="session")
-def real_command(data, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("real")
-    start = [BIN / "snakemake", "-s", ROOT / "Snakefile", "-d", folder, "--cores", "2"]
-    return [*start, "--configfile", ROOT / "config/real.yaml", "--config", f"data_dir={data}"]
+def small_study(shared):
+    """The folder of a finished simulated study. To run anything in it, take `copied_study`."""
+
+    def make(folder):
+        (folder / "output.txt").write_text(snakemake(folder, SMALL_STUDY))
+
+    return shared("small study [1]", make)
+
+
+@pytest.fixture
+def copied_study(small_study, tmp_path):
+    return shutil.copytree(small_study, tmp_path / "copy [1]")
 
 
 @pytest.fixture(scope="session")
-def real_results(real_command):
-    run(real_command)
-    return real_command[4] / "results"
+def real_results(data, shared):
+    return shared("real", lambda folder: run(real_command(folder))) / "results"

@@ -69,6 +69,11 @@ def snakemake(folder, config, *arguments, succeeds=True, **options):
     return run(snakemake_command(folder, config, *arguments), succeeds, **options)
 
 
+def real_command(folder):
+    start = [BIN / "snakemake", "-s", ROOT / "Snakefile", "-d", folder, "--cores", "2"]
+    return [*start, "--configfile", ROOT / "config/real.yaml", "--config", f"data_dir={DATA}"]
+
+
 def made_cases(script, folder):
     """The folder, once a script of `../shared/cases` has written its awkward inputs there."""
     path = DATA.parent / "cases" / script

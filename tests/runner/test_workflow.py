@@ -33,8 +33,8 @@ def sets_filtered(folder):
     return sum(int(re.search(r"scored (\d+) sets", text)[1]) for text in texts)
 
 
-def test_a_second_run_does_nothing_on_any_cores(small_study):
-    assert "Nothing to be done" in snakemake(small_study, None, "--cores", "32")
+def test_a_second_run_does_nothing_on_any_cores(copied_study):
+    assert "Nothing to be done" in snakemake(copied_study, None, "--cores", "32")
 
 
 def test_tables_do_not_depend_on_cores_or_batches(small_study, tmp_path):
@@ -154,8 +154,8 @@ def test_a_recommendation_is_a_config_fragment(small_study, tmp_path):
     assert "results/work/jason3/c021-" in output
 
 
-def test_snakemakes_own_report(small_study, tmp_path):
-    snakemake(small_study, None, "--report", tmp_path / "snakemake.html")
+def test_snakemakes_own_report(copied_study, tmp_path):
+    snakemake(copied_study, None, "--report", tmp_path / "snakemake.html")
     assert "pareto.png" in (tmp_path / "snakemake.html").read_text()
 
 

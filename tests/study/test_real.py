@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import ionofilter
-from tests.helpers import run
+from tests.helpers import real_command, run
 
 ADAPTIVE = "scheme=adaptive"
 
@@ -20,13 +20,13 @@ def held_out(table, name=ADAPTIVE):
     return table[chosen]
 
 
-def test_a_hundred_sets_and_the_baselines_for_each_mission(tables, real_command):
+def test_a_hundred_sets_and_the_baselines_for_each_mission(tables, real_results):
     kinds = tables["comparison"].groupby(["kind", "mission"]).size()
     assert set(kinds["grid"].index) == {"sentinel6a", "sentinel3a", "sentinel3a_plrm", "jason1"}
     assert kinds["grid"].min() >= 100
     assert set(kinds["baseline"]) == {5}
     assert set(tables["comparison"].data) == {"real"}
-    assert "Nothing to be done" in run(real_command)
+    assert "Nothing to be done" in run(real_command(real_results.parent))
 
 
 def test_the_set_for_all_missions_names_only_what_its_scheme_reads(tables):

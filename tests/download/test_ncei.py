@@ -19,9 +19,14 @@ import yaml
 import ionofilter
 from ionofilter.simulate.products import simulate_pass
 from tests.helpers import BIN, one, run, snakemake, table_bytes
+from tests.jobs import study_tables
 
 HOME = "/jason3/gdr/gdr/"
 BUSY = 503, b"", {}
+STUDY = {
+    "missions": {"jason3": {"products": "in", "cycles": "20-21"}},
+    "grid": {"parameters": {"lanczos_cutoff": [35, 75]}},
+}
 
 
 def site(files, exact=False):
@@ -74,31 +79,34 @@ def fetched(server):
     return [r.path.rpartition("/")[2] for r in server.requests if r.path.endswith(".nc")]
 
 
+@pytest.fixture(scope="module")
+def expected(originals, tmp_path_factory):
+    """The tables of the original files."""
+    folder = tmp_path_factory.mktemp("expected")
+    for (cycle, _), path in originals.items():
+        (folder / f"in/cycle{cycle:03d}").mkdir(parents=True, exist_ok=True)
+        shutil.copy(path, folder / f"in/cycle{cycle:03d}")
+    study_tables(folder, STUDY, "details")
+    return table_bytes(folder / "results")
+
+
 @pytest.mark.parametrize("slim", [[], ["--slim"]], ids=["whole", "slim"])
 def test_through_a_bad_server_a_study_gives_the_tables_of_the_original_files(
-    archive, originals, download, tmp_path, slim
+    archive, originals, expected, download, tmp_path, slim
 ):
     faults = [["drop", "cut"], [BUSY, BUSY], ["login"], ["short"]]
     archive.faults = dict(zip((path.name for path in originals.values()), faults, strict=False))
     archive.faults |= {"cycle020/": [BUSY, "login", "cut"], "cycle021/": ["drop", "short"]}
-    config = {
-        "missions": {"jason3": {"products": "in", "cycles": "20-21"}},
-        "grid": {"parameters": {"lanczos_cutoff": [35, 75]}},
-    }
-    ours, theirs = tmp_path / "ours", tmp_path / "theirs"
-    refusal = snakemake(ours, config, succeeds=False)
+    ours = tmp_path / "ours"
+    refusal = snakemake(ours, STUDY, succeeds=False)
     assert "`ionofilter download jason3 --cycles 20-21 -o in`" in refusal
     output = download(
         "--config", ours / "study.yaml", f"data_dir={ours}", "--archive", archive.url, *slim
     )
     assert "12 files to fetch" in output and "Baseline F: cycle 20-21" in output
     assert not any(archive.faults.values())
-    for (cycle, _), path in originals.items():
-        (theirs / f"in/cycle{cycle:03d}").mkdir(parents=True, exist_ok=True)
-        shutil.copy(path, theirs / f"in/cycle{cycle:03d}")
-    for folder in (ours, theirs):
-        snakemake(folder, config, "--", "details")
-    found, expected = table_bytes(ours / "results"), table_bytes(theirs / "results")
+    study_tables(ours, STUDY, "details")
+    found = table_bytes(ours / "results")
     differing = [name for name in expected if found[name] != expected[name]]
     assert differing == (["inputs.csv"] if slim else [])  # which holds the files' checksums
 

@@ -18,6 +18,7 @@ from ionofilter.simulate.products import simulate_pass
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
 from tests.helpers import BIN, filtered, ingested, one, run, snakemake
+from tests.jobs import study_tables
 
 
 def flat(path):
@@ -27,8 +28,7 @@ def flat(path):
 
 
 def test_a_study_of_hy2b(data, tmp_path):
-    snakemake(tmp_path, {"missions": {"HY-2B": {"products": str(data / "hy2b")}}}, "--", "tables")
-    tables = ionofilter.load_results(tmp_path / "results")
+    tables = study_tables(tmp_path, {"missions": {"HY-2B": {"products": str(data / "hy2b")}}})
     by_cycle = tables["by_cycle"].set_index("set")
     print(by_cycle.loc[["reference", "gim"], ["var_with_cm2", "withheld_rms_mm", "n_common"]])
     assert by_cycle.var_with_cm2["reference"].between(10**2, 15**2).tolist() == [True, True]

@@ -14,7 +14,9 @@ from numpy.testing import assert_array_equal
 
 import ionofilter
 from ionofilter.cli.main import main
+from ionofilter.support.yaml_text import read_yaml
 from tests.helpers import BIN, filtered, ingested, made_cases, one, run
+from tests.jobs import study_tables
 
 pytestmark = pytest.mark.skipif(not shutil.which("ncks"), reason="needs NCO")
 
@@ -145,8 +147,7 @@ def test_sentinel3_land(cases, data, said, tmp_path):
 
 
 def test_geodetic_cycle(cases):
-    study(cases / "geodetic_cycle", "--", "tables")
-    tables = ionofilter.load_results(cases / "geodetic_cycle/results")
+    tables = study_tables(cases / "geodetic_cycle", read_yaml(cases / "geodetic_cycle/study.yaml"))
     assert tables["recommendation"].n_ground_tracks.item() == 3
     assert tables["warnings"].empty
 

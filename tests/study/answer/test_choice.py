@@ -10,7 +10,8 @@ from scipy.stats import spearmanr
 
 import ionofilter
 from ionofilter.simulate.products import simulate_pass, thinned_passes
-from tests.helpers import SMALL_STUDY, snakemake
+from tests.helpers import SMALL_STUDY
+from tests.jobs import study_tables
 
 GRID = {"lanczos_cutoff": [25, 50, 100, 200], "median_half_width": [10, 20, 40, 80]}
 GRID |= {"median_min_count": [3, 20], "spline_distance_km": [0, 300, 1000]}
@@ -48,7 +49,7 @@ def folder(tmp_path_factory):
     missions["biased"]["reference"] = {"median_half_width": 40}
     sets = {"adaptive": {"scheme": "adaptive"}}
     config = {"missions": missions, "grid": {"parameters": GRID}, "sets": sets}
-    snakemake(folder, config | {"scoring": {"withheld_rounds": 2}}, "--", "tables")
+    study_tables(folder, config | {"scoring": {"withheld_rounds": 2}})
     return folder
 
 
@@ -122,8 +123,7 @@ def test_a_class_gets_its_own_best_set_only_where_it_differs(tmp_path):
         "missions": missions,
         "sets": {"sharp": {"median_half_width": 10, "median_min_count": 3}},
     }
-    snakemake(tmp_path, config, "--", "tables")
-    found = ionofilter.load_results(tmp_path / "results")
+    found = study_tables(tmp_path, config)
     assert found["recommendation"].recommended.tolist() == ["reference"]
     assert found["best_by_class"].query("split == 'latitude'")[
         ["class", "set"]
@@ -148,8 +148,7 @@ def test_the_answer_says_when_it_rests_on_the_price_of_a_lost_record(tmp_path):
     config = {"missions": missions, "sets": {"fill": {"spline_distance_km": 500}}}
 
     def choice(price):
-        snakemake(tmp_path, config | {"scoring": {"lost_record_error_mm": price}}, "--", "tables")
-        found = ionofilter.load_results(tmp_path / "results")
+        found = study_tables(tmp_path, config | {"scoring": {"lost_record_error_mm": price}})
         return found["recommendation"].iloc[0], found["comparison"].set_index("set")
 
     free, sets = choice(0)
@@ -164,18 +163,14 @@ def test_the_answer_says_when_it_rests_on_the_price_of_a_lost_record(tmp_path):
     assert "At half that price, reference is recommended" in summary
 
 
-def test_the_rule_by_withheld_points_stays_available(small_study, tmp_path):
-    shutil.copytree(small_study, tmp_path, dirs_exist_ok=True)
-    snakemake(tmp_path, SMALL_STUDY | {"scoring": {"choose_by": "withheld"}}, "--", "tables")
-    found = ionofilter.load_results(tmp_path / "results")
+def test_the_rule_by_withheld_points_stays_available(copied_study):
+    found = study_tables(copied_study, SMALL_STUDY | {"scoring": {"choose_by": "withheld"}})
     assert found["comparison"].withheld_gain_mm2.dropna().is_monotonic_decreasing
     assert found["recommendation"].judge.tolist() == ["withheld"]
 
 
-def test_the_rule_by_variance_stays_available(small_study, tmp_path):
-    shutil.copytree(small_study, tmp_path, dirs_exist_ok=True)
-    snakemake(tmp_path, SMALL_STUDY | {"scoring": {"choose_by": "variance"}}, "--", "tables")
-    found = ionofilter.load_results(tmp_path / "results")
+def test_the_rule_by_variance_stays_available(copied_study):
+    found = study_tables(copied_study, SMALL_STUDY | {"scoring": {"choose_by": "variance"}})
     assert found["comparison"].gain_cm2.is_monotonic_decreasing
     (choice,) = found["recommendation"].itertuples()
     assert (choice.n_passes_choose, choice.n_passes_report) == (12, 12)

@@ -16,7 +16,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 import ionofilter
 from ionofilter.simulate.products import simulate_pass, thinned_passes
 from ionofilter.study.plan.table_names import COMPARISON_TABLES, DETAIL_TABLES
-from tests.helpers import ROOT, one, snakemake
+from tests.helpers import ROOT, one
+from tests.jobs import study_tables
 
 SETS = {
     "reference": {},
@@ -245,12 +246,8 @@ def test_repeats_of_a_ground_track_do_not_narrow_an_interval(tmp_path):
         name: {"extends": "jason1", "products": "in", "cycles": c}
         for name, c in (("once", 5), ("twice", "5-6"))
     }
-    snakemake(tmp_path, {"missions": missions}, "--", "tables")
-    once, twice = (
-        ionofilter.load_results(tmp_path / "results")["comparison"]
-        .query("set == 'gim'")
-        .itertuples()
-    )
+    comparison = study_tables(tmp_path, {"missions": missions})["comparison"]
+    once, twice = comparison.query("set == 'gim'").itertuples()
     assert twice.n_common == 2 * once.n_common
     assert twice.gain_low_cm2 == pytest.approx(once.gain_low_cm2, rel=1e-4)
 

@@ -4,6 +4,7 @@ Each folder named for a commit was written by that release, from simulated produ
 surface, and a study without its work files and figures. Never rewrite one: add the next.
 """
 
+import compileall
 import csv
 import json
 import os
@@ -38,8 +39,12 @@ def rerun(release, tmp_path_factory):
     return folder
 
 
-def test_every_public_name_argument_flag_key_and_rule_is_still_there(release):
-    today = surface()
+@pytest.fixture(scope="module")
+def today():
+    return surface()
+
+
+def test_every_public_name_argument_flag_key_and_rule_is_still_there(release, today):
     for kind, names in json.loads((release / "surface.json").read_text()).items():
         assert names
         assert sorted(set(names) - set(today[kind])) == []
@@ -85,8 +90,8 @@ def test_the_study_runs_again_with_every_column_set_id_and_output(release, rerun
 
 
 def test_every_target_still_works(rerun):
-    for target in ("ingested", "tables", "details", "all"):
-        assert "Nothing to be done" in run([*SNAKEMAKE, "--", target], cwd=rerun)
+    targets = "ingested", "tables", "details", "all"
+    assert "Nothing to be done" in run([*SNAKEMAKE, "--", *targets], cwd=rerun)
 
 
 def test_a_stored_recommendation_is_still_a_parameter_file_and_a_fragment(release, rerun):
@@ -96,17 +101,27 @@ def test_a_stored_recommendation_is_still_a_parameter_file_and_a_fragment(releas
     run([*SNAKEMAKE, "-n", "--configfile", "config/config.yaml", path], cwd=rerun)
 
 
-def test_a_folder_that_the_release_itself_ran_gives_what_a_fresh_one_does(release, rerun, tmp_path):
-    """With the work files and Snakemake's records that only the release's own code can make."""
+@pytest.fixture
+def its_code(release, cache):
+    """It stays in pytest's cache, so that its kernels are compiled by the first run alone."""
     code = subprocess.run(["git", "archive", release.name], cwd=ROOT, capture_output=True)
     if code.returncode:
         pytest.skip("needs the repository's history")
-    subprocess.run(["tar", "-x", "-C", tmp_path], input=code.stdout, check=True)
-    old, study = os.environ | {"PYTHONPATH": str(tmp_path)}, tmp_path / "study"
+    folder = cache.mkdir(f"release-{release.name}")
+    subprocess.run(["tar", "-x", "-C", folder], input=code.stdout, check=True)
+    compileall.compile_dir(folder / "ionofilter", quiet=1)
+    return folder
+
+
+def test_a_folder_that_the_release_itself_ran_gives_what_a_fresh_one_does(
+    release, its_code, rerun, tmp_path
+):
+    """With the work files and Snakemake's records that only the release's own code can make."""
+    old, study = os.environ | {"PYTHONPATH": str(its_code)}, tmp_path / "study"
     run([sys.executable, "-m", "ionofilter", "init", study], cwd=tmp_path, env=old)
     for part in ("config", "products"):
         shutil.copytree(release / "study" / part, study / part, dirs_exist_ok=True)
-    run([*SNAKEMAKE, "--", "details"], cwd=study, env=old)
+    run([BIN / "snakemake", "--cores", "1", "--", "details"], cwd=study, env=old)
     before = set(study.glob("results/work/*/c*"))
     run([*SNAKEMAKE, "--", "details"], cwd=study)
     assert before.isdisjoint(study.glob("results/work/*/c*"))

@@ -1,6 +1,8 @@
 import fcntl
+import json
 import os
 import shutil
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
@@ -8,6 +10,7 @@ from hypothesis import settings
 # Before NumPy loads. The tests already fill the cores, and a study's jobs have one thread too.
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
+from tests.each_job import run_each_job
 from tests.helpers import DATA, SMALL_STUDY, one, real_command, run, snakemake
 
 settings.register_profile(
@@ -69,6 +72,12 @@ def small_study(shared):
 @pytest.fixture
 def copied_study(small_study, tmp_path):
     return shutil.copytree(small_study, tmp_path / "copy [1]")
+
+
+@pytest.fixture(scope="session")
+def each_job(small_study, shared):
+    folder = shared("each job", lambda folder: run_each_job(small_study, folder))
+    return SimpleNamespace(folder=folder, jobs=json.loads((folder / "jobs.json").read_text()))
 
 
 @pytest.fixture(scope="session")

@@ -5,70 +5,18 @@ import os
 import shutil
 import subprocess
 import sys
-from importlib.metadata import distribution, version
-from types import SimpleNamespace
+from importlib.metadata import version
 
-import yaml
-from packaging.requirements import Requirement
-
-from ionofilter.runner.workflow import Study
-from tests.helpers import ROOT, SMALL_STUDY, one, run, table_bytes, workflow_stub
-
-WORKFLOW = workflow_stub(
-    executor_plugin="local",
-    dryrun=False,
-    deployment_settings=SimpleNamespace(deployment_method=[SimpleNamespace(name="CONDA")]),
-)
+from tests.helpers import ROOT, one, run, table_bytes
 
 
-def link(requirements, site):
-    """Put some installed packages, and all that they require, into another environment."""
-    for requirement in map(Requirement, requirements):
-        if requirement.marker and not requirement.marker.evaluate({"extra": ""}):
-            continue
-        package = distribution(requirement.name)
-        tops = {file.parts[0] for file in package.files} - {"..", "__pycache__"}
-        if new := [top for top in tops if not (site / top).exists()]:
-            for top in new:
-                (site / top).symlink_to(package.locate_file(top))
-            link(package.requires or [], site)
-
-
-def test_every_job_runs_on_the_environments_packages_alone(small_study, tmp_path, monkeypatch):
-    run([sys.executable, "-m", "venv", "--without-pip", tmp_path / "env"])
-    listed = yaml.safe_load((ROOT / "workflow/envs/ionofilter.yaml").read_text())
-    packages = listed["dependencies"][-1]["pip"]
-    if sys.version_info >= (3, 14):
-        packages = [name for name in packages if not name.startswith("backports")]
-    link(packages, one(tmp_path, "env/lib/*/site-packages"))
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(os, "environ", dict(os.environ))  # a study leaves its plan's name there
-    study = Study(SMALL_STUDY, WORKFLOW)
-    env = os.environ | {"PATH": f"{tmp_path / 'env/bin'}{os.pathsep}{os.environ['PATH']}"}
-
-    plan, whole, mission = study.plan, [{}], {"mission": "jason3"}
-    cycles = plan.missions["jason3"].cycles
-    each = [mission | {"cycle": str(number)} for number in cycles]
-    jobs = {
-        **dict.fromkeys(("simulate", "ingest", "describe", "crossovers"), each),
-        "sweep": [c | {"batch": b} for c in each for b in cycles[int(c["cycle"])].batches],
-        "merge": [mission | {"chunk": chunk} for chunk in plan.chunks["jason3"]],
-        "tables": whole,
-        "judge": each,
-        "details": whole,
-        "figures": [mission],
-        "page": whole,
-        "export": [each[0] | {"series": "reference"}],
-        "shortlist": [mission],
-    }
-    assert set(jobs) == set(plan.code) - {"package"}
-    for rule, wildcards in jobs.items():
-        for values in wildcards:
-            command = study.job(rule)(SimpleNamespace(**values), None)
-            assert command.startswith(f"python -I {ROOT}/ionofilter/runner/jobs/_elsewhere.py")
-            run(["sh", "-c", f"{command} log"], env=env)
-    assert table_bytes(tmp_path / "results") == table_bytes(small_study / "results")
-    provenance = json.loads((tmp_path / "results/provenance.json").read_text())
+def test_every_job_runs_on_the_environments_packages_alone(small_study, each_job):
+    rules = {path.stem for path in (ROOT / "ionofilter/runner/jobs").glob("[a-z]*.py")}
+    assert set(each_job.jobs) == rules
+    for job in each_job.jobs.values():
+        assert job["command"].startswith(f"python -I {ROOT}/ionofilter/runner/jobs/_elsewhere.py")
+    assert table_bytes(each_job.folder / "results") == table_bytes(small_study / "results")
+    provenance = json.loads((each_job.folder / "results/provenance.json").read_text())
     assert provenance["versions"]["snakemake"] == version("snakemake")
 
 

@@ -1,60 +1,43 @@
 """A job runs again after a change to any code that it runs."""
 
-import shutil
-import sys
+from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
-from ionofilter.study.plan.paths import Plan
 from ionofilter.support import source
-from tests.helpers import ROOT, SMALL_STUDY, one, run
+from tests.helpers import ROOT, SMALL_STUDY
 
 M, C = "jason3", 21
-#: For each rule: its job's arguments, and the file whose new name makes Snakemake run it. The last
-#: four have fixed outputs, and run because an input is made anew.
-JOBS = {
-    "simulate": (lambda p: [M, C], lambda p: p.missions[M].cycles[C].simulated),
-    "ingest": (lambda p: [M, C], lambda p: p.missions[M].cycle_file(C)),
-    "sweep": (
-        lambda p: [M, C, min(p.missions[M].cycles[C].batches)],
-        lambda p: p.missions[M].batch_folder(C),
-    ),
-    "describe": (lambda p: [M, C], lambda p: p.describe_file(M, C)),
-    "export": (lambda p: [M, C, "reference"], lambda p: p.export_stamp(M, "reference", C)),
-    "crossovers": (lambda p: [M, C], lambda p: p.crossovers_file(M, C)),
-    "judge": (lambda p: [M, C], lambda p: p.judged_file(M, C)),
-    "merge": (lambda p: [M, min(p.chunks[M])], lambda p: p.merged_files(M)[0]),
-    "shortlist": (lambda p: [M], lambda p: p.shortlist_file(M)),
-    "tables": (lambda p: [], lambda p: p.selection_file),
-    "details": (lambda p: [], lambda p: p.selection_file),
-    "figures": (lambda p: [M], lambda p: p.selection_file),
-    "page": (lambda p: [], lambda p: p.selection_file),
+#: For each rule, the file whose new name makes Snakemake run its job. The last four have fixed
+#: outputs, and run because an input is made anew.
+NAMES = {
+    "simulate": lambda p: p.missions[M].cycles[C].simulated,
+    "ingest": lambda p: p.missions[M].cycle_file(C),
+    "sweep": lambda p: p.missions[M].batch_folder(C),
+    "describe": lambda p: p.describe_file(M, C),
+    "export": lambda p: p.export_stamp(M, "reference", C),
+    "crossovers": lambda p: p.crossovers_file(M, C),
+    "judge": lambda p: p.judged_file(M, C),
+    "merge": lambda p: p.merged_files(M)[0],
+    "shortlist": lambda p: p.shortlist_file(M),
+    **dict.fromkeys(("tables", "details", "figures", "page"), lambda p: p.selection_file),
 }
-WATCH = """
-import sys
-used = set()
-sys.addaudithook(lambda event, about: event == "open" and used.add(str(about[0])))
-from ionofilter.runner.jobs.__main__ import delegate
-from ionofilter.runner.jobs._running import run_job
-assert run_job(*sys.argv[1:]) == 0
-used.update(getattr(module, "__file__", None) or "" for module in list(sys.modules.values()))
-print(*used, sep="\\n")
-"""
 
 
-@pytest.fixture
-def plan_after(tmp_path, monkeypatch):
+@pytest.fixture(scope="module")
+def plan_after(tmp_path_factory):
     """Makes the plan as if a line had been added to one file of the package."""
-    monkeypatch.chdir(tmp_path)
-    read, config = Path.read_bytes, load_config(SMALL_STUDY)
+    read = Path.read_bytes
+    config = load_config(SMALL_STUDY | {"results_dir": str(tmp_path_factory.mktemp("none"))})
 
+    @cache
     def plan(changed=None, line=None):
         line = line or (b"\n_: {}\n" if changed and changed.suffix == ".yaml" else b"\n_ = 0\n")
-        with monkeypatch.context() as patch:
-            patch.setattr(Path, "read_bytes", lambda path: read(path) + line * (path == changed))
+        with patch.object(Path, "read_bytes", lambda path: read(path) + line * (path == changed)):
             return make_plan(config, 2)
 
     return plan
@@ -63,7 +46,9 @@ def plan_after(tmp_path, monkeypatch):
 @pytest.fixture(scope="module")
 def plumbing():
     """What starts every job and hands it its plan, but for the parameters' own code."""
-    files = source.source_files("ionofilter.runner.jobs.__main__")
+    files = source.source_files(
+        "ionofilter.runner.jobs.__main__", "ionofilter.runner.jobs._elsewhere"
+    )
     small = (source.PACKAGE / f"support/{name}.py" for name in ("source", "stopwatch", "words"))
     planning = source.PACKAGE.glob("study/plan/*.py")
     return {*files, *small, *planning} - {source.PACKAGE / "filter/parameters.py"}
@@ -75,17 +60,14 @@ def test_a_change_to_what_describes_a_mission_reads_its_products_again(plan_afte
 
 
 def test_every_job_is_listed():
-    assert set(JOBS) == {path.stem for path in (source.PACKAGE / "runner/jobs").glob("[a-z]*.py")}
+    assert set(NAMES) == {path.stem for path in (source.PACKAGE / "runner/jobs").glob("[a-z]*.py")}
 
 
-@pytest.mark.parametrize("rule", JOBS)
+@pytest.mark.parametrize("rule", NAMES)
 def test_a_change_to_any_file_that_a_job_uses_renames_its_work(
-    rule, small_study, tmp_path, plan_after, plumbing
+    rule, each_job, plan_after, plumbing
 ):
-    shutil.copytree(small_study / "results", tmp_path / "results")
-    (arguments, named), saved = JOBS[rule], one(tmp_path, "results/work/plans/*")
-    words = [saved, rule, *map(str, arguments(Plan.load(saved))), "job.log"]
-    used = map(Path, run([sys.executable, "-c", WATCH, *words]).splitlines())
+    used, named = map(Path, each_job.jobs[rule]["files"]), NAMES[rule]
     ours = [p for p in used if source.PACKAGE in p.parents and "__pycache__" not in p.parts]
     assert source.PACKAGE / f"runner/jobs/{rule}.py" in ours
     ours = [path for path in ours if path not in plumbing]
@@ -95,7 +77,7 @@ def test_a_change_to_any_file_that_a_job_uses_renames_its_work(
 
 def test_a_change_to_a_figure_filters_nothing_again(plan_after):
     before, after = plan_after(), plan_after(ROOT / "ionofilter/report/maps.py")
-    same = {rule for rule, (_, named) in JOBS.items() if named(before) == named(after)}
+    same = {rule for rule, named in NAMES.items() if named(before) == named(after)}
     assert same == {
         "simulate",
         "ingest",
@@ -115,5 +97,5 @@ def test_a_comment_or_a_docstring_runs_nothing_again(plan_after, file):
 
 def test_a_new_version_number_makes_only_the_summaries_again(plan_after):
     before, after = plan_after(), plan_after(ROOT / "ionofilter/version.py", b'__version__ = "9"\n')
-    again = {rule for rule, (_, named) in JOBS.items() if named(before) != named(after)}
+    again = {rule for rule, named in NAMES.items() if named(before) != named(after)}
     assert again == {"shortlist", "tables", "judge", "details", "figures", "page"}

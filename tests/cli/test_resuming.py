@@ -82,7 +82,7 @@ def test_an_interrupt_while_figures_are_drawn_again(finished, study):
 
 
 def test_a_live_run_keeps_its_lock_and_a_killed_one_does_not(finished, study):
-    process = started(study, "--forceall")
+    process = started(study, "-R", "tables")
     wait_for(lambda: list(study.glob("results/.*")) or not (study / "results/summary.txt").exists())
     os.killpg(process.pid, signal.SIGSTOP)
     try:

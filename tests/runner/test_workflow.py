@@ -3,7 +3,6 @@
 import os
 import re
 import resource
-import shutil
 import signal
 import subprocess
 import sys
@@ -24,8 +23,17 @@ from tests.helpers import (
     snakemake_command,
     table_bytes,
 )
+from tests.jobs import study_tables
 
 RESUME = ("--rerun-incomplete", "--", "details")
+TINY_STUDY = SMALL_STUDY | {"simulation": {"passes_per_cycle": 2}}
+
+
+@pytest.fixture(scope="module")
+def tiny_tables(tmp_path_factory):
+    """Made without Snakemake, by one job after another."""
+    study_tables(folder := tmp_path_factory.mktemp("tiny"), TINY_STUDY, "details")
+    return table_bytes(folder / "results")
 
 
 def sets_filtered(folder):
@@ -43,9 +51,9 @@ def test_tables_do_not_depend_on_cores_or_batches(small_study, tmp_path):
     assert table_bytes(tmp_path / "results") == table_bytes(small_study / "results")
 
 
-def test_a_new_value_or_cycle_filters_only_what_is_new(small_study, tmp_path):
-    grid = {"parameters": SMALL_STUDY["grid"]["parameters"] | {"lanczos_cutoff": [35]}}
-    first = SMALL_STUDY | {"missions": {"jason3": {"simulate": True, "cycles": 20}}}
+def test_a_new_value_or_cycle_filters_only_what_is_new(tiny_tables, tmp_path):
+    grid = {"parameters": TINY_STUDY["grid"]["parameters"] | {"lanczos_cutoff": [35]}}
+    first = TINY_STUDY | {"missions": {"jason3": {"simulate": True, "cycles": 20}}}
     snakemake(tmp_path, first | {"grid": grid}, "--", "tables")
     assert sets_filtered(tmp_path) == 10  # the reference, 5 baselines, 2 named sets, 2 of the grid
     before = set((tmp_path / "results/tables/comparison.csv").read_text().splitlines())
@@ -54,39 +62,42 @@ def test_a_new_value_or_cycle_filters_only_what_is_new(small_study, tmp_path):
     assert sets_filtered(tmp_path) == 12
     assert before < set((tmp_path / "results/tables/comparison.csv").read_text().splitlines())
 
-    assert snakemake(tmp_path, SMALL_STUDY, "--", "details").count("rule ingest") == 1
+    assert snakemake(tmp_path, TINY_STUDY, "--", "details").count("rule ingest") == 1
     assert sets_filtered(tmp_path) == 24
-    assert table_bytes(tmp_path / "results") == table_bytes(small_study / "results")
+    assert table_bytes(tmp_path / "results") == tiny_tables
 
     assert "rule sweep" not in snakemake(tmp_path, first | {"grid": grid}, "--", "tables")
     assert set((tmp_path / "results/tables/comparison.csv").read_text().splitlines()) == before
 
 
-def test_resuming_after_kills_at_random_moments(small_study, tmp_path):
-    command = snakemake_command(tmp_path, SMALL_STUDY, *RESUME)
-    for seconds in np.random.default_rng(5).uniform(2.5, 6, 4):
-        started = subprocess.Popen(
-            command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, start_new_session=True
-        )
-        time.sleep(seconds)
-        os.killpg(started.pid, signal.SIGKILL)
-        started.wait()
-        snakemake(tmp_path, None, "--unlock")
+def test_resuming_after_kills_at_random_moments(tiny_tables, tmp_path):
+    """Each comes a moment after some more of the 15 jobs. Only the last leaves a lock."""
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    rng = np.random.default_rng(5)
+    for jobs, seconds in zip((1, 4, 7, 10), rng.uniform(0, 0.3, 4), strict=True):
+        command = snakemake_command(tmp_path, TINY_STUDY, *["--nolock"] * (jobs < 10), *RESUME)
+        with subprocess.Popen(command, start_new_session=True, **quiet) as started:
+            while len(list(tmp_path.glob("results/logs/**/*.log"))) < jobs:
+                assert started.poll() is None
+                time.sleep(0.02)
+            time.sleep(seconds)
+            os.killpg(started.pid, signal.SIGKILL)
+    snakemake(tmp_path, None, "--unlock")
     run(command)
-    assert table_bytes(tmp_path / "results") == table_bytes(small_study / "results")
+    assert table_bytes(tmp_path / "results") == tiny_tables
 
 
-def test_resuming_after_writes_fail(small_study, tmp_path):
+def test_resuming_after_writes_fail(tiny_tables, tmp_path):
     """A limit on file size makes writes fail part-way, as a full disk does."""
 
     def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (400_000, 400_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000))
 
-    output = snakemake(tmp_path, SMALL_STUDY, *RESUME, succeeds=False, preexec_fn=limit)
+    output = snakemake(tmp_path, TINY_STUDY, *RESUME, succeeds=False, preexec_fn=limit)
     assert "Check the free space" in output
     assert not list(tmp_path.rglob("*.part"))
     snakemake(tmp_path, None, *RESUME)
-    assert table_bytes(tmp_path / "results") == table_bytes(small_study / "results")
+    assert table_bytes(tmp_path / "results") == tiny_tables
 
 
 def test_a_bad_config_stops_the_dry_run_with_one_line(tmp_path):
@@ -134,8 +145,8 @@ def test_awkward_files_run_to_a_report(data, tmp_path):
     assert "iono_cor_alt (raw)" in tables["skipped"].query("mission == 'jason3'").reason.item()
 
 
-def test_the_workflow_is_a_module(small_study, tmp_path):
-    text = yaml.safe_dump({"iono": SMALL_STUDY | {"results_dir": "out put"}}, sort_keys=False)
+def test_the_workflow_is_a_module(tiny_tables, tmp_path):
+    text = yaml.safe_dump({"iono": TINY_STUDY | {"results_dir": "out put"}}, sort_keys=False)
     (tmp_path / "outer.yaml").write_text(text.replace("20-21", "[020, 021]"))
     (tmp_path / "Snakefile").write_text(
         'import ionofilter\nconfigfile: "outer.yaml"\n'
@@ -143,7 +154,7 @@ def test_the_workflow_is_a_module(small_study, tmp_path):
         "use rule * from iono as iono_*\n"
     )
     run([BIN / "snakemake", "--cores", "2", "iono_details"], cwd=tmp_path)
-    assert table_bytes(tmp_path / "out put") == table_bytes(small_study / "results")
+    assert table_bytes(tmp_path / "out put") == tiny_tables
 
 
 def test_a_recommendation_is_a_config_fragment(small_study, tmp_path):
@@ -166,14 +177,14 @@ def test_loading_the_snakefile_imports_nothing_heavy():
     assert not loaded & {"numpy", "numba", "pandas", "h5py", "netCDF4", "xarray", "matplotlib"}
 
 
-def test_a_damaged_work_file_is_named(small_study, tmp_path):
-    shutil.copytree(small_study, tmp_path, dirs_exist_ok=True)
-    path = next(tmp_path.glob("results/work/*/c020*/*/sums/*.npz"))
+def test_a_damaged_work_file_is_named(small_study, copied_study):
+    path = next(copied_study.glob("results/work/*/c020*/*/sums/*.npz"))
     os.truncate(path, 1000)
-    assert f"{path.name}: this work file is damaged" in snakemake(tmp_path, None, succeeds=False)
+    output = snakemake(copied_study, None, succeeds=False)
+    assert f"{path.name}: this work file is damaged" in output
     path.unlink()
-    snakemake(tmp_path, None, "--", "details")
-    assert table_bytes(tmp_path / "results") == table_bytes(small_study / "results")
+    snakemake(copied_study, None, "--", "details")
+    assert table_bytes(copied_study / "results") == table_bytes(small_study / "results")
 
 
 def test_snakemake_keeps_a_rate_limit_of_the_users_and_drops_its_own(tmp_path):
@@ -183,7 +194,7 @@ def test_snakemake_keeps_a_rate_limit_of_the_users_and_drops_its_own(tmp_path):
         "        timers = [t for t in threading.enumerate() if isinstance(t, threading.Timer)]\n"
         "        print('timers:', len(timers))\n"
     )
-    config = {"missions": {"jason3": {"simulate": True, "cycles": "1-2"}}}
+    config = {"missions": {"jason3": {"simulate": True, "cycles": 1}}}
     (tmp_path / "study.yaml").write_text(
         yaml.safe_dump(config | {"simulation": {"passes_per_cycle": 1}})
     )

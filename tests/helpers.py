@@ -23,6 +23,7 @@ from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.work.cycles import read_records
 from ionofilter.support.yaml_text import read_yaml
+from tests.warm import run_warm
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT.parent / "shared" / "data"
@@ -57,12 +58,19 @@ def snakemake_command(folder, config, *arguments):
 
 def run(command, succeeds=True, **options):
     """Run a command, and return all that it printed. A traceback is always a failure."""
-    done = subprocess.run(
-        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options
-    )
-    assert (done.returncode == 0) == succeeds, done.stdout[-4000:]
-    assert "Traceback" not in done.stdout, done.stdout[-4000:]
-    return done.stdout
+    if command[0] in (BIN / "snakemake", BIN / "ionofilter") and options.keys() <= {"cwd"}:
+        status, output = run_warm(command, **options)
+    else:
+        streams = {
+            "stdin": subprocess.DEVNULL,
+            "stdout": subprocess.PIPE,
+            "stderr": subprocess.STDOUT,
+        }
+        done = subprocess.run(command, text=True, **streams, **options)
+        status, output = done.returncode, done.stdout
+    assert (status == 0) == succeeds, output[-4000:]
+    assert "Traceback" not in output, output[-4000:]
+    return output
 
 
 def snakemake(folder, config, *arguments, succeeds=True, **options):

@@ -34,7 +34,7 @@ def configure(folder, config):
 
 
 def command(folder, *words, **options):
-    return run([BIN / "ionofilter", *words], cwd=folder, stdin=subprocess.DEVNULL, **options)
+    return run([BIN / "ionofilter", *words], cwd=folder, **options)
 
 
 def files(folder):

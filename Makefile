@@ -13,6 +13,7 @@ docs: .venv/.installed-dev
 	@echo "Open build/site/docs/index.html."
 
 test: .venv/.installed-dev
+	@$(BIN)/python -m compileall -q ionofilter
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: .venv/.installed-dev

@@ -70,6 +70,13 @@ def page(browser, small_study, tmp_path):
         yield tab
 
 
+@pytest.fixture(scope="module")
+def real_page(browser, real_results, tmp_path_factory):
+    """For tests that each keep to a chart of their own."""
+    with opened(browser, real_results / "report.html", tmp_path_factory.mktemp("page")) as tab:
+        yield tab
+
+
 def rows(results, table, mission):
     return read_table(results / f"tables/{table}.csv", mission)
 
@@ -141,30 +148,28 @@ def test_a_script_for_a_name_stays_text_and_its_lines_give_the_set(
     assert plan.missions["jason3"].rows[0].id == row.set_id
 
 
-def test_the_pass_zooms_and_holds_the_recommended_set(browser, real_results, data, tmp_path):
+def test_the_pass_zooms_and_holds_the_recommended_set(real_page, real_results, data):
     number = rows(real_results, "example_pass", "sentinel6a")["pass"].iloc[0]
     product = ionofilter.open_product(one(data, f"sentinel6a/*_114_{number:03d}_*"))
     chosen = ionofilter.load_parameters(real_results / "recommended/sentinel6a.yaml")
     expected = 100 * ionofilter.filter_dataset(product, chosen).iono_filtered.dropna("time")
-    with opened(browser, real_results / "report.html", tmp_path) as page:
-        chart = page.locator(f"{VIEW} .chart.pass")
-        drawn = chart.evaluate(
-            "c => c.data.find(t => t.name == 'recommended').y.filter(v => v != null)"
-        )
-        assert drawn == pytest.approx(expected.values.tolist(), abs=0.006)
-        chart.scroll_into_view_if_needed()
-        page.mouse.move(*chart.evaluate(PLACE, [-20, -2]))
-        page.mouse.down()
-        page.mouse.move(*chart.evaluate(PLACE, [20, -10]), steps=5)
-        page.mouse.up()
-        page.wait_for_function("c => c.layout.xaxis.range[1] < 30", arg=chart.element_handle())
-        assert chart.evaluate("c => c.layout.xaxis.range") == pytest.approx([-20, 20], abs=1)
+    chart = real_page.locator(f"{VIEW} .chart.pass")
+    drawn = chart.evaluate(
+        "c => c.data.find(t => t.name == 'recommended').y.filter(v => v != null)"
+    )
+    assert drawn == pytest.approx(expected.values.tolist(), abs=0.006)
+    chart.scroll_into_view_if_needed()
+    real_page.mouse.move(*chart.evaluate(PLACE, [-20, -2]))
+    real_page.mouse.down()
+    real_page.mouse.move(*chart.evaluate(PLACE, [20, -10]), steps=5)
+    real_page.mouse.up()
+    real_page.wait_for_function("c => c.layout.xaxis.range[1] < 30", arg=chart.element_handle())
+    assert chart.evaluate("c => c.layout.xaxis.range") == pytest.approx([-20, 20], abs=1)
 
 
-def test_no_label_overlaps_another_in_the_first_chart(browser, real_results, tmp_path):
-    with opened(browser, real_results / "report.html", tmp_path) as page:
-        labels = page.locator(f"{VIEW} .chart.sets .annotation-text-g").all()
-        boxes = sorted((label.bounding_box() for label in labels), key=lambda box: box["y"])
+def test_no_label_overlaps_another_in_the_first_chart(real_page):
+    labels = real_page.locator(f"{VIEW} .chart.sets .annotation-text-g").all()
+    boxes = sorted((label.bounding_box() for label in labels), key=lambda box: box["y"])
     assert len(boxes) == 7
     assert all(upper["y"] + upper["height"] <= lower["y"] + 1 for upper, lower in pairwise(boxes))
 

@@ -8,15 +8,9 @@ import time
 
 import numpy as np
 import pytest
-import yaml
 
 from tests.helpers import BIN, run
 
-CONFIG = {
-    "missions": {"jason3": {"simulate": True, "cycles": 20}},
-    "simulation": {"passes_per_cycle": 2},
-    "write_filtered": ["reference"],
-}
 RUN = [BIN / "ionofilter", "run", "--configfile", "study.yaml"]
 
 
@@ -39,17 +33,9 @@ def wait_for(condition):
     pytest.fail("it never came to that")
 
 
-@pytest.fixture(scope="module")
-def finished(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("finished")
-    (folder / "study.yaml").write_text(yaml.safe_dump(CONFIG))
-    run(RUN, cwd=folder)
-    return folder
-
-
 @pytest.fixture
-def study(finished, tmp_path):
-    return shutil.copytree(finished, tmp_path / "study")
+def study(copied_study):
+    return copied_study
 
 
 @pytest.mark.parametrize(
@@ -70,7 +56,7 @@ def test_a_result_that_was_deleted_is_made_again(study, lost):
     assert "Nothing to be done" not in plan and "sweep" not in plan
 
 
-def test_an_interrupt_while_figures_are_drawn_again(finished, study):
+def test_an_interrupt_while_figures_are_drawn_again(small_study, study):
     first, last = (study / f"results/figures/jason3/{name}.png" for name in ("response", "spectra"))
     process = started(study, "-R", "figures")
     wait_for(lambda: first.exists() and not last.exists())
@@ -78,10 +64,10 @@ def test_an_interrupt_while_figures_are_drawn_again(finished, study):
     process.wait()
     shutil.rmtree(study / "results/tables")
     run(RUN, cwd=study)
-    assert results(study) == results(finished)
+    assert results(study) == results(small_study)
 
 
-def test_a_live_run_keeps_its_lock_and_a_killed_one_does_not(finished, study):
+def test_a_live_run_keeps_its_lock_and_a_killed_one_does_not(small_study, study):
     process = started(study, "-R", "tables")
     wait_for(lambda: list(study.glob("results/.*")) or not (study / "results/summary.txt").exists())
     os.killpg(process.pid, signal.SIGSTOP)
@@ -91,13 +77,13 @@ def test_a_live_run_keeps_its_lock_and_a_killed_one_does_not(finished, study):
         os.killpg(process.pid, signal.SIGKILL)
         process.wait()
     run(RUN, cwd=study)
-    assert results(study) == results(finished)
+    assert results(study) == results(small_study)
 
 
 @pytest.mark.slow
-def test_twenty_kills_at_random_moments(finished, tmp_path):
+def test_twenty_kills_at_random_moments(small_study, tmp_path):
     """Each falls on a run from nothing, or on one that makes all again, within its whole length."""
-    shutil.copy(finished / "study.yaml", tmp_path)
+    shutil.copy(small_study / "study.yaml", tmp_path)
     began = time.monotonic()
     run(RUN, cwd=tmp_path)
     length = time.monotonic() - began
@@ -109,4 +95,4 @@ def test_twenty_kills_at_random_moments(finished, tmp_path):
         os.killpg(process.pid, signal.SIGKILL)
         process.wait()
         run(RUN, cwd=tmp_path)
-        assert results(tmp_path) == results(finished), f"after kill {k}"
+        assert results(tmp_path) == results(small_study), f"after kill {k}"

@@ -118,12 +118,12 @@ def test_a_truncated_pass_stops_the_run_or_is_skipped_and_listed(tmp_path):
     config = {"missions": {"jason3": {"products": str(paths[0].parent)}}}
     output = snakemake(tmp_path, config, succeeds=False)
     assert output.count(f"Error: {paths[1]}: the file is truncated") == 1
-    assert "Skipped 1 file(s)" in snakemake(tmp_path, config | {"skip_bad_files": True})
+    skipping = config | {"skip_bad_files": True}
+    assert "Skipped 1 file(s)" in snakemake(tmp_path, skipping, "--", "tables")
     tables = ionofilter.load_results(tmp_path / "results")
     assert tables["skipped"].file.tolist() == [str(paths[1])]
     assert set(tables["comparison"].n_passes) == {1}
     assert set(tables["comparison"].data) == {"simulated"}
-    assert paths[1].name in (tmp_path / "results/report.html").read_text()
 
 
 def test_awkward_files_run_to_a_report(data, tmp_path):
@@ -142,7 +142,9 @@ def test_awkward_files_run_to_a_report(data, tmp_path):
     ]
     assert rows.n_common["jason2"] > 2000
     assert "without the tests on range_rms_ku" in " ".join(tables["warnings"].warning)
-    assert "iono_cor_alt (raw)" in tables["skipped"].query("mission == 'jason3'").reason.item()
+    (skipped,) = tables["skipped"].query("mission == 'jason3'").itertuples()
+    assert "iono_cor_alt (raw)" in skipped.reason
+    assert os.path.basename(skipped.file) in (tmp_path / "results/report.html").read_text()
 
 
 def test_the_workflow_is_a_module(tiny_tables, tmp_path):

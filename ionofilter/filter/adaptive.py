@@ -24,7 +24,8 @@ from ionofilter.support.jit import helper, integer, kernel
 
 
 class Model(NamedTuple):
-    """Set on the `choose` half of the Sentinel-6 passes. Lengths are in records."""
+    """The smoother's constants, tuned on the `choose` half of the Sentinel-6 passes. Lengths are
+    counted in records."""
 
     rounds: int = 2
     slope_length: float = 40.0  # how far a slope persists
@@ -36,7 +37,7 @@ class Model(NamedTuple):
     rms_share: float = 0.15  # the part of the noise variance that follows the record's own rms
     reject: float = 5.0  # Tukey's biweight falls to zero at this many deviations
     bias_length: float = 10.0  # records that share a bias, which therefore does not average out
-    band: float = 1.1  # widens the posterior deviation to what false coasts show
+    band: float = 1.1  # widens the posterior deviation to match the errors at false coasts
     echo: Echo = Echo()
 
 
@@ -47,13 +48,13 @@ _NOISE_FLOOR = 1e-4  # metres, the products' rounding
 _USUAL_NOISE = 0.015  # metres, assumed until some records tell otherwise
 _NEXT_TO_NOTHING = 0.02  # a record that keeps less of its weight is flagged as an outlier
 _LONGEST_GAP = 2000  # records; the two sides of a longer gap are as good as independent
-_CLEARLY_NEGATIVE = -0.005  # metres; a pass whose level is higher has a bias, and its sign is mute
-_BIAS_PER_EXCESS = 4.0  # a fit above zero shows only the tip of the bias beneath it
+_CLEARLY_NEGATIVE = -0.005  # metres; a pass above this level may be biased, so its sign is not used
+_BIAS_PER_EXCESS = 4.0  # where the fit is above zero, the bias is taken as this many times that
 
 
 @helper
 def _noise_variance(residual: Floats, present: Floats, rms: Floats, m: Model) -> Floats:
-    """From the local size of the residuals, clipped, and in part from each record's own rms."""
+    """Each record's noise variance in m², from the clipped residuals near it and its own rms."""
     n = len(residual)
     size, known, power = np.zeros(n), np.zeros(n), np.zeros(n)
     for i in range(n):
@@ -118,12 +119,12 @@ def _fit(
         smooth(y, weight, stiffness, slope, level, mean, variance)
         if turn == m.rounds:
             break
-        # MacKay's rule: the roughness of the fit over the degrees of freedom that it used.
+        # Estimate the roughness by MacKay's rule: the fit's, over the degrees of freedom it used.
         for i in range(n):
             residual[i] = y[i] - mean[i]
             freedom[i] = weight[i] * variance[i]
             energy[i] = level * mean[i] ** 2
-            # The correction is never positive, so where the fit is, the raw values are biased.
+            # The correction is never positive, so a fit above zero shows biased raw values.
             excess = mean[i] + background[i]
             if physical and excess > 0 and y[i] + background[i] > 0:
                 trust[i] *= _trust(_BIAS_PER_EXCESS * excess, m)

@@ -1,7 +1,7 @@
-"""How biased a raw value may be, by what its echo looks like.
+"""How biased a raw value may be, judged by what its echo looks like.
 
 Ice and calm water return far more power than the open sea, in a waveform that the retracker takes
-for a tilt of the antenna. Levels differ between missions, so each is taken from the pass's median.
+for a tilt of the antenna. Both are measured from the pass's median, since missions differ.
 """
 
 from typing import NamedTuple
@@ -14,18 +14,18 @@ from ionofilter.support.arrays import Bools, Floats, Ints
 from ionofilter.support.jit import helper, kernel
 
 _ICE_FREE = 45.0  # degrees of latitude
-_MOST_SHARED = 0.05  # metres of one record's bias that its neighbours are charged with
+_MOST_SHARED = 0.05  # metres; the most of a record's bias that counts against its neighbours
 
 
 class Echo(NamedTuple):
-    """Set on the `choose` half of the Sentinel-6 passes."""
+    """The echo test's constants, tuned on the `choose` half of the Sentinel-6 passes."""
 
-    sig0_margin: float = 3.0  # dB over the level that are still an ordinary sea
+    sig0_margin: float = 3.0  # dB over the pass's median that are still an ordinary sea
     sig0_bias: float = 0.004  # metres for each dB beyond
-    calm_share: float = 0.2  # of that, where there is no sea ice and a bright echo is calm water
+    calm_share: float = 0.2  # share of `sig0_bias` at ice-free latitudes, where bright means calm
     off_nadir_margin: float = 0.12  # deg²
     off_nadir_bias: float = 0.12  # metres for each deg² beyond
-    reach: int = 2  # records; a bad stretch casts doubt on its margins
+    reach: int = 2  # records on each side that a bad echo also makes suspect
 
 
 @helper
@@ -42,7 +42,7 @@ def _level(values: Floats, raw: Floats) -> float:
 
 @helper
 def likely_bias(raw: Floats, latitude: Floats, sig0: Floats, off_nadir: Floats, e: Echo) -> Floats:
-    """In metres, for the records of one pass; zero for an ordinary echo, or an unknown one."""
+    """Each record's likely bias in metres, for one pass; zero for an ordinary or unknown echo."""
     bright, tilt = _level(sig0, raw) + e.sig0_margin, _level(off_nadir, raw)
     bias, seen = np.zeros(len(raw)), np.zeros(len(raw))
     for i in range(len(raw)):

@@ -13,7 +13,8 @@ from ionofilter.support.jit import helper, integer, kernel
 _NOTE, _SENTINEL6, _SENTINEL3 = 0, 1, 2
 _RULES = {"note": _NOTE, "sentinel6": _SENTINEL6, "sentinel3": _SENTINEL3}
 
-# Both are measured on the products, in steps of the time grid.
+# In steps of the time grid, as measured on the products: how far before a gap's end Sentinel-6
+# fills it, and how far into a gap Sentinel-3 repeats the value at its edge.
 SENTINEL6_FILL = 20
 SENTINEL3_HOLD = 17
 
@@ -24,7 +25,7 @@ def _eliminate(
 ) -> tuple[float, float]:
     """Solve the spline's equations from its free end at `outer` up to the gap's `edge`.
 
-    Returns `p, q` such that the curvature at the edge is `p - q ×` that across the gap.
+    Returns `p, q` such that the curvature at the edge is `p - q ×` that at the gap's other edge.
     """
     p, q = 0.0, 0.0
     for k in range(outer + step, edge + step, step):

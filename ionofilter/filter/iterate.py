@@ -36,7 +36,8 @@ class _Settings(NamedTuple):
 
 @helper
 def _places(slot: Ints, raw: Floats, reach: int, gap_max: int) -> tuple[Ints, int]:
-    """Each record's place on a grid whose long gaps are cut to just over the windows' reach."""
+    """Each record's place on a grid whose long gaps are cut to just over the windows' reach, and
+    the grid's size. A record without a raw value gets -1, unless step 4 bridges it."""
     place = np.full(len(raw), -1, np.int64)
     last, size = -1, 0
     for i in range(len(raw)):
@@ -97,7 +98,11 @@ def _moments(x: Floats, y: Floats) -> tuple[int, float, float]:
 
 @helper
 def _loop(x: Floats, weights: Floats, s: _Settings, fewest: Ints) -> tuple[Floats, int]:
-    """Blank the outliers in `x`. Each round but the last blanks at least one, so the loop ends."""
+    """Filter one pass, and return its filtered values and the number of rounds.
+
+    Outliers in `x` become NaN, at least one in each round but the last, so the loop ends. `fewest`
+    is lowered to the fewest values in any median window, and any Lanczos window, that gave a value.
+    """
     n = len(x)
     if s.init_sigma > 0:
         _, mean, deviation = _moments(x, np.zeros(n))
@@ -175,8 +180,8 @@ def iterate(tracks: Tracks, p: FilterParameters) -> FilterResult:
 
 
 def iterate_with_limits(tracks: Tracks, p: FilterParameters) -> tuple[FilterResult, Ints]:
-    """Also, for each pass, how far `median_min_count` and `lanczos_min_count` could rise without
-    changing its result."""
+    """The result of `iterate`, and the highest `median_min_count` and `lanczos_min_count` (columns)
+    that would leave each pass (rows) unchanged."""
     settings = _Settings(
         p.scheme == "operational",
         p.init_sigma or 0.0,

@@ -12,7 +12,7 @@ from ionofilter.support.validation import Model, explain
 _WIDEST = 2000  # records; more than half a pass
 
 _SPLINE = ("spline_points", "spline_distance_km", "spline_rule")
-#: Switches added since the first release. Off, they are no part of a set's identity, so it stays.
+#: Switches that `identity` leaves out when they are off, so that other sets keep their `set_id`.
 _ADDED = ("sea_state_denoising",)
 #: Each count, and the half-width of the window that it must fit.
 WINDOWS = {
@@ -81,7 +81,8 @@ class FilterParameters(Model):
     @field_validator("*", mode="before")
     @classmethod
     def _read_switch(cls, value: Any, info: ValidationInfo) -> Any:
-        """YAML turns `off` into False, which must not pass for the number 0."""
+        """Read `off` as None for `init_sigma`, and refuse a boolean for anything but a switch. YAML
+        turns `off` into False, which must not pass for the number 0."""
         if info.field_name == "init_sigma" and (value is False or value in ("off", "none", "None")):
             return None
         if (
@@ -115,7 +116,7 @@ def reads(scheme: str, name: str) -> bool:
 
 
 def ignoring(scheme: str, names: Iterable[str]) -> str:
-    """A warning about those of some parameters that a scheme does not read, or no text."""
+    """A warning that lists those of `names` that a scheme does not read, or else no text."""
     unread = ", ".join(name for name in names if not reads(scheme, name))
     return (
         bool(unread) * f"the {scheme} scheme ignores {unread}. Leave that out, or change `scheme`"
@@ -155,7 +156,7 @@ def family_identity(parameters: FilterParameters) -> str:
 def stage_identity(parameters: FilterParameters) -> str:
     """A name shared by the sets that differ only in the last step, the treatment of gaps.
 
-    In the order of these names a family stays together, and starts with its lowest counts.
+    Sorting by it keeps the stages of one `family_identity` together, lowest minimum counts first.
     """
     values = effective(parameters)
     counts = (values.get(name, 0) for name in ("median_min_count", "lanczos_min_count"))

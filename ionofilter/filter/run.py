@@ -1,4 +1,4 @@
-"""Running any scheme, in two stages so that a sweep can share the costly one."""
+"""Running any scheme in two parts, so that sets can share the first and costly one."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -29,7 +29,7 @@ def first_stage(tracks: Tracks, parameters: FilterParameters) -> FilterResult:
 
 
 class FirstStages:
-    """The first stage of one set after another, on the same records.
+    """Computes the first stage of one set after another, on the same records.
 
     Successive sets share what they can: the denoising, and the passes on which other minimum
     counts change nothing. `hidden` records get a value, but their raw values are not seen.
@@ -40,7 +40,7 @@ class FirstStages:
         self._denoised: Floats | None = None
         self._family = ""
         self._last: FilterResult
-        self._valid: tuple[Ints, Ints]  # by pass, the lowest and highest counts that would give it
+        self._valid: tuple[Ints, Ints]  # by pass, the range of minimum counts that gives `_last`
 
     def __call__(self, parameters: FilterParameters) -> FilterResult:
         tracks = self._tracks if self._hidden is None else self._tracks.without(self._hidden)

@@ -15,10 +15,10 @@ from ionofilter.support.jit import helper, integer, kernel
 
 NO_WAVES = "without the wave heights of both bands, `sea_state_denoising` does nothing"
 
-_SLOW = 300  # records on each side; what the difference shares over more is bias, and not noise
+_SLOW = 300  # records on each side; the difference's mean over these is bias, and not noise
 _LARGEST_M = 2.5  # a difference beyond this is a failed fit, and tells nothing of the range
 _JUMP_M = 0.1  # neighbours whose raw values differ by more hold an outlier
-_FEWEST = 100  # pairs of neighbours, for a slope
+_FEWEST = 100  # pairs of neighbours that a pass needs to fit the slope
 
 
 @helper
@@ -42,7 +42,8 @@ def _remove(values: Floats, shape: Floats, used: Floats) -> None:
 
 @helper
 def _wave_noise(ku: Floats, c: Floats, used: Floats) -> Floats:
-    """The difference, less its dependence on wave height and its slow part; zero where unused."""
+    """The noise in the C-band less the Ku-band wave height, in metres; zero where not `used`. It is
+    that difference less its dependence on wave height and its running mean."""
     waves, difference = _running_mean(ku, used, integer(5)), c - ku
     level, curve = np.ones(len(ku)), 1 / (1 + np.abs(waves))
     for values in (difference, waves, curve):
@@ -64,7 +65,7 @@ def _denoise(start: Ints, slot: Ints, raw: Floats, swh: Floats, swh_c: Floats) -
             if abs(raw[i]) < np.inf and abs(swh_c[i] - swh[i]) < _LARGEST_M:
                 ku[k], c[k], used[k] = swh[i], swh_c[i], 1.0
         noise = _wave_noise(ku, c, used)
-        # The slope is that of the steps between neighbours, in which the ionosphere hardly shows.
+        # Regress raw on noise by their steps between neighbours, where the ionosphere hardly shows.
         product, power, pairs = 0.0, 1e-9, 0
         for k in range(1, n):
             i = first + k
@@ -79,7 +80,10 @@ def _denoise(start: Ints, slot: Ints, raw: Floats, swh: Floats, swh_c: Floats) -
 
 
 def without_sea_state_noise(tracks: Tracks) -> Tracks:
-    """Only the wave heights of records with a raw value are read, so a withheld record's are
-    withheld with it. A pass without both wave heights stays as it is."""
+    """The tracks with the noise that follows the wave heights taken out of `raw`.
+
+    Only the wave heights of records with a raw value are read, so a withheld record's are withheld
+    with it. A pass without both wave heights stays as it is.
+    """
     raw = _denoise(tracks.start, tracks.slot, tracks.raw, tracks.swh, tracks.swh_c)
     return replace(tracks, raw=raw)

@@ -12,7 +12,7 @@ from ionofilter.support.arrays import Bools, Floats, Ints
 
 #: Records closer than this share of the spacing are one record. Distinct ones come within 0.4.
 _REPEAT = 0.05
-_ELSEWHERE = 0.02  # degrees; a third of a step
+_ELSEWHERE = 0.02  # degrees, a third of a step; records further apart are not repeats
 _MOST_STALLS = 20
 
 
@@ -28,14 +28,14 @@ class Tracks:
     raw: Floats  # metres; NaN where missing or edited
     gim: Floats  # metres; NaN where unknown
     noise: Floats  # any positive measure of the record's range noise; NaN where unknown
-    # What the echo tells; NaN where unknown.
+    # Properties of the radar echo; NaN where unknown.
     sig0: Floats  # Ku-band backscatter, dB
     off_nadir: Floats  # squared angle from the waveform, deg²
     swh: Floats  # Ku-band wave height, metres
-    swh_c: Floats  # that of the second band
+    swh_c: Floats  # wave height in the second band, metres
 
     def without(self, hidden: Bools) -> "Tracks":
-        """As if the altimeter had not measured some records."""
+        """A copy with no raw value at the `hidden` records, as if they had not been measured."""
         return replace(self, raw=np.where(hidden, np.nan, self.raw))
 
     def only(self, first: int, end: int) -> "Tracks":
@@ -56,7 +56,8 @@ def _moved(places: Floats, a: Any, b: Any) -> Any:
 
 
 def _part_at_stalls(order: Ints, new: Bools, places: Floats) -> None:
-    """Where the clock repeats a second, records with one time lie a step apart, and are two."""
+    """Separate records that share a time but lie a step apart, as when the clock repeats a second.
+    `order` (the records by time) and `new` (where a distinct record starts) change in place."""
     stalls = np.flatnonzero(~new[1:] & _moved(places, order[:-1], order[1:])) + 1
     starts = np.append(np.flatnonzero(new), len(new))
     groups = np.unique(np.searchsorted(starts, stalls) - 1)
@@ -112,13 +113,15 @@ def running_time(time: Floats, spacing: float) -> Floats:
 
 
 def time_slots(time: Floats, spacing: float) -> Ints:
-    """Round each step, not the time since the start: Jason's clock shifts phase now and then."""
+    """Each record's place on a regular time grid, counted from 0. Each time step is rounded by
+    itself, because Jason's clock shifts phase now and then."""
     steps = np.clip(np.rint(np.diff(time, prepend=time[:1]) / spacing), 1, 1e9)
     return np.cumsum(steps.astype(np.int64)) - 1
 
 
 def along_track_km(time: Floats, latitude: Floats, longitude: Floats, speed: float) -> Floats:
-    """Sum the great-circle steps. Without positions, go by time, at `speed` km/s."""
+    """The distance from the first record, by great-circle steps. Where positions are missing it
+    goes by time, at `speed` km/s."""
     known = np.isfinite(latitude) & np.isfinite(longitude)
     if known.sum() < 2:
         return (time - time[:1]) * speed

@@ -22,7 +22,8 @@ def window_sums(values: Floats, half: int) -> Floats:
 
 @helper
 def local_mean(values: Floats, counts: Floats, half: int, prior: float, usual: float) -> Floats:
-    """`Σ values / Σ counts` in a window, pulled toward the pass's ratio and that toward `usual`."""
+    """`Σ values / Σ counts` within `half` records of each record. It is pulled toward the whole
+    pass's ratio, and that toward `usual`, each time with the weight of `prior` counts."""
     total, count = prior * usual, prior
     for i in range(len(values)):
         total += values[i]

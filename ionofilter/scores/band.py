@@ -20,7 +20,7 @@ _TRIALS = {"withheld": "withheld_run", "false_coast": "false_coast"}
 _NORMAL_95 = 1.959964
 _NOISE_WINDOW = 121  # records
 
-#: The rows of the sums.
+#: The trial and the latitude class of each row of the sums that `judge_band` returns.
 BAND_ROWS = [{"trial": t, "class": c} for t in _TRIALS.values() for c in (*_CLASSES, "all")]
 
 
@@ -29,7 +29,8 @@ def has_band(method: FilterParameters | str) -> bool:
 
 
 def _raw_variance(trials: Trials) -> Floats:
-    """The local noise of the raw values, about the two-sided estimate. No judged set has a say."""
+    """The raw noise variance around each record, in m². It is taken about the two-sided estimate,
+    so it does not depend on the set that is judged."""
     residual = trials.tracks.raw - trials.two_sided
     known = predictable(trials.tracks, trials.sla_usable) & np.isfinite(residual)
     squares, counts = (

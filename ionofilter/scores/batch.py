@@ -57,8 +57,8 @@ class Batch:
         return np.reshape(sums, self._shape) * self._weight
 
     def _withheld_sums(self, method: Method) -> Sums:
-        """Its errors at the withheld records, by pass and class. They stay zero for a baseline
-        that can predict nothing."""
+        """The sums of a method's and the reference's errors at the withheld records, by pass and
+        class. They stay zero for a baseline that can predict nothing."""
         own = self._of_reference
         if stage_of(method) != self._reference:
             own = self._tally(self.withheld.errors(method, self._reference_errors))
@@ -69,8 +69,8 @@ class Batch:
         return sums
 
     def score(self, methods: Mapping[str, Method]) -> Iterator[tuple[str, SetSums, Floats]]:
-        """Each set's sums, and by pass and class the squared error that it saves at the withheld
-        records, in m²."""
+        """Yield each method's key, its sums, and by pass and class the reference's squared error at
+        the withheld records less its own, in m²."""
         stage = None
         for key, result in correct_all(methods, self._cycle.tracks, self._cycle.agency):
             if stage != stage_of(methods[key]):

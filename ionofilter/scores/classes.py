@@ -41,12 +41,12 @@ def joint_class(variables: dict[str, Floats]) -> Ints:
 
 
 def class_rows(joint: Ints) -> Ints:
-    """From joint classes to the rows of `class_labels`, one for each split."""
+    """The index into `class_labels` of each joint class, with the axes (split, record)."""
     return np.array(np.unravel_index(joint, SHAPE)) + np.cumsum([0, *SHAPE[:-1]])[:, None]
 
 
 def margins(joint_sums: Floats) -> Floats:
-    """From sums by joint class to sums by class of each split, stacked."""
+    """Add up sums by joint class into one row for each of `class_labels`."""
     cube, parts = joint_sums.reshape(*SHAPE, -1), []
     for size in SHAPE:
         parts.append(cube.reshape(size, -1, cube.shape[-1]).sum(axis=1))
@@ -59,7 +59,8 @@ def map_shape(degrees: float) -> tuple[int, int]:
 
 
 def cell_index(latitude: Floats, longitude: Floats, degrees: float) -> Ints:
-    """Cells count east from 0° E, then north from 90° S. Positions must not be missing."""
+    """Each position's map cell, counted east from 0° E, then north from 90° S. Positions must not
+    be missing."""
     rows, columns = map_shape(degrees)
     row = np.clip(np.floor((latitude + 90) / degrees), 0, rows - 1)
     return np.asarray(row * columns + np.floor(longitude / degrees) % columns, np.int64)

@@ -78,7 +78,8 @@ def find_crossovers(north: Cycle, south: Cycle) -> tuple[Side, Side]:
 
 
 def crossover_sums(own: Floats, reference: Floats, pass_index: Ints, passes: int) -> Sums:
-    """By pass, from each crossover's difference with the set and with the reference."""
+    """The `CROSSOVER_SUMS` by pass, from each crossover's sea level difference under the set
+    (`own`) and under the reference."""
     sums = np.zeros(passes, CROSSOVER_SUMS)
     sums["crossovers"] = np.bincount(pass_index, np.isfinite(own), passes)
     sums["common"] = tally(pass_index, passes, set=own, reference=reference)

@@ -25,7 +25,7 @@ SCHEMES = ("operational", "published", "adaptive")
 
 
 def agreement(cycle: Cycle, result: FilterResult) -> Arrays:
-    """Against the agency's variable, on the passes that have it.
+    """Compare a result with the agency's variable, on the passes that have that variable.
 
     Gives a histogram of the differences at filtered records, the count of all records, and the
     count of those that agree on whether there is a value.

@@ -10,7 +10,7 @@ EDITING_SUMS = declare(candidates=NUMBER, removed=NUMBER, alone=NUMBER)
 
 
 def editing_sums(failing: list[Bools]) -> Sums:
-    """One element for each test, and a last one for all together."""
+    """The `EDITING_SUMS` of each test, from the records that fail it, and last of all together."""
     failures = np.sum(failing, axis=0)
     sums = np.zeros(len(failing) + 1, EDITING_SUMS)
     sums["candidates"] = len(failures)

@@ -35,7 +35,7 @@ def stage_of(method: Method) -> str:
 def correct_all(
     methods: Mapping[str, Method], tracks: Tracks, agency: Floats
 ) -> Iterator[tuple[str, FilterResult]]:
-    """Run the costly stage once for all the sets that share it."""
+    """Yield each method's key and result. A stage runs once for all the sets that share it."""
 
     def stage(key: str) -> str:
         return stage_of(methods[key])

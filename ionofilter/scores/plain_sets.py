@@ -12,8 +12,8 @@ _KEPT = 2  # sets for each number of changes
 def plain_sets(
     best: FilterParameters, reference: FilterParameters, error: Callable[[FilterParameters], float]
 ) -> Iterator[FilterParameters]:
-    """Round the values of `best`, then undo its changes one by one, always those that cost the
-    least `error`. The scheme stays."""
+    """Yield `best` with rounded values, then sets with ever fewer of its changes from the
+    reference. At each number of changes those with the least `error` go on. The scheme stays."""
     changes = {name: rounded(value) for name, value in changes_from(reference, best).items()}
     changes = {name: value for name, value in changes.items() if value != getattr(reference, name)}
     base = reference.model_dump() | {"scheme": changes.pop("scheme", reference.scheme)}

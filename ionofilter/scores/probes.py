@@ -35,7 +35,7 @@ _IN_OPEN_OCEAN = [
     )
 ]
 _COUNTS, _DISTANCES_KM = (3, 20), (0, 50, 100, 250, 500, 1000)
-_SHIFTS = (0.23, 0.41, 0.67)  # of a pass
+_SHIFTS = (0.23, 0.41, 0.67)  # how far the gaps are moved, as shares of a pass
 _WORST_M = 0.15  # a larger miss counts as this, as at the withheld points
 
 
@@ -45,7 +45,8 @@ def _tally(passes: Ints, size: int, by_yardstick: Floats, by_hidden: Floats) -> 
 
 
 def _open_ocean(cycle: Cycle, seed: int, rounds: int | None) -> Sums:
-    """Each probe's values from all records, against its predictions of the withheld ones."""
+    """The `PROBE_SUMS` at the withheld records, by pass and probe. A probe runs on all records to
+    meet the yardstick, and without the hidden values to predict them."""
     withheld, tracks = Withheld(cycle, seed, rounds), cycle.tracks
     at, sums = withheld.records, []
     mean = yardstick(tracks).mean[at]
@@ -69,7 +70,8 @@ def _shifted_gaps(cycle: Cycle, share: float) -> Bools:
 
 
 def _in_gaps(cycle: Cycle, share: float, scored: Bools) -> Sums:
-    """Neither the probes nor the yardstick see the hidden values, as in a real gap."""
+    """The `PROBE_SUMS` by pass and probe, in a pass's own gaps moved along it by `share`. Neither
+    the probes nor the yardstick see the hidden values, as in a real gap."""
     hidden = _shifted_gaps(cycle, share)
     tracks = cycle.tracks.without(hidden)
     mean = yardstick(tracks).mean

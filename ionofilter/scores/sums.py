@@ -52,10 +52,11 @@ SUMS = declare(
     empty_passes=NUMBER,
 )
 
-#: A map cell's common records, and the part of that which the reference fixes for all sets.
+#: A map cell's sums where the set and the reference both have a value, and its uncorrected sums
+#: where the reference has one, which are the same for all sets.
 CELL, BARE = group("bare", "set"), group("bare")
 
-#: A run's sums, what comes off its cell's `BARE` sums, and its expected squared error.
+#: For one of `_Runs`: its sums, its lost records' `BARE` sums, and its expected squared error.
 _OF_RUN = declare(sums=SUMS, lost=BARE, cost=NUMBER)
 
 _NO_SET: tuple[Floats, Bytes] = np.empty(0), np.empty(0, np.int8)
@@ -68,7 +69,7 @@ class SetSums(NamedTuple):
     passes: Sums
     classes: Sums
     cells: Sums  # the `PAIR` of the corrected sea level, in each cell that the cycle crosses
-    lost: Sums  # what comes off the scorer's `bare` sums, where the set has no value
+    lost: Sums  # by cell, the part of `Scorer.bare` at the records where the set has no value
     gains: Floats  # the reference's total squared error less the set's, by pass and class
 
 
@@ -95,7 +96,7 @@ class _Series(NamedTuple):
     measured: Bools
     mean: Floats  # the yardstick's
     variance: Floats
-    price: Floats  # of a lost record, by the yardstick
+    price: Floats  # the squared error charged if the record is lost, by the yardstick
     true_price: Floats
 
 
@@ -125,7 +126,8 @@ def _accumulate(
     last_flag: Bytes,
     by_run: Floats,
 ) -> None:
-    """`by_run` holds the `_OF_RUN` sums of the last set, and only those that change are redone."""
+    """Write a set's `_OF_RUN` sums to `by_run`, which comes in holding those of the set before.
+    Runs whose values and flags equal `last_value` and `last_flag` are not summed again."""
     numbers = np.zeros(by_run.shape[1])
     own: Any = numbers.view(_OF_RUN)[0]
     s, lost = own.sums, own.lost
@@ -208,7 +210,8 @@ def _gather(
     lost_by_cell: Sums,
     gains: Floats,
 ) -> None:
-    """Always over all runs and in their order, so that no sum depends on the sets before."""
+    """Add the runs' sums into those by pass, joint class and cell, and into `gains`. All runs are
+    added, always in the same order, so that no sum depends on the sets scored before."""
     with_names: Any = by_run.reshape(-1).view(_OF_RUN)
     for run in range(len(runs.first)):
         numbers, own = by_run[run], with_names[run]
@@ -273,7 +276,7 @@ class Scorer:
         h = np.where(np.isnan(reference), np.nan, cycle.sla)[ocean]
         #: The cells that the cycle crosses, and their `BARE` sums on the reference's records.
         self.cell_ids, self.bare = cells, tally(cell, len(cells), bare=h)
-        # Summed as any set's are, so that a set with the same values gains exactly nothing.
+        # The reference is summed like any set, so that one with its values gains exactly nothing.
         self._by_run, self._last = np.zeros(len(end), _OF_RUN), _NO_SET
         self.reference_cells = self(of_reference).cells
         self._runs, self._last = self._runs._replace(reference=self._by_run["cost"].copy()), _NO_SET
@@ -285,7 +288,7 @@ class Scorer:
         return counts
 
     def classes_of(self, records: Ints) -> Ints:
-        """For each split, the class of some ocean records, as a row of class sums."""
+        """The index into `class_labels` of some ocean records, with the axes (split, record)."""
         return class_rows(self._joint[np.searchsorted(self._ocean, records)])
 
     def __call__(self, result: FilterResult) -> SetSums:

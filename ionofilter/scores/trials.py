@@ -1,4 +1,4 @@
-"""Two further judges, of a set with its own gap filling: withheld runs, and false coasts.
+"""Withheld runs and false coasts: two further judges, which test a set with its own gap filling.
 
 Both hide raw values and filter the rest. What is hidden depends on the data and the pass alone,
 so every method meets the same trials.
@@ -45,7 +45,7 @@ class Trial:
 
 
 class Trials:
-    """The trials of one cycle. `seeds` names each pass."""
+    """The trials of one cycle. `seeds` holds each pass's random seed."""
 
     def __init__(
         self, tracks: Tracks, ocean: Bools, sla_usable: Bools, seeds: list[list[int]], rounds: int

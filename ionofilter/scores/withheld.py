@@ -1,4 +1,4 @@
-"""The judge of every set: how well it predicts raw values that it has not seen.
+"""Withheld points, which judge every set by how well it predicts raw values that it has not seen.
 
 The raw noise is nearly white, so a squared miss is the noise variance plus the set's own squared
 error, and the noise drops out of a paired difference. See docs/scores.md.
@@ -23,12 +23,12 @@ from ionofilter.support.jit import kernel
 FOLDS = 10  # each round hides a tenth; ten rounds hide every record once
 RUN = 5  # records hidden together, since neighbours share a little of their noise
 
-#: Predictable records: up to the first number a cycle takes ten rounds, and from the second, one.
+#: A cycle takes ten rounds up to the first number of predictable records, and one from the second.
 _SMALL_AND_WHOLE = (200_000, 400_000)
 
 _GROSS_M = 0.06  # a raw value this far from its neighbours' median is not worth predicting
 _WORST_M = 0.15  # a larger miss counts as this, so that no single record decides
-_SHORT = 2 * RUN  # steps of the time grid
+_SHORT = 2 * RUN  # steps of the time grid; the longest gap that `_read_off` bridges
 _MEDIAN = median_alone(FilterParameters(median_half_width=20, median_min_count=10))
 
 
@@ -44,7 +44,7 @@ def predictable(tracks: Tracks, sla_usable: Bools) -> Bools:
 
 
 def rounds_for(records: int) -> int:
-    """From the number of a cycle's predictable records."""
+    """The number of rounds of hiding for a cycle with this many predictable records."""
     return round(float(np.interp(records, _SMALL_AND_WHOLE, (FOLDS, 1))))
 
 
@@ -58,7 +58,7 @@ def _thinned(parameters: FilterParameters) -> FilterParameters:
 
 @kernel
 def _read_off(start: Ints, slot: Ints, values: Floats, records: Ints) -> Floats:
-    """The values at some records, in rising order, with straight lines across short gaps."""
+    """The values at `records`, which must be sorted, with straight lines across short gaps."""
     out, p = values[records], 0
     for k, i in enumerate(records):
         while start[p + 1] <= i:
@@ -76,7 +76,7 @@ def _read_off(start: Ints, slot: Ints, values: Floats, records: Ints) -> Floats:
 
 
 class Withheld:
-    """One cycle's rounds. What they hide depends on the seed, the cycle and the pass alone."""
+    """One cycle's rounds of hiding, which depend on the seed, the cycle and the pass alone."""
 
     def __init__(self, cycle: Cycle, seed: int, rounds: int | None = None) -> None:
         self._tracks = tracks = cycle.tracks
@@ -107,7 +107,8 @@ class Withheld:
         return np.clip(predicted - self._tracks.raw[self.records], -_WORST_M, _WORST_M)
 
     def errors(self, method: Method, reference: Floats | None = None) -> Floats:
-        """Prediction less hidden value. A set's last step, its treatment of gaps, plays no part.
+        """A method's prediction less the hidden value at each of `records`, in metres, clipped at
+        15 cm. A set's last step, its treatment of gaps, plays no part.
 
         Trials without an answer get the errors of a plain running median, or those of the
         `reference` if they are worse there. A baseline that the products lack gets no errors, nor

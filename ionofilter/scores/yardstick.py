@@ -24,7 +24,8 @@ _COAST_KM, _ICE_LATITUDE = 50.0, 45.0
 
 
 class Yardstick(NamedTuple):
-    """In metres and m². Both are NaN along a pass with fewer than five usable raw values."""
+    """The true correction's estimated mean (m) and variance (m²) at each record. Both are NaN along
+    a pass with fewer than five usable raw values."""
 
     mean: Floats
     variance: Floats
@@ -34,7 +35,7 @@ class Yardstick(NamedTuple):
 
 
 def yardstick(tracks: Tracks) -> Yardstick:
-    """The smoother's first stage, which puts no limit on the uncertainty."""
+    """Estimate the truth by the adaptive scheme's first stage, which has no uncertainty limit."""
     result = first_stage(tracks, _SMOOTHER)
     assert result.uncertainty is not None
     return Yardstick(result.filtered, result.uncertainty**2)

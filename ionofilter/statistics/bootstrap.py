@@ -22,7 +22,7 @@ _AT_ONCE = 2000  # means whose replicates are held together
 
 
 def split_tracks(scored: Bools, first_cycle: int) -> Bools:
-    """For each of `SAMPLES`, the ground tracks that are in it.
+    """A mask of the ground tracks that are in each of `SAMPLES`, with the axes (sample, track).
 
     Those with something to score go to the halves two by two, a northward with a southward one.
     """
@@ -31,7 +31,7 @@ def split_tracks(scored: Bools, first_cycle: int) -> Bools:
 
 
 def _deviation(replicates: Floats) -> Floats:
-    """Along the first axis, over the replicates that have a value."""
+    """The standard deviation along the first axis, over the replicates that have a value."""
     known = np.isfinite(replicates)
     count, values = known.sum(axis=0), np.where(known, replicates, 0)
     squares = (np.where(known, values - ratio(values.sum(axis=0), count), 0) ** 2).sum(axis=0)
@@ -39,14 +39,15 @@ def _deviation(replicates: Floats) -> Floats:
 
 
 def _half_width(deviation: Floats, tracks: Floats) -> Floats:
-    """Student's t, with the ground tracks that contribute as the sample size. Plain percentiles
-    are too narrow with tens of them."""
+    """Half of a 95 % interval by Student's t, from the replicates' deviation and the number of
+    ground tracks that contribute. Plain percentiles are too narrow with tens of tracks."""
     n = np.where(tracks > 1, tracks, np.nan)
     return np.asarray(stdtrit(n - 1, 0.975) * deviation * np.sqrt(n / (n - 1)))
 
 
 class Bootstrap:
-    """The draws depend on the seed and the ground tracks alone, so all sets meet the same ones.
+    """Resamples the ground tracks, to give scores their intervals. The draws depend on the seed and
+    the ground tracks alone, so all sets meet the same ones.
 
     Every argument named `by_track`, `totals` or `counts` has the ground tracks as its first axis.
     """
@@ -72,7 +73,7 @@ class Bootstrap:
         return _half_width(_deviation(score.formula(replicates)), tracks)
 
     def half_widths(self, scores: Mapping[str, Score], by_track: Sums) -> dict[str, Floats]:
-        """For each score that has an interval, and each sample."""
+        """For each score that has an interval, its half-width in each of `SAMPLES`."""
         return {
             name: np.array([self.half_width(score, by_track, k) for k in range(len(SAMPLES))])
             for name, score in scores.items()
@@ -80,7 +81,8 @@ class Bootstrap:
         }
 
     def mean_half_widths(self, totals: Floats, counts: Floats, together: bool = False) -> Floats:
-        """For the mean `Σ totals / Σ counts` of each column. `counts` has one column, or as many.
+        """Half of the 95 % interval of each column's mean, `Σ totals / Σ counts`. `counts` has one
+        column, or as many as `totals`.
 
         `together` widens the intervals until all of them hold at once in 95 % of the replicates,
         so that one still holds when it is picked for being the highest.

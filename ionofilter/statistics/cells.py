@@ -17,7 +17,7 @@ CELL_SCORES = declare(
 
 
 def cell_fields(cells: Sums, min_count: int, series: str = "set") -> dict[str, Floats]:
-    """Each cell's ΔVAR, by its unit."""
+    """Each cell's explained variance, in cm² and in percent; NaN under `min_count` records."""
     bare = np.where(cells["n"] >= min_count, variance(cells, "bare"), np.nan)
     explained = bare - variance(cells, series)
     return {"cm2": explained, "percent": 100 * ratio(explained, bare)}

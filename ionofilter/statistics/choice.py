@@ -22,7 +22,7 @@ GAINS = {"total_error": "total_gain_mm2", "withheld": "withheld_gain_mm2", "vari
 
 
 def ranked(sets: pd.DataFrame, judge: str) -> pd.DataFrame:
-    """Best first: by a judge's gain, then by fewer edited records, then by name.
+    """Sort the sets best first: by a judge's gain, then by fewer edited records, then by name.
 
     Total error cannot rank the self-assessed sets. They go by their withheld gains: before all
     others if theirs is above that of the others' best, and otherwise after them.
@@ -59,18 +59,22 @@ class Judges:
         return self.total if judge == "total_error" else self.withheld
 
     def _challengers(self, allowed: Bools, holder: int) -> Bools:
-        """Withheld points do not see the records that a set loses. So a self-assessed set stays
-        out if even its own, flattering, total error is above the holder's."""
+        """The allowed self-assessed sets that may challenge the set in column `holder`.
+
+        Withheld points do not see the records that a set loses. So a self-assessed set stays out if
+        even its own, flattering, total error is above the holder's.
+        """
         totals = self.total.gains.sum(axis=0)
         behind = (totals < totals[holder]) & ~self.self_assessed[holder]
         return allowed & self.self_assessed & ~behind
 
     def verdict(self, allowed: Bools) -> Verdict:
-        """The reference must be among the `allowed`."""
+        """Pick the leader among the `allowed` sets, which must include the reference. As a rule
+        total error decides, and self-assessed sets then challenge its winner at withheld points."""
         if self.first == "withheld":
             return Verdict(self.withheld.pick(allowed), "withheld", 0)
         others = allowed & ~self.self_assessed
-        if self.self_assessed[0]:  # total error only names the set that stands for the others
+        if self.self_assessed[0]:  # total error only picks which of the other sets competes
             field = allowed & self.self_assessed
             if others.any():
                 field[np.where(others, self.total.gains.sum(axis=0), -np.inf).argmax()] = True
@@ -93,7 +97,8 @@ class Judges:
         return tied
 
     def at_price(self, lost: Contest, factor: float) -> "Judges":
-        """With each lost record's error multiplied. `lost` holds that part of the total alone."""
+        """A copy in which each lost record's error is multiplied by `factor`. `lost` is the contest
+        on the lost records' part of the total error alone."""
         assert self.total.errors is not None and lost.errors is not None
         extra = factor**2 - 1
         gains, errors = (
@@ -104,7 +109,8 @@ class Judges:
 
 
 def outcome(pick: Pick, without_vetoes: Pick, negligible: float) -> Outcome:
-    """`negligible` is a gain, in mm²."""
+    """Name the outcome of a choice, from its picks with and without the vetoes. `negligible` is the
+    largest gain that counts as none, in mm²."""
     if pick.beyond_doubt:
         return "better"
     if without_vetoes.beyond_doubt and without_vetoes.column != pick.column:

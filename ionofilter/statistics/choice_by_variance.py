@@ -21,7 +21,7 @@ class Decision(NamedTuple):
 def decide(
     choose: pd.DataFrame, report: pd.DataFrame, tracks: int, slack: float | None
 ) -> Decision:
-    """Choose on one half of the passes, and put that one choice to the test on the other.
+    """Choose on one half of the ground tracks, and test that one choice on the other.
 
     The frames hold one mission's parameter sets. `tracks` is the size of the smaller half, and
     `slack` the coverage, in percentage points, that a set may give up.

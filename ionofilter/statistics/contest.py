@@ -35,7 +35,8 @@ def _strength(gains: Floats) -> Floats:
 
 
 def _luck(shares: Floats, chance: float) -> float:
-    """The evidence that the luckiest of the sets passes with this chance, if none is better.
+    """The evidence that the luckiest set exceeds with probability `chance`, if no set is better
+    than the reference. `shares` come from `_strength`, with the axes (form, ground track, set).
 
     It is found by flipping the sign of whole ground tracks. The flips take no seed of the user's,
     so that none can change the answer. Sets that are plainly worse cannot be lucky enough, and
@@ -51,7 +52,8 @@ def _luck(shares: Floats, chance: float) -> float:
 
 @dataclass(frozen=True)
 class Contest:
-    """Sets in columns, the preferred one first among equals; ground tracks in rows."""
+    """Some sets' gains over the reference by one judge, with ground tracks in rows and sets in
+    columns. Of sets with equal gains, the first is picked."""
 
     gains: Floats  # summed squared errors of the reference less those of the set, in mm²
     counts: Floats  # the records of each ground track, the same for all sets
@@ -60,7 +62,7 @@ class Contest:
     negligible: float = 0.0  # a mean gain up to this counts as none
 
     def against(self, column: int) -> "Contest":
-        """With gains over another set."""
+        """The same contest, with the set in `column` in the place of the reference."""
         errors = None if self.errors is None else self.errors - self.gains[:, column]
         return replace(self, gains=self.gains - self.gains[:, [column]], errors=errors)
 
@@ -71,7 +73,8 @@ class Contest:
         return ratio(gains.sum(axis=0), self.counts.sum()), halves
 
     def _forms(self, allowed: Bools) -> Floats:
-        """The gains as they are and, if the errors are known, as a share of both sets' errors.
+        """The gains in up to two forms, with the axes (form, ground track, set): as they are and,
+        if the errors are known, as a share of the set's and the reference's errors together.
 
         A few ice edges can make most of a squared error, and drown a gain that shows on nearly
         every ground track. No track can dominate the shares.
@@ -83,8 +86,8 @@ class Contest:
         return np.stack([gains, np.nan_to_num(ratio(gains, 2 * self.errors[used, None] - gains))])
 
     def _leader(self, forms: Floats, counts: Floats) -> tuple[int, Floats]:
-        """The highest gain among those that stand on their own evidence, or else among all.
-        Also each set's evidence, which is zero for a negligible gain."""
+        """The index of the leading set, and each set's evidence, which is zero for a negligible
+        gain. The leader gains most among the sets with evidence above 1.96, or else among all."""
         totals = forms[0].sum(axis=0)
         evidence = _strength(forms).sum(axis=1).max(axis=0)
         evidence[totals <= self.negligible * counts.sum()] = 0
@@ -92,7 +95,8 @@ class Contest:
         return int(np.where(standing | ~standing.any(), totals, -np.inf).argmax()), evidence
 
     def pick(self, allowed: Bools, contests: int = 1) -> Pick:
-        """`contests` is the number of such picks that will be looked through for a winner."""
+        """Pick the leader among the `allowed` sets, and test whether it beats the reference. The
+        test allows for luck among `contests` such picks, if several are searched for a winner."""
         used = np.flatnonzero(self.counts > 0)
         forms, counts = self._forms(allowed), self.counts[used]
         best, evidence = self._leader(forms, counts)
@@ -104,7 +108,7 @@ class Contest:
         for out in (part == k for k in range(_PARTS)):
             held_out[used[out], 0] = forms[0, out, self._leader(forms[:, ~out], counts[~out])[0]]
         means, halves = self.means(allowed)
-        # The parts may pick other sets than all do together, and must not lend it their gain.
+        # Cap the held-out gain at the leader's own, since the parts may have picked other sets.
         gain = np.minimum(ratio(held_out.sum(), counts.sum()), means[best])
         own = self.gains[:, allowed][:, [best]]
         # Each part also helps to pick for the others, which adds doubt where their picks differ.
@@ -122,11 +126,11 @@ class Contest:
         )
 
     def level(self, allowed: Bools) -> Bools:
-        """Which of some sets lose nothing that shows, each on its own evidence."""
+        """Which `allowed` sets are not shown to be worse than the reference, each tested alone."""
         return np.asarray(self._leader(-self._forms(allowed), self.counts)[1] <= NORMAL_95)
 
     def beaten(self, allowed: Bools) -> Bools:
-        """Which of some sets are worse than the reference beyond doubt, all of them at once."""
+        """Which `allowed` sets are worse than the reference beyond doubt, tested all at once."""
         forms = self._forms(allowed)
         if forms.shape[1] < MIN_TRACKS:
             return np.zeros(forms.shape[2], bool)

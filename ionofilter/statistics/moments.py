@@ -9,7 +9,7 @@ CM2, MM = 1e4, 1e3
 
 
 def ratio(top: Floats, bottom: Floats) -> Floats:
-    """NaN where there is nothing to divide by."""
+    """`top / bottom`, or NaN where `bottom` is zero."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(bottom != 0, np.divide(top, bottom), np.nan)
 
@@ -19,7 +19,7 @@ def count(sums: Floats) -> Ints:
 
 
 def mean(group: Sums, series: str) -> Floats:
-    """In metres."""
+    """The mean of a series, in metres."""
     return ratio(group[series]["total"], group["n"])
 
 
@@ -30,10 +30,10 @@ def variance(group: Sums, series: str) -> Floats:
 
 
 def explained(group: Sums, before: str) -> Floats:
-    """How much lower the variance is with the set, in cm²."""
+    """The variance of the series `before` less that of the series `set`, in cm²."""
     return variance(group, before) - variance(group, "set")
 
 
 def rms(group: Sums, series: str) -> Floats:
-    """In mm."""
+    """The root mean square of a series, in mm."""
     return np.sqrt(ratio(group[series]["squares"], group["n"])) * MM

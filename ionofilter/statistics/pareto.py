@@ -6,7 +6,8 @@ from ionofilter.support.arrays import Bools, Floats
 
 
 def pareto_front(gain: Floats, edited: Floats) -> Bools:
-    """The sets that no other matches on both counts and beats on one."""
+    """A mask of the sets that no other beats on `gain` (higher) or on `edited` records (fewer)
+    while at least matching them on the other."""
     front = np.zeros(len(gain), bool)
     best, cost = -np.inf, np.nan
     for i in np.lexsort((-gain, edited)):

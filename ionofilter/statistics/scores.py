@@ -46,7 +46,7 @@ def _true_total_error(sums: Sums) -> Floats:
     return np.where(sums["truth"]["n"] > 0, np.sqrt(ratio(squares, sums["ocean"])) * MM, np.nan)
 
 
-#: On `scores.sums.SUMS`, in the order of the columns.
+#: The scores that are computed from `scores.sums.SUMS`, in the order of the columns.
 SCORES = {
     "total_error_mm": Score("total", lambda g: np.sqrt(ratio(squared_error(g), g["n"]))),
     TOTAL: Score("total", lambda g: ratio(g["saved"] * MM**2, g["n"]), interval=True),
@@ -92,7 +92,7 @@ SCORES = {
     "n_withheld": Score("withheld_records", count),
 }
 
-#: Those that make sense only for sums over whole passes.
+#: The scores that make sense only for sums over whole passes.
 PASS_SCORES = {
     "n_passes": Score("passes", count),
     "n_passes_empty": Score("empty_passes", count),

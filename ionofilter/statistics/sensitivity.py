@@ -27,7 +27,8 @@ def effects(cube: Floats) -> list[tuple[float, float]]:
 
 
 def sampled_effects(blocks: Floats) -> Floats:
-    """By parameter, main and total effect, and estimate, low and high end of its 95 % interval.
+    """Estimate Sobol's indices from a sample. The axes are the parameter; the main and the total
+    effect; and the estimate, the low end and the high end of its 95 % interval.
 
     `blocks` has a row for each block of Saltelli's points, and a power of two of them. The
     intervals come from resampling whole blocks.

@@ -1,4 +1,4 @@
-"""A filter's transfer function, measured: medians and outlier tests have none on paper."""
+"""A filter's transfer function, measured because no formula covers medians and outlier tests."""
 
 import numpy as np
 

@@ -22,7 +22,8 @@ class Check(NamedTuple):
 
 
 def check_yardstick(sums: Sums, bootstrap: Bootstrap, negligible: float) -> Check:
-    """`sums` are `PROBE_SUMS` by ground track and probe.
+    """Check that the yardstick ranks the probes as the hidden raw values do. `sums` are
+    `PROBE_SUMS` by ground track and probe.
 
     Hidden values are noisy, so a low correlation alone is inconclusive. The yardstick has failed
     if they also show beyond doubt that its favourite is not the best probe.

@@ -13,7 +13,7 @@ YEAR = 365.25 * 86400
 
 
 def season(time: Floats, peak_day: float) -> Floats:
-    """1 on that day of the year, and −1 half a year later."""
+    """A yearly cosine that is 1 on day `peak_day` of the year, and −1 half a year later."""
     return np.cos(2 * np.pi * (time - peak_day * 86400) / YEAR)
 
 
@@ -24,7 +24,8 @@ def bell(x: Floats, centre: float, width: float) -> Floats:
 def waves(
     track: GroundTrack, seed: list[int], km: tuple[float, float], days: float, count: int = 48
 ) -> Floats:
-    """A field in space and time, the same for every pass and mission that crosses it."""
+    """A random field along the track, the same for every pass and mission that crosses it. It sums
+    `count` plane waves, with wavelengths in the range `km` and periods of the order of `days`."""
     rng = np.random.default_rng(seed)
     direction = rng.normal(size=(count, 3))
     wavenumber = EARTH_RADIUS_KM / np.exp(rng.uniform(np.log(km[0]), np.log(km[1]), count))

@@ -14,7 +14,8 @@ _STEP = 4  # decimals of a stored height
 
 
 def geophysics(track: GroundTrack, surface: Surface, rng: np.random.Generator) -> dict[str, Floats]:
-    """Plausible values for the other terms. The ranges hold them exactly, so they cancel."""
+    """Plausible values for the other terms of the sea level, in metres, by role. The simulated
+    ranges hold them exactly, so they cancel."""
     sizes = {"dac": 0.1, "barometer": 0.09, "high_frequency": 0.03, "solid_tide": 0.1}
     sizes |= {"ocean_tide": 0.3, "got_tide": 0.3, "non_eq_tide": 0.003, "pole_tide": 0.005}
     sizes |= {"internal_tide": 0.005, "mss": 25.0, "dry": 0.02}
@@ -34,7 +35,7 @@ def measure(
     c_error: Floats,
     rng: np.random.Generator,
 ) -> dict[str, Floats]:
-    """One mode's records.
+    """Simulate one mode's two ranges, raw correction, range rms and range count along a pass.
 
     `ku` and `c` are each band's range less that of a vacuum, sea state bias removed: the
     ionospheric delay, which goes with the inverse square of the frequency, and the band's error.

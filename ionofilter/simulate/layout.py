@@ -38,7 +38,7 @@ _PACKING = {
 def _define(
     file: Any, name: str, role: str, values: Floats, axis: str, satellite: Satellite
 ) -> tuple[Any, Any]:
-    """The variable, and its packed values."""
+    """Create a variable in the file, and return it with its packed values, not yet written."""
     packing = _PACKING.get(role, _Packing())
     if role == "ssha" and satellite.fine_ssha:
         packing = _Packing("i4")
@@ -58,7 +58,7 @@ def write_product(
     variables: dict[str, tuple[str, Floats]],
     attributes: dict[str, Any],
 ) -> None:
-    """`variables` maps each name to its role and values, time first."""
+    """Write one product. `variables` maps each name to its role and values, with the time first."""
     (time_name, (_, time)), *others = variables.items()
     group, _, axis = time_name.rpartition("/")
     with new_netcdf(path, kind=satellite.file_format) as file:
@@ -67,7 +67,7 @@ def write_product(
         home.createDimension(axis, len(time))
         clock = home.createVariable(axis, "f8", (axis,))
         clock.setncatts({"units": TIME_UNITS + ".0", "calendar": "gregorian"})
-        # All are defined first: the library rewrites its header whenever it turns to data.
+        # Define all variables before writing any: netCDF rewrites the header at each such switch.
         defined = [_define(file, name, *content, axis, satellite) for name, content in others]
         for variable, values in [(clock, time), *defined]:
             variable[:] = values

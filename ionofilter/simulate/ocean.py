@@ -25,14 +25,15 @@ class Surface(NamedTuple):
 
 
 def sea_ice(track: GroundTrack, seed: int) -> Floats:
-    """Most in March in the north and in September in the south, behind a ragged edge."""
+    """The ice concentration, from 0 to 1, behind a ragged edge. The ice reaches furthest in March
+    in the north and in September in the south."""
     north, south = 73 - 6 * season(track.time, 70), 62.5 - 4.5 * season(track.time, 262)
     edge = np.where(track.latitude > 0, north, south) + 2 * waves(track, [seed, 1], (200, 6000), 90)
     return np.asarray(np.clip((np.abs(track.latitude) - edge) / _MARGIN_DEGREES, 0, 1))
 
 
 def _rain(track: GroundTrack, rng: np.random.Generator) -> Floats:
-    """Cells some tens of kilometres wide, most often in the tropics and the storm tracks."""
+    """Rain intensity, in cells tens of kilometres wide, mostly in the tropics and storm tracks."""
     per_km = 2.4e-4 * (1 + 5 * bell(track.latitude, 4, 12) + bell(np.abs(track.latitude), 48, 10))
     km = np.arange(len(track.time)) * track.step_km
     rain = np.zeros(len(km))
@@ -42,7 +43,7 @@ def _rain(track: GroundTrack, rng: np.random.Generator) -> Floats:
 
 
 def _coast_km(track: GroundTrack) -> Floats:
-    """Far from any coast, where the search is slow, it is interpolated."""
+    """Each record's distance to the coast, interpolated far out, where the search is slow."""
     every = np.arange(len(track.time))
     some = np.append(every[:-1:_FAR_STRIDE], every[-1])
     km = np.interp(every, some, coast_distance_km(track.latitude[some], track.longitude[some]))

@@ -18,7 +18,8 @@ class GroundTrack(NamedTuple):
 
 
 def ground_track(mission: Mission, satellite: Satellite, cycle: int, number: int) -> GroundTrack:
-    """Odd passes run north. The Earth turns a whole number of times under the orbit each cycle."""
+    """The times and positions of the records of pass `number`. Odd passes run north, and the Earth
+    turns a whole number of times under the orbit each cycle."""
     cycle0, number0, time0, longitude0 = satellite.anchor
     passes = (cycle - cycle0) * mission.passes_per_cycle + number - number0
     equator = (np.datetime64(time0) - EPOCH) / np.timedelta64(

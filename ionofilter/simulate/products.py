@@ -28,7 +28,7 @@ _LAND, _ICE_FLAGGED = 3, 0.5  # the land code of the flat layouts; the concentra
 
 
 def _operational(fields: dict[str, Floats], mission: Mission) -> Floats:
-    """Stand in for the agency's variable: this project's own preset."""
+    """The simulated agency's variable: the edited raw values filtered by the mission's preset."""
     raw = np.where(meets(fields, mission.editing), fields["raw"], np.nan)
     time, latitude, longitude = fields["time"], fields["latitude"], fields["longitude"]
     tracks = make_tracks(time, raw, mission.spacing_s, latitude=latitude, longitude=longitude)
@@ -36,7 +36,7 @@ def _operational(fields: dict[str, Floats], mission: Mission) -> Floats:
 
 
 def simulate_records(name: str, cycle: int, number: int, seed: int) -> dict[str, dict[str, Floats]]:
-    """One pass, by mode and role. It does not depend on which other passes are made."""
+    """Simulate one pass's arrays, by mode and role. They do not depend on the other passes made."""
     satellite = SATELLITES[name]
     primary = builtin_missions()[satellite.modes[0][0]]
     rng = np.random.default_rng([seed, zlib.crc32(primary.label.encode()), cycle, number])

@@ -40,7 +40,8 @@ class Line(NamedTuple):
 
 
 def _measure(products: list[Product]) -> dict[str, tuple[float, tuple[float, float] | None]]:
-    """Outliers and residuals are those of the mission's preset, for both kinds of data."""
+    """Each quantity of the comparison, with the limits on its ratio of simulated to real. Outliers
+    and residuals are those of the mission's preset, for both kinds of data."""
     mission = builtin_missions()[MISSION]
     step_km = mission.step_km
     parts, powers, count = [], [], 0
@@ -107,7 +108,7 @@ def _measure(products: list[Product]) -> dict[str, tuple[float, tuple[float, flo
 
 
 def compare(folder: str) -> list[Line]:
-    """Simulate the cycles and passes of the real products, with three seeds."""
+    """Compare the real products in `folder` with the same passes simulated under three seeds."""
     mission = builtin_missions()[MISSION]
     real = [read_product(source, mission) for source in find_products(folder)]
     with tempfile.TemporaryDirectory() as scratch:

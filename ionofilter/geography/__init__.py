@@ -1,3 +1,3 @@
-"""The Earth. This file imports nothing, so the Snakefile may load it."""
+"""The Earth's shape, land and coasts. This file imports nothing, so the Snakefile may load it."""
 
 EARTH_RADIUS_KM = 6371.0

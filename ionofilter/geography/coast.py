@@ -24,6 +24,6 @@ def _shore() -> Any:
 
 
 def coast_distance_km(latitude: Floats, longitude: Floats) -> Floats:
-    """Good to a mask cell (5 km) or to 5 %, whichever is more."""
+    """The distance to the nearest coast, good to a mask cell (5 km) or 5 %, whichever is more."""
     chord, _ = _shore().query(unit_vectors(latitude, longitude), eps=0.05)
     return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1)))

@@ -16,7 +16,8 @@ _SHAPE = (180 * CELLS_PER_DEGREE, 360 * CELLS_PER_DEGREE)
 
 
 def _thin_source_mask() -> Bools:
-    """Stream the rows: importing the package would load its whole mask, nearly a gigabyte."""
+    """Read the GLOBE mask, thinned to `CELLS_PER_DEGREE`. Its rows are streamed, because importing
+    the package would load the whole mask, nearly a gigabyte."""
     stride, columns = _SOURCE_CELLS_PER_DEGREE // CELLS_PER_DEGREE, 360 * _SOURCE_CELLS_PER_DEGREE
     land = np.empty(_SHAPE, bool)
     path = package_file("global_land_mask", "globe_combined_mask_compressed.npz")

@@ -32,7 +32,7 @@ def builtin_name(name: object) -> str | None:
 
 
 def describe(name: str | None, changes: Mapping[str, Any], where: str) -> Mission:
-    """A built-in mission with `changes` laid over it, or, with no name, a whole new one."""
+    """Return a built-in mission with `changes` laid over it, or, with no name, a new one."""
     base: dict[str, Any] = {}
     if name is not None:
         key = builtin_name(name)
@@ -43,7 +43,8 @@ def describe(name: str | None, changes: Mapping[str, Any], where: str) -> Missio
 
 
 def _carried_over(description: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """What a user sets holds in every layout, and at every baseline."""
+    """Carry the user's `variables` into every layout, and their `preset` into the preset of every
+    processing baseline, unless `changes` sets those layouts or presets itself."""
     own, preset = changes.get("variables"), changes.get("preset")
     if isinstance(own, dict) and "layouts" not in changes:
         description["layouts"] = {
@@ -70,12 +71,14 @@ def _carried_over(description: dict[str, Any], changes: Mapping[str, Any]) -> di
 def describe_entry(
     name: str, extends: str | None, changes: Mapping[str, Any], where: str
 ) -> Mission:
-    """A mission as a config gives it: built in by its name, extending one, or whole."""
+    """Return the mission of a config's entry, which names a built-in one, extends one, or describes
+    a new one in full."""
     whole = extends is None and builtin_name(name) is None and "variables" in changes
     return describe(None if whole else extends or name, changes, where)
 
 
 @cache
 def builtin_missions() -> dict[str, Mission]:
-    """In order of detection: a Sentinel-3 file is taken as SAR unless the user says PLRM."""
+    """Return the built-in missions by key, in the order in which detection tries them. A Sentinel-3
+    file is therefore taken as SAR unless the user says PLRM."""
     return {name: describe(name, {}, name) for name in _descriptions()}

@@ -1,6 +1,7 @@
-"""What we assume of a product, checked against its own data: spacing, precision, band and mission.
+"""Checks of a product's spacing, precision, band and mission against its own data.
 
-Tools that thin, repack, merge or join files keep the header as it was, so it cannot tell.
+The header cannot tell these, because tools that thin, repack, merge or join files leave it as it
+was.
 """
 
 import re
@@ -13,8 +14,8 @@ from ionofilter.products.missions import Mission
 from ionofilter.products.passes import HALF_ORBIT_S
 from ionofilter.support.arrays import Floats
 
-_ENOUGH = 30  # records, to tell anything
-_SHORT_GAP = 30  # steps; thinning leaves shorter gaps, and land longer ones
+_ENOUGH = 30  # the fewest records from which a check concludes anything
+_SHORT_GAP = 30  # in time steps; thinning leaves shorter gaps than this, and land longer ones
 _FINEST_RAW_M = 0.00025  # products have steps of 0.1 mm
 _LEAST_BAND_RATIO = 3.5  # the second band's delay is over six times the first's
 
@@ -27,7 +28,7 @@ def _median(values: Floats) -> float:
 
 
 def other_spacing(time: Floats, spacing: float) -> str:
-    """No text if the records follow each other at this many seconds, but for gaps."""
+    """Return a warning if the records are not `spacing` seconds apart, gaps aside, or else ""."""
     steps = np.diff(np.unique(time[np.isfinite(time)]))
     steps = steps[steps > 0.01 * spacing]  # the rest are repeats
     skipping = (steps > 1.5 * spacing) & (steps < _SHORT_GAP * spacing)
@@ -44,7 +45,7 @@ def other_spacing(time: Floats, spacing: float) -> str:
 
 
 def other_mission(fields: Fields, mission: Mission) -> str:
-    """No text if all the records can be of this one satellite."""
+    """Return a warning if the records' time steps or speed suggest another mission, or else ""."""
     order = np.argsort(fields["time"])
     time = fields["time"][order]
     step = np.diff(time)
@@ -61,7 +62,7 @@ def other_mission(fields: Fields, mission: Mission) -> str:
     north, east = (np.radians(fields[role][order]) for role in ("latitude", "longitude"))
     eastward = ((np.diff(east) + np.pi) % (2 * np.pi) - np.pi) * np.cos(north[1:])
     speed = EARTH_RADIUS_KM * np.hypot(np.diff(north), eastward)[next_door] / step[next_door]
-    # The Earth's rotation, and a mission's other orbits, change it by up to 4 %.
+    # The Earth's rotation, and a mission's other orbits, change the speed by up to 4 %.
     strange = np.abs(speed / mission.ground_speed - 1) > 0.08
     if strange.sum() > max(_ENOUGH, 0.05 * len(speed)):
         return (
@@ -73,7 +74,10 @@ def other_mission(fields: Fields, mission: Mission) -> str:
 
 
 def coarse_raw(fields: Fields) -> str:
-    """The noise fills every step that the stored values allow, so their least difference is one."""
+    """Return a warning if the raw correction is rounded to over 0.25 mm, or else "".
+
+    Noise reaches every value that can be stored, so the least difference is the rounding step.
+    """
     raw = fields.get("raw", np.empty(0))
     raw = raw[np.isfinite(raw)]
     steps = np.diff(np.unique(raw))
@@ -86,10 +90,10 @@ def coarse_raw(fields: Fields) -> str:
 
 
 def second_band(fields: Fields, mission: Mission, merged: Mapping[str, Callable[[], str]]) -> str:
-    """The role that holds the second band's values, if any, where it should hold Ku's.
+    """Return a role that holds the second band's values in the place of Ku's, or else "".
 
-    `merged` gives the long names of the roles whose group was dropped. Both bands' groups use the
-    same names, so whichever was merged last is there.
+    `merged` gives the long names of the roles whose NetCDF group was dropped. Both bands' groups
+    use the same names, so a merged file holds the values of whichever group came last.
     """
     for role, long_name in merged.items():
         if re.search(r"\bC[- ]band\b", long_name()) and "Ku" not in long_name():

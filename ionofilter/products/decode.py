@@ -35,7 +35,7 @@ _DEFAULT_FILL |= {"u1": 255, "u2": 65535, "u4": 4294967295}
 
 
 def _decimal(number: Any) -> float:
-    """The number that was typed: a 32-bit 0.0001 is not 0.0001 when it is simply widened."""
+    """Convert a number through its decimal text, since a widened 32-bit 0.0001 is not 0.0001."""
     return float(str(number))
 
 
@@ -49,7 +49,7 @@ def _missing(values: Any, attributes: dict[str, Any], ranged: bool) -> Any:
             missing |= values == fill
     for key in attributes.keys() & {"valid_min", "valid_max", "valid_range"} if ranged else ():
         limits = np.atleast_1d(attributes[key])
-        if limits.dtype.str[1:] == values.dtype.str[1:]:  # or it is left from another packing
+        if limits.dtype.str[1:] == values.dtype.str[1:]:  # other types are from an older packing
             missing |= (values < limits[0]) & (key != "valid_max")
             missing |= (values > limits[-1]) & (key != "valid_min")
     return missing
@@ -73,7 +73,10 @@ def snap(values: Floats) -> Floats:
 
 
 def _units(stored: Stored) -> tuple[str, bool]:
-    """The text, and whether stray bytes follow it. A rewrite loses the mark of where it ended."""
+    """Return a variable's units in lower case, and whether stray bytes followed them.
+
+    Rewriting a file loses the NUL that marked the end of the text, so some strays may remain.
+    """
     text = str(stored[1].get("units", "")).strip()
     stray = re.search("[\0-\x08\x0e-\x1f\x7f\ufffd]", text)
     return text[: stray.start() if stray else None].lower(), bool(stray)
@@ -84,10 +87,10 @@ def _size(unit: str, table: dict[str, float]) -> float | None:
 
 
 def decode(stored: Stored, where: str, *, length: bool = False, place: bool = False) -> Floats:
-    """Unpack, with NaN for missing values, lengths in metres and angles in degrees.
+    """Unpack a variable, with NaN for missing values, lengths in metres and angles in degrees.
 
-    A `length` must have a known unit, or none. A `place` ignores its valid range, which stays
-    behind when longitudes are moved by 360°.
+    A `length` must have a known unit, or none. For a `place` (a latitude or longitude) the valid
+    range is ignored, because tools that move longitudes by 360° do not update it.
     """
     units, stray = _units(stored)
     if stray:
@@ -112,7 +115,7 @@ def _days_since_2000(year: int, month: int, day: int, calendar: str) -> int:
 
 
 def _clock(stored: Stored, where: str) -> tuple[float, float]:
-    """The unit, and the origin since 2000, in seconds."""
+    """Return a time variable's unit in seconds, and its origin in seconds since 2000-01-01."""
     units, stray = _units(stored)
     calendar = str(stored[1].get("calendar") or "standard").strip().lower()
     if not calendar.startswith(_CALENDARS):

@@ -26,8 +26,8 @@ def meets(fields: dict[str, Floats], tests: dict[str, Limits | None]) -> Bools:
 
 
 def sea_level_failures(fields: dict[str, Floats], mission: Mission) -> tuple[Ints, list[str]]:
-    """For each record, one bit for each of `sea_level_tests` that it fails; and the roles that
-    cannot be tested, because the file has no value of them at all."""
+    """Return each record's failed `sea_level_tests`, as one bit for each test, and the roles that
+    cannot be tested because the file has no value of them at all."""
     failures, untested = np.zeros(len(fields["time"]), np.int64), []
     for bit, (role, limits) in enumerate(mission.sea_level_tests.items()):
         if role in fields and np.isfinite(fields[role]).any():

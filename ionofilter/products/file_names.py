@@ -19,7 +19,8 @@ def wrong_mission(source: Source, found: str, mission: Mission) -> InputError:
 
 
 def name_facts(source: Source, mission: Mission) -> dict[str, str]:
-    """The groups of the first pattern that fits the file's name, with its folder's if needed."""
+    """Return what a file's name tells, such as its cycle and pass, as the groups of the first of
+    `file_patterns` that fits. If none fits the name alone, its folder's name is put before it."""
     parts = str(source).rsplit("/", 2)
     for name in (parts[-1], "/".join(parts[-2:])):
         for pattern in mission.file_patterns:
@@ -33,7 +34,8 @@ def mission_by_name(source: Source) -> str | None:
 
 
 def rank(facts: dict[str, str], mission: Mission) -> tuple[int, int, str, int, str]:
-    """Higher is better: by mode, timeliness, baseline, variant, then date of processing."""
+    """Return a key that sorts the copies of a pass, the best highest, by mode, timeliness,
+    processing baseline, variant and date of processing."""
     order = {str(group): values for group, values in mission.preference.items()}
 
     def place(group: str) -> int:
@@ -45,7 +47,7 @@ def rank(facts: dict[str, str], mission: Mission) -> tuple[int, int, str, int, s
 
 
 def best_variants(sources: list[Source]) -> list[Source]:
-    """Of the standard, enhanced and reduced files in one product's folder, the best."""
+    """Keep only the best of the standard, enhanced and reduced files in each product's folder."""
     best: dict[object, tuple[tuple[int, int, str, int, str], Source]] = {}
     for source in sources:
         key: object = source

@@ -18,14 +18,14 @@ class NoProducts(InputError):
 
 
 def _written_by_a_study(folder: str | Path) -> bool:
-    """Results may lie among the products. A study's NetCDF files are in these of its folders."""
+    """Whether a folder holds a study's own NetCDF files, which may lie among the products."""
     results, name = os.path.split(folder)
     marks = (os.path.join(results, mark) for mark in ("work/plans", "tables/comparison.csv"))
     return name in _STUDY_FOLDERS and any(map(os.path.exists, marks))
 
 
 def _is_product(path: str) -> bool:
-    def open_it() -> IO[bytes]:  # a pipe would wait for ever
+    def open_it() -> IO[bytes]:  # opening a named pipe would wait for ever
         return open(path if os.path.isfile(path) else os.devnull, "rb")
 
     return is_product(path.rpartition("/")[2], open_it)
@@ -49,14 +49,17 @@ def _walk(folder: str, seen: set[str]) -> Iterator[str]:
 
 
 def _expand(pattern: str) -> list[str]:
-    """Glob only the part of the path that does not exist, so `[new]` can be a folder's name."""
+    """Return the folders and products that match a glob, leaving out a study's own results.
+
+    Only the part of the path that does not exist is a pattern, so a folder may be named `[new]`.
+    """
     stem = next(parent for parent in Path(pattern).parents if parent.exists())
     rest = str(Path(pattern).relative_to(stem))
 
     def ours(path: Path) -> bool:
         return any(_written_by_a_study(stem / part) for part in (path, *path.parents) if part.name)
 
-    named = set(_STUDY_FOLDERS) & set(Path(rest).parts)  # then the user means them
+    named = set(_STUDY_FOLDERS) & set(Path(rest).parts)  # a glob that names one may enter it
     names = glob.glob(rest, root_dir=stem, recursive=True)
     found = sorted(str(stem / name) for name in names if named or not ours(Path(name)))
     return [path for path in found if os.path.isdir(path) or _is_product(path)]
@@ -81,9 +84,9 @@ def find_files(patterns: Iterable[str]) -> list[str]:
 
 
 def find_products(pattern: str) -> list[Source]:
-    """The products at a path or glob. A product's own folder or container stands for its best file.
+    """Return the products at a path or glob, with only the best file of each product's folder.
 
-    A container that cannot be listed stands for itself, and fails when it is read.
+    A container that cannot be listed is returned as if it were a product, and fails when read.
     """
     found = []
     for source in map(Source, find_files([pattern])):

@@ -1,4 +1,4 @@
-"""A mission is a description: names, limits and orbit. No code branches on which one it is."""
+"""The description of a mission: its names, limits and orbit. No code branches on the mission."""
 
 import math
 import re
@@ -158,7 +158,8 @@ class Mission(Model):
         return self
 
     def in_layout(self, has: Callable[[str], bool]) -> "Mission":
-        """The description for a file, given the test of whether it has a variable."""
+        """Return the mission with the variables, recipes and caution of a file's layout. `has`
+        tells whether the file has a variable."""
         for layout in filter(None, self.layouts.values()):
             if has(layout.marker):
                 cautions = self.cautions | ({"": layout.caution} if layout.caution else {})
@@ -167,7 +168,8 @@ class Mission(Model):
         return self
 
     def at_baseline(self, *baselines: str) -> "Mission":
-        """With the preset of these processing baselines, if they all have the same."""
+        """Return the mission with the first of its `baseline_presets` that fits all these
+        processing baselines laid over its preset, or unchanged if none does."""
         for pattern, changes in self.baseline_presets.items():
             if baselines and all(re.search(pattern, baseline) for baseline in baselines):
                 return self.model_copy(update={"preset": self.preset | changes})
@@ -179,7 +181,7 @@ class Mission(Model):
 
     @property
     def sea_level_tests(self) -> dict[str, Limits]:
-        """Those in force, in the order of their roles' names."""
+        """The tests of `sea_level_editing` that are not null, sorted by role."""
         tests = self.sea_level_editing
         return {role: limits for role in sorted(tests) if (limits := tests[role])}
 
@@ -194,7 +196,7 @@ class Mission(Model):
 
     @property
     def ground_speed(self) -> float:
-        """In km/s, leaving out the Earth's rotation."""
+        """The speed along the ground track in km/s, leaving out the Earth's rotation."""
         return math.pi * EARTH_RADIUS_KM / self.pass_seconds
 
     @property
@@ -207,5 +209,5 @@ class Mission(Model):
 
 
 def squeeze(name: object) -> str:
-    """`Jason-3`, `jason 3` and `JASON3` are one name."""
+    """Reduce a name to lower-case letters and digits, so that `Jason-3` and `JASON3` are equal."""
     return re.sub(r"[^a-z0-9]", "", str(name).lower())

@@ -26,7 +26,7 @@ Stored = tuple[NDArray[Any], dict[str, Any]]
 
 
 def _plain(value: Any) -> Any:
-    """An attribute as text or as a scalar, where it holds one thing."""
+    """Return an attribute as text or as a scalar if it holds one value, and else as it is."""
     if isinstance(value, h5py.Empty):
         return ""
     if isinstance(value, np.ndarray) and value.size == 1:
@@ -37,7 +37,10 @@ def _plain(value: Any) -> Any:
 
 
 def _hdf5_variable(group: Any, name: bytes) -> Stored:
-    """Through h5py's low-level calls: its objects cost more than reading a short variable."""
+    """Read a variable's stored values, and the attributes needed to decode them.
+
+    It uses h5py's low-level calls, since h5py's objects cost more than reading a short variable.
+    """
     dataset = h5py.h5d.open(group, name)
     stored = dataset.get_type()
     values = np.empty(dataset.shape, stored.dtype)
@@ -66,7 +69,7 @@ def _with_netcdf4(content: bytes) -> Any:
 
 
 class NetcdfFile:
-    """One interface to both NetCDF formats."""
+    """A file in memory, read in the same way whether it is classic NetCDF or NetCDF-4."""
 
     def __init__(self, content: bytes) -> None:
         self._content = content
@@ -100,7 +103,7 @@ class NetcdfFile:
         return None if found is None else _plain(self._attributes[found])
 
     def _place(self, name: str) -> tuple[Any, bytes]:
-        """The open HDF5 group that holds a name, or None, and the name there."""
+        """Return a variable's open HDF5 group (None if there is none), and its name in that."""
         home, _, own = name.strip("/").rpartition("/")
         if home not in self._groups:
             group = self._file.get(home or "/")

@@ -64,7 +64,7 @@ def parameter_attributes(parameters: FilterParameters) -> dict[str, Any]:
 
 
 def _add(group: Any, name: str, values: Any, dimensions: tuple[str, ...]) -> Any:
-    """Values are stored as they are, not packed, so none can wrap around."""
+    """Write a variable, creating it if needed. It is not packed, so no value can overflow."""
     if name not in group.variables:
         fill = np.nan if values.dtype.kind == "f" else False
         group.createVariable(name, values.dtype, dimensions, fill_value=fill, zlib=True)

@@ -1,4 +1,4 @@
-"""Where passes end, and what their numbers are. Times and latitudes decide, and not a header."""
+"""Cutting records into passes, and numbering those. Times and latitudes outweigh any header."""
 
 from itertools import pairwise
 from typing import NamedTuple
@@ -8,15 +8,16 @@ import numpy as np
 from ionofilter.products.missions import Mission
 from ionofilter.support.arrays import Floats, Ints
 
-HALF_ORBIT_S = 2800  # under any altimeter's: records this far apart may be a whole pass apart
+HALF_ORBIT_S = 2800  # less than any altimeter's half orbit, so a longer gap starts a new pass
 PASSES_IN_A_GRANULE = 3  # the most that one near-real-time file touches
 _STEADY = 30  # records; a shorter change of direction is a glitch, unless a file ends in it
 _TURNING = 0.01  # degrees a second; far from the poles, latitude changes five times as fast
-_DRIFT = 0.03  # how much the length of a pass differs in a mission's other orbits
+_DRIFT = 0.03  # the fraction by which a pass's duration differs in a mission's other orbits
 
 
 def _slopes(time: Floats, latitude: Floats, spacing: float) -> Floats:
-    """Degrees a second, from the records on both sides; zero where there are too few."""
+    """Return the rate of change of latitude at each record, in degrees a second, from its
+    neighbours on both sides. It is zero where there are too few."""
     slopes, known = np.zeros(len(time)), np.flatnonzero(np.isfinite(latitude))
     for run in np.split(known, np.flatnonzero(np.diff(time[known]) >= 10 * spacing) + 1):
         if len(run) > 1:
@@ -50,9 +51,10 @@ def _turns(time: Floats, latitude: Floats, spacing: float, tail: int) -> list[in
 
 
 def pass_starts(time: Floats, latitude: Floats, spacing: float, tail: int = _STEADY) -> Ints:
-    """For records in time order, where each pass starts, and lastly their number.
+    """Return the index at which each pass starts, followed by the number of records.
 
-    Up to `tail` records past a turning point, at either end, stay with their neighbours.
+    The records must be in time order. Up to `tail` records beyond a turning point, at either end,
+    stay in the neighbouring pass.
     """
     breaks = [0, *(np.flatnonzero(np.diff(time) > HALF_ORBIT_S) + 1), len(time)]
     starts = []
@@ -62,13 +64,13 @@ def pass_starts(time: Floats, latitude: Floats, spacing: float, tail: int = _STE
 
 
 class Crossing(NamedTuple):
-    """Tells one pass from all others, whichever part of it is at hand."""
+    """A pass's crossing of the equator, which identifies the pass from any part of it."""
 
     time: float  # at the equator, to a minute or so
     direction: int  # 1 northward, −1 southward, 0 unknown
 
     def fits(self, number: int) -> bool:
-        """Odd passes run north."""
+        """Whether the pass can have this number, given that odd passes run north."""
         return self.direction in (0, 1 if number % 2 else -1)
 
 
@@ -85,7 +87,7 @@ def equator_crossing(time: Floats, latitude: Floats, mission: Mission) -> Crossi
 
 
 class Claim(NamedTuple):
-    """A number that a name or a header gives to one of the crossings."""
+    """A pass number that a file's name or header gives to the crossing with this index."""
 
     crossing: int
     number: int
@@ -93,7 +95,7 @@ class Claim(NamedTuple):
 
 
 def number_passes(crossings: list[Crossing], claims: list[Claim], pass_seconds: float) -> list[int]:
-    """A number for each crossing: the same within a pass, and rising with time.
+    """Return the pass number of each crossing. Numbers are equal within a pass, and rise with time.
 
     The claim that most others agree with sets one pass's number. From there each pass takes its own
     claim if the time since its neighbour allows it, and otherwise the number that this time gives.

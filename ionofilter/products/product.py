@@ -40,7 +40,7 @@ class Product:
         return self.fields.get(role, np.full(len(self.fields["time"]), np.nan))
 
     def distinct(self) -> Ints:
-        """The records in time order, without repeats and without those that are masked."""
+        """Return the indices of the records in time order, without repeats or masked records."""
         time = np.where(self.masked, np.nan, self.get("time"))
         places = np.array([self.get("latitude"), self.get("longitude")])
         try:
@@ -50,7 +50,7 @@ class Product:
 
     @cached_property
     def pass_number(self) -> int | None:
-        """Of the first pass in the file: by its name, or else by its header."""
+        """The number of the file's first pass, from the file's name or else from its header."""
         named = name_facts(self.source, self.mission).get("pass")
         return int(named or 0) or self.header_pass or None
 
@@ -69,7 +69,7 @@ class Product:
 
     @property
     def about(self) -> dict[str, Any]:
-        """Attributes for what is made from this product."""
+        """The global attributes that name this product in a file or Dataset made from it."""
         about = {
             "mission_name": self.mission.label + " (simulated)" * ("truth" in self.fields),
             "cycle_number": self.cycle,

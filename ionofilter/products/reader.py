@@ -59,7 +59,7 @@ def _identify(file: NetcdfFile, source: Source, mission: Mission | None) -> Miss
 
 
 def _number(file: NetcdfFile, attribute: str, named: str | None) -> int | None:
-    """A cycle or pass number from the header. If that is zero, the file's name gives it."""
+    """Return a cycle or pass number from the header, or `named` if that is absent or zero."""
     numbers = []
     for value in (file.attribute(attribute), named):
         with suppress(TypeError, ValueError, OverflowError):
@@ -81,7 +81,8 @@ def read_header(source: Source, mission: Mission) -> tuple[int, str]:
 
 
 def _spellings(name: str) -> list[str]:
-    """What rewrites make of a name in groups: OPeNDAP joins it up, and xarray drops the groups."""
+    """Return the names that a variable such as `data_01/ku/x` may have in a file without groups.
+    OPeNDAP joins the parts of the path, and xarray drops the groups."""
     if "/" not in name:
         return [name]
     marks = "_", "__", ".", "%2f", "%2F"
@@ -106,8 +107,10 @@ def _find(file: NetcdfFile, mission: Mission) -> dict[str, str]:
 
 
 def _is_coarse(height: Stored) -> bool:
-    """32-bit floats hold an altitude to a decimetre, and 16-bit integers to a quarter of a metre.
-    That is as good as absent."""
+    """Whether a height is stored in too few bits to be used, and so counts as absent.
+
+    32-bit floats hold an altitude to a decimetre, and 16-bit integers to a quarter of a metre.
+    """
     return height[0].itemsize < (8 if height[0].dtype.kind == "f" else 4)
 
 
@@ -160,7 +163,7 @@ def _was_cut(file: NetcdfFile, time: Floats, spacing: float) -> bool:
 
 
 def _masked(fields: dict[str, Floats]) -> Bools:
-    """Records in which nothing is left but, at most, the coordinates and the surface flags."""
+    """Mark the records that a subsetter has blanked, leaving at most coordinates and flags."""
     flags = {"surface", "ice"} if fields.keys() & _EVERYWHERE else set()
     data = [values for role, values in fields.items() if role not in (*_COORDINATES, *flags)]
     if not fields.keys() & {"surface", *_EVERYWHERE}:
@@ -186,7 +189,8 @@ def _single_frequency(file: NetcdfFile, mission: Mission, time: Floats) -> tuple
 
 
 def _check_data(file: NetcdfFile, product: Product) -> None:
-    """Refuse a file of the wrong band, and note other doubts. All commands read through here."""
+    """Refuse a file that holds the wrong band, and add any other warning to the product's notes.
+    Every command reads its products through this check."""
     mission, names = product.mission, product.names
     merged = {
         role: partial(file.long_name, name)
@@ -227,7 +231,7 @@ def read_product(source: Source, mission: Mission | None = None) -> Product:
         mission = _identify(file, source, mission)
         facts = name_facts(source, mission)
         baseline = str(file.attribute("processing_baseline") or facts.get("baseline", ""))
-        # The header has the last word, since names get changed.
+        # The header's baseline is applied after the name's, since files get renamed.
         mission = (
             mission.in_layout(file.has).at_baseline(facts.get("baseline", "")).at_baseline(baseline)
         )

@@ -9,13 +9,15 @@ from ionofilter.products.editing import meets
 from ionofilter.products.missions import Mission
 from ionofilter.support.arrays import Floats
 
-#: Metres that a term passes nowhere on the open ocean, with room to spare.
+#: A size in metres that each term never exceeds on the open ocean, with room to spare.
 _LARGEST = {"pole_tide": 0.1, "internal_tide": 0.5, "non_eq_tide": 0.5, "load_tide": 0.5}
 _LARGEST |= {"solid_tide": 1, "wet": 1, "gpd_wet": 1, "ssb_ku": 1.5, "dry": 3, "mss": 150}
 _LARGEST |= {"dac": 3, "barometer": 2, "high_frequency": 3, "ocean_tide": 12, "got_tide": 12}
 _LARGEST |= {"hybrid_mss": 150, "fes22_tide": 12, "fes22_load": 0.5}
-_ROUGH_M = 0.005  # between neighbours; the misfit of a wrong recipe changes slowly
-_SHARE, _FEW = 0.1, 10  # of the records that must pass it; and the records needed to tell
+#: A misfit that steps by more between records means coarse heights; a wrong recipe's is smooth.
+_ROUGH_M = 0.005
+#: A term is impossible if this share of records exceeds `_LARGEST`; fewer than `_FEW` cannot tell.
+_SHARE, _FEW = 0.1, 10
 #: Terms of a few centimetres, without which sea level is still worth scoring.
 _MINOR = {"pole_tide", "internal_tide", "non_eq_tide", "load_tide", "high_frequency"}
 
@@ -35,7 +37,7 @@ def _name(mission: Mission, role: str) -> str:
 
 
 def _faults(fields: dict[str, Floats], mission: Mission) -> dict[str, str]:
-    """The terms that are `empty` or `impossible`, where the altimeter measures the ocean."""
+    """Return `empty` or `impossible` for each sea level term that is so over the measured ocean."""
     at_sea = meets(fields, mission.ocean) & np.isfinite(fields.get("raw", fields["time"]))
     faults = {}
     for role in (
@@ -52,7 +54,8 @@ def _faults(fields: dict[str, Floats], mission: Mission) -> dict[str, str]:
 def _by_recipe(
     fields: dict[str, Floats], terms: list[str], target: Floats | None
 ) -> tuple[float, SeaLevel]:
-    """With its mean difference from the product's own sea level."""
+    """Subtract `terms` from the altitude. Return the mean absolute difference from `target`, the
+    product's own sea level, in metres (infinite if unknown), and the result."""
     values = snap(fields["altitude"] - sum(fields[role] for role in terms))
     error = np.abs(values - target) if target is not None else np.empty(0)
     error = error[np.isfinite(error)]
@@ -67,7 +70,8 @@ def _despite(
     target: Floats | None,
     mission: Mission,
 ) -> SeaLevel:
-    """The best that can be made when terms of the recipe are faulty."""
+    """Return the sea level of a recipe with faulty terms. Minor ones are left out. Otherwise it
+    comes from `ssha` if the terms are only empty, and is all NaN if that cannot be done."""
     said = " and ".join(
         f"the term {_name(mission, role)} is "
         + (fault if fault == "empty" else f"impossible (over {_LARGEST[role]:g} m)")

@@ -15,8 +15,11 @@ from ionofilter.support.arrays import Bools, Floats, Ints
 
 
 def _places(time: Floats, raw: Floats, others: dict[str, Floats | None]) -> Floats | None:
-    """Without positions, a lone time that an orderly series repeats with another value is a leap
-    second. It gets made-up positions that say so."""
+    """Return the latitudes and longitudes by which a record is told from a repeat, or None.
+
+    Without positions, sorted times that repeat just once, with another raw value, are taken to hold
+    a leap second. Made-up positions then keep both records.
+    """
     latitude, longitude = others.get("latitude"), others.get("longitude")
     if latitude is not None and longitude is not None:
         return np.array([latitude, longitude])
@@ -28,7 +31,7 @@ def _places(time: Floats, raw: Floats, others: dict[str, Floats | None]) -> Floa
 
 
 class Series:
-    """The tracks made of some records, and the way back to those records."""
+    """Records sorted into `Tracks` for the filter, with the indices that restore their order."""
 
     def __init__(
         self,
@@ -39,9 +42,10 @@ class Series:
         masked: Bools | None = None,
         **others: Floats | None,
     ) -> None:
-        """`raw` is already edited. `others` are the optional arrays of `make_tracks`.
+        """Sort the records, drop repeats and cut passes. `raw` must be edited already.
 
-        `masked` records are taken as absent, as if the file had been cut.
+        `others` are the optional arrays of `make_tracks`. `masked` records are taken as absent, as
+        if the file had been cut.
         """
         self._timed = np.isfinite(time)
         time = time if masked is None else np.where(masked, np.nan, time)
@@ -59,7 +63,7 @@ class Series:
 
     @classmethod
     def of(cls, product: Product) -> "Series":
-        """The product must have passed `require_filterable`."""
+        """Make the series of a product, which must have passed `require_filterable`."""
         raw, mission = np.where(product.usable, product.get("raw"), np.nan), product.mission
         others = {role: product.get(role) for role in ("latitude", "longitude", *OPTIONAL)}
         others["noise"] = product.noise
@@ -74,7 +78,7 @@ class Series:
         )
 
     def filter(self, parameters: FilterParameters) -> FilterResult:
-        """One value for each input record. A repeat gets the value of its twin."""
+        """Filter, and return a value for each input record. Repeats of a record share its value."""
         result = run_filter(self.tracks, parameters)
 
         def restore(values: Any, untimed: Any) -> Any:
@@ -92,7 +96,7 @@ class Series:
 
 
 def against_agency(product: Product) -> str:
-    """A warning if the mission's preset does not reproduce the product, or no text."""
+    """Return a warning if the preset does not reproduce the agency's correction, or else ""."""
     if "agency" not in product.fields or product.absent:
         return ""
     result = Series.of(product).filter(product.mission.parameters)

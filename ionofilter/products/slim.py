@@ -17,7 +17,10 @@ _MARK = "ionofilter_slim_source"
 
 
 def _copy(source: Any, target: Any, axis: tuple[str, str]) -> None:
-    """`axis` is the group and name of the 1-Hz dimension. Groups with nothing on it are dropped."""
+    """Copy a group and its subgroups, keeping only scalars and the variables along `axis`.
+
+    `axis` is the group and name of the 1-Hz dimension. Groups with nothing to keep are dropped.
+    """
 
     def kept(group: Any) -> list[Any]:
         variables = group.variables.values()
@@ -61,7 +64,7 @@ def write_slim(path: Path, product: Product, origin: str) -> None:
 
 
 def is_slim(path: str) -> bool:
-    """And whole: HDF5 does not open a truncated file."""
+    """Whether `write_slim` wrote this file and it is whole: HDF5 does not open a truncated one."""
     with suppress(OSError), h5py.File(path, "r", locking=False) as file:
         return _MARK in file.attrs
     return False

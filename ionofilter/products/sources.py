@@ -40,7 +40,8 @@ def _set_aside(name: str) -> bool:
 
 
 def is_product(name: str, open_it: Callable[[], IO[bytes]]) -> bool:
-    """By its ending. Without one, by the times in an agency's name, or else by its first bytes."""
+    """Whether a file is, or may hold, a product, judging by its ending. A file without a telling
+    ending must have a date and time in its name, as agencies' files do, or start as NetCDF does."""
     if has_product_name(name):
         return True
     if not name or _set_aside(name) or not _BARE.search(name):
@@ -67,26 +68,26 @@ def unreadable(source: object, error: object) -> InputError:
 class Source(NamedTuple):
     path: str
     member: str = ""  # the names that lead to it through the containers, joined by `/`
-    places: tuple[int, ...] = ()  # its place in each of those, since names can repeat
+    places: tuple[int, ...] = ()  # its index in each container, since names can repeat
 
     def __str__(self) -> str:
         return f"{self.path}/{self.member}" if self.member else self.path
 
     def read(self) -> bytes:
-        """The NetCDF file itself, unpacked. Reading it whole takes no lock and no write access."""
+        """Return the NetCDF file's bytes, unpacked. This needs no lock and no write access."""
         with keeping_containers_open() as opened:
             try:
                 with opened.stream(self) as stream:
                     if not is_container(stream, opened.allowance):
                         return read_whole(stream, opened.allowance)
-                inside = list(_inside(self, opened))  # says what is wrong with it
+                inside = list(_inside(self, opened))  # raises if the container is damaged
             except (*DAMAGE, PastLimit) as error:
                 raise unreadable(self, error) from None
         raise InputError(f"{self}: the container holds {len(inside)} NetCDF files. Leave it out.")
 
 
 class _Opened:
-    """The containers on the way to the last member read."""
+    """The nested containers that hold the last member read, kept open for the next one."""
 
     def __init__(self) -> None:
         self._levels: list[tuple[tuple[str, tuple[int, ...]], ExitStack, list[Member]]] = []
@@ -125,7 +126,7 @@ _OPENED: ContextVar[_Opened | None] = ContextVar("opened", default=None)
 
 @contextmanager
 def keeping_containers_open() -> Iterator[_Opened]:
-    """Inside this, a compressed tar is not unpacked from its start again for each member."""
+    """Keep containers open in this block, so a compressed tar is not unpacked anew per member."""
     if opened := _OPENED.get():
         yield opened
         return
@@ -150,11 +151,12 @@ def _inside(container: Source, opened: _Opened) -> Iterator[Source]:
         try:
             yield from list(_inside(source, opened))
         except DAMAGE:
-            yield source  # it fails alone, when it is read
+            yield source  # a damaged inner container fails when read, and spares the others
 
 
 def members(source: Source) -> list[Source]:
-    """The products in a container, at any depth and in its order; a product stands for itself."""
+    """Return the products in a container, at any depth and in its order, or `source` alone if it is
+    no container."""
     if source.places:
         return [source]
     with keeping_containers_open() as opened:

@@ -1,4 +1,4 @@
-"""What the two archives with accounts share."""
+"""Importing a client library and logging in, for the two archives that need an account."""
 
 import logging
 import threading
@@ -14,7 +14,7 @@ T = TypeVar("T")
 
 
 def client(name: str) -> Any:
-    """Its log is switched off, since it writes tokens there."""
+    """Import an archive's client library, and switch off its log, where it would write tokens."""
     try:
         library = import_module(name)
     except ImportError:
@@ -47,7 +47,11 @@ class Login:
             return self._current
 
     def use(self, ask: Callable[[Any], T], may_be_closed: bool = False) -> T:
-        """A refusal of a fresh token is the login's fault, unless what is asked `may_be_closed`."""
+        """Call `ask` with the login, and on HTTP 401 log in afresh and call it once more.
+
+        A second 401 is reported as bad credentials, unless `may_be_closed` says that the account
+        may merely lack access to what is asked for.
+        """
         first = self._get()
         try:
             return ask(first)

@@ -20,7 +20,7 @@ _USUAL_SIZE = 4_000_000  # the search tells only the size of the whole product
 
 
 def _searching(collection: Any, query: dict[str, Any]) -> Iterator[Any]:
-    """It asks nothing before its first product is wanted."""
+    """Yield the products of a search, which is not sent until the first one is wanted."""
     yield from collection.search(**query)
 
 
@@ -49,7 +49,7 @@ class Eumetsat:
             raise InputError(f"{path}: it holds no API key. {_WHERE}") from None
         token = self._library.AccessToken((key, secret))
         with web.as_failures(*self._errors):
-            web.in_time(partial(str, token))  # this fetches it
+            web.in_time(partial(str, token))  # `str` makes the library fetch the token
         return self._library.DataStore(token)
 
     def _search(self, name: str, cycle: int, store: Any) -> list[Offer]:
@@ -89,7 +89,10 @@ class Eumetsat:
         return Expected()
 
     def offers(self, cycle: int) -> list[Offer]:
-        """A reprocessing is withdrawn when the next one is out, and some need a licence."""
+        """List a cycle's files in all collections, and add those that refuse to `closed`.
+
+        A reprocessed collection is withdrawn when the next one is out, and some need a licence.
+        """
         offers = []
         for name in (name for name in self._collections if name not in self.closed):
             try:
@@ -106,7 +109,7 @@ class Eumetsat:
         return offers
 
     def read(self, url: str) -> bytes:
-        """Not through the library's own transfer, which would wait for ever on a silent server."""
+        """Fetch a file with the library's token. Its own transfer would hang on a silent server."""
 
         def ask(store: Any) -> bytes:
             with web.as_failures(*self._errors):

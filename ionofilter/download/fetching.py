@@ -22,7 +22,7 @@ from ionofilter.products.sources import Source
 from ionofilter.support.files import atomic
 
 _ALGORITHMS = {32: "md5", 40: "sha1", 64: "sha256", 128: "sha512"}
-_NETCDF = threading.Lock()  # that library is not safe in threads
+_NETCDF = threading.Lock()  # the NetCDF library is not safe in threads
 
 
 def _check(content: bytes, expected: Expected) -> None:
@@ -64,7 +64,10 @@ def _store(order: Order, offer: Offer, expected: Expected, target: Path, slim: b
 
 @contextmanager
 def _tidied(order: Order) -> Iterator[None]:
-    """Remove the scratch files of a killed run. A run that still lives holds the folder's lock."""
+    """Remove the scratch files of a killed download, and hold a shared lock on the folder.
+
+    Nothing is removed while another download holds that lock.
+    """
     order.folder.mkdir(parents=True, exist_ok=True)
     handle = os.open(order.folder, os.O_RDONLY)
     try:
@@ -81,7 +84,7 @@ def _tidied(order: Order) -> Iterator[None]:
 
 
 def fetch(order: Order, slim: bool, connections: int) -> Iterator[tuple[Offer, str]]:
-    """Each file as it ends, with why it failed, if it did."""
+    """Fetch an order's files. Yield each offer as it ends, with why it failed, or else ""."""
     hopeless: list[str] = []
 
     def one(offer: Offer, target: Path) -> tuple[Offer, str]:
@@ -92,7 +95,7 @@ def fetch(order: Order, slim: bool, connections: int) -> Iterator[tuple[Offer, s
             order.patience(partial(_store, order, offer, expected, target, slim))
         except Failure as failure:
             return offer, str(failure)
-        except InputError as error:  # the login
+        except InputError as error:  # the login failed, so every other file would too
             hopeless.append(str(error).rstrip("."))
             return offer, hopeless[0]
         except OSError as error:

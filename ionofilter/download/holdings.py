@@ -34,14 +34,14 @@ def satellite(mission: str) -> str:
 
 
 def spans(numbers: Iterable[int]) -> str:
-    """As in `17-20,25`."""
+    """Write numbers as ranges, as in `17-20,25`."""
     runs = groupby(enumerate(sorted(set(numbers))), lambda pair: pair[1] - pair[0])
     ends = ((run[0][1], run[-1][1]) for run in (list(pairs) for _, pairs in runs))
     return ",".join(str(a) if a == b else f"{a}-{b}" for a, b in ends)
 
 
 def plain_folder(patterns: Iterable[str]) -> str | None:
-    """The first of a study's `products` in which it would find what is downloaded."""
+    """Return the first of a study's `products` that is, or can become, a folder to download to."""
     for path in patterns:
         is_pattern = glob.escape(path) != path or has_product_name(os.path.basename(path))
         if os.path.isdir(path) or not (is_pattern or os.path.lexists(path)):

@@ -15,7 +15,7 @@ from ionofilter.errors import InputError
 
 ADDRESS = "https://www.ncei.noaa.gov/data/oceans/"
 
-_FAMILIES = ("gdr_g", "gdr_f", "gdr", "gdr_d")  # tried where no index lists them
+_FAMILIES = ("gdr_g", "gdr_f", "gdr", "gdr_d")  # baselines' folders, tried if no index lists any
 _USUAL_SIZE = 6_400_000
 _LINK = re.compile(
     r"""<a\s[^>]*?href\s*=\s*["']?([^"'\s>]+).*?</a>(.*?)(?=<a\s|</tr|</pre|\Z)""", re.I | re.S
@@ -26,8 +26,8 @@ _LOGIN = re.compile(r"<form|log ?-?in|sign ?-?in|password", re.I)
 
 
 def _links(page: str) -> dict[str, str]:
-    """The last part of each link, with the text that follows it. The rest of a link is ignored,
-    so a listing leads nowhere but into its own folder."""
+    """Map the last part of each link on a page to the text that follows the link. The rest of a
+    link is ignored, so that a listing cannot lead out of its own folder."""
     links = {}
     for target, after in _LINK.findall(page):
         path = unescape(target).partition("?")[0].partition("#")[0]
@@ -38,7 +38,7 @@ def _links(page: str) -> dict[str, str]:
 
 class Ncei:
     def __init__(self, mission: str, address: str | None, patience: web.Patience) -> None:
-        """A mirror's address may be that of the whole site, or of any folder above the cycles."""
+        """`address` names a mirror of NCEI: its whole site, or any folder above the cycles."""
         base = (address or ADDRESS).rstrip("/") + "/"
         host = None
         with suppress(ValueError):
@@ -59,7 +59,8 @@ class Ncei:
             return web.read(session, url)
 
     def _listing(self, folder: str) -> dict[str, str]:
-        """A cycle takes several listings, and each has its own tries."""
+        """Return a folder's links, with retries. A cycle takes several listings, each retried here,
+        so a failure is marked as final lest the caller retry them all."""
         try:
             return self._patience(partial(self._try_listing, folder))
         except Failure as failure:
@@ -67,8 +68,8 @@ class Ncei:
             raise
 
     def _try_listing(self, folder: str) -> dict[str, str]:
-        """Empty if there is no such folder. Anything else that is no listing is a failure, lest
-        an older baseline be taken for the latest."""
+        """Ask once for a folder's links, which are empty if there is no such folder. A login page
+        or a cut listing is a failure, lest an older processing baseline be taken for the latest."""
         try:
             page = self.read(folder).decode(errors="replace")
         except Failure as failure:

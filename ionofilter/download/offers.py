@@ -31,7 +31,7 @@ class Offer:
 
 
 class Archive(Protocol):
-    """Both methods raise `Failure`, which says whether to try again."""
+    """A source of products. Both methods may raise `Failure`, which says whether to try again."""
 
     label: str
 
@@ -41,14 +41,14 @@ class Archive(Protocol):
 
 
 def is_plain_name(name: str) -> bool:
-    """Whether a server's name for a product may name a file here."""
+    """Whether a name from a server is a product's, and is safe to use as a local file name."""
     return bool(re.fullmatch(r"[A-Za-z0-9][\w.-]{0,200}", name, re.ASCII)) and has_product_name(
         name
     )
 
 
 class Granule:
-    """What a name tells of a file's place in its cycle, and of its worth."""
+    """What a file's name tells: its cycle, pass and time span, and its rank among copies."""
 
     def __init__(self, source: Source, mission: Mission) -> None:
         facts, name = name_facts(source, mission), "/".join(str(source).split("/")[-2:])
@@ -76,7 +76,7 @@ class Granule:
 
 
 class Granules:
-    """Those of one cycle, to be found again by pass."""
+    """The granules of one cycle, indexed so that `like` quickly finds those of the same pass."""
 
     def __init__(self, granules: Iterable[Granule] = ()) -> None:
         self._near: dict[object, list[Granule]] = defaultdict(list)
@@ -99,7 +99,7 @@ class Granules:
 
 
 def best_offers(offers: list[Offer], mission: Mission, cycle: int) -> list[tuple[Offer, Granule]]:
-    """One for each pass: the one that a study would prefer."""
+    """Return one offer for each pass of the cycle: the one that a study would prefer."""
     named = [(o, Granule(Source(o.name), mission)) for o in offers if is_plain_name(o.name)]
     taken, best = Granules(), []
     for offer, granule in sorted(named, key=lambda pair: pair[1].rank, reverse=True):

@@ -23,7 +23,7 @@ from ionofilter.products.sources import Source
 
 
 def held_products(patterns: list[str], mission: Mission) -> dict[int, dict[Granule, Source]]:
-    """By cycle, as their names tell."""
+    """Find the products that are on disk already, grouped by the cycle in their names."""
     held: dict[int, dict[Granule, Source]] = defaultdict(dict)
     for pattern in patterns:
         with suppress(NoProducts):
@@ -48,7 +48,7 @@ def _archive(name: str, address: str | None, patience: Patience) -> Archive:
 
 @dataclass
 class Order:
-    """What is wanted of one satellite, and, after `survey`, what that takes."""
+    """The cycles wanted of one satellite and, after `survey`, the files to fetch for them."""
 
     name: str
     cycles: set[int]
@@ -58,7 +58,7 @@ class Order:
     patience: Patience = field(default_factory=Patience)
     wanted: list[tuple[Offer, Path]] = field(default_factory=list)
     baselines: dict[str, set[int]] = field(default_factory=lambda: defaultdict(set))
-    counts: Counter[str] = field(default_factory=Counter)  # `held`, and `damaged` among those
+    counts: Counter[str] = field(default_factory=Counter)  # files `held` intact, or `damaged`
     missing: dict[str, set[int]] = field(default_factory=lambda: defaultdict(set))  # by cause
     archive: Archive = field(init=False)
 
@@ -67,13 +67,16 @@ class Order:
         return builtin_missions()[self.name]
 
     def _stands_for(self, own: Granule, offered: Granule) -> bool:
+        """Whether a file on disk ranks high enough that the offered one need not be fetched."""
         variants = self.mission.preference.get("variant", [])
         reduced = own.rank[3] == 1 - len(variants) < offered.rank[3]
         depth = 3 if self.upgrade else 2
         return own.rank[:depth] >= offered.rank[:depth] and not reduced
 
     def _is_intact(self, source: Source, offer: Offer) -> bool:
-        """A file from elsewhere may be cut. One with the archive's size is not opened."""
+        """Whether a file on disk is whole, since one that came from elsewhere may be truncated. It
+        is read only if it is not slim, not in a container, and 1 % or more off the archive's
+        size."""
         with suppress(OSError, InputError):
             if source.places or os.path.getsize(source.path) == offer.size or is_slim(source.path):
                 return True

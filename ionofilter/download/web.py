@@ -1,4 +1,4 @@
-"""Asking a server, and asking again.
+"""HTTP requests to the archives, with time limits and retries.
 
 No message repeats what a server or a library said: that can hold a token or a signed address.
 """
@@ -27,7 +27,8 @@ _LARGEST = 1 << 30  # bytes
 
 
 class Failure(Exception):
-    """Why an attempt failed. `wait` is what the server asked for, in seconds."""
+    """A failed request. `again` says whether to retry, and `wait` is the server's `Retry-After`, in
+    seconds."""
 
     def __init__(self, why: str, *, again: bool = True, status: int = 0, wait: float = 0) -> None:
         super().__init__(why)
@@ -83,7 +84,8 @@ def as_failures(*also: type[Exception]) -> Iterator[None]:
 
 
 def in_time(ask: Callable[[], T]) -> T:
-    """Give up on a client library that would wait for ever on a silent server."""
+    """Return `ask()`, or raise `Unreachable` if it takes longer than both timeouts together. A
+    client library would wait for ever on a silent server."""
     answer: Future[T] = Future()
 
     def work() -> None:
@@ -105,7 +107,7 @@ def new_session() -> requests.Session:
 
 
 def read(session: requests.Session, url: str, **options: Any) -> bytes:
-    """A whole reply. One that is shorter than it says is a failure."""
+    """Return the whole body at a URL. One that is shorter than its header says is a `Failure`."""
     plain = {"Accept-Encoding": "identity"}
     with (
         as_failures(),
@@ -121,7 +123,8 @@ def read(session: requests.Session, url: str, **options: Any) -> bytes:
 
 
 class Patience:
-    """Retries for all the threads that talk to one archive. A `Retry-After` holds them all."""
+    """Calls a request and retries it, with growing waits. All the threads that talk to one archive
+    share it, so that a `Retry-After` pauses them all."""
 
     def __init__(self) -> None:
         self._not_before, self._unanswered, self._lock = 0.0, 0, threading.Lock()

@@ -1,1 +1,1 @@
-"""Plumbing that knows no altimetry."""
+"""General utilities that know nothing of altimetry."""

@@ -16,7 +16,7 @@ own_process = False
 
 @cache
 def cache_folder() -> Path | None:
-    """The first writable place, or None: everything then works, only slower to start."""
+    """Return the first writable cache folder, or None. Without one, only the start is slower."""
     user = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     for place in (
         os.environ.get("NUMBA_CACHE_DIR"),

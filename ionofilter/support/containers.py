@@ -27,7 +27,7 @@ MOST_LEVELS = 4  # containers inside each other; archives deliver up to two
 LARGEST_MEMBER = 2 * 2**30  # bytes of a file that is read whole
 #: A file may unpack to this many times its size, or to the floor. Products shrink at most tenfold.
 MOST_GROWTH, GROWTH_FLOOR = 100, 256 * 2**20
-_ENTRY = 1024  # what any member counts for, so that a crowd of empty ones is refused too
+_ENTRY = 1024  # bytes added to each member's size, so that very many empty ones are refused too
 
 _DECOMPRESSORS: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -43,7 +43,7 @@ DAMAGE = (
 
 
 class PastLimit(Exception):
-    """The message says which limit."""
+    """A file is past a limit on its size or nesting. The message says which."""
 
 
 class Allowance:
@@ -67,7 +67,7 @@ def _check_member(size: int) -> None:
 
 
 class _Bounded:
-    """Refuses a read or a seek past the limits before unpacking anything for it."""
+    """A decompressing stream that refuses a read or seek past the limits, before it unpacks."""
 
     def __init__(self, stream: Any, allowance: Allowance) -> None:
         self._stream, self._allowance = stream, Allowance(0)
@@ -139,7 +139,10 @@ def _zip_members(stream: Any, files: ExitStack) -> Iterator[Member]:
 
 
 def _tar_members(stream: Any, files: ExitStack) -> Iterator[Member]:
-    """tarfile stops without a word at a cut, a damaged header, or the first of two tars."""
+    """Yield the members of a tar, or of several joined end to end, and raise if it is damaged.
+
+    `tarfile` alone stops silently at a cut, a damaged header, or the end of the first tar.
+    """
     while True:
         archive = files.enter_context(tarfile.TarFile(fileobj=stream))
         for info in archive:

@@ -20,7 +20,7 @@ PACKAGE = Path(__file__).parents[1]
 def atomic(path: Path, ours: Callable[[str], bool] = lambda name: True) -> Iterator[Path]:
     """Yield a scratch path, for a file or a folder, that becomes `path` if the block succeeds.
 
-    Of a folder that is there already, what `ours` does not claim by its name is carried over.
+    When a folder is replaced, its entries are kept unless `ours` is true of their names.
     """
     path.parent.mkdir(parents=True, exist_ok=True)
     scratch = path.with_name(f".{uuid.uuid4().hex[:12]}.part")

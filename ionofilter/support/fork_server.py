@@ -17,7 +17,8 @@ _KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_
 
 
 def start(command: list[str]) -> None:
-    """Start a server that calls `serve`, for this process's later children and until it ends."""
+    """Start the server by `command`, which must call `serve`. It serves the commands that this
+    process starts from now on, and ends with this process."""
     import atexit
     import shutil
     import subprocess
@@ -42,7 +43,7 @@ def start(command: list[str]) -> None:
 
 
 def delegate(arguments: list[str]) -> int | None:
-    """The exit status of the work, or None if no server took it."""
+    """Have the server run a command. Return its exit status, or None if no server took it."""
     with socket.socket(socket.AF_UNIX) as link:
         try:
             link.connect(os.environ[_VARIABLE])
@@ -79,7 +80,7 @@ def serve(load: Callable[..., None], work: Callable[..., int]) -> None:
     import signal
     from functools import partial
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # an interrupt reaches the forks by their commands
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # a fork ends when its command is interrupted
     listener = socket.socket(fileno=int(sys.argv[-1]))
     while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
         link, streams = listener.accept()[0], list[int]()

@@ -25,11 +25,11 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 
 @cache
 def _kernel_folder(module: str) -> str | None:
-    """One folder for each processor and source.
+    """Return the cache folder for a module's kernels, named by the processor and the source code.
 
     Numba does not notice a change to a kernel's callee in another file, and nodes with different
-    processors race for the entry numbers of a shared index. With one signature for each kernel,
-    all who race here write the same thing.
+    processors race for the entry numbers of a shared index. Each kernel has one signature, so
+    processes that race within this folder write the same thing.
     """
     folder = cache_folder()
     if folder is None:
@@ -41,7 +41,8 @@ def _kernel_folder(module: str) -> str | None:
 
 
 def _compiled(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
-    """From the cache, if that works. A damaged cache is removed, for the next process to fill."""
+    """Compile a kernel, or load it from the cache. A damaged cache is removed, for the next process
+    to fill."""
     if folder := _kernel_folder(function.__module__):
         previous, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, folder
         try:
@@ -79,4 +80,4 @@ def helper(function: Function) -> Function:
 
 @kernel
 def warm_up() -> None:
-    """The first kernel that a process calls loads Numba itself, which takes half a second."""
+    """Load Numba now. The first kernel that a process calls does so, which takes half a second."""

@@ -25,12 +25,14 @@ PAIR = declare(total=NUMBER, squares=NUMBER)
 
 
 def group(*series: str) -> Layout:
-    """Some series at the same records: their count `n`, and each one's total and squares."""
+    """Return the layout for series at the same records: their count `n`, and each one's total and
+    sum of squares."""
     return declare(n=NUMBER, **dict.fromkeys(series, PAIR))
 
 
 def flat(sums: Sums) -> Floats:
-    """Plain numbers, along one more axis. It is a view of contiguous sums, and a copy of others."""
+    """Return named sums as plain numbers along a new last axis, as a view if they are
+    contiguous."""
     return np.asarray(sums, order="C")[..., None].view(NUMBER)
 
 
@@ -49,7 +51,8 @@ def plus(first: Sums, second: Sums) -> Sums:
 
 
 def tally(label: Ints, size: int, **series: Floats) -> Sums:
-    """The `group` of the series for each label, over the records where all of them are known."""
+    """Sum the series by `label`, into `size` sums with the layout of `group`. Only the records
+    where every series is known count."""
     known = np.logical_and.reduce([np.isfinite(values) for values in series.values()])
     label, sums = label[known], np.zeros(size, group(*series))
     sums["n"] = np.bincount(label, minlength=size)

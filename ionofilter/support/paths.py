@@ -7,9 +7,9 @@ _VARIABLE = re.compile(r"\$(?:\{(\w+)\}|([A-Za-z_]\w*))")
 
 
 def expanded(path: str, root: str = "") -> str:
-    """With `~` and environment variables replaced, as a shell would.
+    """Return a path with `~` and environment variables replaced, as a shell would.
 
-    One that is not set raises a ValueError, unless a file under `root` really has such a name.
+    An unset variable or unknown user raises a ValueError, unless a file under `root` has that name.
     """
 
     def must_exist(end: int, cause: str) -> None:

@@ -1,4 +1,4 @@
-"""Numbers that a person would choose."""
+"""Rounding to numbers that a person would choose, such as 120 or 7.5."""
 
 import math
 from typing import Any

@@ -1,4 +1,4 @@
-"""Names for the package's code, so that nothing computed by other code is reused."""
+"""Digests of the package's code, so that a result is not reused after its code has changed."""
 
 import ast
 import hashlib
@@ -42,8 +42,8 @@ def _needs(module: str) -> tuple[list[Path], list[str]]:
 
 
 def source_files(*modules: str, but: tuple[str, ...] = ()) -> set[Path]:
-    """The files of the modules, and of all that they import from the package, `but` not through
-    modules whose names start so."""
+    """Return the files of the modules, and of all that they import from the package. Imports of
+    modules whose names start with one of `but` are not followed."""
     files: set[Path] = set()
     seen, waiting = set(modules), list(modules)
     while waiting:
@@ -78,12 +78,12 @@ def _digest(contents: Iterable[bytes]) -> str:
 
 
 def source_digest(*modules: str) -> str:
-    """Changes with every byte, and is quick."""
+    """Return a quick digest of every byte of the modules and of what they import."""
     return _digest(path.read_bytes() for path in sorted(source_files(*modules)))
 
 
 def code_digest(paths: Iterable[Path]) -> str:
-    """Changes only with what the files do."""
+    """Return a digest of the files that ignores their comments, docstrings and layout."""
     return _digest(_meaning(path.read_bytes(), path.suffix) for path in sorted(paths))
 
 

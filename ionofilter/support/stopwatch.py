@@ -1,4 +1,4 @@
-"""The CPU time that a job spends on science, for its log."""
+"""The CPU time that a job spends in chosen parts of its work, for its log."""
 
 import time
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ class Stopwatch:
         self.seconds += time.process_time() - self._began
 
     def over(self, items: Iterator[T]) -> Iterator[T]:
-        """Time the making of the items, and not their use."""
+        """Yield the items, counting the time taken to make each but not the time to use it."""
         while True:
             with self:
                 item = next(items, None)

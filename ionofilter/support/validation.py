@@ -39,7 +39,8 @@ FormatVersion = Annotated[int, AfterValidator(_known_format)]
 
 
 def _as_meant(key: str, value: Any, kind: Any) -> Any:
-    """A choice may be typed in any case. A comma in a number is never guessed at."""
+    """Prepare a text for validation: put a choice in lower case, and refuse a number with a comma,
+    whose meaning would be a guess."""
     if not isinstance(value, str):
         return value
     if get_origin(kind) is Literal:

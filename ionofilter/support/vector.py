@@ -1,8 +1,8 @@
-"""Eight doubles at a time, for use inside kernels.
+"""Vector (SIMD) operations on eight 64-bit floats at a time, for use inside kernels.
 
-The compiler's own vectoriser gives up on the median and the convolution, or not, with small
-changes of context. These few operations leave it no choice; LLVM splits them to fit whatever
-registers the processor has. Each lane rounds as scalar code would. No index is checked.
+Whether the compiler vectorises the median and the convolution by itself depends on small changes in
+the code around them. These operations force it to; LLVM splits them to fit the processor's
+registers. Each lane rounds as scalar code would. No index is checked.
 """
 
 import operator

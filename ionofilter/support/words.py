@@ -7,6 +7,6 @@ def counted(number: float, noun: str) -> str:
 
 
 def size_text(size: float) -> str:
-    """Bytes, in powers of a thousand."""
+    """Write a number of bytes as kB, MB or GB, in powers of a thousand."""
     power = 1 + (size >= 1e6) + (size >= 1e9)
     return f"{size / 1000**power:,.1f} {' kMG'[power]}B"

@@ -1,4 +1,4 @@
-"""Reading YAML the way its author meant it."""
+"""Reading and merging YAML, without YAML 1.1's surprising readings of numbers and keys."""
 
 import codecs
 from collections.abc import Mapping
@@ -15,8 +15,8 @@ MOST_VALUES = 200_000  # a few lines of nested aliases can stand for billions
 
 
 def as_typed(text: str) -> int | float | str:
-    """A number only if that is written back the same. `020`, `2023_12` and `2023.10` stay text,
-    which suits a folder's name, and which the models still read where they want a number."""
+    """Return a text as a number only if the number prints as the same text. `020` and `2023.10`
+    stay text, which suits a folder's name; the models still read them where they want a number."""
     for kind in (int, float):
         with suppress(ValueError):
             if str(kind(text)) == text:
@@ -25,7 +25,10 @@ def as_typed(text: str) -> int | float | str:
 
 
 class _Loader(yaml.SafeLoader):
-    """YAML 1.1 reads `020` as 16 and `17:58` as 1078, and lets a repeated key win silently."""
+    """A loader that keeps numbers, dates and keys as typed, and refuses a repeated key.
+
+    YAML 1.1 reads `020` as 16 and `17:58` as 1078, and lets the last of a repeated key win.
+    """
 
     def construct_number(self, node: yaml.ScalarNode) -> Any:
         return as_typed(node.value)
@@ -50,7 +53,7 @@ _Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda _, node: node.valu
 
 
 def _size(node: yaml.Node | None, known: dict[int, int]) -> int:
-    """Its values, with each alias counted as all that it stands for."""
+    """Count the values in a YAML node, with each alias counted as all that it stands for."""
     if not isinstance(node, yaml.CollectionNode):
         return 1
     if id(node) not in known:

@@ -17,7 +17,7 @@ from ionofilter.products.decode import EPOCH
 from ionofilter.products.series import Series
 from ionofilter.support.arrays import Floats
 
-#: What the median of each length never passes, if it is in metres.
+#: The largest median size that each input can have if it is in metres.
 _LARGEST_M = {"raw": 0.5, "gim": 0.5, "swh": 20, "swh_c": 20}
 
 
@@ -65,7 +65,10 @@ def _other_unit(name: str, values: Floats | None) -> str:
 
 
 def _ignored(parameters: FilterParameters) -> str:
-    """A value that some mission's preset has may have come with that, and not from the user."""
+    """Return a warning if the user changed parameters that the scheme does not read, or else "".
+
+    A value that some mission's preset has is passed over, since it may have come from there.
+    """
     unread = [
         name
         for name, field in FilterParameters.model_fields.items()

@@ -41,7 +41,8 @@ def _changes(given: object, where: str) -> dict[str, Any]:
 
 
 def _named(sets: object, reference: FilterParameters) -> dict[str, dict[str, Any]]:
-    """Sets in a list are named as a grid's are."""
+    """Return each set's changes by its name. Sets in a list are named by what they change in the
+    reference, as a grid's are, and repeats are dropped with a warning."""
     if isinstance(sets, Mapping):
         return {str(name): _changes(given, f"sets[{name!r}]") for name, given in sets.items()}
     if not isinstance(sets, Iterable) or isinstance(sets, str | FilterParameters):
@@ -72,7 +73,7 @@ def _entry(mission: Mission) -> tuple[str, dict[str, Any]]:
 
 
 def _comparison(plan: Plan, name: str) -> pd.DataFrame:
-    """The jobs of a study, one after another."""
+    """Run a study's jobs for one mission, one after another, and return its comparison table."""
     for number, cycle in plan.missions[name].cycles.items():
         ingest.run(plan, name, number)
         describe.run(plan, name, number)

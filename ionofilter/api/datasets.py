@@ -140,7 +140,8 @@ def open_product(
 
 
 def _mission_of(dataset: xr.Dataset) -> Mission | None:
-    """The description that it was opened with, unless the user has since named another mission."""
+    """Return the mission that a Dataset was opened with, or the built-in one that the user has
+    since named in its `mission` attribute, or None."""
     named = builtin_name(dataset.attrs.get("mission"))
     with suppress(KeyError, TypeError, ValueError):
         described = Mission.model_validate_json(dataset.attrs["mission_description"])
@@ -150,14 +151,17 @@ def _mission_of(dataset: xr.Dataset) -> Mission | None:
 
 
 def _seconds(time: xr.DataArray) -> Any:
-    """Times that were left as numbers are read by their units."""
+    """Return the times as they are or, if they are numbers with CF units, as seconds since 2000."""
     if time.dtype.kind in "fiu" and " " in str(time.attrs.get("units", "")).strip():
         return decode_time((time.values, time.attrs), "dataset: time")
     return time.values
 
 
 def _joined(dataset: xr.Dataset, mission: Mission) -> str:
-    """`xr.concat` keeps the attributes of its first part, so only the records can tell."""
+    """Return a warning if the Dataset joins several missions or presets, or else "".
+
+    `xr.concat` keeps the attributes of its first part, so only the records can tell.
+    """
     if (
         "preset_code" in dataset.variables
         and pd.Series(dataset["preset_code"].values.ravel()).nunique() > 1
@@ -176,7 +180,8 @@ def _joined(dataset: xr.Dataset, mission: Mission) -> str:
 
 
 def _doubts(dataset: xr.Dataset, parameters: FilterParameters) -> Iterator[str]:
-    """How the result may differ from that of the product."""
+    """Yield a warning for each way in which the Dataset has lost records or variables that the
+    filter would read in the product."""
     if "usable" not in dataset.variables:
         yield (
             "it has no `usable`, so iono_raw is filtered without its editing. Keep that variable "

@@ -19,7 +19,8 @@ _OF_A_STUDY = ("extends", "reference", "products", "simulate", "cycles", "format
 
 
 def _from_entry(name: str, entry: Any, where: str) -> Mission:
-    """An entry's `reference` stands in for the preset, as it does in a study."""
+    """Return the mission of a config's entry, with its `reference` laid over the preset, as in a
+    study."""
     if not isinstance(entry, Mapping):
         raise InputError(f"{where}: it describes no mission. Write `key: value` lines under it.")
     changes = {key: value for key, value in entry.items() if key not in _OF_A_STUDY}

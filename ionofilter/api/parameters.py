@@ -36,7 +36,7 @@ class ParameterFile(NamedTuple):
     mission: str | None = None  # the built-in one that it was recommended for, if that is known
 
     def misfit(self, mission: Mission) -> str:
-        """A warning if it is used for another mission, or no text."""
+        """Return a warning if the file was recommended for another mission, or else ""."""
         if self.mission in (None, builtin_name(mission.label) or self.mission):
             return ""
         return (

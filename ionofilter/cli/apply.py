@@ -48,7 +48,7 @@ def _apply(filtering: Filtering, copy: bool, source: Source, target: Path) -> _O
 
 
 def _targets(sources: list[Source], folder: Path, copy: bool) -> list[Path]:
-    """One for each input. Inputs with the same name are told apart by a digest of their path."""
+    """Return each input's output path. Inputs with the same name get a digest of their path too."""
     taken = Counter(stem(source).lower() for source in sources)
     paths = Counter(map(str, sources))
     inputs = {os.path.realpath(source.path) for source in sources}
@@ -75,7 +75,8 @@ def _start_process() -> None:
 def _outcomes(
     work: "partial[_Outcome]", sources: list[Source], targets: list[Path], jobs: int
 ) -> Iterator[_Outcome]:
-    """In processes, because the NetCDF library is not safe in threads."""
+    """Run `work` on each product, and yield the outcomes in order. Several `jobs` run as processes,
+    because the NetCDF library is not safe in threads."""
     if jobs == 1:
         with keeping_containers_open():
             yield from map(work, sources, targets)

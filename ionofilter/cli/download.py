@@ -20,7 +20,7 @@ from ionofilter.study.config.models import read_cycles
 from ionofilter.support.words import counted, size_text
 
 _MOST_LINES = 20
-_SLIM_SHARE = 0.3  # of a standard file, with room to spare
+_SLIM_SHARE = 0.3  # a slim file's size as a share of the standard file's, with room to spare
 
 
 def _numbers(text: str, flag: str) -> set[int]:

@@ -16,7 +16,7 @@ from ionofilter.errors import InputError
 
 @dataclass
 class Flags:
-    """Each flag is known by its name in Snakemake's parser, such as `configfile` or `dryrun`."""
+    """A parsed command line. Flags go by their names in Snakemake's parser, such as `dryrun`."""
 
     targets: list[str] = field(default_factory=list)
     lists: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
@@ -47,7 +47,7 @@ class _Parser(ArgumentParser):
 
 
 def read_flags(words: list[str]) -> Flags:
-    """With Snakemake's own names, abbreviations and counts of values."""
+    """Parse a command line with Snakemake's own flag names, abbreviations and counts of values."""
     flags, parser = Flags(), _Parser(add_help=False)
 
     class Add(Action):

@@ -55,7 +55,7 @@ def _facts(product: Product) -> dict[str, str]:
 
 @keeping_containers_open()
 def run(arguments: Namespace) -> int:
-    """Exits with 1 if any file cannot be filtered as it is."""
+    """Print what each file is and holds. Return 1 if any cannot be filtered as it is."""
     mission = named_mission(arguments)
     sources, errors = gather_products(arguments.files)
     for error in errors:

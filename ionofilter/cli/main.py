@@ -172,8 +172,8 @@ def main(argv: list[str] | None = None) -> int:
 
 
 def command() -> NoReturn:
-    """`main` as a process of its own. Collecting garbage through the imports, and taking the
-    interpreter apart at its end, would take a third of the time that one pass takes."""
+    """Run `main` and exit at once, with little garbage collection and no interpreter teardown.
+    Those two would take a third of the time needed to filter one pass."""
     gc.set_threshold(500_000)
     status = main()
     atexit._run_exitfuncs()

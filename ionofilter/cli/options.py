@@ -64,7 +64,7 @@ class Filtering:
                 raise InputError(f"--set {setting}: no value. Write it as --set NAME=VALUE.")
             changes[name.strip()] = parse_yaml(value, f"--set {name}")
         where = ", ".join([*(file.path for file in files), *["--set"] * bool(arguments.set)])
-        # What is wrong for any preset is said once, before a file is read.
+        # Report once, before any file is read, the changes that no preset could make valid.
         check(FilterParameters, {"median_min_count": 1, "lanczos_min_count": 1} | changes, where)
         return cls(named_mission(arguments), files, changes, where, arguments.allow_missing_editing)
 

@@ -17,7 +17,7 @@ from ionofilter.report.style import drawing
 
 
 def run(arguments: Namespace) -> int:
-    """Of a file that runs over a pole, draws the longest pass."""
+    """Draw a product's pass through the filter's steps, or its longest pass if it has several."""
     filtering, source = Filtering.of(arguments), find_product(arguments.file)
     target = arguments.output or Path(stem(source) + ".png")
     if target.suffix.lower() not in (".png", ".pdf", ".svg"):

@@ -16,7 +16,7 @@ _USAGE = re.compile(r"\w+: [\d.]+ s of CPU")
 
 
 def _cause(job: dict[str, Any]) -> list[str]:
-    """The end of a failed job's logs. A job that was killed has written none."""
+    """Return the last lines of a failed job's logs, or a likely cause if it wrote none."""
     lines = []
     for path in job.get("log") or []:
         with suppress(OSError):
@@ -28,7 +28,7 @@ def _cause(job: dict[str, Any]) -> list[str]:
 
 
 class LogHandler(LogHandlerBase):
-    """Snakemake's own log file still gets every message."""
+    """Shows progress, failures and the first warnings. Snakemake's log file gets every message."""
 
     writes_to_stream = has_filter = has_formatter = True
     writes_to_file = needs_rulegraph = False
@@ -85,7 +85,8 @@ class LogHandler(LogHandlerBase):
             tqdm.write("\n".join([f"Rule {job['rule_name']} failed{log}:", *cause]), sys.stderr)
 
     def finish(self, succeeded: bool) -> None:
-        """Say what could be judged worth saying only at the end."""
+        """Close the bar, and print what had to wait for the outcome: the errors that no job's log
+        explained, or Snakemake's summary if no job ran."""
         if self._bar is not None:
             self._bar.set_postfix_str("")
             self._bar.close()

@@ -20,7 +20,8 @@ from ionofilter.support.yaml_text import is_utf16, read_yaml
 
 
 def _defaults(flags: Flags) -> list[str]:
-    """All cores, resuming after a kill, and the folder's own Snakefile if it is a study's."""
+    """Return the flags to add unless the user chose otherwise: use all cores, rerun the jobs that a
+    kill left incomplete, and take our Snakefile if the folder has none of a study."""
     defaults, own = [], Path("Snakefile")
     says_cores = flags.has("cores", "jobs", "executor", "profile", "workflow_profile")
     if not says_cores and "SNAKEMAKE_PROFILE" not in os.environ:
@@ -34,7 +35,8 @@ def _defaults(flags: Flags) -> list[str]:
 
 
 def _checked_file(given: str) -> str:
-    """Snakemake's own complaint would name neither the file nor the line."""
+    """Check that Snakemake can read a config file, and return its expanded path. Snakemake's own
+    error would name neither the file nor the line."""
     path = Path(as_path(given, "--configfile"))
     read_yaml(path)
     if is_utf16(path.read_bytes()):
@@ -43,7 +45,7 @@ def _checked_file(given: str) -> str:
 
 
 def _undotted(setting: str) -> str:
-    """Snakemake takes only keys of the top level."""
+    """Rewrite the setting `a.b=1` as `a={"b": 1}`, since Snakemake takes only top-level keys."""
     ((key, value),) = read_setting(setting).items()
     if not re.fullmatch(r"[a-zA-Z_]\w+", key):
         raise InputError(f"--config {setting}: '{key}' is no key. Write it as KEY=VALUE.")

@@ -1,4 +1,4 @@
-"""The one error and the one warning that users meet."""
+"""`InputError` and `InputWarning`, the only kinds that users meet, and shared messages."""
 
 import os
 from collections.abc import Iterable

@@ -22,7 +22,8 @@ class MissionScores(NamedTuple):
     choice: Mapping[str, Any]  # its row of recommendation.csv
 
     def by_changes(self) -> pd.DataFrame:
-        """The scores of the sets that other missions may have too, with the reference first."""
+        """The scores of the sets that other missions may have too, with the reference first. A
+        grid's set is indexed by the values that were asked for, and a named set by its name."""
         rows = self.grid.mission.rows
         names = {row.name: row.name for row in rows if row.kind in (REFERENCE, "named")}
         for point, name in self.grid.mission.grid:
@@ -38,7 +39,7 @@ class MissionScores(NamedTuple):
         return sets.set_axis(list(names))
 
     def best(self, self_assessed: bool) -> "pd.Series[Any]":
-        """The best set that the same judge ranks."""
+        """The best of the self-assessed sets, or of the others. Vetoed sets rank last."""
         sets = parameter_sets(self.overall)
         sets = sets[sets["self_assessed"] == self_assessed]
         gain = "withheld_gain_mm2" if self_assessed else "total_gain_mm2"
@@ -47,8 +48,9 @@ class MissionScores(NamedTuple):
 
 
 def _common_best(missions: list[MissionScores]) -> str:
-    """The least mean of each mission's total error over its best set's. Total error cannot rank
-    adaptive sets, so one of those must be recommended for every mission."""
+    """The changes with the least mean, over missions, of total error divided by the best set's.
+    Total error cannot rank adaptive sets: they go by their withheld gains, and only if one is
+    recommended for every mission."""
     voters = [m for m in missions if m.choice["n_ground_tracks"] >= MIN_TRACKS] or missions
     tables = [mission.by_changes() for mission in voters]
     shared = pd.concat([m.by_changes()["set"] for m in missions], axis=1, join="inner").index
@@ -84,6 +86,7 @@ def _loss(mission: MissionScores, changes: str) -> dict[str, Any]:
 
 
 def across_missions(missions: Mapping[str, MissionScores]) -> dict[str, dict[str, Any]]:
-    """Each mission's row."""
+    """Each mission's row of `across_missions.csv`: the common set, and what the mission loses by
+    taking it instead of its own best."""
     changes = _common_best(list(missions.values()))
     return {name: _loss(mission, changes) for name, mission in missions.items()}

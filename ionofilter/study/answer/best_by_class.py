@@ -13,8 +13,8 @@ _COLUMNS += [*gain_columns("total_error"), *gain_columns("withheld")]
 
 
 def best_by_class(choice: Choice, recommended: str) -> pd.DataFrame:
-    """The yardstick can smooth away a short signal that one class has, so withheld points get a say
-    where total error finds no better set."""
+    """A row for each class in which a set beats the recommended one. The yardstick can smooth away
+    a short signal of one class, so withheld points get a say where total error finds none."""
     classes = [
         (row, split, name)
         for row, (split, name) in enumerate(class_labels())

@@ -54,7 +54,7 @@ _TOO_FEW = "Too little data to choose: it takes {needed} ground tracks, not {fou
 
 
 class Choice:
-    """It reads total errors, withheld gains, sea level and coverage, never a simulation's truth.
+    """Chooses a set by total error, withheld gain, sea level and coverage, never a simulated truth.
 
     `sets`, `names`, `allowed` (no veto) and the columns of the `judges` have the same order.
     """
@@ -79,7 +79,7 @@ class Choice:
         return changes_from(self._mission.reference, self._mission.by_name[name].parameters)
 
     def _least_change_first(self, overall: pd.DataFrame) -> pd.DataFrame:
-        """The order in which sets with equal gains are preferred."""
+        """The sets in the order that breaks a tie: the reference, then by fewest changes."""
         sets = parameter_sets(overall)
         edited = sets["n_edited"][sets["set"] == REFERENCE].item()
         changes = sets["set"].map(lambda name: len(self._changes(name)))
@@ -118,15 +118,16 @@ class Choice:
         return Decision(self.names[verdict.winner], self.names[pick.column], found, reason)
 
     def _figures(self, verdict: Verdict) -> dict[str, Any]:
-        """The pick's row, with the gain that chose it corrected for the picking."""
+        """The candidate's scores. If it was picked against the reference, the gain that chose it is
+        corrected for the luck of picking."""
         row = self.sets.loc[verdict.pick.column, _REPORTED].to_dict()
         fair = gain_with_interval(verdict.judge, verdict.pick.gain, verdict.pick.half_width)
         picked = verdict.pick.column > 0 and verdict.over == 0
         return {"judge": verdict.judge, **row, **(fair if picked else {})}
 
     def _plainest(self, verdict: Verdict, allowed: Bools) -> int:
-        """Among the sets that cannot be told from the winner: round numbers, then the fewest
-        changes, then the highest gain."""
+        """The column of the plainest set that cannot be told from the winner. Round numbers count
+        first, then the fewest changes, then the highest gain."""
         if not verdict.winner:
             return 0
         own = self.judges.self_assessed
@@ -141,7 +142,8 @@ class Choice:
         return int(min(np.flatnonzero(rivals)[contest.level(rivals)], key=plainness))
 
     def _at_other_prices(self, recommended: str) -> dict[str, Any]:
-        """The choice holds if the set recommended at that price cannot be told from this one."""
+        """The columns on a lost record's price, and on the choice at half and at twice that. The
+        choice holds if the same set wins there, or if the two tie and neither is the reference."""
         lost, own = (
             self.comparison.total_contest(self.names, ("lost",)),
             self.names.index(recommended),

@@ -23,8 +23,8 @@ from ionofilter.support.arrays import Arrays
 from ionofilter.support.named_sums import Sums
 from ionofilter.support.npz import open_arrays
 
-#: After the mission and its kind of data: which set, how much better, how sure, why, and the
-#: note's two metrics.
+#: The comparison's first columns, after `mission` and `data`: which set, how much better, how
+#: sure, why, and the note's two metrics.
 _FIRST = ["set", "total_error_mm", TOTAL, "total_gain_low_mm2", "total_gain_high_mm2", "why"]
 _FIRST += ["dvar_cm2", "n_edited"]
 _PLACES = {
@@ -36,7 +36,7 @@ _PLACES = {
 
 
 def _why(table: pd.DataFrame, veto: pd.Series) -> pd.Series:
-    """The part of the total error that does the most for each row's gain, or its loss."""
+    """Each row's phrase for the part of the total error in which it gains or loses the most."""
     parts = table[[f"error_{part}_mm2" for part in PARTS]].to_numpy()
     gains, sign = parts[table["set"] == REFERENCE] - parts, np.sign(table[TOTAL].fillna(0))
     places = [_PLACES[PARTS[k]] for k in (gains * sign.to_numpy()[:, None]).argmax(axis=1)]
@@ -95,7 +95,7 @@ class Comparison:
         return Contest(gains, counts, self.tracks.bootstrap, negligible=negligible)
 
     def _names(self, **each: Any) -> dict[str, Any]:
-        """The columns that name rows, where every set has one for each of the given values."""
+        """The columns that name a table's rows. A set gets a row for each value in `each`."""
         count = max(map(len, each.values()), default=1)
         names = {"set": "name", "set_id": "id", "kind": "kind", "self_assessed": "self_assessed"}
         columns = {

@@ -15,9 +15,10 @@ from ionofilter.support.rounding import rounded
 
 
 def _side(axis: Axis, values: "pd.Series[Any]", gains: "pd.Series[float]", sampled: bool) -> int:
-    """1 if the best sets lie at the upper edge, −1 at the lower, and else 0. They come first.
+    """1 if the best sets lie at the axis's upper end, −1 if at its lower, and else 0.
 
-    The very best sample is near some edge by chance alone, so its followers must agree.
+    `values` and `gains` are sorted best first. The very best sample is near some edge by chance
+    alone, so the next best must agree.
     """
     best, leaders = values.iloc[0], values.iloc[: max(5, len(values) // 20)]
     if isinstance(axis, Span):
@@ -31,7 +32,7 @@ def _side(axis: Axis, values: "pd.Series[Any]", gains: "pd.Series[float]", sampl
 
 
 def _wider(best: FilterParameters, name: str, edge: float, side: int) -> str:
-    """A span across the edge, or no text if the parameter can go no further."""
+    """Text that suggests a span across the edge; empty if the parameter can go no further."""
     for factor in (3, 2, 1.5, 1.2):
         inner, outer = (rounded(type(edge)(edge * f**side)) for f in (1 / 1.5, factor))
         with suppress(InputError):
@@ -43,7 +44,8 @@ def _wider(best: FilterParameters, name: str, edge: float, side: int) -> str:
 
 
 def edge_warnings(grid: ScoredGrid) -> list[str]:
-    """Total error ranks the sets, but for the adaptive ones."""
+    """A warning, with spans to try, if the best values lie at an end of what was swept. Sets are
+    ranked by total error, or by withheld gain for the adaptive scheme's parameters."""
     spans = []
     for name, axis in grid.axes.items():
         score = "withheld_gain_mm2" if name.startswith("adaptive_") else "total_gain_mm2"

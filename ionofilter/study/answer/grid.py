@@ -16,7 +16,7 @@ SCORES += ["n_edited", "truth_rms_mm"]
 
 
 class ScoredGrid:
-    """`points` are the swept values as they were asked for, and `sets` has a row for each."""
+    """A grid's `points`, the swept values as asked for, and in `sets` a row of scores for each."""
 
     def __init__(self, plan: Plan, name: str, overall: pd.DataFrame) -> None:
         self.mission, self.config = plan.missions[name], Grid.model_validate(plan.config["grid"])
@@ -27,12 +27,14 @@ class ScoredGrid:
         self.sets, self.scores = sets, [score for score in SCORES if sets[score].notna().any()]
 
     def values(self, name: str) -> "pd.Series[Any]":
-        """At the points that sweep a parameter. A scheme that ignores it would only dilute it."""
+        """A parameter's value at each point that sweeps it, indexed by point. Points whose scheme
+        ignores the parameter are left out, since they would dilute its effect."""
         points = enumerate(zip(self.points, self.sets["scheme"], strict=True))
         own = {k: p[name] for k, (p, scheme) in points if name in p and reads(scheme, name)}
         return pd.Series(own, dtype=object)
 
 
 def on_its_scale(scores: "pd.Series[float]") -> "pd.Series[float]":
-    """Errors are taken in the logarithm, or a few wild sets would make all of their variance."""
+    """The scores, in the logarithm if they are errors in mm. A few wild sets would otherwise make
+    all of their variance."""
     return scores.apply(np.log) if str(scores.name).endswith("_mm") else scores.astype(float)

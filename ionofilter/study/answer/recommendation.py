@@ -1,4 +1,4 @@
-"""What follows from a mission's choice: the selection and the parameter files."""
+"""What follows from a mission's choice: the sets for the further judges, and parameter files."""
 
 from pathlib import Path
 
@@ -17,7 +17,8 @@ LEADERS = 3
 
 
 def selection(plan: Plan, name: str, scores: pd.DataFrame, choice: Answer) -> list[str]:
-    """The reference, the baselines, the candidates, the leaders, and each scheme's best."""
+    """The names of the sets for the further judges: the reference, the baselines, the candidates,
+    the plainest, the leaders, each scheme's best, and those in `write_filtered`."""
     rows, judge = plan.missions[name].by_name, plan.scoring.choose_by
     ranking = ranked(parameter_sets(scores), judge)
     leading = ranking.drop_duplicates(GAINS[judge])["set"].tolist()

@@ -23,7 +23,7 @@ _PAIRS += ["interaction"]
 
 
 def _labels(grid: ScoredGrid, name: str, bins: int) -> "pd.Series[str]":
-    """Each point's value, or the middle of its bin."""
+    """A parameter's value at each point, as text. In a span it is the middle of the value's bin."""
     values, axis = grid.values(name), grid.axes[name]
     if isinstance(axis, Span):
         middles = [axis.at((k + 0.5) / bins) for k in range(bins)]
@@ -33,7 +33,8 @@ def _labels(grid: ScoredGrid, name: str, bins: int) -> "pd.Series[str]":
 
 
 def _labelled(grid: ScoredGrid, labels: dict[str, "pd.Series[str]"]) -> pd.DataFrame:
-    """The scores of the points that have all the labels. A set counts once under each."""
+    """The scores and `labels` of the points that have every label. A set that several points share
+    counts once for each combination of labels."""
     table = pd.concat([grid.sets[["set", *grid.scores]], pd.DataFrame(labels)], axis=1)
     return table.dropna(subset=list(labels)).drop_duplicates(["set", *labels])
 
@@ -46,7 +47,7 @@ def _curves(grid: ScoredGrid, comparison: Comparison, tied: Set[str]) -> Iterato
     }
 
     def half_width(score: str, sets: pd.Index) -> float:
-        """Of the mean gain of some sets."""
+        """Half the 95 % interval of some sets' mean gain; NaN for a score that has none."""
         if (contest := contests.get(score)) is None:
             return np.nan
         gains = contest.gains[:, sets].mean(axis=1, keepdims=True)

@@ -18,6 +18,7 @@ _COLUMNS = ["scheme", "parameter", "score", *_EFFECTS, "note"]
 
 
 def _unknown(count: int) -> Floats:
+    """NaN effects, with the axes (parameter, main or total, estimate or low or high end)."""
     return np.full((count, 2, 3), np.nan)
 
 
@@ -28,7 +29,7 @@ def _of_product(points: pd.DataFrame, scores: Floats) -> Floats:
 
 
 def _of_single_moves(points: pd.DataFrame, scores: Floats) -> Floats:
-    """As if the parameters' effects added up."""
+    """The main effects in a `one_at_a_time` grid, as if the parameters' effects added up."""
     found = _unknown(points.shape[1])
     spreads = np.array([scores[points[name].notna()].var() for name in points])
     found[:, 0, 0] = ratio(spreads, spreads.sum())

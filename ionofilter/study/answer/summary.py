@@ -19,7 +19,7 @@ def _gain(choice: Answer, stem: str, unit: str = "mm") -> str:
 
 
 def how_much(choice: Answer) -> str:
-    """The recommended set's gain, by the judge that chose it."""
+    """A sentence on the recommended set's gain, by the judge that chose it."""
     if choice["judge"] == "variance":
         return f"It removes {_gain(choice, '', 'cm')} more sea level variance than the reference."
     if choice["judge"] == "withheld":
@@ -46,7 +46,7 @@ def notes_metrics(choice: Answer) -> str:
 
 
 def for_agencies(choice: Answer) -> str:
-    """What follows the name of the best set with the note's parameters alone."""
+    """The end of a sentence on how well the best set with only the note's parameters does."""
     if choice["same_scheme_judge"] == "withheld":
         return f"gains {_gain(choice, 'same_scheme_withheld_')} at withheld points."
     return (
@@ -57,7 +57,7 @@ def for_agencies(choice: Answer) -> str:
 
 
 def plainer(choice: Answer, stem: str = "") -> str:
-    """The plainest set beside a recommended one, or no text if that is plain already."""
+    """A sentence that names the plainest set; empty if that is the recommended set itself."""
     if (name := choice[f"{stem}plainest"]) == choice[f"{stem}recommended"]:
         return ""
     return (

@@ -20,7 +20,7 @@ def contenders(choice: Choice) -> set[str]:
 
 
 def _tied_sets(choice: Choice) -> pd.DataFrame:
-    """The candidate comes first, and then the others by how far they are behind it."""
+    """The sets that tie with the candidate: itself first, then by how far they are behind it."""
     judges, verdict = choice.judges, choice.verdict
     rivals = judges.rivals(verdict, choice.allowed)
     gains, halves = judges.contest(verdict.judge).against(verdict.pick.column).means(rivals)

@@ -1,4 +1,4 @@
-"""From what Snakemake has parsed to the config that the user meant."""
+"""Loading and checking a study's config, and undoing Snakemake's misreadings of its YAML."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -17,7 +17,8 @@ DEFAULT_CONFIG = "config/config.yaml"
 
 
 def _repair(parsed: Any, hasty: Any, careful: Any) -> Any:
-    """Where a value still is what a hasty YAML reader made of a file, take the careful reading."""
+    """Return `parsed` with PyYAML's reading of a text (`hasty`) replaced by ours (`careful`). A
+    value that differs from `hasty` was set somewhere else, and stays."""
     if not all(isinstance(item, dict) for item in (parsed, hasty, careful)):
         return careful if parsed == hasty else parsed
     if len(hasty) != len(careful):
@@ -30,7 +31,8 @@ def _repair(parsed: Any, hasty: Any, careful: Any) -> Any:
 
 
 def _mappings(hasty: Any, careful: Any) -> Iterator[tuple[Any, Any]]:
-    """Every level of a file, since a module may be given just one of them."""
+    """Yield both readings of each mapping in a file, at every depth, since a Snakemake module may
+    be given just one of them as its config."""
     if isinstance(hasty, dict) and isinstance(careful, dict):
         yield hasty, careful
         for pair in zip(hasty.values(), careful.values(), strict=False):
@@ -38,7 +40,7 @@ def _mappings(hasty: Any, careful: Any) -> Iterator[tuple[Any, Any]]:
 
 
 def default_config(*folders: Path) -> Path:
-    """That of the first folder that has one, or else the shipped study of simulated products."""
+    """The config file of the first folder that has one, or else the shipped simulated study."""
     own = (folder / DEFAULT_CONFIG for folder in folders)
     return next(filter(Path.exists, own), shipped(DEFAULT_CONFIG))
 
@@ -88,7 +90,7 @@ def load_config(
 
 
 def read_setting(setting: str) -> dict[str, Any]:
-    """`KEY=VALUE`, where dots in the key lead to a nested one."""
+    """Parse `KEY=VALUE` into a dictionary, which is nested if the key has dots."""
     key, equals, text = setting.partition("=")
     if not equals:
         raise InputError(

@@ -23,14 +23,14 @@ DEFAULT_SPANS = {
     "adaptive_max_uncertainty_mm": (5.0, 50.0),
 }
 
-#: With these, any valid value of one parameter makes a valid set.
+#: Low minimum counts and wide windows, with which any valid value of one parameter is a valid set.
 _ROOMY = dict.fromkeys(WINDOWS, 1) | dict.fromkeys(WINDOWS.values(), 2000)
 
 Point = dict[str, Any]
 
 
 class Span(NamedTuple):
-    """Both ends are included. It is even in the logarithm, unless it starts at zero."""
+    """A range, both ends included, sampled evenly in the logarithm unless it starts at zero."""
 
     low: float
     high: float
@@ -45,7 +45,7 @@ class Span(NamedTuple):
         return min(max(value, self.low), self.high)
 
     def share(self, value: float) -> float:
-        """How far along it a value lies, from 0 to 1."""
+        """How far along the span a value lies, from 0 to 1."""
         (low, high), value = self._ends(), value + isinstance(self.high, int) / 2
         return math.log(value / low) / math.log(high / low) if low > 0 else value / high
 
@@ -116,7 +116,8 @@ def saltelli_points(axes: Mapping[str, Axis], count: int, seed: int) -> list[Poi
 
 
 def sample(grid: Grid, base: Point, swept: Mapping[str, Axis]) -> list[Point]:
-    """Each scheme has an equal part of the samples, over the parameters that it reads."""
+    """Draw a sampled grid's points. Each scheme gets an equal share of them, drawn over the
+    parameters that it reads."""
     kindest = {name: min(swept[name]) for name in WINDOWS if name in swept}
     kindest |= {name: max(swept[name]) for name in WINDOWS.values() if name in swept}
     check(FilterParameters, base | kindest, "grid.parameters: no draw can be valid")

@@ -38,7 +38,7 @@ class Row:
 
     @property
     def self_assessed(self) -> bool:
-        """Whether it has the yardstick's own scheme, which its total error therefore flatters."""
+        """Whether the set has the yardstick's own scheme, so that its total error flatters it."""
         return self.values is not None and self.values["scheme"] == "adaptive"
 
     @property
@@ -60,7 +60,7 @@ def spell(value: Any) -> str:
 
 
 def _name(parameters: FilterParameters, reference: FilterParameters) -> str:
-    """Say how a set differs from the reference, so its name does not depend on the rest."""
+    """Name a set by its changes from the reference, so that no other set affects its name."""
     changes = changes_from(reference, parameters).items()
     return " ".join(f"{key}={spell(value)}" for key, value in changes) or REFERENCE
 

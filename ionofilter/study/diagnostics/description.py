@@ -51,7 +51,8 @@ def _moments(sums: Sums) -> dict[str, Any]:
 
 
 def _agreement(total: Arrays) -> pd.DataFrame:
-    """Differences are rounded up to a micrometre, and any past 100 mm count as 100 mm."""
+    """The table of how closely the preset, under two schemes, matches the agency's variable.
+    Differences are rounded up to a micrometre, and any past 100 mm count as 100 mm."""
     rows = []
     for scheme in ("operational", "published"):
         below, (records, same) = np.cumsum(total[f"histogram/{scheme}"]), total[f"counts/{scheme}"]
@@ -64,7 +65,7 @@ def _agreement(total: Arrays) -> pd.DataFrame:
 
 
 def _spectra(total: Arrays, step_km: float) -> pd.DataFrame:
-    """Averaged in bands of equal width in the logarithm of the wavelength."""
+    """The table of spectra, averaged in bands of equal width in the logarithm of the wavelength."""
     edges = np.unique(np.geomspace(2, LENGTH // 2 + 1, 45).astype(int)) - 1
     width = np.diff(edges)
 
@@ -116,7 +117,7 @@ def _with_recommended(plan: Plan, name: str, steps: pd.DataFrame) -> pd.DataFram
 
 
 def description_tables(plan: Plan, name: str) -> tuple[dict[str, pd.DataFrame], Arrays]:
-    """The tables, and the sums by cell of the raw correction, its high frequencies and waves."""
+    """The tables that describe a mission's correction, and the sums by cell for its maps."""
     mission = plan.missions[name]
     total: Arrays = {}
     by_cycle, by_hour, by_period = [], [], []

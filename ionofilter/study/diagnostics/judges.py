@@ -65,7 +65,7 @@ def _differences(plan: Plan, name: str, cycle: int, ids: set[str]) -> dict[str, 
 def _cycle_sums(
     plan: Plan, name: str, cycle: int, rows: dict[str, list[Row]]
 ) -> dict[tuple[str, str], Sums]:
-    """For each set and table, its sums by pass and row."""
+    """One cycle's sums for each set id and table, with the axes (pass, row of the table)."""
     with open_arrays(plan.judged_file(name, cycle)) as file:
         sums = {
             (row.id, table): file[f"{row.id}/{table}"]

@@ -28,7 +28,8 @@ class Field(NamedTuple):
 
 
 def _explained(plan: Plan, name: str, paired: Sums) -> dict[str, Field]:
-    """`paired` holds the records where both the raw correction and the reference have a value."""
+    """The maps of the sea level variance that the raw correction and the reference explain.
+    `paired` holds the sums by cell over the records where both have a value."""
     mission = plan.missions[name]
     sums = {set_id: np.zeros(len(paired), CELL) for set_id in ("raw", mission.rows[0].id)}
     for cycle in mission.cycles:
@@ -61,7 +62,8 @@ def _described(by_cell: Arrays, min_count: int) -> dict[str, Field]:
 
 
 def _histograms(fields: dict[str, Field]) -> pd.DataFrame:
-    """Bins span the central 98 % about zero; the end bins also hold what lies beyond."""
+    """The histograms of the cells' explained variance. Bins are symmetric about zero and span 98 %
+    of the cells; the end bins also hold what lies beyond."""
     rows = []
     for quantity in ("dvar", "percent"):
         for correction in CORRECTIONS:

@@ -55,7 +55,8 @@ def _simulated_cycles(
 
 
 def _passes_in(stamps: dict[Source, tuple[int, int]], mission: Mission) -> int:
-    """An estimate: a file whose name tells nothing may hold a whole cycle."""
+    """Estimate the passes in a cycle's files. A file whose name tells nothing may hold a whole
+    cycle, so it counts by its size."""
     if len(stamps) >= mission.passes_per_cycle:
         return len(stamps)
     unnamed = (
@@ -141,7 +142,8 @@ def _deal(rows: list[Row], count: int) -> list[list[str]]:
 
 
 def _code() -> dict[str, str]:
-    """A study's summaries follow the whole `package`. The work before them does not."""
+    """A digest of the code behind each rule, and one of the whole `package`. A study's tables and
+    report depend on the latter, and the work before them only on its own rule's."""
     rules = (path.stem for path in (PACKAGE / "runner/jobs").glob("[a-z]*.py"))
     files = {rule: source_files(f"ionofilter.runner.jobs.{rule}", but=PLUMBING) for rule in rules}
     files["package"] = set(package_files())

@@ -22,7 +22,7 @@ MERGE_CHUNK = 40  # sets in one merge job, which holds the map cells of each
 
 
 def series_folder(name: str) -> str:
-    """Any text may name a set, but not a folder."""
+    """A safe folder name for a set's filtered series, since a set's name may be any text."""
     safe = re.sub(r"[^A-Za-z0-9_-]+", "_", name)[:60]
     return safe if safe == name else f"{safe}-{digest(name)}"
 
@@ -76,7 +76,7 @@ class MissionPlan:
         return [f"{self.batch_folder(cycle)}/{name}.npz" for name in self.cycles[cycle].batches]
 
     def batches_with(self, cycle: int, ids: Set[str]) -> dict[str, list[str]]:
-        """The files that hold any of some sets, and all that each holds."""
+        """The cycle's batch files that hold any of `ids`, each with the ids of all its sets."""
         batches = zip(self.batch_files(cycle), self.cycles[cycle].batches.values(), strict=True)
         return {path: held for path, held in batches if not ids.isdisjoint(held)}
 
@@ -110,7 +110,7 @@ class Plan:
 
     @cached_property
     def key(self) -> str:
-        """Changes whenever a summary would; not with the batches, which change no result."""
+        """A digest of all that the tables depend on. Batches change no result, and are left out."""
         config = {key: value for key, value in self.config.items() if key != "batch_size"}
         folders = [[c.folder for c in m.cycles.values()] for m in self.missions.values()]
         skipped = [m.skipped for m in self.missions.values()]
@@ -119,8 +119,8 @@ class Plan:
 
     @cached_property
     def chunks(self) -> dict[str, dict[str, list[str]]]:
-        """For each mission, the set ids of each merge job. They are in the order of the batches, so
-        that a job waits for few of those."""
+        """For each mission, the set ids of each merge job. Sets are ordered as they are in the
+        batches, so that a merge waits for few sweeps."""
         chunks = {}
         for name, mission in self.missions.items():
             ids = sorted(mission.by_id, key=lambda i: (mission.by_id[i].stage, i))
@@ -133,8 +133,8 @@ class Plan:
 
     @property
     def sampled(self) -> bool:
-        """A sampled study also scores some plain sets, in a batch and a chunk named `key`. Their
-        files are planned, but which sets they hold follows from the samples' scores."""
+        """Whether the grid is sampled. If so, plain sets are scored too, in a batch and a chunk
+        named `key`. Their files are planned, but their sets follow from the samples' scores."""
         return bool(self.config["grid"]["mode"] == "sample")
 
     def shortlist_file(self, mission: str) -> str:
@@ -145,8 +145,8 @@ class Plan:
         return [f"{plan.batch_folder(c)}/{self.key}.npz" for c in plan.cycles if self.sampled]
 
     def with_plain_sets(self) -> "Plan":
-        """For a job: adds the sets of the shortlists that have been made so far."""
-        _ = self.path, self.chunks  # they are those of the plan as it was saved
+        """Add the sets of the shortlists written so far to this plan, in place, and return it."""
+        _ = self.path, self.chunks  # cache both now, so that they stay those of the saved plan
         for name, mission in self.missions.items():
             if (path := Path(self.shortlist_file(name))).exists():
                 rows = [Row(**row) for row in read_json(path)]
@@ -179,7 +179,7 @@ class Plan:
 
     @property
     def selection_file(self) -> str:
-        """The sets to judge. It exists only while the tables are those of this plan."""
+        """The file of the sets to judge. It exists only while the tables are this plan's."""
         return f"{self.work}/selection/{self.key}.json"
 
     def table(self, name: str) -> str:

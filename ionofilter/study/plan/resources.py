@@ -33,6 +33,7 @@ class Resources(NamedTuple):
 
 
 def first_try(plan: Plan, rule: str, wildcards: Any) -> Resources:
+    """The memory and time that a job asks for on its first attempt."""
     if rule in _COST:
         cycle = plan.missions[wildcards.mission].cycles[int(wildcards.cycle)]
         sets = len(cycle.batches.get(wildcards.batch, [])) + 60 if rule == "sweep" else 1
@@ -46,7 +47,7 @@ def first_try(plan: Plan, rule: str, wildcards: Any) -> Resources:
 
 
 def forecast(plan: Plan) -> str:
-    """For the work that is not on disk yet."""
+    """A sentence that estimates the CPU time and disk space of the work that is still to do."""
     seconds = size = 0.0
     for mission in plan.missions.values():
         for number, cycle in mission.cycles.items():

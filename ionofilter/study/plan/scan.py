@@ -30,8 +30,8 @@ class BadFiles:
 
 
 def _by_name(source: Source, mission: Mission) -> tuple[int, str] | None:
-    """Its cycle and baseline; None if only the file itself can tell."""
-    if not source.places and TAR.search(source.path):  # an order, whatever it is named after
+    """A file's cycle and processing baseline, from its name; None if it has to be opened."""
+    if not source.places and TAR.search(source.path):  # a tar may hold any cycles, despite its name
         return None
     if facts := name_facts(source, mission):
         return int(facts["cycle"]), facts.get("baseline", "")
@@ -42,7 +42,7 @@ def _by_name(source: Source, mission: Mission) -> tuple[int, str] | None:
 
 
 def _stamp(source: Source) -> tuple[int, int]:
-    """What tells that a file has changed, without opening it."""
+    """A file's size and modification time, which show a change without opening it."""
     try:
         status = os.stat(source.path)
     except OSError as error:
@@ -58,13 +58,14 @@ class Found(NamedTuple):
 
 
 def scan(patterns: list[str], mission: Mission, wanted: list[int] | None, bad: BadFiles) -> Found:
-    """The wanted cycles that have any files."""
+    """Find a mission's products and sort them into the `wanted` cycles; None wants all."""
     cycles: dict[int, dict[Source, tuple[int, int]]] = defaultdict(dict)
     baselines = set()
     chosen = None if wanted is None else set(wanted)
 
     def place(source: Source, listed: bool) -> list[Source]:
-        """Returns the members, if it is a container whose name does not tell one cycle."""
+        """Put a file under its cycle. If it is a container whose name tells no cycle, return its
+        members instead, unless it is itself `listed` as a member."""
         try:
             told = _by_name(source, mission)
             if told is None and not listed and (inside := members(source)) != [source]:

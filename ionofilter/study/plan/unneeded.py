@@ -31,7 +31,8 @@ def _needed(plan: Plan) -> Iterator[str]:
 
 
 def unneeded(plan: Plan) -> list[Path]:
-    """Files and whole folders. No link is followed below the folders that a study makes."""
+    """The work files and folders, and simulated products, that the plan does not need. No link is
+    followed below the folders that a study makes."""
     needed = {Path(os.path.abspath(path)) for path in _needed(plan)}
     needed |= {folder for path in needed for folder in path.parents}
     found: set[Path] = set()
@@ -47,7 +48,8 @@ def unneeded(plan: Plan) -> list[Path]:
 
 
 def _is_of(path: Path, plan: Plan) -> bool:
-    """A stored plan's name also depends on how its sets were dealt to the cores."""
+    """Whether a stored plan is that of the same study. Its file name cannot tell, since that also
+    depends on how the sets were dealt to the cores."""
     try:
         return Plan.load(str(path)).key == plan.key
     except (OSError, ValueError, KeyError, TypeError):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ionofilter.support.files import atomic
 
-#: Read back as they were written, even where they look like a number or `NA`.
+#: The columns that are read back as text, even where they look like a number or `NA`.
 TEXT_COLUMNS = frozenset(
     [
         "mission",
@@ -85,7 +85,7 @@ def _guarded(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _spelt(frame: pd.DataFrame) -> pd.DataFrame:
-    """With its floats as text. Pandas takes four times as long to format them."""
+    """The frame with its floats as text. Pandas takes four times as long to format them."""
     floats = {name: frame[name].tolist() for name in frame if frame[name].dtype == "float64"}
     texts = {name: [f"{x:.9g}" if x == x else "" for x in own] for name, own in floats.items()}
     return frame.assign(**{name: pd.array(own, object) for name, own in texts.items()})
@@ -103,7 +103,7 @@ def write_table(path: str | Path, frames: Iterable[pd.DataFrame]) -> None:
 
 
 def read_table(path: str | Path, mission: str | None = None) -> pd.DataFrame:
-    """Text stays text, with the apostrophe that guards a formula taken off again."""
+    """Read a table, or one mission's rows. Text loses the apostrophe that guards a formula."""
     names = list(pd.read_csv(path, nrows=0).columns)
     texts = [name for name in names if name in TEXT_COLUMNS]
     chunks = pd.read_csv(
@@ -120,5 +120,6 @@ def read_table(path: str | Path, mission: str | None = None) -> pd.DataFrame:
 
 
 def labelled(frame: pd.DataFrame, mission: str, data: str) -> pd.DataFrame:
-    """Every table starts with its mission, and whether the data are real or simulated."""
+    """The frame with the first two columns of every table: `mission`, and `data`, which says
+    whether the data are real or simulated."""
     return frame.assign(mission=mission, data=data)[["mission", "data", *frame.columns]]

@@ -24,7 +24,7 @@ def _attribute(path: Path, name: str) -> str:
 
 
 def _remove(paths: Iterable[Path]) -> None:
-    """Files, and folders if they are empty."""
+    """Remove the files, and those of the folders that are empty."""
     for path in paths:
         if path.is_dir():
             with suppress(OSError):
@@ -34,13 +34,13 @@ def _remove(paths: Iterable[Path]) -> None:
 
 
 def is_series(name: str, folder: Path) -> bool:
-    """Whether a study gives that name to a file in this folder of one cycle's series."""
+    """Whether a study writes a file of this name into `folder`, which holds one cycle's series."""
     track = re.escape(f"{folder.parents[1].name}_{folder.name}")
     return bool(re.fullmatch(rf"{track}_p-?\d+_ionofilter\.nc|\.made-[0-9a-f]+", name))
 
 
 def figure_mark(mission: str) -> str:
-    """What a study's figure says of itself, near the start of its file."""
+    """The text, near the start of a PNG file, that marks it as a study's figure."""
     return f"ionofilter's study of {mission}."
 
 
@@ -51,7 +51,7 @@ def _begins_with(path: Path, mark: str, within: int) -> bool:
 
 
 def _remove_series(folder: Path, current: str) -> None:
-    """Remove a cycle's series, unless their stamp is the `current` one.
+    """Remove a cycle's series, unless the folder holds the `current` `Plan.export_stamp`.
 
     This works through a handle on the folder, because an `export` job may be replacing the folder.
     """
@@ -76,7 +76,8 @@ def _outdated_series(plan: Plan) -> None:
 
 
 def remove_outdated(plan: Plan) -> None:
-    """All that follows from the comparison tables, which are about to change."""
+    """Remove all that was made from the comparison tables, which are about to change, and the
+    filtered series that are not this plan's."""
     results = Path(plan.results)
     fragments = [
         path

@@ -13,7 +13,7 @@ from ionofilter.support.npz import read_arrays
 
 
 class Crossovers(NamedTuple):
-    pass_index: Ints  # of the near side, to which the crossover is booked
+    pass_index: Ints  # the near side's pass, in whose sums the crossover counts
     sign: Ints  # turns near minus far into northward minus southward
     near_record: Ints
     near_share: Floats

@@ -14,7 +14,7 @@ from ionofilter.study.plan.paths import Plan
 from ionofilter.support.arrays import Arrays, Ints
 from ionofilter.version import FORMAT_VERSION
 
-#: Stored as 32-bit integers: each variable's steps in one unit, and that unit.
+#: The variables stored as 32-bit integers: the factor that each is multiplied by, and its unit.
 _PACKED = {
     "latitude": (1e6, "degrees_north"),
     "longitude": (1e6, "degrees_east"),
@@ -34,7 +34,8 @@ _KINDS = {
 
 
 def pack(records: Arrays) -> Arrays:
-    """A value beyond 32 bits, two kilometres of sea level, becomes missing and does not wrap."""
+    """Convert records to the types of the cycle file. A value too large for 32 bits, such as two
+    kilometres of sea level, becomes missing and does not wrap round."""
     packed = {}
     for name, kind in _KINDS.items():
         values = records[name]
@@ -46,7 +47,7 @@ def pack(records: Arrays) -> Arrays:
 
 
 def write_cycle(path: Path, cycle: int, passes: Mapping[int, Arrays]) -> None:
-    """`passes` holds packed records by pass number. The layout is a contiguous ragged array."""
+    """Write packed records, given by pass number, as a contiguous ragged array in NetCDF."""
     from ionofilter.products.decode import TIME_UNITS
     from ionofilter.support.netcdf import new_netcdf
 
@@ -74,9 +75,9 @@ def write_cycle(path: Path, cycle: int, passes: Mapping[int, Arrays]) -> None:
 def read_records(
     path: str, names: Iterable[str], since: float = -np.inf, only: int | None = None
 ) -> tuple[Ints, Ints, Arrays]:
-    """Pass numbers, where each starts, and the variables.
+    """Return the pass numbers, each pass's first record and then the total, and the variables.
 
-    They are those from the first pass that ends `since`, or those of `only` one pass.
+    `since` leaves out the passes that end before that time, and `only` selects one pass by number.
     """
     try:
         with h5py.File(path, "r", locking=False) as file:

@@ -18,13 +18,14 @@ from ionofilter.support.arrays import Arrays, Bools, Floats
 
 Stream = tuple[int, int]  # the rank of a mode and of a timeliness; higher is better
 
-#: Two processings of a pass differ by a few records at its edges. Those are no reason to mix them.
+#: Another processing baseline of a pass is mixed in only if it adds more records than this, since
+#: any two differ by a few at the pass's edges.
 _EDGE_RECORDS = 30
 
 
 def _uncovered(time: Floats, held: Floats, spacing: float) -> Bools:
-    """Which times fall into a gap of those `held`. Equal times would not do, since two ground
-    stations may tag the same second differently."""
+    """Which times fall into a gap of those `held`. Testing for equal times would not do, since two
+    ground stations may tag the same second differently."""
     edges = np.concatenate([[-np.inf], held, [np.inf]])
     after = np.searchsorted(edges, time)
     behind, ahead = time - edges[after - 1], edges[after] - time
@@ -40,7 +41,7 @@ class _Pass:
     records: Arrays = field(default_factory=dict)
 
     def offer(self, stream: Stream, baseline: str, records: Arrays, spacing: float) -> bool:
-        """Take the records that fill a gap in those already held."""
+        """Take the records that fill a gap in those already held, and return whether any did."""
         if not self.records:
             self.records = records
             return True
@@ -54,7 +55,7 @@ class _Pass:
 
 
 def _best_first(sources: list[Source], mission: Mission) -> list[Source]:
-    """By the mission's preference, then the larger file, then by name."""
+    """Sort files by the mission's preference, then with the larger first, then by name."""
 
     def worth(source: Source) -> tuple[Any, int]:
         size = os.path.getsize(source.path) if os.path.exists(source.path) else 0
@@ -64,7 +65,7 @@ def _best_first(sources: list[Source], mission: Mission) -> list[Source]:
 
 
 def _granule(source: Source, facts: dict[str, str]) -> tuple[str, ...]:
-    """Equal for the variants and baselines of one granule: its pass and the times in its name."""
+    """A key that one granule's variants and baselines share: the pass and times in its name."""
     names = reversed(str(source).split("/")[-2:])
     stamps = next(filter(None, (re.findall(r"\d{8}[T_]\d{4}", name)[:2] for name in names)), [])
     return (facts.get("pass", ""), *stamps) if stamps else (str(source),)
@@ -105,7 +106,7 @@ def _read_all(
 
 
 def _numbers(readings: list[Reading], mission: Mission) -> list[list[int]]:
-    """For each reading, its pieces' pass numbers. A number stated otherwise earns it a note."""
+    """Each file's pass numbers, one for each piece. A doubtful number adds to the file's notes."""
     crossings: list[Crossing] = []
     claims = []
     for reading in readings:
@@ -132,7 +133,7 @@ def _numbers(readings: list[Reading], mission: Mission) -> list[list[int]]:
 def gather(
     given: list[Source], mission: Mission, cycle: int, bad: BadFiles
 ) -> tuple[dict[int, Arrays], list[dict[str, Any]]]:
-    """Packed records by pass, and an account of every file."""
+    """Read a cycle's products. Returns packed records by pass, and each file's status and notes."""
     sources = []
     for source in given:
         try:

@@ -15,8 +15,8 @@ from ionofilter.support.npz import open_arrays
 
 
 def _tracks(passes: Ints, usual: int) -> Ints:
-    """A cycle that goes on well past the `usual` number of passes is of an orbit that does not
-    repeat them, such as a geodetic one."""
+    """Each pass's ground track, from 0. Numbers past the `usual` count wrap round, unless the cycle
+    goes on well past it: then its orbit, such as a geodetic one, does not repeat them."""
     return (
         passes - 1 if passes.max(initial=0) > usual + PASSES_IN_A_GRANULE else (passes - 1) % usual
     )
@@ -24,8 +24,8 @@ def _tracks(passes: Ints, usual: int) -> Ints:
 
 class GroundTracks:
     def __init__(self, plan: Plan, name: str, set_id: str = "") -> None:
-        """Every batch file lists its cycle's passes. They are read from the files that hold
-        `set_id`, which by default is the reference."""
+        """Read each cycle's passes from the batch file that holds `set_id`, by default the
+        reference. Every batch file of a cycle lists the same passes."""
         mission, scoring = plan.missions[name], plan.scoring
         shared = {}
         for cycle in mission.cycles:
@@ -45,11 +45,11 @@ class GroundTracks:
         self.bootstrap = Bootstrap(
             np.greater(scored, 0), scoring.bootstrap_replicates, scoring.seed, min(shared)
         )
-        #: The passes that have anything to score, in each sample.
+        #: The number of passes that have anything to score: on all tracks, and on each half.
         self.passes = self.bootstrap.scored @ np.asarray(scored, np.int64)
 
     def gather(self, cycle: int, by_pass: NDArray[Any]) -> NDArray[Any]:
-        """A cycle's sums, with names or without, by ground track instead of by pass."""
+        """Add up a cycle's sums, named or plain, from one row a pass to one row a ground track."""
         by_track = np.zeros((self.size, *by_pass.shape[1:]), by_pass.dtype)
         np.add.at(flat(by_track), self._rows[cycle], flat(by_pass))
         return by_track

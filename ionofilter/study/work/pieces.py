@@ -30,13 +30,13 @@ class Piece(NamedTuple):
 
 @dataclass
 class Reading:
-    entry: dict[str, Any]  # the file's line in the account
-    stated: dict[str, int] = field(default_factory=dict)  # its pass, by its name and by its header
+    entry: dict[str, Any]  # what `ingest.json` says about the file
+    stated: dict[str, int] = field(default_factory=dict)  # pass numbers, by "name" and "header"
     pieces: list[Piece] = field(default_factory=list)
 
     def claims(self) -> Iterator[Claim]:
-        """A number is that of the first piece. If its direction belies that, the number is the
-        second piece's, or else is left from the pass before."""
+        """Yield the piece that each stated pass number belongs to: the first, if it runs the right
+        way. If not, with less weight, it is the second's, or is left from the pass before."""
         for where, number in self.stated.items():
             if number < 1 or not self.pieces:
                 continue
@@ -49,7 +49,8 @@ class Reading:
 
 
 def _stated_passes(product: Product, cycle: int) -> dict[str, int]:
-    """A pass that starts in this cycle but counts to the next runs on past its end."""
+    """The pass numbers that a product's name and header state, counted from the start of `cycle`. A
+    pass that starts in this cycle but counts to the next is numbered past its end."""
     per_cycle, stated = product.mission.passes_per_cycle, {}
     facts = name_facts(product.source, product.mission)
     if "pass" in facts:
@@ -65,7 +66,7 @@ def _stated_passes(product: Product, cycle: int) -> dict[str, int]:
 
 
 def _records(product: Product, entry: dict[str, Any]) -> Arrays:
-    """What was learnt about the sea level goes into `entry`."""
+    """A product's variables that a study keeps. Notes and its sea level recipe go into `entry`."""
     sea_level = rebuild(product.fields, product.mission)
     if sea_level.values is None:
         raise InputError(

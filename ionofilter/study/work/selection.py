@@ -9,12 +9,12 @@ from ionofilter.support.files import read_json
 
 
 def selected_rows(plan: Plan, name: str) -> list[Row]:
-    """The reference first."""
+    """The rows that the rule `tables` selected for the further judges, the reference first."""
     by_name = plan.missions[name].by_name
     return [by_name[chosen] for chosen in read_json(Path(plan.selection_file))[name]]
 
 
 def banded_rows(rows: list[Row]) -> list[Row]:
-    """Those that have a band. If none has, the reference with the adaptive scheme stands in."""
+    """The rows that give an uncertainty band, or else the reference with the adaptive scheme."""
     banded = [row for row in rows if has_band(row.method)]
     return banded or [derived_row(rows[0].parameters, scheme="adaptive")]

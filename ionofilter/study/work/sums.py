@@ -34,7 +34,8 @@ class Stored(NamedTuple):
 
 
 def _stored(sums: SetSums, withheld_gains: Floats, reference_cells: Sums) -> Arrays:
-    """32 bits are enough for what is a small difference from the reference."""
+    """One set's sums as the arrays to store. Small differences from the reference, which include
+    the cells' sums once the reference's are taken off, need only 32 bits."""
     small = {"gains": sums.gains, "withheld_gains": withheld_gains, "lost": flat(sums.lost)}
     small["cells"] = flat(sums.cells) - flat(reference_cells)
     whole = {"passes": flat(sums.passes), "classes": flat(sums.classes)}
@@ -48,7 +49,7 @@ def write_batch(
     sets: Iterable[tuple[str, SetSums, Floats]],
     stages: Mapping[str, str],
 ) -> None:
-    """Each stage is written as it comes."""
+    """Write a batch's sums to one file. Each stage is written as soon as `sets` has yielded it."""
     scorer = batch.scorer
 
     def arrays() -> Iterator[tuple[str, Any]]:

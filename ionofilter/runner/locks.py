@@ -15,7 +15,7 @@ _OF_A_STUDY = (b"/cycle.nc", b"/provenance.json", b"/tables/comparison.csv")
 
 
 def mark_alive() -> IO[str] | None:
-    """For as long as the file that is returned stays open."""
+    """Take the shared lock that marks this run as alive while the returned file stays open."""
     with suppress(OSError):
         Path(_ALIVE).parent.mkdir(exist_ok=True)
         file = open(_ALIVE, "a+")  # noqa: SIM115
@@ -25,7 +25,7 @@ def mark_alive() -> IO[str] | None:
 
 
 def name_host(file: IO[str] | None) -> None:
-    """For the run that has Snakemake's locks."""
+    """Write this host's name into the file of `mark_alive`, once the run has Snakemake's locks."""
     if file is not None:
         with suppress(OSError):
             file.truncate(0)
@@ -33,8 +33,8 @@ def name_host(file: IO[str] | None) -> None:
 
 
 def remove_stale_locks(folder: Path) -> None:
-    """Only if no run is alive. Some shared disks keep locks for each host apart, so a run that
-    started on another host is taken to be alive."""
+    """Remove a study's Snakemake locks if no run is alive. Some shared disks keep locks for each
+    host apart, so a run that started on another host is taken to be alive."""
     with suppress(OSError), open(folder / _ALIVE, "r+") as file:
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         if file.read().strip() not in ("", socket.gethostname()):

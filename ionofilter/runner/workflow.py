@@ -41,7 +41,7 @@ _ARGUMENTS = ("mission", "cycle", "batch", "chunk", "series")
 class Study:
     """The plan, and the commands and resources of its jobs."""
 
-    #: For `ionofilter run`, which shows the jobs' errors and the answer itself.
+    #: `ionofilter run` sets `quiet`, since it shows the jobs' errors and the answer itself.
     quiet = False
     started_in = Path()
     latest: "Study | None" = None
@@ -49,7 +49,7 @@ class Study:
     def __init__(self, config: dict[str, Any], workflow: Any) -> None:
         self._workflow, self._saved, Study.latest = workflow, False, self
         self._folder = Path.cwd()
-        gc.freeze()  # or every collection while planning, and the last, walks all Snakemake's code
+        gc.freeze()  # or each garbage collection, up to the exit, walks all Snakemake's objects
         self._alive = None if workflow.remote_exec else mark_alive()
         try:
             typed = workflow.config_settings.config_args or ()
@@ -67,7 +67,8 @@ class Study:
             sys.exit(f"Error: {error}")
 
     def _default_config(self, given: dict[str, Any]) -> Path:
-        """With `--directory`, the study may be that of the folder that the run started from."""
+        """The config file to take if the one given names no data. With `--directory`, it may be
+        that of the folder that the run started from."""
         if self._workflow.remote_exec and _DEFAULT_VARIABLE in os.environ:
             return Path(os.environ[_DEFAULT_VARIABLE])
         beside = Path(self._workflow.main_snakefile).parent
@@ -80,7 +81,8 @@ class Study:
         return path
 
     def _forget_incomplete_series(self) -> None:
-        """A stamp stands for its series before Snakemake, so it must not outlast one of them."""
+        """Remove each export stamp that lists a missing file. Snakemake sees only the stamp, and
+        would not otherwise write that cycle's series again."""
         for stamp in map(Path, self.plan.export_stamps()):
             with suppress(OSError):
                 if not set(stamp.read_text().split()) <= set(os.listdir(stamp.parent)):
@@ -93,8 +95,8 @@ class Study:
             return _UNKNOWN_CORES
 
     def _save_once(self) -> None:
-        """A real run writes the plan, and a dry run ends by telling its cost. While the Snakefile
-        loads, it is not yet known which this is."""
+        """Save the plan, or in a dry run print its cost at exit. This waits for a job's command,
+        since the kind of run is not yet known while the Snakefile loads."""
         if self._saved or self._workflow.executor_plugin is None:
             return
         if self._workflow.dryrun:
@@ -111,9 +113,11 @@ class Study:
         return {m.name.lower() for m in self._workflow.deployment_settings.deployment_method}
 
     def _drop_default_rate_limit(self) -> None:
-        """Snakemake's limiter starts a timer thread at every wake-up, and each timer is one more
-        wake-up, so a long run ends with hundreds. No flag turns it off. Its default of 100 jobs a
-        second is far above what a study starts; a limit of the user's stays."""
+        """Turn off Snakemake's default limit of 100 jobs a second, far above what a study starts.
+
+        Its limiter starts a timer thread at every wake-up, and each timer is one more wake-up, so a
+        long run ends with hundreds. No flag turns it off. A limit that the user gave stays.
+        """
         scheduler = getattr(self._workflow, "scheduler", None)
         limiter = getattr(scheduler, "job_rate_limiter", None)
         limit = getattr(limiter, "max_jobs", None), getattr(limiter, "timespan", None)
@@ -125,8 +129,9 @@ class Study:
             scheduler.job_rate_limiter = None
 
     def start(self) -> None:
-        """Local jobs become forks of one process. A small job would spend most of its time on
-        imports. Jobs on a cluster or in another environment start by themselves."""
+        """Clear scratch files as a run starts, and start the fork server, without which a small job
+        would spend most of its time on imports. Jobs on a cluster or in another environment start
+        by themselves."""
         if not self._workflow.remote_exec:
             name_host(self._alive)
             self._drop_default_rate_limit()
@@ -138,7 +143,7 @@ class Study:
             fork_server.start([sys.executable, "-P", "-m", "ionofilter.runner.jobs._server"])
 
     def job(self, rule: str) -> Callable[[Any, Any], str]:
-        """A rule's command, but for its log."""
+        """A function that gives a rule's shell command, to which the rule adds its log's path."""
 
         # Taking `output` marks this as a derived parameter, whose changes rerun nothing.
         def command(wildcards: Any, output: Any) -> str:
@@ -152,7 +157,7 @@ class Study:
         return command
 
     def resources(self, rule: str) -> dict[str, Callable[[Any, int], int]]:
-        """Each retry multiplies them."""
+        """A rule's memory and time, as functions for Snakemake. Attempt n asks n times as much."""
         needs = partial(first_try, self.plan, rule)
         return {
             "mem_mb": lambda wildcards, attempt: attempt * needs(wildcards).megabytes,
@@ -163,7 +168,7 @@ class Study:
         return [path(name, c) for name, m in self.plan.missions.items() for c in m.cycles]
 
     def results(self) -> list[str]:
-        """All that a user reads, and the file that says that it is this config's."""
+        """The paths of all that a user reads, and of the file that marks it as this config's."""
         plan = self.plan
         paths = [
             f"{plan.results}/{name}" for name in ("report.html", "summary.txt", "provenance.json")
@@ -182,7 +187,8 @@ class Study:
         return [self.plan.figure_file(m, name) for m in self.plan.missions for name in FIGURE_NAMES]
 
     def answer(self) -> list[str]:
-        """The summary and where the results are, if they are those of this config."""
+        """The lines to print after a run: the summary, and where the results are. There are none in
+        a dry run, or if the results are not this config's."""
         workflow, selection = self._workflow, self._folder / self.plan.selection_file
         if workflow.remote_exec or workflow.dryrun or not workflow.executor_plugin:
             return []

@@ -23,7 +23,8 @@ def prepare(plan_path: str) -> None:
 
 
 def run_job(plan_path: str, rule: str, *rest: str) -> int:
-    """A job returns nothing, a line for the log, or a list of warnings."""
+    """Run one rule's job, write its log, and return its exit status. `rest` is the job's arguments
+    and then the log's path. A rule's `run` returns nothing, a line for the log, or warnings."""
     *words, log_path = rest
     prepare(plan_path)
     status, logged, shown, began = 1, [], [], time.time()

@@ -19,7 +19,7 @@ from ionofilter.support.npz import write_arrays
 
 
 def _neutral_sea_level(cycle: Cycle) -> Floats:
-    """With one correction for all sets: GIM, or where there is none a plain running mean."""
+    """Sea level corrected so as to favour no set: by GIM, or in its gaps by a running mean."""
     gim = cycle.tracks.gim
     if np.isnan(gim[np.isfinite(cycle.sla)]).any():
         gim = np.where(np.isnan(gim), np.nan_to_num(rads_boxcar(cycle.tracks)), gim)
@@ -27,10 +27,8 @@ def _neutral_sea_level(cycle: Cycle) -> Floats:
 
 
 def _with(plan: Plan, name: str, cycle: Cycle, number: int) -> Iterator[tuple[Any, ...]]:
-    """The columns of `Crossovers`, and lastly the far side's neutral sea level.
-
-    Of an earlier cycle, only the passes of the last ten days are read.
-    """
+    """Yield a cycle's crossovers with cycle `number`: the columns of `Crossovers`, and then the far
+    side's neutral sea level. Of an earlier cycle, only the last ten days' passes are read."""
     since = cycle.tracks.time.min(initial=np.inf) - MAX_LAG_S
     other = cycle if number == cycle.number else load_cycle(plan, name, number, since)
     unread = record_count(plan.missions[name].cycle_file(number)) - len(other.sla)

@@ -15,7 +15,8 @@ from ionofilter.support.npz import write_arrays
 
 
 def _sea_level_editing(plan: Plan, name: str, number: int) -> Sums:
-    """The mission's tests, then the gross limit, among ocean records that have a sea level."""
+    """Count the ocean records with a sea level that each of the mission's tests removes, and then
+    those beyond `max_abs_sla_m`."""
     mission = plan.missions[name]
     r = read_records(mission.cycle_file(number), ["ocean", "sla", "failures"])[2]
     known = r["ocean"] & np.isfinite(r["sla"])

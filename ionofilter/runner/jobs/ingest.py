@@ -13,7 +13,7 @@ from ionofilter.support.files import remove_others, write_json
 
 
 def run(plan: Plan, name: str, cycle: int) -> list[str]:
-    """Returns the warnings."""
+    """Write the cycle's file and `ingest.json`, and return the warnings about its products."""
     mission = plan.missions[name]
     job = mission.cycles[cycle]
     sources = [Source(path, member, tuple(places)) for path, member, places in job.files]

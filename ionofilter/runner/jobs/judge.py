@@ -24,7 +24,8 @@ Results = Iterator[tuple[str, Arrays]]
 def _kept(
     folder: Path, methods: Mapping[str, Method], compute: Callable[[dict[str, Method]], Results]
 ) -> Results:
-    """Every set's results: computed for those that have none in the folder yet."""
+    """Each set's results, read from `folder` after computing those that it lacks. The folders
+    beside it are outdated, and are removed."""
     paths = {set_id: folder / f"{set_id}.npz" for set_id in methods}
     if new := {set_id: methods[set_id] for set_id, path in paths.items() if not path.exists()}:
         for set_id, arrays in compute(new):

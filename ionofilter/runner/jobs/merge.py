@@ -47,8 +47,8 @@ class _Total:
                 self._by_cycle[f"cycles/{name}"].append(half_width)
 
     def arrays(self) -> Arrays:
-        """`SPLIT/SCORE` holds half-widths, `tracks/PART` sums by ground track, and `JUDGE/CLASS`
-        gains by ground track."""
+        """The set's arrays for the merged file. `SPLIT/SCORE` holds the half-widths of intervals,
+        `tracks/PART` sums by ground track, and `JUDGE/CLASS` gains by ground track."""
         bootstrap = self._tracks.bootstrap
         half_widths = bootstrap.half_widths(SCORES, self._by_track)
         arrays = {
@@ -67,7 +67,7 @@ class _Total:
 
 
 def run(plan: Plan, name: str, chunk: str) -> str:
-    """Cycles are added in order, so the result does not depend on the batches."""
+    """Merge one chunk of sets. Cycles are added in order, so the batches change no result."""
     mission, ids = plan.missions[name], plan.chunks[name][chunk]
     tracks, working = GroundTracks(plan, name, *ids[:1]), Stopwatch()
     totals = {set_id: _Total(tracks, plan.scoring) for set_id in ids}

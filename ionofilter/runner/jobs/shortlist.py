@@ -16,7 +16,8 @@ from ionofilter.support.files import remove_others, write_json
 
 
 def run(plan: Plan, name: str) -> None:
-    """They come from each scheme's best sample, and are tried on the largest cycle."""
+    """Write a mission's plain sets. They are derived from each scheme's best sample, with and
+    without sea-state denoising, by trying its changes on the largest cycle."""
     mission, scoring = plan.missions[name], plan.scoring
     number = max(mission.cycles, key=lambda number: mission.cycles[number].records)
     cycle, reference = load_cycle(plan, name, number), mission.reference

@@ -37,7 +37,7 @@ def _clear_replaced_work(plan: Plan) -> None:
 
 
 def _mission_tables(plan: Plan, name: str) -> tuple[str, dict[str, pd.DataFrame], MissionScores]:
-    """Whether its data are real or simulated, its tables, and its part in the choice for all."""
+    """A mission's kind of data (real or simulated), its tables, and its `MissionScores`."""
     data, tables = input_tables(plan.missions[name])
     comparison = Comparison(plan, name)
     overall, checks = comparison.overall(), check_table(plan, name, comparison.tracks)
@@ -61,7 +61,7 @@ def _mission_tables(plan: Plan, name: str) -> tuple[str, dict[str, pd.DataFrame]
 
 def run(plan: Plan) -> None:
     selection_file = Path(plan.selection_file)
-    remove_others([], selection_file.parent)  # the tables are about to stop being another plan's
+    remove_others([], selection_file.parent)  # an old one would vouch for the new tables
     remove_outdated(plan)
     frames, kinds, missions, selected, lines = defaultdict(list), {}, {}, {}, []
     for name in plan.missions:

@@ -27,7 +27,8 @@ def _numbers(column: "pd.Series[Any]", decimals: int) -> list[float | None]:
 
 
 def _sets(mission: MissionPlan, table: pd.DataFrame) -> dict[str, Any]:
-    """By column. `changes` holds what a set's parameters change in the mission's preset."""
+    """The sets' names and scores, a list for each column. `changes` holds the parameters that
+    select a set when they are laid over the mission's preset."""
     preset = mission.mission.parameters.model_dump()
     own = {key for key, value in (mission.rows[0].values or {}).items() if value != preset[key]}
 

@@ -11,7 +11,7 @@ from PIL import Image
 from ionofilter.support.cache import cache_folder
 from ionofilter.support.files import atomic, digest, package_file
 
-_PLACEHOLDER_HEIGHT = 100  # pixels; such a figure only says why there is none
+_PLACEHOLDER_HEIGHT = 100  # pixels; a figure this low only says why nothing was drawn
 
 
 def packed_plotly() -> str:
@@ -30,7 +30,8 @@ def packed_plotly() -> str:
 
 
 def packed_figure(path: Path) -> dict[str, object] | None:
-    """In 256 colours, a third of the size. The file itself keeps them all."""
+    """A figure as a PNG in base64, with its width and height; None for a placeholder. It is cut to
+    256 colours, a third of the size. The file itself keeps them all."""
     with Image.open(path) as image:
         if image.height <= _PLACEHOLDER_HEIGHT:
             return None

@@ -101,7 +101,7 @@ FOLDED_TABLES = tuple(_TABLES)
 
 
 def folded_tables(tables: Mapping[str, pd.DataFrame]) -> list[dict[str, Any]]:
-    """Those that have any rows."""
+    """The folded tables that have any rows to show, as the page's template takes them."""
     return [
         {"name": name, **kind._asdict(), "rows": rows.to_dict("records")}
         for name, kind in _TABLES.items()

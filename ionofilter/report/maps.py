@@ -39,7 +39,7 @@ def _coast() -> tuple[Path, Path]:
 
 
 def world(axes: Any) -> None:
-    """The land lies over the cells, which reach past the coast."""
+    """Set up the axes as a world map. Land is drawn over the cells, which reach past the coast."""
     land, outline = _coast()
     axes.add_artist(PathPatch(land, facecolor=_LAND, linewidth=0, zorder=2.1))
     axes.add_artist(PathPatch(outline, fill=False, edgecolor="#222222", linewidth=0.3, zorder=2.2))

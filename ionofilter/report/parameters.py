@@ -21,7 +21,7 @@ def _rising(values: "pd.Series[str]") -> list[str]:
 
 
 def _ticks(axis: Any, labels: list[str], **look: Any) -> None:
-    """Evenly spaced values, and as many of their labels as there is room for."""
+    """Put the labels at even steps along an axis, leaving some out if there is no room for all."""
     step = -(-len(labels) // _MOST_TICKS)
     if axis.axis_name == "x" and sum(len(label) + 1 for label in labels[::step]) > 22:
         look |= {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
@@ -29,7 +29,7 @@ def _ticks(axis: Any, labels: list[str], **look: Any) -> None:
 
 
 def _place(reference: Any, labels: list[str]) -> float:
-    """Where the reference's value lies among evenly spaced ones; beyond them, at the margin."""
+    """The reference's position on an axis with `labels` at 0, 1, 2…; at the margin if beyond."""
     text = spell(reference)
     if text in labels:
         return labels.index(text)

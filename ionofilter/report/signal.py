@@ -27,7 +27,7 @@ _MOST_CYCLES = 6
 
 
 def draw_steps(figure: Figure, steps: pd.DataFrame) -> None:
-    """`steps` has the columns of `example_pass.csv`."""
+    """Draw one pass at each step of the filter. `steps` has the columns of `example_pass.csv`."""
     if not np.isfinite(steps["raw_m"].to_numpy(float)).any():
         return nothing(figure, "No record passes the editing.")
     figure.set_size_inches(10, 6.2)
@@ -93,7 +93,8 @@ def by_cycle(figure: Figure, view: View) -> None:
 
 
 def _by_component(figure: Figure, table: pd.DataFrame) -> Iterator[tuple[Any, pd.DataFrame, str]]:
-    """Four panels, each with its rows and its column."""
+    """Yield the axes, rows and column of four panels: the mean and the deviation, of the raw
+    correction and of its high frequencies."""
     for row, component in zip(panels(figure, 2, 2, 5.2), ("raw", "high_frequency"), strict=True):
         for axes, (column, name) in zip(row, _MOMENTS.items(), strict=True):
             axes.set(ylabel=name, title=_COMPONENTS[component])

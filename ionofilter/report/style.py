@@ -91,7 +91,8 @@ def drawing(path: Path, title: str, source: str = "ionofilter") -> Iterator[Figu
 
 @cache
 def colour_map(name: str) -> Colormap:
-    """From cmocean's tables (Thyng et al., 2016). Importing it would load pyplot and all 88."""
+    """A cmocean colour map (Thyng et al., 2016), read from its table. Importing cmocean would load
+    pyplot and all 88 maps."""
     table = package_file("cmocean", f"rgb/{name.removesuffix('_r')}-rgb.txt")
     return ListedColormap(np.loadtxt(table)[:: -1 if name.endswith("_r") else 1])
 
@@ -102,12 +103,13 @@ def panels(figure: Figure, rows: int, columns: int, height: float, **options: An
 
 
 def nothing(figure: Figure, why: str) -> None:
+    """Make the figure a placeholder that says why there is nothing to draw."""
     figure.set_size_inches(10, 1)
     figure.text(0.5, 0.35, why, ha="center", color=GREY)
 
 
 def short(name: str, width: int = 44) -> str:
-    """A set's name, fit for a legend, which would hide one that starts with an underscore."""
+    """Wrap a set's name for a legend, after a space: a label that starts with `_` is hidden."""
     return " " + "\n ".join(textwrap.wrap(name, width, max_lines=3, placeholder="…"))
 
 
@@ -118,7 +120,7 @@ def parameter_label(name: str) -> str:
 
 
 def cycle_axis(axes: Any, cycles: Any) -> None:
-    """Whole numbers, also when there is one cycle."""
+    """Label the x axis with cycles, at whole numbers even when there is only one."""
     axes.set_xlabel("Cycle (number)")
     if len(set(cycles)) <= 8:
         axes.set_xticks(sorted(set(cycles)))

@@ -91,8 +91,8 @@ def fetch(order: Order, slim: bool, connections: int) -> Iterator[tuple[Offer, s
         if hopeless:
             return offer, hopeless[0]
         try:
-            expected = order.patience(offer.expected)
-            order.patience(partial(_store, order, offer, expected, target, slim))
+            expected = order.retries(offer.expected)
+            order.retries(partial(_store, order, offer, expected, target, slim))
         except Failure as failure:
             return offer, str(failure)
         except InputError as error:  # the login failed, so every other file would too

@@ -15,7 +15,12 @@ from ionofilter.errors import InputError
 
 ADDRESS = "https://www.ncei.noaa.gov/data/oceans/"
 
-_FAMILIES = ("gdr_g", "gdr_f", "gdr", "gdr_d")  # baselines' folders, tried if no index lists any
+_BASELINE_FOLDERS = (
+    "gdr_g",
+    "gdr_f",
+    "gdr",
+    "gdr_d",
+)  # baselines' folders, tried if no index lists any
 _USUAL_SIZE = 6_400_000
 _LINK = re.compile(
     r"""<a\s[^>]*?href\s*=\s*["']?([^"'\s>]+).*?</a>(.*?)(?=<a\s|</tr|</pre|\Z)""", re.I | re.S
@@ -37,7 +42,7 @@ def _links(page: str) -> dict[str, str]:
 
 
 class Ncei:
-    def __init__(self, mission: str, address: str | None, patience: web.Patience) -> None:
+    def __init__(self, mission: str, address: str | None, retries: web.Retries) -> None:
         """`address` names a mirror of NCEI: its whole site, or any folder above the cycles."""
         base = (address or ADDRESS).rstrip("/") + "/"
         host = None
@@ -50,7 +55,7 @@ class Ncei:
         self._roots = [f"{base}{mission}/"] + [base, f"{base}data/oceans/{mission}/"] * bool(
             address
         )
-        self._patience = patience
+        self._retries = retries
         self._index = cache(self._listing)
         self._manifest = cache(self.read)
 
@@ -62,7 +67,7 @@ class Ncei:
         """Return a folder's links, with retries. A cycle takes several listings, each retried here,
         so a failure is marked as final lest the caller retry them all."""
         try:
-            return self._patience(partial(self._try_listing, folder))
+            return self._retries(partial(self._try_listing, folder))
         except Failure as failure:
             failure.again = False
             raise
@@ -126,7 +131,9 @@ class Ncei:
     def _homes(self, root: str, cycle: str) -> list[str]:
         """The folders that may hold a cycle: one for each baseline, or the address itself."""
         index = self._index(root)
-        families = [name for name in index if re.fullmatch(r"gdr(_[a-z])?", name)] or _FAMILIES
+        families = [
+            name for name in index if re.fullmatch(r"gdr(_[a-z])?", name)
+        ] or _BASELINE_FOLDERS
         homes = [f"{root}{family}/gdr/" for family in families]
         if cycle in index or re.search(r"/gdr(_[a-z])?/$", root):
             homes += [f"{root}gdr/", root]

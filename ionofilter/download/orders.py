@@ -12,7 +12,7 @@ from ionofilter.download.holdings import HOLDINGS, spans
 from ionofilter.download.ncei import Ncei
 from ionofilter.download.offers import Archive, Granule, Granules, Offer, best_offers
 from ionofilter.download.podaac import Podaac
-from ionofilter.download.web import Failure, Patience, Unreachable
+from ionofilter.download.web import Failure, Retries, Unreachable
 from ionofilter.errors import InputError
 from ionofilter.products.builtin import builtin_missions
 from ionofilter.products.finding import NoProducts, find_products
@@ -33,14 +33,14 @@ def held_products(patterns: list[str], mission: Mission) -> dict[int, dict[Granu
     return held
 
 
-def _archive(name: str, address: str | None, patience: Patience) -> Archive:
+def _archive(name: str, address: str | None, retries: Retries) -> Archive:
     if address is None and name not in HOLDINGS:
         raise InputError(
             f"{name}: no archive is known for it, only for {', '.join(HOLDINGS)}. "
             "Fetch it by hand, or name a mirror with --archive."
         )
     if address is not None or HOLDINGS[name].archive == "ncei":
-        return Ncei(name, address, patience)
+        return Ncei(name, address, retries)
     if HOLDINGS[name].archive == "podaac":
         return Podaac(HOLDINGS[name].collections)
     return Eumetsat(f"Sentinel-3{name[-1].upper()}", HOLDINGS[name].collections)
@@ -55,7 +55,7 @@ class Order:
     folder: Path
     patterns: list[str]  # where products may be held already
     upgrade: bool  # whether a pass that is held at an older baseline is fetched again
-    patience: Patience = field(default_factory=Patience)
+    retries: Retries = field(default_factory=Retries)
     wanted: list[tuple[Offer, Path]] = field(default_factory=list)
     baselines: dict[str, set[int]] = field(default_factory=lambda: defaultdict(set))
     counts: Counter[str] = field(default_factory=Counter)  # files `held` intact, or `damaged`
@@ -66,7 +66,7 @@ class Order:
     def mission(self) -> Mission:
         return builtin_missions()[self.name]
 
-    def _stands_for(self, own: Granule, offered: Granule) -> bool:
+    def _is_as_good_as(self, own: Granule, offered: Granule) -> bool:
         """Whether a file on disk ranks high enough that the offered one need not be fetched."""
         variants = self.mission.preference.get("variant", [])
         reduced = own.rank[3] == 1 - len(variants) < offered.rank[3]
@@ -89,16 +89,14 @@ class Order:
     def _survey_cycle(
         self, cycle: int, passes: set[int] | None, own: dict[Granule, Source]
     ) -> None:
-        offers = best_offers(
-            self.patience(partial(self.archive.offers, cycle)), self.mission, cycle
-        )
+        offers = best_offers(self.retries(partial(self.archive.offers, cycle)), self.mission, cycle)
         offers = [(offer, g) for offer, g in offers if passes is None or g.passes & passes]
         if not offers and not own:
             self.missing[f"the archive has no {'such pass' if passes else 'file'}"].add(cycle)
         index = Granules(own)
         for offer, granule in offers:
             target = self.folder / f"cycle{cycle:03d}" / offer.name
-            copies = [other for other in index.like(granule) if self._stands_for(other, granule)]
+            copies = [other for other in index.like(granule) if self._is_as_good_as(other, granule)]
             if intact := next((c for c in copies if self._is_intact(own[c], offer)), None):
                 self.counts["held"] += 1
                 self.baselines[intact.baseline].add(cycle)
@@ -111,7 +109,7 @@ class Order:
             self.baselines[granule.baseline].add(cycle)
 
     def survey(self, address: str | None, passes: set[int] | None) -> None:
-        self.archive = _archive(self.name, address, self.patience)
+        self.archive = _archive(self.name, address, self.retries)
         held = held_products(self.patterns, self.mission)
         for cycle in sorted(self.cycles):
             try:

@@ -122,7 +122,7 @@ def read(session: requests.Session, url: str, **options: Any) -> bytes:
         return bytes(content)
 
 
-class Patience:
+class Retries:
     """Calls a request and retries it, with growing waits. All the threads that talk to one archive
     share it, so that a `Retry-After` pauses them all."""
 

@@ -55,7 +55,7 @@ def _moved(places: Floats, a: Any, b: Any) -> Any:
     return np.hypot(places[0, a] - places[0, b], east) > _ELSEWHERE
 
 
-def _part_at_stalls(order: Ints, new: Bools, places: Floats) -> None:
+def _split_repeated_times(order: Ints, new: Bools, places: Floats) -> None:
     """Separate records that share a time but lie a step apart, as when the clock repeats a second.
     `order` (the records by time) and `new` (where a distinct record starts) change in place."""
     stalls = np.flatnonzero(~new[1:] & _moved(places, order[:-1], order[1:])) + 1
@@ -90,7 +90,7 @@ def distinct_records(
     order = timed[np.argsort(time[timed], kind="stable")]
     new = np.diff(time[order], prepend=-np.inf) > _REPEAT * spacing
     if places is not None and not new.all():
-        _part_at_stalls(order, new, places)
+        _split_repeated_times(order, new, places)
     group = np.cumsum(new) - 1
     place = np.full(len(time), -1, dtype=np.int64)
     place[order] = group

@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from ionofilter.errors import InputError, suggest
-from ionofilter.products.missions import Mission, squeeze
+from ionofilter.products.missions import Mission, normalised
 from ionofilter.support.validation import check, listed
 from ionofilter.support.yaml_text import overlay
 
@@ -26,7 +26,7 @@ def _descriptions() -> dict[str, dict[str, Any]]:
 def builtin_name(name: object) -> str | None:
     """The key of the built-in mission that a user means by `name`, if any."""
     for key, entry in _descriptions().items():
-        if squeeze(name) in (squeeze(key), squeeze(entry["label"])):
+        if normalised(name) in (normalised(key), normalised(entry["label"])):
             return key
     return None
 

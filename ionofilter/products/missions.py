@@ -205,9 +205,9 @@ class Mission(Model):
         return self.ground_speed * self.spacing_s
 
     def is_named(self, mission_name: str) -> bool:
-        return squeeze(mission_name) in map(squeeze, self.mission_names)
+        return normalised(mission_name) in map(normalised, self.mission_names)
 
 
-def squeeze(name: object) -> str:
+def normalised(name: object) -> str:
     """Reduce a name to lower-case letters and digits, so that `Jason-3` and `JASON3` are equal."""
     return re.sub(r"[^a-z0-9]", "", str(name).lower())

@@ -14,7 +14,7 @@ from ionofilter.products import checks
 from ionofilter.products.builtin import builtin_missions
 from ionofilter.products.decode import EPOCH, decode, decode_time, snap
 from ionofilter.products.file_names import mission_by_name, name_facts, wrong_mission
-from ionofilter.products.missions import Mission, squeeze
+from ionofilter.products.missions import Mission, normalised
 from ionofilter.products.netcdf_file import NetcdfFile, Stored, opened
 from ionofilter.products.product import RANGES, Product, lacking
 from ionofilter.products.sources import Source
@@ -174,7 +174,7 @@ def _masked(fields: dict[str, Floats]) -> Bools:
 def _single_frequency(file: NetcdfFile, mission: Mission, time: Floats) -> tuple[Bools, str]:
     """The records that have no second band, and why."""
     sensor, lost = file.attribute("altimeter_sensor_name"), mission.second_band_lost
-    if squeeze(sensor) in map(squeeze, mission.single_frequency_sensors):
+    if normalised(sensor) in map(normalised, mission.single_frequency_sensors):
         return np.ones(len(time), bool), f"{sensor} is a single-frequency altimeter"
 
     def seconds(text: str | None) -> float:

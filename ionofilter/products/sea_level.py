@@ -63,7 +63,7 @@ def _by_recipe(
     return mean, SeaLevel(values, " - ".join(["altitude", *terms]), float(worst))
 
 
-def _despite(
+def _with_faulty_terms(
     faults: dict[str, str],
     terms: list[str],
     fields: dict[str, Floats],
@@ -107,7 +107,7 @@ def rebuild(fields: dict[str, Floats], mission: Mission) -> SeaLevel:
         and not (best and best.misfit <= mission.ssha_tolerance_m)
     ):
         own = {role: faults[role] for role in ("altitude", *complete[0]) if role in faults}
-        return _despite(own, complete[0], fields, target, mission)
+        return _with_faulty_terms(own, complete[0], fields, target, mission)
     if best and not best.misfit > mission.ssha_tolerance_m:
         if target is None or best.values is None:
             return best

@@ -19,7 +19,7 @@ from ionofilter.scores.withheld import FOLDS, predictable
 from ionofilter.support.arrays import Arrays, Bools, Floats, Ints
 from ionofilter.support.named_sums import NUMBER, declare, group, tally
 
-Method = Callable[[Tracks], Floats]
+Predictor = Callable[[Tracks], Floats]
 
 RUN_LENGTHS = {"single": 1, "rain_cell": 8}  # records hidden together; 8 are about 50 km
 OFFSETS_KM = (-160, -80, -40, -20, 0, 20, 40, 80, 160)  # past the edge; negative is out at sea
@@ -55,11 +55,11 @@ class Trials:
         self.two_sided = run_filter(tracks, _TWO_SIDED).filtered
         self.pass_of = np.repeat(np.arange(len(seeds)), np.diff(tracks.start))
         self.trials = {
-            "withheld": list(self._withheld()),
+            "withheld": list(self._withheld_runs()),
             "false_coast": list(self._false_coasts()),
         }
 
-    def _withheld(self) -> Iterator[Trial]:
+    def _withheld_runs(self) -> Iterator[Trial]:
         tracks = self.tracks
         scored = predictable(tracks, self.sla_usable)
         for row, length in enumerate(RUN_LENGTHS.values()):
@@ -97,7 +97,7 @@ class Trials:
         """One field of a judge's trials, for all its scored records."""
         return np.concatenate([getattr(trial, field) for trial in self.trials[judge]])
 
-    def answers(self, method: Method) -> dict[str, Floats]:
+    def answers(self, method: Predictor) -> dict[str, Floats]:
         """For each judge, what the method gives at every scored record, along the last axis."""
 
         def answer(trial: Trial) -> Floats:
@@ -105,7 +105,7 @@ class Trials:
 
         return {judge: np.hstack([answer(t) for t in ts]) for judge, ts in self.trials.items()}
 
-    def errors(self, method: Method) -> dict[str, Floats]:
+    def errors(self, method: Predictor) -> dict[str, Floats]:
         """For each judge, the method's error at every scored record; NaN where it has none."""
         return {judge: a - self.each(judge, "target") for judge, a in self.answers(method).items()}
 

@@ -49,7 +49,7 @@ def rounds_for(records: int) -> int:
 
 
 @lru_cache(maxsize=8)
-def _thinned(parameters: FilterParameters) -> FilterParameters:
+def _with_lower_min_count(parameters: FilterParameters) -> FilterParameters:
     """Lower the median's minimum count by the most that hiding can take from it."""
     periods, rest = divmod(parameters.median_min_count, FOLDS * RUN)
     lowered = parameters.median_min_count - RUN * periods - min(rest, RUN)
@@ -100,7 +100,7 @@ class Withheld:
         if isinstance(method, str):
             values = correct(method, tracks.without(self._fold == fold), tracks.raw).filtered
         else:
-            values = self._without[fold](_thinned(method)).filtered
+            values = self._without[fold](_with_lower_min_count(method)).filtered
         return _read_off(tracks.start, tracks.slot, values, self._scored[fold])
 
     def _miss(self, predicted: Floats) -> Floats:

@@ -10,7 +10,7 @@ from ionofilter.simulate.orbit import GroundTrack
 from ionofilter.simulate.satellites import Satellite
 from ionofilter.support.arrays import Floats
 
-_STEP = 4  # decimals of a stored height
+_DECIMALS = 4  # decimals of a stored height
 
 
 def geophysics(track: GroundTrack, surface: Surface, rng: np.random.Generator) -> dict[str, Floats]:
@@ -23,7 +23,7 @@ def geophysics(track: GroundTrack, surface: Surface, rng: np.random.Generator) -
     terms["dry"] -= 2.3
     terms["wet"] = -0.05 - 0.25 * bell(track.latitude, 0, 25)
     terms["ssb_ku"], terms["ssb_c"] = -0.035 * surface.swh, -0.03 * surface.swh
-    return {role: np.round(values, _STEP) for role, values in terms.items()}
+    return {role: np.round(values, _DECIMALS) for role, values in terms.items()}
 
 
 def measure(
@@ -42,8 +42,10 @@ def measure(
     """
     n, full = len(delay), satellite.ranges_per_record
     sigma = ku_noise * roughness(surface)
-    ku = np.round(delay + sigma * rng.normal(size=n), _STEP)
-    c = np.round(delay * (mission.frequency_ku_ghz / mission.frequency_c_ghz) ** 2 + c_error, _STEP)
+    ku = np.round(delay + sigma * rng.normal(size=n), _DECIMALS)
+    c = np.round(
+        delay * (mission.frequency_ku_ghz / mission.frequency_c_ghz) ** 2 + c_error, _DECIMALS
+    )
 
     # The scatter within a record understates the 1-Hz error by a quarter, as on Sentinel-6.
     rms = 0.75 * sigma * np.sqrt(full * rng.chisquare(full - 2, n) / (full - 2))
@@ -61,7 +63,7 @@ def measure(
     return {
         "ku": ku,
         "c": c,
-        "raw": np.round(mission.frequency_factor * (ku - c), _STEP),
-        "range_rms": np.round(rms, _STEP),
+        "raw": np.round(mission.frequency_factor * (ku - c), _DECIMALS),
+        "range_rms": np.round(rms, _DECIMALS),
         "range_count": count.astype(float),
     }

@@ -28,15 +28,15 @@ class Pick(NamedTuple):
     beyond_doubt: bool
 
 
-def _strength(gains: Floats) -> Floats:
+def _evidence_shares(gains: Floats) -> Floats:
     """Each ground track's share of the evidence. Where a gain is as likely as a loss of the same
     size, the shares add up to a number that is nearly standard normal."""
     return np.nan_to_num(ratio(gains, np.sqrt((gains**2).sum(axis=-2, keepdims=True))))
 
 
-def _luck(shares: Floats, chance: float) -> float:
+def _evidence_threshold(shares: Floats, chance: float) -> float:
     """The evidence that the luckiest set exceeds with probability `chance`, if no set is better
-    than the reference. `shares` come from `_strength`, with the axes (form, ground track, set).
+    than the reference. `shares` has the axes (form, ground track, set).
 
     It is found by flipping the sign of whole ground tracks. The flips take no seed of the user's,
     so that none can change the answer. Sets that are plainly worse cannot be lucky enough, and
@@ -89,7 +89,7 @@ class Contest:
         """The index of the leading set, and each set's evidence, which is zero for a negligible
         gain. The leader gains most among the sets with evidence above 1.96, or else among all."""
         totals = forms[0].sum(axis=0)
-        evidence = _strength(forms).sum(axis=1).max(axis=0)
+        evidence = _evidence_shares(forms).sum(axis=1).max(axis=0)
         evidence[totals <= self.negligible * counts.sum()] = 0
         standing = evidence > NORMAL_95
         return int(np.where(standing | ~standing.any(), totals, -np.inf).argmax()), evidence
@@ -100,8 +100,8 @@ class Contest:
         used = np.flatnonzero(self.counts > 0)
         forms, counts = self._forms(allowed), self.counts[used]
         best, evidence = self._leader(forms, counts)
-        proven = len(used) >= MIN_TRACKS and evidence.max() > _luck(
-            _strength(forms), 0.05 / contests
+        proven = len(used) >= MIN_TRACKS and evidence.max() > _evidence_threshold(
+            _evidence_shares(forms), 0.05 / contests
         )
 
         held_out, part = np.zeros((len(self.counts), 1)), np.arange(len(used)) % _PARTS
@@ -125,7 +125,7 @@ class Contest:
             bool(proven),
         )
 
-    def level(self, allowed: Bools) -> Bools:
+    def not_worse(self, allowed: Bools) -> Bools:
         """Which `allowed` sets are not shown to be worse than the reference, each tested alone."""
         return np.asarray(self._leader(-self._forms(allowed), self.counts)[1] <= NORMAL_95)
 
@@ -135,4 +135,4 @@ class Contest:
         if forms.shape[1] < MIN_TRACKS:
             return np.zeros(forms.shape[2], bool)
         evidence = self._leader(-forms, self.counts)[1]
-        return np.asarray(evidence > _luck(_strength(forms), 0.025))
+        return np.asarray(evidence > _evidence_threshold(_evidence_shares(forms), 0.025))

@@ -26,7 +26,7 @@ def _neutral_sea_level(cycle: Cycle) -> Floats:
     return cycle.sla - gim
 
 
-def _with(plan: Plan, name: str, cycle: Cycle, number: int) -> Iterator[tuple[Any, ...]]:
+def _crossovers_with(plan: Plan, name: str, cycle: Cycle, number: int) -> Iterator[tuple[Any, ...]]:
     """Yield a cycle's crossovers with cycle `number`: the columns of `Crossovers`, and then the far
     side's neutral sea level. Of an earlier cycle, only the last ten days' passes are read."""
     since = cycle.tracks.time.min(initial=np.inf) - MAX_LAG_S
@@ -45,7 +45,7 @@ def _with(plan: Plan, name: str, cycle: Cycle, number: int) -> Iterator[tuple[An
 def run(plan: Plan, name: str, number: int) -> None:
     mission, cycle, limits = plan.missions[name], load_cycle(plan, name, number), plan.scoring
     others = number, *mission.earlier(number)
-    parts = [part for other in others for part in _with(plan, name, cycle, other)]
+    parts = [part for other in others for part in _crossovers_with(plan, name, cycle, other)]
     *columns, far_sea_level = map(np.concatenate, zip(*parts, strict=True))
     found = Crossovers(*columns)
 

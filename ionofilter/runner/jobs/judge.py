@@ -21,7 +21,7 @@ from ionofilter.support.npz import read_arrays, write_arrays
 Results = Iterator[tuple[str, Arrays]]
 
 
-def _kept(
+def _cached_results(
     folder: Path, methods: Mapping[str, Method], compute: Callable[[dict[str, Method]], Results]
 ) -> Results:
     """Each set's results, read from `folder` after computing those that it lacks. The folders
@@ -67,8 +67,10 @@ def run(plan: Plan, name: str, number: int) -> None:
     places = {key: [part.tolist() for part in side] for key, side in sides.items()}
     home = Path(mission.cycles[number].folder, "kept")
     judged = [
-        *_kept(home / "crossovers" / digest(basis, places), methods, sea_level_at_crossovers),
-        *_kept(
+        *_cached_results(
+            home / "crossovers" / digest(basis, places), methods, sea_level_at_crossovers
+        ),
+        *_cached_results(
             home / "trials" / digest(basis, scoring.seed, scoring.judge_rounds), methods, trial_sums
         ),
     ]

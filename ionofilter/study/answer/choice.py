@@ -117,7 +117,7 @@ class Choice:
             reason += f" The leader would be '{name}', vetoed because it {VETOES[veto]}."
         return Decision(self.names[verdict.winner], self.names[pick.column], found, reason)
 
-    def _figures(self, verdict: Verdict) -> dict[str, Any]:
+    def _candidate_scores(self, verdict: Verdict) -> dict[str, Any]:
         """The candidate's scores. If it was picked against the reference, the gain that chose it is
         corrected for the luck of picking."""
         row = self.sets.loc[verdict.pick.column, _REPORTED].to_dict()
@@ -139,7 +139,7 @@ class Choice:
             unround = any(rounded(value) != value for value in values)
             return unround, len(values), -contest.gains[:, column].sum()
 
-        return int(min(np.flatnonzero(rivals)[contest.level(rivals)], key=plainness))
+        return int(min(np.flatnonzero(rivals)[contest.not_worse(rivals)], key=plainness))
 
     def _at_other_prices(self, recommended: str) -> dict[str, Any]:
         """The columns on a lost record's price, and on the choice at half and at twice that. The
@@ -179,7 +179,7 @@ class Choice:
             figures = {"judge": "variance", **scores.loc[decision.candidate, _REPORTED]}
         else:
             decision, scores = self._decision(without_vetoes), table
-            figures, passes = self._figures(self.verdict), tracks.passes[[0, 0]]
+            figures, passes = self._candidate_scores(self.verdict), tracks.passes[[0, 0]]
 
         own, leader = table.loc[decision.candidate], without_vetoes.pick.column
         cycles = tracks.passes[0] / self._mission.mission.passes_per_cycle
@@ -189,7 +189,7 @@ class Choice:
         plainest, of_notes = decision.recommended, self.names[self._plainest(agency, for_agencies)]
         if self._scoring.choose_by != "variance":
             plainest = self.names[self._plainest(self.verdict, self.allowed)]
-        of_agency = self._figures(agency)
+        of_agency = self._candidate_scores(agency)
         return {
             **{key: getattr(decision, key) for key in ("recommended", "candidate", "outcome")},
             "reason": decision.reason,

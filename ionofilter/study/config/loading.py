@@ -16,26 +16,28 @@ from ionofilter.support.yaml_text import as_typed, overlay, parse_yaml, read_tex
 DEFAULT_CONFIG = "config/config.yaml"
 
 
-def _repair(parsed: Any, hasty: Any, careful: Any) -> Any:
-    """Return `parsed` with PyYAML's reading of a text (`hasty`) replaced by ours (`careful`). A
-    value that differs from `hasty` was set somewhere else, and stays."""
-    if not all(isinstance(item, dict) for item in (parsed, hasty, careful)):
-        return careful if parsed == hasty else parsed
-    if len(hasty) != len(careful):
+def _repair(parsed: Any, by_pyyaml: Any, by_us: Any) -> Any:
+    """Return `parsed` with PyYAML's reading of a text replaced by ours. A value that differs from
+    PyYAML's was set somewhere else, and stays."""
+    if not all(isinstance(item, dict) for item in (parsed, by_pyyaml, by_us)):
+        return by_us if parsed == by_pyyaml else parsed
+    if len(by_pyyaml) != len(by_us):
         return parsed
-    keys = dict(zip(hasty, careful, strict=True))
+    keys = dict(zip(by_pyyaml, by_us, strict=True))
     return {
-        keys.get(key, key): _repair(value, hasty[key], careful[keys[key]]) if key in keys else value
+        keys.get(key, key): _repair(value, by_pyyaml[key], by_us[keys[key]])
+        if key in keys
+        else value
         for key, value in parsed.items()
     }
 
 
-def _mappings(hasty: Any, careful: Any) -> Iterator[tuple[Any, Any]]:
+def _mappings(by_pyyaml: Any, by_us: Any) -> Iterator[tuple[Any, Any]]:
     """Yield both readings of each mapping in a file, at every depth, since a Snakemake module may
     be given just one of them as its config."""
-    if isinstance(hasty, dict) and isinstance(careful, dict):
-        yield hasty, careful
-        for pair in zip(hasty.values(), careful.values(), strict=False):
+    if isinstance(by_pyyaml, dict) and isinstance(by_us, dict):
+        yield by_pyyaml, by_us
+        for pair in zip(by_pyyaml.values(), by_us.values(), strict=False):
             yield from _mappings(*pair)
 
 
@@ -66,17 +68,17 @@ def load_config(
     """
     given, paths = dict(parsed), [Path(file) for file in files]
     for path in reversed(paths):
-        careful = read_yaml(path)
+        by_us = read_yaml(path)
         with suppress(yaml.YAMLError):
-            for hasty, level in _mappings(yaml.safe_load(read_text(path)), careful):
-                given = _repair(given, hasty, level)
+            for by_pyyaml, level in _mappings(yaml.safe_load(read_text(path)), by_us):
+                given = _repair(given, by_pyyaml, level)
     for key, _, text in (word.partition("=") for word in typed):
         with suppress(ValueError):
             if type(given.get(key)) in (int, float) and given[key] == float(text):
                 given[key] = as_typed(text)
         if text.lstrip().startswith("{") and key in StudyConfig.model_fields:
-            careful = parse_yaml(text, f"--config {key}")  # Snakemake takes `null` there for text
-            given = _repair(given, {key: yaml.load(text, yaml.BaseLoader)}, {key: careful})
+            by_us = parse_yaml(text, f"--config {key}")  # Snakemake takes `null` there for text
+            given = _repair(given, {key: yaml.load(text, yaml.BaseLoader)}, {key: by_us})
     if not stands_alone(given):
         default = default or default_config(Path())
         base = read_yaml(default)

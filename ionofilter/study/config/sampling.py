@@ -24,7 +24,7 @@ DEFAULT_SPANS = {
 }
 
 #: Low minimum counts and wide windows, with which any valid value of one parameter is a valid set.
-_ROOMY = dict.fromkeys(WINDOWS, 1) | dict.fromkeys(WINDOWS.values(), 2000)
+_WIDE_WINDOWS = dict.fromkeys(WINDOWS, 1) | dict.fromkeys(WINDOWS.values(), 2000)
 
 Point = dict[str, Any]
 
@@ -55,7 +55,7 @@ Axis = Span | list[Any]
 
 
 def _value(name: str, given: Any) -> Any:
-    return getattr(check(FilterParameters, _ROOMY | {name: given}, "grid.parameters"), name)
+    return getattr(check(FilterParameters, _WIDE_WINDOWS | {name: given}, "grid.parameters"), name)
 
 
 def _axis(name: str, given: list[Any], mode: str) -> Axis:

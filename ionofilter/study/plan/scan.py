@@ -41,7 +41,7 @@ def _by_name(source: Source, mission: Mission) -> tuple[int, str] | None:
     return None
 
 
-def _stamp(source: Source) -> tuple[int, int]:
+def _size_and_mtime(source: Source) -> tuple[int, int]:
     """A file's size and modification time, which show a change without opening it."""
     try:
         status = os.stat(source.path)
@@ -75,7 +75,7 @@ def scan(patterns: list[str], mission: Mission, wanted: list[int] | None, bad: B
 
                 told = read_header(source, mission)
             if chosen is None or told[0] in chosen:
-                stamp = _stamp(source)
+                stamp = _size_and_mtime(source)
                 cycles[told[0]][source] = stamp
                 baselines.add(told[1])
         except InputError as error:

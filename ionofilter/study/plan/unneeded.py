@@ -42,12 +42,12 @@ def unneeded(plan: Plan) -> list[Path]:
             linked = any((root / part).is_symlink() for part in (inside, *inside.parents[:-1]))
             if _OURS.fullmatch(path.name) and not linked and inside.parts[0] != "cache":
                 found.add(path)
-    stored = (p for p in found if p.parent.name != "plans" or not _is_of(p, plan))
+    stored = (p for p in found if p.parent.name != "plans" or not _is_same_study(p, plan))
     found = {path for path in stored if Path(os.path.abspath(path)) not in needed}
     return sorted(path for path in found if found.isdisjoint(path.parents))
 
 
-def _is_of(path: Path, plan: Plan) -> bool:
+def _is_same_study(path: Path, plan: Plan) -> bool:
     """Whether a stored plan is that of the same study. Its file name cannot tell, since that also
     depends on how the sets were dealt to the cores."""
     try:

@@ -84,7 +84,7 @@ def _guarded(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.assign(**{name: guard(frame[name]) for name in TEXT_COLUMNS & set(frame.columns)})
 
 
-def _spelt(frame: pd.DataFrame) -> pd.DataFrame:
+def _floats_as_text(frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with its floats as text. Pandas takes four times as long to format them."""
     floats = {name: frame[name].tolist() for name in frame if frame[name].dtype == "float64"}
     texts = {name: [f"{x:.9g}" if x == x else "" for x in own] for name, own in floats.items()}
@@ -99,7 +99,7 @@ def write_table(path: str | Path, frames: Iterable[pd.DataFrame]) -> None:
     ):
         for index, frame in enumerate(frames):
             options = {"index": False, "float_format": "%.9g", "lineterminator": "\n"}
-            _spelt(_guarded(frame)).to_csv(stream, header=index == 0, **options)
+            _floats_as_text(_guarded(frame)).to_csv(stream, header=index == 0, **options)
 
 
 def read_table(path: str | Path, mission: str | None = None) -> pd.DataFrame:

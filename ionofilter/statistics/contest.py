@@ -131,8 +131,9 @@ class Contest:
 
     def beaten(self, allowed: Bools) -> Bools:
         """Which `allowed` sets are worse than the reference beyond doubt, tested all at once."""
-        forms = self._forms(allowed)
-        if forms.shape[1] < MIN_TRACKS:
-            return np.zeros(forms.shape[2], bool)
-        evidence = self._leader(-forms, self.counts)[1]
-        return np.asarray(evidence > _evidence_threshold(_evidence_shares(forms), 0.025))
+        losses = -self._forms(allowed)
+        if losses.shape[1] < MIN_TRACKS:
+            return np.zeros(losses.shape[2], bool)
+        evidence = self._leader(losses, self.counts)[1]
+        # Half of the usual chance, since the set to compare with was itself picked as the best.
+        return np.asarray(evidence > _evidence_threshold(_evidence_shares(losses), 0.025))

@@ -66,6 +66,15 @@ def test_the_truly_best_set_is_nearly_always_among_the_ties():
     assert held >= 95
 
 
+def test_among_many_equal_sets_each_is_nearly_always_among_the_ties():
+    """The luckiest set leads, so many others look plainly worse than it."""
+    everyone, held = np.ones(201, bool), 0
+    for seed in range(200):
+        found = contest(np.ones(200), 1.5, seed)
+        held += not found.against(found.gains.sum(axis=0).argmax()).beaten(everyone)[1]
+    assert held >= 0.95 * 200
+
+
 def test_a_noisy_set_with_a_high_mean_does_not_hide_a_proven_one():
     found = contest(np.array([1.0, 0.0]), 0.5, 0)
     found.gains[7, 2] += 5 * found.counts.sum()  # all of its lead is on one ground track

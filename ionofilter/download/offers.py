@@ -55,6 +55,7 @@ class Granule:
         self.cycle = int(facts["cycle"]) if facts else None
         self.number = int(facts["pass"]) if "pass" in facts else None
         self.rank, self.baseline = rank(facts, mission), facts.get("baseline", "")
+        self.reduced = facts.get("variant") in ("R", "RED", "reduced")
         self.span: tuple[float, ...] = ()
         with suppress(ValueError):
             stamps = re.findall(r"(\d{8})[T_](\d{6})", name)[:2]

@@ -68,10 +68,8 @@ class Order:
 
     def _is_as_good_as(self, own: Granule, offered: Granule) -> bool:
         """Whether a file on disk ranks high enough that the offered one need not be fetched."""
-        variants = self.mission.preference.get("variant", [])
-        reduced = own.rank[3] == 1 - len(variants) < offered.rank[3]
         depth = 3 if self.upgrade else 2
-        return own.rank[:depth] >= offered.rank[:depth] and not reduced
+        return own.rank[:depth] >= offered.rank[:depth] and (offered.reduced or not own.reduced)
 
     def _is_intact(self, source: Source, offer: Offer) -> bool:
         """Whether a file on disk is whole, since one that came from elsewhere may be truncated. It

@@ -220,6 +220,13 @@ def test_eumetsat_knows_products_that_came_another_way_and_takes_some_passes(sto
     assert sorted(held().values()) == sorted(path.read_bytes() for path in store.paths[2:])
 
 
+@pytest.mark.parametrize(("variant", "fetched"), [("reduced", 1), ("enhanced", 0)])
+def test_a_reduced_file_does_not_stand_for_the_standard_one(store, download, variant, fetched):
+    path = store.paths[0]
+    path.rename(path.with_name(f"{variant}_measurement.nc"))
+    assert f"{fetched} file" in download(*S3, "-o", path.parents[1], "--dry-run")
+
+
 def test_eumetsat_with_a_bad_key_or_none(store, download):
     store.faults = {"/token": [as_json({"error": f"invalid_client {SECRET}"}, 401)]}
     output = download(*S3, status=1)

@@ -52,9 +52,10 @@ def run(plan: Plan, name: str, number: int) -> None:
     near = Side(found.near_record, found.near_share)
     depth = -near.at(read_records(mission.cycle_file(number), ["depth"])[2]["depth"])
     difference = near.at(_neutral_sea_level(cycle)) - far_sea_level
+    least_depth = limits.crossover_min_depth_m
     failing = [
         np.abs(near.at(cycle.latitude)) > (limits.crossover_max_latitude_deg or np.inf),
-        depth < (limits.crossover_min_depth_m or -np.inf),  # an unknown depth passes
+        depth < (-np.inf if least_depth is None else least_depth),  # an unknown depth passes
         np.abs(difference) > (limits.crossover_max_difference_m or np.inf),
     ]
     kept = ~np.logical_or.reduce(failing)

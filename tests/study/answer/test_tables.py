@@ -282,6 +282,18 @@ def test_crossovers_equal_a_search_of_every_pair_of_passes(tables, records):
     assert row.var_difference_cm2 == pytest.approx(np.nanvar(differences) * 1e4, rel=1e-3)
 
 
+@pytest.mark.parametrize(("limit", "share"), [(0, 100), (None, 0)])
+def test_a_least_depth_of_zero_is_a_limit(tmp_path, limit, share):
+    for number in thinned_passes("jason1", 4):
+        with netCDF4.Dataset(simulate_pass(tmp_path / "in", "jason1", 5, number, 1), "a") as file:
+            file.createVariable("bathymetry", "f4", ["time"])[:] = 10  # above the sea
+    config = {"missions": {"jason1": {"products": "in"}}}
+    found = study_tables(
+        tmp_path, config | {"scoring": {"crossover_min_depth_m": limit}}, "details"
+    )
+    assert found["crossover_editing"].set_index("test").removed_percent["depth"] == share
+
+
 def test_effects_are_large_where_they_should_be_and_zero_for_an_unread_parameter(tables):
     effect = tables["sensitivity"].set_index(["score", "parameter"]).total_effect
     assert effect["n_edited", "spline_distance_km"] > 0.95

@@ -50,7 +50,8 @@ FIGURES = {
     "one_pass": Kind(
         signal.one_pass,
         "One pass through the filter",
-        "The reference set on the fullest pass of the first cycle (the note's figures 1 and 13).",
+        "The reference set on the fullest pass of the first cycle that has data (the note's "
+        "figures 1 and 13).",
     ),
     "explained_variance": Kind(
         maps.explained_variance,

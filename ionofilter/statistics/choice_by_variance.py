@@ -48,12 +48,12 @@ def decide(
             candidate,
             candidate,
             "better",
-            "It beats the reference on passes that had no part in choosing it.",
+            "It beats the reference on ground tracks that had no part in choosing it.",
         )
     return Decision(
         "reference",
         candidate,
         "not_confirmed",
-        "Nothing beats the reference beyond doubt: the best set on one half of the passes is not "
-        "confirmed on the other.",
+        "Nothing beats the reference beyond doubt: the best set on one half of the ground tracks "
+        "is not confirmed on the other.",
     )

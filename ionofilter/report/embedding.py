@@ -3,30 +3,19 @@
 import base64
 import gzip
 import io
-from contextlib import suppress
 from pathlib import Path
 
 from PIL import Image
 
-from ionofilter.support.cache import cache_folder
-from ionofilter.support.files import atomic, digest, package_file
+from ionofilter.support.files import package_file
 
 _PLACEHOLDER_HEIGHT = 100  # pixels; a figure this low only says why nothing was drawn
 
 
 def packed_plotly() -> str:
     """plotly.js, with its licence notice, as gzip in base64. The page unpacks it."""
-    source, folder = package_file("plotly", "package_data/plotly.min.js"), cache_folder()
-    status = source.stat()
-    kept = folder and folder / f"plotly-{digest(str(source), status.st_size, status.st_mtime_ns)}"
-    if kept:
-        with suppress(OSError):
-            return kept.read_text("ascii")
-    text = base64.b64encode(gzip.compress(source.read_bytes(), 9, mtime=0)).decode()
-    if kept:
-        with suppress(OSError), atomic(kept) as scratch:
-            scratch.write_text(text, "ascii")
-    return text
+    source = package_file("plotly", "package_data/plotly.min.js").read_bytes()
+    return base64.b64encode(gzip.compress(source, mtime=0)).decode()
 
 
 def packed_figure(path: Path) -> dict[str, object] | None:

@@ -146,6 +146,8 @@ class Plan:
 
     def with_plain_sets(self) -> "Plan":
         """Add the sets of the shortlists written so far to this plan, in place, and return it."""
+        if not self.sampled:
+            return self
         _ = self.path, self.chunks  # cache both now, so that they stay those of the saved plan
         for name, mission in self.missions.items():
             if (path := Path(self.shortlist_file(name))).exists():

@@ -56,7 +56,8 @@ _TOO_FEW = "Too little data to choose: it takes {needed} ground tracks, not {fou
 class Choice:
     """Chooses a set by total error, withheld gain, sea level and coverage, never a simulated truth.
 
-    `sets`, `names`, `allowed` (no veto) and the columns of the `judges` have the same order.
+    `sets`, `names`, `allowed` (no veto), `tied` (with the candidate) and the columns of the
+    `judges` have the same order.
     """
 
     def __init__(
@@ -74,6 +75,7 @@ class Choice:
         )
         self.allowed = (self.sets["veto"] == "").to_numpy()
         self.verdict = self.judges.verdict(self.allowed)
+        self.tied = self.judges.ties(self.verdict, self.allowed)
 
     def _changes(self, name: str) -> dict[str, Any]:
         return changes_from(self._mission.reference, self._mission.by_name[name].parameters)

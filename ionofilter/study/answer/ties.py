@@ -9,13 +9,10 @@ from ionofilter.study.config.sets import spell
 
 def contenders(choice: Choice) -> set[str]:
     """The sets that tie with the best one, or with the best that is not self-assessed."""
-    judges = choice.judges
-    tied, others = (
-        judges.ties(choice.verdict, choice.allowed),
-        choice.allowed & ~judges.self_assessed,
-    )
+    judges, tied = choice.judges, choice.tied
+    others = choice.allowed & ~judges.self_assessed
     if others[0]:
-        tied |= judges.ties(judges.verdict(others), others)
+        tied = tied | judges.ties(judges.verdict(others), others)
     return set(choice.sets["set"][tied])
 
 
@@ -25,7 +22,7 @@ def _tied_sets(choice: Choice) -> pd.DataFrame:
     rivals = judges.rivals(verdict, choice.allowed)
     gains, halves = judges.contest(verdict.judge).against(verdict.pick.column).means(rivals)
     sets = choice.sets[rivals].assign(behind_mm2=0 - gains, behind_high_mm2=halves - gains)
-    sets = sets[judges.ties(verdict, choice.allowed)[rivals]]
+    sets = sets[choice.tied[rivals]]
     sets = sets.assign(other=sets.index != verdict.pick.column)
     return sets.sort_values(["other", "behind_mm2"], kind="stable")
 

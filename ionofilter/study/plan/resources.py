@@ -51,7 +51,7 @@ def forecast(plan: Plan) -> str:
     seconds = size = 0.0
     for mission in plan.missions.values():
         for number, cycle in mission.cycles.items():
-            batches = zip(mission.batch_files(number), cycle.batches.values(), strict=True)
+            batches = mission.batches_with(number, mission.by_id.keys()).items()
             new = [i for path, ids in batches if not os.path.exists(path) for i in ids]
             for (microseconds, stored), count in (
                 (_SIMULATED, bool(cycle.simulated) and not os.path.exists(cycle.simulated)),

@@ -11,6 +11,7 @@ import xarray as xr
 
 import ionofilter
 from ionofilter.filter.lanczos import lanczos_weights
+from ionofilter.filter.steps import median_alone
 from ionofilter.report.style import BLUE, GREEN, ORANGE, RED, drawing, panels
 
 FOLDER = Path(__file__).resolve().parents[1] / "pictures"
@@ -59,7 +60,7 @@ def _whole_pass(product: xr.Dataset) -> None:
 
 
 def _steps(product: xr.Dataset, part: slice) -> None:
-    median = _cm(product, _ONCE.replace(lanczos_half_width=1, lanczos_min_count=1))[part]
+    median = _cm(product, median_alone(_ONCE))[part]
     smooth, result = _cm(product, _ONCE)[part], ionofilter.filter_dataset(product).isel(time=part)
     flag, final = result["iono_flag"], 100 * result["iono_filtered"]
     with _picture("editing", "Step 1: editing") as (axes,):

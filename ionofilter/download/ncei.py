@@ -15,12 +15,7 @@ from ionofilter.errors import InputError
 
 ADDRESS = "https://www.ncei.noaa.gov/data/oceans/"
 
-_BASELINE_FOLDERS = (
-    "gdr_g",
-    "gdr_f",
-    "gdr",
-    "gdr_d",
-)  # baselines' folders, tried if no index lists any
+_BASELINE_FOLDERS = ("gdr_g", "gdr_f", "gdr", "gdr_d")  # tried where no index lists any
 _USUAL_SIZE = 6_400_000
 _LINK = re.compile(
     r"""<a\s[^>]*?href\s*=\s*["']?([^"'\s>]+).*?</a>(.*?)(?=<a\s|</tr|</pre|\Z)""", re.I | re.S
@@ -131,10 +126,8 @@ class Ncei:
     def _homes(self, root: str, cycle: str) -> list[str]:
         """The folders that may hold a cycle: one for each baseline, or the address itself."""
         index = self._index(root)
-        families = [
-            name for name in index if re.fullmatch(r"gdr(_[a-z])?", name)
-        ] or _BASELINE_FOLDERS
-        homes = [f"{root}{family}/gdr/" for family in families]
+        listed = [name for name in index if re.fullmatch(r"gdr(_[a-z])?", name)]
+        homes = [f"{root}{baseline}/gdr/" for baseline in listed or _BASELINE_FOLDERS]
         if cycle in index or re.search(r"/gdr(_[a-z])?/$", root):
             homes += [f"{root}gdr/", root]
         return homes

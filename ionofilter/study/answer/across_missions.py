@@ -27,10 +27,8 @@ class MissionScores(NamedTuple):
         rows = self.grid.mission.rows
         names = {row.name: row.name for row in rows if row.kind in (REFERENCE, "named")}
         for point, name in self.grid.mission.grid:
-            scheme, asked = (
-                (self.grid.mission.by_name[name].values or {})["scheme"],
-                point | self.grid.fixed,
-            )
+            scheme = (self.grid.mission.by_name[name].values or {})["scheme"]
+            asked = point | self.grid.fixed
             changes = (
                 f"{key}={spell(value)}" for key, value in asked.items() if reads(scheme, key)
             )

@@ -24,12 +24,13 @@ def _repair(parsed: Any, by_pyyaml: Any, by_us: Any) -> Any:
     if len(by_pyyaml) != len(by_us):
         return parsed
     keys = dict(zip(by_pyyaml, by_us, strict=True))
-    return {
-        keys.get(key, key): _repair(value, by_pyyaml[key], by_us[keys[key]])
-        if key in keys
-        else value
-        for key, value in parsed.items()
-    }
+    repaired = {}
+    for key, value in parsed.items():
+        if key in keys:
+            repaired[keys[key]] = _repair(value, by_pyyaml[key], by_us[keys[key]])
+        else:
+            repaired[key] = value
+    return repaired
 
 
 def _mappings(by_pyyaml: Any, by_us: Any) -> Iterator[tuple[Any, Any]]:

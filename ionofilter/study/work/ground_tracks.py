@@ -17,9 +17,8 @@ from ionofilter.support.npz import open_arrays
 def _tracks(passes: Ints, usual: int) -> Ints:
     """Each pass's ground track, from 0. Numbers past the `usual` count wrap round, unless the cycle
     goes on well past it: then its orbit, such as a geodetic one, does not repeat them."""
-    return (
-        passes - 1 if passes.max(initial=0) > usual + PASSES_IN_A_GRANULE else (passes - 1) % usual
-    )
+    repeats = passes.max(initial=0) <= usual + PASSES_IN_A_GRANULE
+    return (passes - 1) % usual if repeats else passes - 1
 
 
 class GroundTracks:

@@ -33,11 +33,6 @@ def wait_for(condition):
     pytest.fail("it never came to that")
 
 
-@pytest.fixture
-def study(copied_study):
-    return copied_study
-
-
 @pytest.mark.parametrize(
     "lost",
     [
@@ -49,35 +44,37 @@ def study(copied_study):
         "filtered/*/*/*/*p001*",
     ],
 )
-def test_a_result_that_was_deleted_is_made_again(study, lost):
-    path = next(study.glob(f"results/{lost}"))
+def test_a_result_that_was_deleted_is_made_again(copied_study, lost):
+    path = next(copied_study.glob(f"results/{lost}"))
     shutil.rmtree(path) if path.is_dir() else path.unlink()
-    plan = run([*RUN, "--dry-run"], cwd=study)
+    plan = run([*RUN, "--dry-run"], cwd=copied_study)
     assert "Nothing to be done" not in plan and "sweep" not in plan
 
 
-def test_an_interrupt_while_figures_are_drawn_again(small_study, study):
-    first, last = (study / f"results/figures/jason3/{name}.png" for name in ("response", "spectra"))
-    process = started(study, "-R", "figures")
+def test_an_interrupt_while_figures_are_drawn_again(small_study, copied_study):
+    figures = copied_study / "results/figures/jason3"
+    first, last = figures / "response.png", figures / "spectra.png"
+    process = started(copied_study, "-R", "figures")
     wait_for(lambda: first.exists() and not last.exists())
     os.killpg(process.pid, signal.SIGINT)
     process.wait()
-    shutil.rmtree(study / "results/tables")
-    run(RUN, cwd=study)
-    assert results(study) == results(small_study)
+    shutil.rmtree(copied_study / "results/tables")
+    run(RUN, cwd=copied_study)
+    assert results(copied_study) == results(small_study)
 
 
-def test_a_live_run_keeps_its_lock_and_a_killed_one_does_not(small_study, study):
-    process = started(study, "-R", "tables")
-    wait_for(lambda: list(study.glob("results/.*")) or not (study / "results/summary.txt").exists())
+def test_a_live_run_keeps_its_lock_and_a_killed_one_does_not(small_study, copied_study):
+    process = started(copied_study, "-R", "tables")
+    summary = copied_study / "results/summary.txt"
+    wait_for(lambda: list(copied_study.glob("results/.*")) or not summary.exists())
     os.killpg(process.pid, signal.SIGSTOP)
     try:
-        assert "cannot be locked" in run([*RUN, "--forceall"], cwd=study, succeeds=False)
+        assert "cannot be locked" in run([*RUN, "--forceall"], cwd=copied_study, succeeds=False)
     finally:
         os.killpg(process.pid, signal.SIGKILL)
         process.wait()
-    run(RUN, cwd=study)
-    assert results(study) == results(small_study)
+    run(RUN, cwd=copied_study)
+    assert results(copied_study) == results(small_study)
 
 
 @pytest.mark.slow

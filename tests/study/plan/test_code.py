@@ -9,21 +9,21 @@ import pytest
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
 from ionofilter.support import source
+from tests.each_job import CYCLE, MISSION
 from tests.helpers import ROOT, SMALL_STUDY
 
-M, C = "jason3", 21
 #: For each rule, the file whose new name makes Snakemake run its job. The last four have fixed
 #: outputs, and run because an input is made anew.
 NAMES = {
-    "simulate": lambda p: p.missions[M].cycles[C].simulated,
-    "ingest": lambda p: p.missions[M].cycle_file(C),
-    "sweep": lambda p: p.missions[M].batch_folder(C),
-    "describe": lambda p: p.describe_file(M, C),
-    "export": lambda p: p.export_stamp(M, "reference", C),
-    "crossovers": lambda p: p.crossovers_file(M, C),
-    "judge": lambda p: p.judged_file(M, C),
-    "merge": lambda p: p.merged_files(M)[0],
-    "shortlist": lambda p: p.shortlist_file(M),
+    "simulate": lambda p: p.missions[MISSION].cycles[CYCLE].simulated,
+    "ingest": lambda p: p.missions[MISSION].cycle_file(CYCLE),
+    "sweep": lambda p: p.missions[MISSION].batch_folder(CYCLE),
+    "describe": lambda p: p.describe_file(MISSION, CYCLE),
+    "export": lambda p: p.export_stamp(MISSION, "reference", CYCLE),
+    "crossovers": lambda p: p.crossovers_file(MISSION, CYCLE),
+    "judge": lambda p: p.judged_file(MISSION, CYCLE),
+    "merge": lambda p: p.merged_files(MISSION)[0],
+    "shortlist": lambda p: p.shortlist_file(MISSION),
     **dict.fromkeys(("tables", "details", "figures", "page"), lambda p: p.selection_file),
 }
 
@@ -56,7 +56,7 @@ def plumbing():
 
 def test_a_change_to_what_describes_a_mission_reads_its_products_again(plan_after):
     before, after = plan_after(), plan_after(ROOT / "ionofilter/products/missions.py")
-    assert before.missions[M].cycle_file(C) != after.missions[M].cycle_file(C)
+    assert before.missions[MISSION].cycle_file(CYCLE) != after.missions[MISSION].cycle_file(CYCLE)
 
 
 def test_every_job_is_listed():

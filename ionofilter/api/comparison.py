@@ -11,7 +11,7 @@ import pandas as pd
 
 from ionofilter.api.missions import MissionLike, resolve_mission
 from ionofilter.errors import InputError, InputWarning, as_path, wrong_type
-from ionofilter.filter.parameters import FilterParameters
+from ionofilter.filter.parameters import FilterParameters, own_names
 from ionofilter.products.builtin import builtin_missions, builtin_name
 from ionofilter.products.finding import find_products
 from ionofilter.products.missions import Mission
@@ -37,7 +37,7 @@ def _changes(given: object, where: str) -> dict[str, Any]:
         return given.model_dump()
     if not isinstance(given, Mapping):
         raise wrong_type(where, given, "FilterParameters, or a dict of those that change")
-    return dict(given)
+    return dict(own_names(given, where))
 
 
 def _named(sets: object, reference: FilterParameters) -> dict[str, dict[str, Any]]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ionofilter.errors import InputError, as_path, suggest, wrong_type
-from ionofilter.filter.parameters import FilterParameters
+from ionofilter.filter.parameters import FilterParameters, own_names
 from ionofilter.products.builtin import builtin_name, describe, describe_entry
 from ionofilter.products.missions import Mission
 from ionofilter.support.validation import check
@@ -25,7 +25,8 @@ def _from_entry(name: str, entry: Any, where: str) -> Mission:
         raise InputError(f"{where}: it describes no mission. Write `key: value` lines under it.")
     changes = {key: value for key, value in entry.items() if key not in _OF_A_STUDY}
     if entry.get("reference"):
-        changes = overlay(changes, {"preset": entry["reference"]})
+        preset = {"preset": own_names(changes.get("preset", {}), where)}
+        changes |= overlay(preset, {"preset": own_names(entry["reference"], where)})
     if not (name or "extends" in entry or "variables" in entry):
         raise InputError(f"{where}: it has no `extends`. Name the built-in mission to start from.")
     mission = describe_entry(name, entry.get("extends"), changes, where)

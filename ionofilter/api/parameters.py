@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ionofilter.api.missions import MissionLike, resolve_mission
 from ionofilter.errors import InputError, InputWarning, as_path
-from ionofilter.filter.parameters import FilterParameters
+from ionofilter.filter.parameters import FilterParameters, own_names
 from ionofilter.products.builtin import builtin_name
 from ionofilter.products.missions import Mission
 from ionofilter.support.validation import FormatVersion, Model, check
@@ -50,16 +50,17 @@ def read_parameter_file(path: str | PathLike[str]) -> ParameterFile:
     content = read_yaml(Path(as_path(path, "path")))
     check(_Versioned, {"format_version": content.pop("format_version", FORMAT_VERSION)}, str(path))
     if "missions" not in content:
-        return ParameterFile(str(path), content)
+        return ParameterFile(str(path), own_names(content, str(path)))
     try:
         ((name, entry),) = content["missions"].items()
         mission = builtin_name(entry.get("extends") or name)
-        return ParameterFile(str(path), dict(entry["reference"]), mission)
+        values = dict(entry["reference"])
     except (AttributeError, KeyError, TypeError, ValueError):
         raise InputError(
             f"{path}: `missions` must hold one mission with a `reference`. Give a file from a "
             "study's `recommended` folder, or list the parameters alone."
         ) from None
+    return ParameterFile(str(path), own_names(values, str(path)), mission)
 
 
 def load_parameters(

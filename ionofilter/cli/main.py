@@ -50,7 +50,8 @@ def _parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help="change one parameter, such as scheme=published; may be repeated",
+        help="change one parameter, such as lanczos_cutoff=100 or LANCZOS_NB_PTS_CUTOFF=100; "
+        "may be repeated",
     )
     filtering.add_argument(
         "--allow-missing-editing",

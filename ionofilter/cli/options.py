@@ -8,7 +8,7 @@ from typing import Any
 from ionofilter.api.missions import resolve_mission
 from ionofilter.api.parameters import ParameterFile, read_parameter_file
 from ionofilter.errors import InputError
-from ionofilter.filter.parameters import FilterParameters, ignoring
+from ionofilter.filter.parameters import FilterParameters, ignoring, own_names
 from ionofilter.filter.sea_state import NO_WAVES
 from ionofilter.products.finding import find_products
 from ionofilter.products.missions import Mission
@@ -62,7 +62,7 @@ class Filtering:
             name, equals, value = setting.partition("=")
             if not equals or not value.strip():
                 raise InputError(f"--set {setting}: no value. Write it as --set NAME=VALUE.")
-            changes[name.strip()] = parse_yaml(value, f"--set {name}")
+            changes |= own_names({name.strip(): parse_yaml(value, f"--set {name}")})
         where = ", ".join([*(file.path for file in files), *["--set"] * bool(arguments.set)])
         # Report once, before any file is read, the changes that no preset could make valid.
         check(FilterParameters, {"median_min_count": 1, "lanczos_min_count": 1} | changes, where)

@@ -1,11 +1,12 @@
 """The parameters of the filter. Names in capitals are those of Nencioli (2021), table 1."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any, Literal, Self
 
 from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
 
+from ionofilter.errors import InputError
 from ionofilter.support.files import digest
 from ionofilter.support.validation import Model, explain
 
@@ -21,12 +22,44 @@ WINDOWS = {
     "lanczos_min_count": "lanczos_half_width",
 }
 
+#: The names that the note gives the parameters. Users may write either.
+NOTE_NAMES = {
+    "init_sigma": "INIT_SIGMA",
+    "data_gap_max": "DATA_GAP_MAX",
+    "median_half_width": "MEDIAN_NB_PTS",
+    "median_min_count": "MEDIAN_NB_PTS_MIN",
+    "median_mean_count": "MEDIAN_NB_PTS_MEAN",
+    "lanczos_half_width": "LANCZOS_NB_PTS",
+    "lanczos_cutoff": "LANCZOS_NB_PTS_CUTOFF",
+    "lanczos_min_count": "LANCZOS_NB_PTS_MIN",
+    "convergence_percent": "CONVERGENCE_THRESHOLD",
+    "spline_points": "NB_PTS_INTERP_SPLINE",
+    "spline_distance_km": "DISTANCE",
+}
+_OWN_NAMES = {note: own for own, note in NOTE_NAMES.items()}
+
+
+def own_names(given: Any, where: str = "") -> Any:
+    """Parameters by name, with ours in the place of the note's names. Call it before laying them
+    over others. What is no mapping is returned as it is, for a later check to refuse."""
+    if not isinstance(given, Mapping):
+        return given
+    spelt: dict[Any, Any] = {}
+    for key in given:
+        name = _OWN_NAMES.get(str(key).upper(), key)
+        if name in spelt:
+            cause = f"{spelt[name]} and {key} are one parameter. Keep one of them."
+            raise InputError(f"{where}: {cause}" if where else cause)
+        spelt[name] = key
+    return {name: given[key] for name, key in spelt.items()}
+
 
 class FilterParameters(Model):
     """One value for every parameter of the filter. The defaults are those of Jason-3.
 
     It cannot be changed, and a bad value raises an `InputError`. `replace` gives a changed copy.
-    Widths, counts and the cutoff are in records, which lie about 6 km apart.
+    Widths, counts and the cutoff are in records, which lie about 6 km apart. A parameter may also
+    be given under the note's name, such as `LANCZOS_NB_PTS_CUTOFF`.
 
     >>> ionofilter.FilterParameters(lanczos_cutoff=100).replace(scheme="published").lanczos_cutoff
     100.0
@@ -74,7 +107,7 @@ class FilterParameters(Model):
 
     def __init__(self, /, **values: Any) -> None:
         try:
-            super().__init__(**values)
+            super().__init__(**own_names(values))
         except ValidationError as error:
             raise explain(error) from None
 
@@ -105,7 +138,7 @@ class FilterParameters(Model):
 
     def replace(self, **changes: Any) -> "FilterParameters":
         """Return a copy with some values changed, validated like any other."""
-        return FilterParameters(**{**self.model_dump(), **changes})
+        return FilterParameters(**{**self.model_dump(), **own_names(changes)})
 
 
 def reads(scheme: str, name: str) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 import yaml
 
 from ionofilter.errors import InputError, suggest
+from ionofilter.filter.parameters import own_names
 from ionofilter.products.missions import Mission, normalised
 from ionofilter.support.validation import check, listed
 from ionofilter.support.yaml_text import overlay
@@ -39,6 +40,14 @@ def describe(name: str | None, changes: Mapping[str, Any], where: str) -> Missio
         if key is None:
             raise InputError(f"{where}: unknown mission '{name}'. {suggest(name, _descriptions())}")
         base = _descriptions()[key]
+    changes = dict(changes)
+    if "preset" in changes:
+        changes["preset"] = own_names(changes["preset"], f"{where}.preset")
+    if isinstance(presets := changes.get("baseline_presets"), Mapping):
+        changes["baseline_presets"] = {
+            pattern: own_names(values, f"{where}.baseline_presets")
+            for pattern, values in presets.items()
+        }
     return check(Mission, _carried_over(overlay(base, changes), changes), where)
 
 

@@ -2,13 +2,13 @@
 
 import json
 
-from ionofilter.filter.parameters import FilterParameters
+from ionofilter.filter.parameters import NOTE_NAMES, FilterParameters
 from ionofilter.study.config.models import StudyConfig
 
 
 def schema_text() -> str:
     schema = StudyConfig.model_json_schema()
-    names = {"propertyNames": {"enum": list(FilterParameters.model_fields)}}
+    names = {"propertyNames": {"enum": [*FilterParameters.model_fields, *NOTE_NAMES.values()]}}
     schema["$defs"]["Grid"]["properties"]["parameters"] |= names
     schema["$defs"]["MissionEntry"]["properties"]["reference"] |= names
     schema["properties"]["sets"]["additionalProperties"] |= names

@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from os import PathLike
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from ionofilter.api.arrays import check_parameters, filter_arrays
 from ionofilter.api.missions import MissionLike, resolve_mission
 from ionofilter.errors import InputError, InputWarning, as_path, wrong_type
 from ionofilter.filter.agreement import difference_mm, disagreement
+from ionofilter.filter.gim import NO_GIM, filled_with_gim
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.result import Flag
 from ionofilter.products.builtin import builtin_name, describe
@@ -157,6 +158,14 @@ def _seconds(time: xr.DataArray) -> Any:
     return time.values
 
 
+def _metres(dataset: xr.Dataset, name: str) -> xr.DataArray:
+    length = dataset[name]
+    if length.attrs.get("units", "m") == "m":
+        return length
+    stored = length.values, {"units": length.units}
+    return length.copy(data=decode(stored, f"dataset: {name}", length=True))
+
+
 def _joined(dataset: xr.Dataset, mission: Mission) -> str:
     """Return a warning if the Dataset joins several missions or presets, or else "".
 
@@ -199,12 +208,18 @@ def _doubts(dataset: xr.Dataset, parameters: FilterParameters) -> Iterator[str]:
         yield f"it has no {', '.join(lost)}, which the filter reads where it can"
 
 
-def filter_dataset(dataset: xr.Dataset, parameters: FilterParameters | None = None) -> xr.Dataset:
+def filter_dataset(
+    dataset: xr.Dataset,
+    parameters: FilterParameters | None = None,
+    *,
+    fill: Literal["gim"] | None = None,
+) -> xr.Dataset:
     """Filter a Dataset's raw correction, and return a copy with the result.
 
     The copy gains `iono_filtered`, in metres, and `iono_flag`. The adaptive scheme also gives
-    `iono_uncertainty`, one standard deviation in metres. `parameters` default to the preset of the
-    Dataset's mission.
+    `iono_uncertainty`, one standard deviation in metres. If the Dataset has `sla_uncorrected`, the
+    copy gains the corrected sea level anomaly, `sla_corrected`. `parameters` default to the preset
+    of the Dataset's mission. `fill="gim"` takes GIM's correction where the filter gives no value.
 
     The Dataset needs `time` and `iono_raw`, and the other variables of `open_product` are used
     where it has them. There is a warning if `usable` is gone, or if the Dataset was cut down or
@@ -221,6 +236,8 @@ def filter_dataset(dataset: xr.Dataset, parameters: FilterParameters | None = No
     if not isinstance(dataset, xr.Dataset):
         raise wrong_type("dataset", dataset, "an xarray Dataset, as from `open_product`")
     check_parameters(parameters)
+    if fill not in (None, "gim"):
+        raise InputError(f"fill: {fill!r} is unknown. Give 'gim', or leave it out.")
     for name in ("time", "iono_raw"):
         if name not in dataset.variables:
             raise InputError(f"dataset: it has no `{name}`. Use open_product, or rename yours.")
@@ -237,11 +254,7 @@ def filter_dataset(dataset: xr.Dataset, parameters: FilterParameters | None = No
     for doubt in _doubts(dataset, parameters):
         warnings.warn(f"dataset: {doubt}.", InputWarning, stacklevel=2)
 
-    raw = dataset["iono_raw"]
-    if raw.attrs.get("units", "m") != "m":
-        raw = raw.copy(
-            data=decode((raw.values, {"units": raw.units}), "dataset: iono_raw", length=True)
-        )
+    raw = _metres(dataset, "iono_raw")
     raw = raw.where(dataset["usable"] == 1) if "usable" in dataset.variables else raw
     others: Any = {
         key: dataset[name].values for key, name in _READ.items() if name in dataset.variables
@@ -254,8 +267,17 @@ def filter_dataset(dataset: xr.Dataset, parameters: FilterParameters | None = No
     if compared and (doubt := disagreement(difference_mm(result, dataset["iono_agency"].values))):
         warnings.warn(f"dataset: {doubt}.", InputWarning, stacklevel=2)
 
-    out = dataset.drop_vars("iono_uncertainty", errors="ignore")
-    for name, values in result_series(result, slice(None)).items():
+    if fill:
+        gim = others.get("gim", np.full(len(result.flag), np.nan))
+        result = filled_with_gim(result, gim)
+        if not np.isfinite(gim).any():
+            warnings.warn(f"dataset: {NO_GIM}.", InputWarning, stacklevel=2)
+
+    series = result_series(result, slice(None))
+    if "sla_uncorrected" in dataset.variables:
+        series["sla_corrected"] = _metres(dataset, "sla_uncorrected").values - result.filtered
+    out = dataset.drop_vars(["iono_uncertainty", "sla_corrected"], errors="ignore")
+    for name, values in series.items():
         out = out.assign({name: (raw.dims, values, dict(ATTRIBUTES[name]))})
     out["iono_filtered"].attrs |= parameter_attributes(parameters)
     return out

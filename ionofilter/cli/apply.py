@@ -14,9 +14,16 @@ import numpy as np
 
 from ionofilter.cli.options import Filtering, gather_products, stem
 from ionofilter.errors import InputError, cannot_write
-from ionofilter.products.output import result_series, write_copy, write_series
+from ionofilter.filter.gim import NO_GIM, filled_with_gim
+from ionofilter.filter.parameters import FilterParameters
+from ionofilter.products.copies import require_replaceable, write_copy
+from ionofilter.products.editing import sea_level_failures
+from ionofilter.products.output import result_series, sea_level_series, write_series
+from ionofilter.products.product import Product
+from ionofilter.products.sea_level import rebuild
 from ionofilter.products.series import Series
 from ionofilter.products.sources import OUTPUT_SUFFIX, Source, keeping_containers_open
+from ionofilter.support.arrays import Arrays
 from ionofilter.support.files import digest
 
 _FILES_PER_PROCESS = 8  # starting a process costs as much as filtering tens of files
@@ -27,13 +34,38 @@ class _Outcome(NamedTuple):
     messages: list[str]
 
 
-def _apply(filtering: Filtering, copy: bool, source: Source, target: Path) -> _Outcome:
+class _Writing(NamedTuple):
+    fill: str | None
+    copy: bool
+    replace: bool
+
+
+def _series(product: Product, parameters: FilterParameters, fill: str | None) -> Arrays:
+    """The variables to write. What the user should know of them goes into the product's notes."""
+    result = Series.of(product).filter(parameters)
+    if not np.isfinite(result.filtered).any():
+        product.notes.append("too few records pass the editing, so the filter gives no value")
+    if fill:
+        result = filled_with_gim(result, product.get("gim"))
+        if not np.isfinite(product.get("gim")).any():
+            product.notes.append(NO_GIM)
+    series, sea_level = result_series(result, slice(None)), rebuild(product.fields, product.mission)
+    if sea_level.note:
+        product.notes.append(sea_level.note)
+    if sea_level.values is not None:
+        passing = sea_level_failures(product.fields, product.mission)[0] == 0
+        series |= sea_level_series(sea_level.values, product.ocean & passing, result.filtered)
+    return series
+
+
+def _apply(filtering: Filtering, writing: _Writing, source: Source, target: Path) -> _Outcome:
     try:
         product, parameters = filtering.read(source)
-        result = Series.of(product).filter(parameters)
-        series = result_series(result, slice(None))
-        if copy:
-            write_copy(target, source.read(), product.names["raw"], series, parameters)
+        if writing.replace:
+            require_replaceable(product)
+        series = _series(product, parameters, writing.fill)
+        if writing.copy:
+            write_copy(target, product, series, parameters, writing.replace)
         else:
             series |= {name: product.get(name) for name in ("time", "latitude", "longitude")}
             series["iono_raw"] = product.get("raw")
@@ -42,8 +74,6 @@ def _apply(filtering: Filtering, copy: bool, source: Source, target: Path) -> _O
         return _Outcome(True, [f"Error: {error}"])
     except OSError as error:
         return _Outcome(True, [f"Error: {cannot_write(error)}"])
-    if not np.isfinite(result.filtered).any():
-        product.notes.append("too few records pass the editing, so no record has a value")
     return _Outcome(False, [f"Warning: {source}: {note}." for note in product.notes])
 
 
@@ -96,6 +126,8 @@ def _outcomes(
 
 
 def run(arguments: Namespace) -> int:
+    if arguments.replace and not arguments.copy:
+        raise InputError("--replace: it changes a copy, and never the product. Add --copy.")
     filtering = Filtering.of(arguments)
     sources, errors = gather_products(arguments.files)
     targets = _targets(sources, arguments.output, arguments.copy)
@@ -107,7 +139,7 @@ def run(arguments: Namespace) -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     jobs = arguments.jobs or min(cores or 1, len(sources) // _FILES_PER_PROCESS)
     outcomes = _outcomes(
-        partial(_apply, filtering, arguments.copy),
+        partial(_apply, filtering, _Writing(arguments.fill, arguments.copy, arguments.replace)),
         sources,
         targets,
         max(1, min(jobs, len(sources))),

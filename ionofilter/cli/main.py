@@ -79,6 +79,17 @@ def _parser() -> argparse.ArgumentParser:
         "--copy", action="store_true", help="write a copy of each product with the result added"
     )
     apply.add_argument(
+        "--replace",
+        action="store_true",
+        help="with --copy, also put the result into the copy's own filtered correction and ssha",
+    )
+    apply.add_argument(
+        "--fill",
+        choices=["gim"],
+        type=str.lower,
+        help="take GIM's correction, flagged, where the filter gives no value",
+    )
+    apply.add_argument(
         "-j", "--jobs", type=_count, metavar="N", help="processes (default: one for each core)"
     )
 

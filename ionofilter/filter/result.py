@@ -19,6 +19,7 @@ class Flag(IntEnum):
     FILLED_SPARSE = 3  # the raw value was good but its window too empty; interpolated
     BRIDGED = 4  # filled by the straight line of step 4, then filtered
     HELD = 5  # copied from the edge of a gap, under the sentinel3 rule
+    GIM = 6  # the filter gave no value, and the user asked for GIM's
     NONE_EDITED = 11
     NONE_OUTLIER = 12
     NONE_SPARSE = 13

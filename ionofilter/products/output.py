@@ -1,4 +1,4 @@
-"""Writing a filtered series: as a CF file of its own, or into a copy of the product."""
+"""A filtered series' variables, and writing them as a CF file of their own."""
 
 from pathlib import Path
 from typing import Any
@@ -8,7 +8,7 @@ import numpy as np
 from ionofilter.filter.parameters import FilterParameters, effective
 from ionofilter.filter.result import FilterResult, Flag
 from ionofilter.products.decode import TIME_UNITS
-from ionofilter.support.arrays import Arrays
+from ionofilter.support.arrays import Arrays, Bools, Floats
 from ionofilter.support.netcdf import new_netcdf
 from ionofilter.version import FORMAT_VERSION, __version__
 
@@ -38,6 +38,16 @@ ATTRIBUTES: dict[str, dict[str, Any]] = {
         "long_name": "standard uncertainty of iono_filtered",
         "units": "m",
     },
+    "sla_corrected": {
+        "standard_name": "sea_surface_height_above_mean_sea_level",
+        "long_name": "sea level anomaly, corrected with iono_filtered, before editing",
+        "units": "m",
+    },
+    "sla_usable": {
+        "long_name": "open, ice-free ocean that passes the sea level editing",
+        "flag_values": np.array([0, 1], np.int8),
+        "flag_meanings": "rejected usable",
+    },
 }
 _COORDINATES = ("time", "latitude", "longitude")
 
@@ -48,6 +58,10 @@ def result_series(result: FilterResult, records: Any) -> Arrays:
     if result.uncertainty is not None:
         series["iono_uncertainty"] = result.uncertainty[records]
     return series
+
+
+def sea_level_series(uncorrected: Floats, usable: Bools, correction: Floats) -> Arrays:
+    return {"sla_corrected": uncorrected - correction, "sla_usable": usable.astype(np.int8)}
 
 
 def parameter_attributes(parameters: FilterParameters) -> dict[str, Any]:
@@ -63,7 +77,7 @@ def parameter_attributes(parameters: FilterParameters) -> dict[str, Any]:
     }
 
 
-def _add(group: Any, name: str, values: Any, dimensions: tuple[str, ...]) -> Any:
+def add_variable(group: Any, name: str, values: Any, dimensions: tuple[str, ...]) -> Any:
     """Write a variable, creating it if needed. It is not packed, so no value can overflow."""
     if name not in group.variables:
         fill = np.nan if values.dtype.kind == "f" else False
@@ -97,24 +111,7 @@ def write_series(
         label.setncatts({"cf_role": "trajectory_id", "long_name": "name of the track"})
         label[:] = name
         for key in (key for key in ATTRIBUTES if key in series):
-            variable = _add(file, key, series[key], ("record",))
+            variable = add_variable(file, key, series[key], ("record",))
             if key not in _COORDINATES:
                 variable.coordinates = " ".join(_COORDINATES)
         file["time"].setncatts({"units": TIME_UNITS, "calendar": "standard"})
-
-
-def write_copy(
-    path: Path, content: bytes, beside: str, series: Arrays, parameters: FilterParameters
-) -> None:
-    """Copy a product, adding the results to the group of its variable `beside`."""
-    with new_netcdf(path, copy_of=content) as file:
-        group, dimensions = file[beside].group(), file[beside].dimensions
-        if "iono_uncertainty" in group.variables:  # left by an earlier run on this copy
-            group["iono_uncertainty"][:] = np.nan
-        for key in ("iono_filtered", "iono_flag", "iono_uncertainty"):
-            if key in series:
-                _add(group, key, series[key], dimensions)
-        filtered = group["iono_filtered"]
-        for stale in [name for name in filtered.ncattrs() if name.startswith("filter_")]:
-            filtered.delncattr(stale)
-        filtered.setncatts(parameter_attributes(parameters))

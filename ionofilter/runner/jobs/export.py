@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ionofilter.filter.run import run_filter
-from ionofilter.products.output import result_series, write_series
+from ionofilter.products.output import result_series, sea_level_series, write_series
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.results.outdated import is_series
 from ionofilter.study.work.cycles import load_cycle, read_records
@@ -18,8 +18,10 @@ def run(plan: Plan, name: str, number: int, folder: str) -> None:
     mission, cycle = plan.missions[name], load_cycle(plan, name, number)
     parameters = mission.by_name[plan.exports[folder]].parameters
     result = run_filter(cycle.tracks, parameters)
-    inputs = read_records(mission.cycle_file(number), ["time", "latitude", "longitude", "raw"])[2]
+    names = "time", "latitude", "longitude", "raw", "sla"
+    inputs = read_records(mission.cycle_file(number), names)[2]
     inputs["iono_raw"] = inputs.pop("raw")
+    inputs |= sea_level_series(inputs.pop("sla"), cycle.sla_usable, result.filtered)
     simulated = bool(np.isfinite(cycle.truth).any())
     label = mission.mission.label + (" (simulated)" if simulated else "")
 

@@ -3,7 +3,7 @@ CORES ?= all
 DATA ?= ../shared/data
 BIN := .venv/bin
 
-.PHONY: study docs test lint bench bench-scale bench-note bench-choice bench-sampling bench-adaptive bench-release test-slow test-slurm test-wheel test-lowest realism schema lock
+.PHONY: study docs test lint bench bench-scale bench-note bench-choice bench-intervals bench-sampling bench-adaptive bench-release test-slow test-slurm test-wheel test-lowest realism schema lock
 
 study: .venv/.installed
 	@$(BIN)/ionofilter run --cores $(CORES)
@@ -35,6 +35,9 @@ bench-note: .venv/.installed-dev
 
 bench-choice: .venv/.installed-dev
 	$(BIN)/python -m benchmarks choice
+
+bench-intervals: .venv/.installed-dev
+	$(BIN)/python -m benchmarks intervals
 
 bench-sampling: .venv/.installed-dev
 	$(BIN)/python -m benchmarks sampling

@@ -12,6 +12,7 @@ def main(which: str = "speed") -> int:
     from benchmarks import (
         adaptive,
         choice,
+        intervals,
         kernel,
         note,
         reading,
@@ -32,6 +33,8 @@ def main(which: str = "speed") -> int:
             scale.run(folder, targets)
         elif which == "choice":
             choice.run(folder, data, targets)
+        elif which == "intervals":
+            intervals.run(folder, targets)
         elif which == "sampling":
             sampling.run(folder, data, targets)
         elif which == "note":

@@ -20,7 +20,7 @@ from ionofilter.runner.jobs import describe, ingest, merge, sweep
 from ionofilter.study.answer.comparison import Comparison
 from ionofilter.study.answer.doubts import doubts
 from ionofilter.study.answer.inputs import input_tables
-from ionofilter.study.answer.yardstick import check_table, yardstick_warnings
+from ionofilter.study.answer.yardstick import check_table, failed_checks, gim_warnings
 from ionofilter.study.config.models import StudyConfig
 from ionofilter.study.config.sets import REFERENCE, derived_row
 from ionofilter.study.plan.making import make_plan
@@ -86,7 +86,9 @@ def _comparison(plan: Plan, name: str) -> pd.DataFrame:
         warnings.warn(f"products: {warning}.", InputWarning, stacklevel=3)
     comparison = Comparison(plan, name)
     overall, checks = comparison.overall(), check_table(plan, name, comparison.tracks)
-    for warning in doubts(plan, name) + yardstick_warnings(plan, overall, checks):
+    for warning in (
+        failed_checks(checks) + doubts(plan, name, overall) + gim_warnings(plan, overall)
+    ):
         warnings.warn(f"{warning}.", InputWarning, stacklevel=3)
     write_table(plan.table("comparison"), [labelled(overall, name, data)])
     return read_table(plan.table("comparison"))

@@ -12,13 +12,13 @@ from ionofilter.study.results.provenance import read_provenance
 
 
 def load_results(folder: str | PathLike[str] = "results") -> dict[str, pd.DataFrame]:
-    """Load a study's tables as pandas DataFrames, by name. The five of the answer come first.
+    """Load a study's tables as pandas DataFrames, by name. The main ones come first.
 
     `folder` is the study's `results_dir`. Each column's name ends in its unit.
 
     >>> tables = ionofilter.load_results("results")
-    >>> list(tables)[:5]
-    ['recommendation', 'comparison', 'sensitivity', 'across_missions', 'warnings']
+    >>> tables["answer"]["role"].tolist()
+    ['raw', 'reference', 'note_parameters', 'no_more_edited', 'best']
     """
     root = Path(as_path(folder, "folder"))
     read_provenance(root)

@@ -38,7 +38,7 @@ class LogHandler(LogHandlerBase):
         Handler.__init__(self)  # the base class of older releases of Snakemake leaves this out
         LogHandler.latest = self
         self._bar: Any = None
-        self._started, self._tenths, self._warnings = False, 0, 0
+        self._started, self._quarters, self._warnings = False, 0, 0
         self._causes: set[tuple[str, ...]] = set()
         self._errors: list[str] = []
         self._last = self._jobs = ""
@@ -73,8 +73,8 @@ class LogHandler(LogHandlerBase):
                 self._bar = tqdm(total=total, bar_format=look, dynamic_ncols=True, miniters=1)
             self._bar.total = total
             self._bar.update(done - self._bar.n)
-        elif 10 * done // total > self._tenths:
-            self._tenths = 10 * done // total
+        elif 4 * done // total > self._quarters:
+            self._quarters = 4 * done // total
             print(f"{done} of {total} jobs done", file=sys.stderr, flush=True)
 
     def _failed(self, job: dict[str, Any]) -> None:

@@ -2,7 +2,9 @@
 
 const BLUE = "#0072B2", ORANGE = "#E69F00", GREEN = "#009E73", RED = "#D55E00", GREY = "#777777";
 const SCHEMES = { operational: [BLUE, "circle"], published: [ORANGE, "square"], adaptive: [GREEN, "diamond"] };
-const PARTS = { open_ocean: ["open ocean", BLUE], edges: ["coast and ice edges", "#56B4E9"], fills: ["fills", ORANGE], lost: ["lost records", GREY] };
+const PARTS = { open_ocean: ["open ocean", BLUE], edges: ["coast and ice edges", "#56B4E9"], fills: ["fills", ORANGE], lost: ["edited records", GREY] };
+const ROLES = { reference: "#000", note_parameters: "#CC79A7", no_more_edited: "#56B4E9", best: RED };
+const LABEL_ROOM = 125; // pixels
 
 // Plotly reads a few HTML tags in its labels.
 const plain = (text) => text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
@@ -50,8 +52,8 @@ async function drawSets(place, mission, sets, choose) {
   const height = (set) => (pinned(set) ? ceiling : set.total_error_mm);
   const about = (set) =>
     `<b>${wrapped(set.set)}</b><br>${number(set.total_error_mm, 2)} mm, ` +
-    `${number(set.n_edited, 0)} record${set.n_edited === 1 ? "" : "s"} lost${set.veto ? "<br>vetoed" : ""}` +
-    (set.self_assessed ? "<br>self-assessed" : "");
+    `${number(set.n_edited, 0)} edited record${set.n_edited === 1 ? "" : "s"}${set.veto ? "<br>vetoed" : ""}` +
+    (set.self_assessed ? "<br>by its own model" : "");
   const points = (some, name, marker, more) => ({
     name, marker, mode: "markers", hoverinfo: "text", sets: some,
     x: some.map((set) => set.n_edited), y: some.map(height), hovertext: some.map(about), ...more,
@@ -59,7 +61,7 @@ async function drawSets(place, mission, sets, choose) {
 
   const traces = Object.entries(SCHEMES).map(([scheme, [color, symbol]]) => {
     const some = tuned.filter((set) => set.scheme === scheme).sort((a, b) => Boolean(a.veto) - Boolean(b.veto));
-    return points(some, scheme === "adaptive" ? "adaptive (self-assessed)" : scheme, { color, size: 7, opacity: 0.75, symbol: some.map((set) => (pinned(set) ? "triangle-up" : symbol) + (set.veto ? "-open" : "")) });
+    return points(some, scheme === "adaptive" ? "adaptive (by its own model)" : scheme, { color, size: 7, opacity: 0.75, symbol: some.map((set) => (pinned(set) ? "triangle-up" : symbol) + (set.veto ? "-open" : "")) });
   });
   if (tuned.some((set) => set.veto)) {
     traces.push({ name: "vetoed", x: [null], y: [null], mode: "markers", marker: { color: GREY, symbol: "circle-open" } });
@@ -70,32 +72,29 @@ async function drawSets(place, mission, sets, choose) {
   if (judged.some(pinned)) {
     traces.push({ name: "off scale", x: [null], y: [null], mode: "markers", marker: { color: "#333", symbol: "triangle-up" } });
   }
-  const named = (name) => tuned.filter((set) => set.set === name);
-  const [reference] = named("reference"), better = mission.recommended === "reference" ? [] : named(mission.recommended);
+  const marked = answerOf(mission, sets).filter((set) => tuned.includes(set));
   traces.push(
-    points([reference], "reference", { color: "#000", size: 14, symbol: "star" }, { showlegend: false }),
-    points(better, "recommended", { color: RED, size: 15, symbol: "star" }, { showlegend: false }),
-    { x: [], y: [], mode: "markers", hoverinfo: "skip", showlegend: false, marker: { color: RED, size: 21, symbol: "circle-open" } },
+    points(marked, "answer", { color: marked.map((set) => ROLES[set.roles[0]]), size: 16, symbol: "star", line: { color: "#000", width: 1 } }, { showlegend: false }),
+    { x: [], y: [], mode: "markers", hoverinfo: "skip", showlegend: false, marker: { color: RED, size: 23, symbol: "circle-open" } },
   );
 
-  const [, widest] = extent(judged.map((set) => set.n_edited));
+  // The labels stand in a strip to the right of all the points.
+  const [, widest] = extent(judged.map((set) => set.n_edited)), left = -0.04 * widest - 1, strip = 1.05 * widest + 1;
+  const right = strip + ((strip - left) * LABEL_ROOM) / Math.max(place.clientWidth - 70 - LABEL_ROOM, 50);
   const floor = Math.min(least, ...baselines.map(height)), range = [floor - 0.14 * room, ceiling + 0.16 * room];
   const labels = [
-    ...better.map((set) => [set, "<b>recommended</b>", RED]),
-    [reference, better.length ? "<b>reference</b>" : "<b>reference, recommended</b>", "#000"],
-    ...baselines.map((set) => [set, set.set + (pinned(set) ? `: ${number(set.total_error_mm, 1)}` : ""), "#333"]),
+    ...marked.map((set) => [set, `<b>${set.label.split(" = ")[0]}</b>`]),
+    ...baselines.map((set) => [set, set.set + (pinned(set) ? `: ${number(set.total_error_mm, 2)}` : "")]),
   ];
   // From the top down, each label goes at least one line under the one before.
-  const line = (range[1] - range[0]) / 17, heights = [];
-  labels.sort(([a], [b]) => height(b) - height(a));
+  const line = (range[1] - range[0]) / 16, heights = [];
+  labels.sort(([a], [b]) => height(b) - height(a) || b.n_edited - a.n_edited);
   for (const [set] of labels) heights.push(Math.min(height(set), (heights.at(-1) ?? Infinity) - line));
-  const annotations = labels.map(([set, text, color], k) => {
-    const left = set.n_edited > 0.6 * widest, ay = Math.max(heights[k], range[0] + (labels.length - k - 0.5) * line);
-    return {
-      text, name: set.set, captureevents: true, x: set.n_edited, y: height(set), font: { color, size: 11 }, bgcolor: "#ffffffe0", borderpad: 0,
-      xanchor: left ? "right" : "left", ax: left ? -30 : 30, ay, ayref: "y", arrowwidth: 0.7, arrowcolor: color, arrowhead: 0, standoff: 6,
-    };
-  });
+  const annotations = labels.map(([set, text], k) => ({
+    text, name: set.set, captureevents: true, x: set.n_edited, y: height(set), font: { color: "#222", size: 11 }, bgcolor: "#fff", borderpad: 0,
+    xanchor: "left", ax: strip, axref: "x", ay: Math.max(heights[k], range[0] + (labels.length - k - 0.5) * line), ayref: "y",
+    arrowwidth: 0.6, arrowcolor: "#00000050", arrowhead: 0, standoff: 8,
+  }));
   const shapes = [];
   if (judged.some(pinned)) {
     const strip = { y0: ceiling - 0.12 * room, y1: ceiling + 0.16 * room, fillcolor: "#f0f1f2", line: { width: 0 } };
@@ -103,7 +102,7 @@ async function drawSets(place, mission, sets, choose) {
   }
   await chart(place, traces, {
     annotations, shapes,
-    xaxis: { title: titled("Open-ocean records lost", mission), range: [-0.04 * widest - 1, 1.04 * widest + 1], zeroline: false },
+    xaxis: { title: titled("Edited records", mission), range: [left, right], zeroline: false },
     yaxis: { title: titled("Total error (mm)"), range },
   });
   place.on("plotly_click", ({ points: [point] }) => choose(traces[point.curveNumber].sets[point.pointNumber]));
@@ -115,12 +114,8 @@ async function drawSets(place, mission, sets, choose) {
 }
 
 function drawParts(place, mission) {
-  const roles = new Map([["reference", "reference"]]);
-  for (const [name, role] of [[mission.candidate.set, mission.candidate.set === mission.recommended ? "recommended" : "candidate"], [mission.same_scheme.set, "note's parameters"]]) {
-    if (!roles.has(name)) roles.set(name, role);
-  }
-  const all = setsOf(mission), sets = Array.from(roles.keys(), (name) => all.find((set) => set.set === name));
-  const y = sets.map((set) => roles.get(set.set) + (set.self_assessed ? "<br>(self-assessed)" : ""));
+  const sets = answerOf(mission, setsOf(mission)).filter((set) => set.kind !== "baseline");
+  const y = sets.map((set) => set.label.replaceAll(" = ", "<br>") + (set.self_assessed ? "<br>(by its own model)" : ""));
   const traces = Object.entries(PARTS).map(([part, [name, color]]) => ({
     name, y, x: sets.map((set) => set[`error_${part}_mm2`]), type: "bar", orientation: "h", marker: { color }, hovertemplate: "%{x:.2f} mm²",
   }));
@@ -172,18 +167,20 @@ function drawPass(place, mission) {
 
 function drawAcross(place, missions) {
   place.style.height = `${130 + 60 * missions.length}px`;
-  const kinds = [["candidate", "best set", RED, -0.14], ["same_scheme", "best with the note's parameters", BLUE, 0.14]];
-  const traces = kinds.map(([key, name, color, shift]) => {
-    const [x, low, high] = [0, 1, 2].map((k) => missions.map((mission) => mission[key].gain[k]));
+  const kinds = [["note_parameters", "note's parameters", -0.2], ["no_more_edited", "no more edited", 0], ["best", "best of all", 0.2]];
+  const all = missions.map(setsOf);
+  const traces = kinds.map(([role, name, shift]) => {
+    const sets = all.map((own) => own.find((set) => set.roles.includes(role)));
+    const gains = sets.map((set) => (set.self_assessed ? [null, null, null] : gainOf(set, "total_gain", "mm2")));
+    const [x, low, high] = [0, 1, 2].map((k) => gains.map((gain) => gain[k]));
     return {
-      name, x, y: missions.map((_, k) => k + shift), mode: "markers", marker: { color, size: 9 }, error_x: bars(x, low, high), hoverinfo: "text",
-      hovertext: missions.map((mission) => `<b>${wrapped(mission[key].set)}</b><br>${withInterval(mission[key].gain, 2, "mm²")}`),
+      name, x, y: missions.map((_, k) => k + shift), mode: "markers", marker: { color: ROLES[role], size: 9 }, error_x: bars(x, low, high), hoverinfo: "text",
+      hovertext: sets.map((set, k) => `<b>${wrapped(set.set)}</b><br>${withInterval(gains[k], 2, "mm²")}`),
     };
   });
-  const ownScheme = (mission) => setsOf(mission).some((set) => set.set === mission.candidate.set && set.self_assessed);
-  const ticktext = missions.map((mission) =>
-    mission.name + (mission.simulated ? "<br>(simulated)" : "") + (ownScheme(mission) ? "<br>best set self-assessed" : ""));
-  return chart(place, traces, {
+  const ticktext = missions.map((mission) => mission.name + (mission.simulated ? "<br>(simulated)" : ""));
+  return chart(place, traces.filter((trace) => trace.x.some((gain) => gain !== null)), {
+    showlegend: true,
     xaxis: { title: titled("Gain in total error (mm²)"), rangemode: "tozero" },
     yaxis: { tickvals: missions.map((_, k) => k), ticktext, range: [missions.length - 0.5, -0.5], zeroline: false, showgrid: false },
   });

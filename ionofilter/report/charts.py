@@ -5,25 +5,23 @@ from typing import Any
 
 import pandas as pd
 
-from ionofilter.filter.parameters import reads
+from ionofilter.filter.parameters import NOTE_NAMES, FilterParameters, reads
+from ionofilter.study.answer.display import set_columns
 from ionofilter.study.config.sets import spell
 from ionofilter.study.plan.paths import MissionPlan
 
-#: Columns of the comparison, with their decimals.
-_SCORES = {
-    "total_error_mm": 4,
-    **{f"total_gain{end}_mm2": 4 for end in ("", "_low", "_high")},
-    **{f"error_{part}_mm2": 3 for part in ("open_ocean", "edges", "fills", "lost")},
-    **{f"withheld_gain{end}_mm2": 4 for end in ("", "_low", "_high")},
-    **{f"gain{end}_cm2": 5 for end in ("", "_low", "_high")},
-    "n_edited": 0,
-    "dvar_cm2": 3,
-    "truth_total_error_mm": 4,
-}
+_ENDS = ("", "_low", "_high")
+_GAINS = [f"{stem}{end}_mm2" for stem in ("total_gain", "withheld_gain") for end in _ENDS]
+#: Columns of the comparison. They go into the page as they are, and its script rounds them.
+_SCORES = [
+    *("total_error_mm", *_GAINS, "explained_cm2", *(f"gain{end}_cm2" for end in _ENDS)),
+    *(f"error_{part}_mm2" for part in ("open_ocean", "edges", "fills", "lost")),
+    *("n_edited", "truth_total_error_mm"),
+]
 
 
-def _numbers(column: "pd.Series[Any]", decimals: int) -> list[float | None]:
-    return [None if pd.isna(v) else v for v in column.astype(float).round(decimals).tolist()]
+def _numbers(column: "pd.Series[Any]") -> list[float | None]:
+    return [None if pd.isna(value) else value for value in column.tolist()]
 
 
 def _sets(mission: MissionPlan, table: pd.DataFrame) -> dict[str, Any]:
@@ -42,33 +40,40 @@ def _sets(mission: MissionPlan, table: pd.DataFrame) -> dict[str, Any]:
 
     return {
         **{key: table[key].tolist() for key in ("set", "kind", "scheme", "veto", "self_assessed")},
-        **{key: _numbers(table[key], decimals) for key, decimals in _SCORES.items()},
+        **{key: _numbers(table[key]) for key in _SCORES},
         "changes": [changes(name) for name in table["set"]],
     }
 
 
+def _swept(mission: MissionPlan) -> list[str]:
+    """The parameters in which the sets that read them differ."""
+    sets = [row.values for row in mission.rows if row.values]
+    return [
+        name
+        for name in FilterParameters.model_fields
+        if len({values[name] for values in sets if reads(values["scheme"], name)}) > 1
+    ]
+
+
 def chart_data(mission: MissionPlan, tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
-    choice, steps = tables["recommendation"].iloc[0], tables["example_pass"]
-    sets, preset = tables["comparison"], mission.mission.parameters.model_dump()
+    answer, steps = tables["answer"], tables["example_pass"]
+    sets, preset = tables["comparison"].set_index("set"), mission.mission.parameters.model_dump()
+    sets.update(answer.drop_duplicates("set").set_index("set")[_GAINS])  # their intervals are wider
     along = ("raw", "filtered", "recommended", "recommended_uncertainty")
-    gains = [f"total_gain{end}_mm2" for end in ("", "_low", "_high")]
     return {
         "name": mission.name,
-        "simulated": choice["data"] == "simulated",
-        "recommended": choice["recommended"],
-        "candidate": {"set": choice["candidate"], "gain": _numbers(choice[gains], 4)},
-        "same_scheme": {
-            "set": choice["same_scheme_candidate"],
-            "gain": _numbers(choice[[f"same_scheme_{gain}" for gain in gains]], 4),
-        },
-        "sets": _sets(mission, sets),
+        "simulated": answer["data"].iloc[0] == "simulated",
+        "recommended": tables["recommendation"]["recommended"].item(),
+        "answer": [column._asdict() for column in set_columns(answer)],
+        "sets": _sets(mission, sets.reset_index()),
+        "swept": [(name, NOTE_NAMES.get(name, "")) for name in _swept(mission)],
         "presets": {
-            scheme: [(key, spell(value)) for key, value in preset.items() if reads(scheme, key)]
+            scheme: {key: spell(value) for key, value in preset.items() if reads(scheme, key)}
             for scheme in sets["scheme"].unique()
             if scheme
         },
         "pass": {
-            "latitude": _numbers(steps["latitude"], 4),
-            **{key: _numbers(100 * steps[f"{key}_m"], 2) for key in along},
+            "latitude": _numbers(steps["latitude"].astype(float).round(2)),
+            **{key: _numbers((100 * steps[f"{key}_m"].astype(float)).round(2)) for key in along},
         },
     }

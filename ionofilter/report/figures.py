@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from ionofilter.report import maps, parameters, ranking, signal
+from ionofilter.report import answer, maps, parameters, ranking, signal
 from ionofilter.report.style import View
 
 
@@ -16,6 +16,26 @@ class Kind(NamedTuple):
 
 
 FIGURES = {
+    "answer_error_and_edited": Kind(
+        answer.error_and_edited,
+        "Where the answer's sets lower the error, and gain or lose records",
+        "Left, the reference's squared total error less the set's; each map has its own scale. "
+        "Right, the records that only the reference edits (gained) or only the set (lost), over "
+        "all cycles, as in the note's figure 19. A larger mark holds more records.",
+    ),
+    "answer_variance": Kind(
+        answer.variance,
+        "Where the answer's sets explain more variance",
+        "Each set's explained variance less the reference's, where both have a value (as in the "
+        "note's figure 16). Each map has its own scale. A cell that few passes cross is noisy, so "
+        "read regions and not single cells.",
+    ),
+    "answer_by_cycle": Kind(
+        answer.by_cycle,
+        "The answer's sets by cycle",
+        "At each cycle's mean date (as in the note's figures 17 and 18), with 95 % intervals. An "
+        "adaptive set's total error is by its own model, which flatters it.",
+    ),
     "response": Kind(
         parameters.response,
         "The error along each parameter",
@@ -35,16 +55,22 @@ FIGURES = {
         "The pairs of parameters that explain the most of the total error beyond what each does "
         "alone. Pale is better. For a sampled grid, each span is cut into four.",
     ),
+    "answer_percent": Kind(
+        answer.percent,
+        "The share of variance that the answer's sets gain",
+        "Each set's explained variance less the reference's, as a percentage of the variance "
+        "without any correction.",
+    ),
     "pareto": Kind(
         ranking.pareto,
-        "Variance against coverage",
+        "Variance against edited records",
         "Each set's gain over the reference, where both have a value, against the records that it "
-        "leaves without one. Up and to the left is better.",
+        "edits. Up and to the left is better.",
     ),
     "coast": Kind(
         ranking.coast,
         "The cost at the coast",
-        "The records left without a value by distance to coast, and the error near a false coast "
+        "The edited records by distance to coast, and the error near a false coast "
         "cut into open ocean. A curve ends where its method stops giving values.",
     ),
     "one_pass": Kind(
@@ -72,7 +98,7 @@ FIGURES = {
     ),
     "edited_points": Kind(
         maps.edited_points,
-        "Records without a value",
+        "Edited records",
         "Open-ocean, ice-free records that lack the raw correction, the reference set's, or both "
         "(the note's figure 19).",
     ),

@@ -17,7 +17,7 @@ from ionofilter.report.style import View, panels
 
 _BLOCK = CELLS_PER_DEGREE // 2
 _LAND, _SEA = "#7f7a6b", "#cdd8e0"  # neither is in a colour map, so an empty cell shows as such
-_DIVERGING = "balance_r"
+DIVERGING = "balance_r"
 _CORRECTIONS = {
     "raw": "Raw",
     "filtered": "Reference set",
@@ -48,7 +48,7 @@ def world(axes: Any) -> None:
     axes.spines[:].set_visible(True)
 
 
-def _field(axes: Any, field: Any, title: str, unit: str, colours: str) -> None:
+def draw_field(axes: Any, field: Any, title: str, unit: str, colours: str) -> None:
     world(axes)
     axes.set_title(title)
     known = field[np.isfinite(field)]
@@ -56,7 +56,7 @@ def _field(axes: Any, field: Any, title: str, unit: str, colours: str) -> None:
         axes.text(180, 0, "No cell holds enough records", ha="center", backgroundcolor="white")
         return
     low, high = np.percentile(known, [2, 98])
-    if colours == _DIVERGING:
+    if colours == DIVERGING:
         high = np.percentile(np.abs(known), 95) or 1.0
         low = -high
     options = {"origin": "lower", "extent": (0, 360, -90, 90), "interpolation": "nearest"}
@@ -69,15 +69,15 @@ def _field(axes: Any, field: Any, title: str, unit: str, colours: str) -> None:
 
 def mean_and_variance(figure: Figure, view: View) -> None:
     left, right = panels(figure, 1, 2, 2.8)[0]
-    _field(left, view.maps["raw_mean"], "Mean", "cm", "thermal_r")
-    _field(right, view.maps["raw_variance"], "Variance", "cm²", "matter")
+    draw_field(left, view.maps["raw_mean"], "Mean", "cm", "thermal_r")
+    draw_field(right, view.maps["raw_variance"], "Variance", "cm²", "matter")
 
 
 def noise_and_waves(figure: Figure, view: View) -> None:
     (waves, mean), (spread, curve) = panels(figure, 2, 2, 5.2)
-    _field(waves, view.maps["swh_mean"], "Significant wave height", "m", "haline")
-    _field(mean, view.maps["high_frequency_mean"], "High frequencies: mean", "cm", _DIVERGING)
-    _field(
+    draw_field(waves, view.maps["swh_mean"], "Significant wave height", "m", "haline")
+    draw_field(mean, view.maps["high_frequency_mean"], "High frequencies: mean", "cm", DIVERGING)
+    draw_field(
         spread, view.maps["high_frequency_variance"], "High frequencies: variance", "cm²", "matter"
     )
     noise = view["noise_by_wave_height"].query("n >= 30")
@@ -86,18 +86,23 @@ def noise_and_waves(figure: Figure, view: View) -> None:
     curve.set_ylim(bottom=0)
 
 
+def draw_cells(row: Any, view: View, quantity: str, correction: str, title: str, unit: str) -> None:
+    """Draw a map of explained variance, and the histogram of its cells, on a row of two axes."""
+    (left, right), histograms = row, view["cell_histograms"]
+    draw_field(left, view.maps[f"{quantity}_{correction}"], title, unit, DIVERGING)
+    bins = histograms.query("quantity == @quantity and correction == @correction")
+    right.set(xlabel=unit, ylabel="Cells (count)")
+    if len(bins):
+        edges = [*bins["bin_low"], bins["bin_high"].iloc[-1]]
+        right.stairs(bins["n_cells"], edges, fill=True)
+        right.axvline(0, color="black", linewidth=0.7)
+        right.set_title("Mean {mean:+.2f}, median {median:+.2f}".format(**bins.iloc[0]))
+
+
 def _explained(figure: Figure, view: View, quantity: str, unit: str) -> None:
     grid = panels(figure, 3, 2, 8.6, width_ratios=(2.3, 1))
-    histograms = view["cell_histograms"]
-    for (left, right), (key, title) in zip(grid, _CORRECTIONS.items(), strict=True):
-        _field(left, view.maps[f"{quantity}_{key}"], title, unit, _DIVERGING)
-        bins = histograms[(histograms["quantity"] == quantity) & (histograms["correction"] == key)]
-        right.set(xlabel=unit, ylabel="Cells (count)")
-        if len(bins):
-            edges = [*bins["bin_low"], bins["bin_high"].iloc[-1]]
-            right.stairs(bins["n_cells"], edges, fill=True)
-            right.axvline(0, color="black", linewidth=0.7)
-            right.set_title("Mean {mean:+.2f}, median {median:+.2f}".format(**bins.iloc[0]))
+    for row, (key, title) in zip(grid, _CORRECTIONS.items(), strict=True):
+        draw_cells(row, view, quantity, key, title, unit)
 
 
 def explained_variance(figure: Figure, view: View) -> None:

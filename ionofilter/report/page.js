@@ -10,8 +10,8 @@ async function loadPlotly() {
 }
 
 async function drawMission(view, mission) {
-  const sets = setsOf(mission), card = view.querySelector(".card"), folder = view.querySelector(".all-sets");
-  const first = sets.find((set) => set.set === mission.recommended);
+  const sets = setsOf(mission), card = view.querySelector(".card");
+  const first = sets.find((set) => set.roles.includes("no_more_edited"));
   let ring = () => {};
   function choose(set) {
     showCard(card, mission, set);
@@ -19,7 +19,7 @@ async function drawMission(view, mission) {
     card.scrollIntoView({ block: "nearest" });
   }
   showCard(card, mission, first);
-  folder.addEventListener("toggle", () => fillTable(folder, sets, choose), { once: true });
+  fillTable(view.querySelector(".all-sets"), mission, sets, choose);
   await plotlyLoaded;
   ring = await drawSets(view.querySelector(".chart.sets"), mission, sets, choose);
   await ring(first);

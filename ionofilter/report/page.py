@@ -11,14 +11,16 @@ from ionofilter.report.charts import chart_data
 from ionofilter.report.embedding import packed_figure, packed_plotly
 from ionofilter.report.figures import FIGURES
 from ionofilter.report.folded import FOLDED_TABLES, folded_tables
-from ionofilter.study.answer import summary
+from ionofilter.study.answer.display import shown
+from ionofilter.study.answer.grounds import for_all_missions, grounds
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.plan.table_names import ANSWER_FIGURES
+from ionofilter.study.plan.table_names import ANSWER_FIGURES, PARAMETER_FIGURES
 from ionofilter.study.results.csv_files import read_table
 from ionofilter.study.results.provenance import read_provenance
-from ionofilter.support.words import counted
+from ionofilter.support.words import counted, number
 
 _TABLES = [
+    "answer",
     "comparison",
     "recommendation",
     "across_missions",
@@ -27,10 +29,6 @@ _TABLES = [
     "warnings",
 ]
 _TABLES += FOLDED_TABLES
-
-
-def _number(value: Any, spec: str) -> str:
-    return "–" if pd.isna(value) else format(value, spec).replace("-", "−")
 
 
 def _mission(plan: Plan, name: str, tables: dict[str, pd.DataFrame]) -> dict[str, Any]:
@@ -43,15 +41,15 @@ def _mission(plan: Plan, name: str, tables: dict[str, pd.DataFrame]) -> dict[str
         "name": name,
         "label": mission.mission.label,
         "data": choice["data"],
-        "choice": choice,
-        "common": own["across_missions"].iloc[0],
-        "checks": own["yardstick"],
+        "answer": shown(mission, own["answer"]),
+        "grounds": grounds(choice, own["yardstick"]),
         "passes": own["comparison"]["n_passes"].iloc[0],
         "cycles": len(mission.cycles),
         "example": steps.iloc[0].to_dict() if len(steps) else None,
         "charts": chart_data(mission, own),
-        "figures": [drawn[key] for key in drawn if key in ANSWER_FIGURES],
-        "diagnostics": [drawn[key] for key in drawn if key not in ANSWER_FIGURES],
+        "changes": [drawn.pop(key) for key in ANSWER_FIGURES if key in drawn],
+        "parameters": [drawn.pop(key) for key in PARAMETER_FIGURES if key in drawn],
+        "diagnostics": list(drawn.values()),
         "tables": folded_tables(own),
         "warnings": own["warnings"].to_dict("records"),
         "skipped": len(own["skipped"]),
@@ -68,13 +66,13 @@ def render_page(plan: Plan) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"number": _number, "counted": counted}
+    environment.filters |= {"number": number, "counted": counted}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment.get_template("page.html.jinja").render(
         missions=[_mission(plan, name, tables) for name in plan.missions],
         files=read_table(plan.table("inputs"))["status"].value_counts().to_dict(),
         versions=provenance["versions"],
         config=json.dumps(provenance["config"], indent=2, ensure_ascii=False),
-        say=summary,
+        for_all=for_all_missions(tables["across_missions"].set_index("mission").to_dict("index")),
         plotly=packed_plotly(),
     )

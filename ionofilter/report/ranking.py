@@ -37,7 +37,7 @@ def pareto(figure: Figure, view: View) -> None:
         options = {"color": style.RED, "markersize": 13, "fillstyle": "none", "label": label}
         axes.plot(row["n_edited"], row[gain], marker, **options)
     axes.axhline(0, color=style.GREY, linewidth=0.7)
-    axes.set(xlabel="Open-ocean records without a value (count)", ylabel=SCORE_LABELS[gain])
+    axes.set(xlabel=SCORE_LABELS["n_edited"], ylabel=SCORE_LABELS[gain])
     figure.legend(loc="outside right center")
 
 
@@ -86,7 +86,7 @@ def coast(figure: Figure, view: View) -> None:
         row[1].plot(errors["past_edge_km"], errors["rms_mm"], **look)
         if has_truth and name != "raw":
             row[2].plot(x, rows["truth_rms_mm"], **look)
-    row[0].set(ylabel="Without a value (%)", title="Coverage near coasts")
+    row[0].set(ylabel="Edited records (%)", title="Edited near coasts")
     row[1].set(xlabel="Distance past the edge (km)", ylabel="Rms error (mm)", title="False coasts")
     row[1].axvline(0, color=style.GREY, linewidth=0.7)
     for axes in row[::2]:

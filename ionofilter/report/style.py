@@ -1,7 +1,7 @@
 """What all figures share."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
@@ -16,6 +16,7 @@ from matplotlib.colors import Colormap, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
+from ionofilter.filter.parameters import NOTE_NAMES
 from ionofilter.support.files import atomic, package_file
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
@@ -38,7 +39,7 @@ SCHEME_LOOKS = {
 
 SCORE_LABELS = {
     "total_error_mm": "Total error (mm)",
-    "withheld_gain_mm2": "Withheld-point gain (mm²)",
+    "withheld_gain_mm2": "Gain at hidden values (mm²)",
     "gain_cm2": "Sea level variance gain (cm²)",
     "dvar_cm2": "Explained variance (cm²)",
     "n_edited": "Edited records (count)",
@@ -59,6 +60,8 @@ _STYLE: Any = {
     "axes.formatter.useoffset": False,
     "axes.prop_cycle": mpl.cycler(color=COLOURS),  # type: ignore[attr-defined]
     "text.parse_math": False,  # a set may be named anything
+    "pdf.fonttype": 42,  # journals refuse the default, Type 3
+    "svg.hashsalt": "ionofilter",
 }
 
 
@@ -73,20 +76,31 @@ class View:
         return self.tables[table]
 
 
+def _save(figure: Figure, path: Path, source: str) -> None:
+    """Save a figure without a date, so that a second run writes the same bytes."""
+    kind = path.suffix[1:].lower()
+    with atomic(path) as scratch:
+        if kind == "png":  # `savefig` would draw it twice
+            FigureCanvasAgg(figure).print_png(
+                scratch, metadata={"Source": source}, pil_kwargs={"compress_level": 3}
+            )
+        else:
+            undated = {"CreationDate" if kind == "pdf" else "Date": None}
+            figure.savefig(scratch, format=kind, dpi=300, metadata=undated)
+
+
 @contextmanager
-def drawing(path: Path, title: str, source: str = "ionofilter") -> Iterator[Figure]:
-    """Yield an empty figure, then save it, whole or not at all, in the format of its suffix."""
+def drawing(
+    path: Path, title: str, source: str = "ionofilter", others: Iterable[Path] = ()
+) -> Iterator[Figure]:
+    """Yield an empty figure, then save it to `path` and to the `others`, each whole or not at all
+    and in the format of its suffix."""
     with mpl.rc_context(_STYLE):
         figure = Figure(layout="constrained", dpi=100)
         figure.suptitle(title, fontweight="bold", fontsize=10.5)
         yield figure
-        with atomic(path) as scratch:
-            if path.suffix.lower() == ".png":  # `savefig` would draw it twice
-                FigureCanvasAgg(figure).print_png(
-                    scratch, metadata={"Source": source}, pil_kwargs={"compress_level": 3}
-                )
-            else:
-                figure.savefig(scratch, format=path.suffix[1:].lower())
+        for target in (path, *others):
+            _save(figure, target, source)
 
 
 @cache
@@ -114,9 +128,12 @@ def short(name: str, width: int = 44) -> str:
 
 
 def parameter_label(name: str) -> str:
+    label = name
     if name.endswith(("_count", "_width", "_cutoff", "_points", "gap_max")):
-        return f"{name} (records)"
-    return f"{name} (standard deviations)" if name.endswith("_sigma") else name
+        label += " (records)"
+    elif name.endswith("_sigma"):
+        label += " (standard deviations)"
+    return f"{label}\n{NOTE_NAMES[name]}" if name in NOTE_NAMES else label
 
 
 def cycle_axis(axes: Any, cycles: Any) -> None:

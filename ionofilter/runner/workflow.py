@@ -22,15 +22,13 @@ from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.resources import first_try, forecast
 from ionofilter.study.plan.table_names import (
-    ANSWER_TABLES,
     COMPARISON_TABLES,
     DETAIL_TABLES,
     FIGURE_NAMES,
 )
 from ionofilter.support import fork_server
-from ionofilter.support.files import PACKAGE, digest, remove_others
+from ionofilter.support.files import PACKAGE, digest, read_json, remove_others
 
-_MOST_ANSWER_LINES = 22
 _DEFAULT_VARIABLE = "IONOFILTER_DEFAULT_CONFIG"
 _UNKNOWN_CORES = 32  # a dry run or a cluster may give no number
 
@@ -173,38 +171,30 @@ class Study:
         paths = [
             f"{plan.results}/{name}" for name in ("report.html", "summary.txt", "provenance.json")
         ]
-        paths += [plan.selection_file, *map(plan.table, COMPARISON_TABLES + DETAIL_TABLES)]
-        for file in (
-            plan.maps_file,
-            plan.recommended_file,
-            plan.same_scheme_file,
-            plan.plainest_file,
-        ):
-            paths += map(file, plan.missions)
-        return paths + self.figures() + plan.export_stamps()
+        paths += [plan.printed_file, *map(plan.table, COMPARISON_TABLES + DETAIL_TABLES)]
+        paths += [*map(plan.maps_file, plan.missions), *plan.parameter_files()]
+        paths += [path for name in plan.missions for path in self.figures(name)]
+        return paths + plan.export_stamps()
 
-    def figures(self) -> list[str]:
-        return [self.plan.figure_file(m, name) for m in self.plan.missions for name in FIGURE_NAMES]
+    def figures(self, mission: str) -> list[str]:
+        return [path for name in FIGURE_NAMES for path in self.plan.figure_files(mission, name)]
 
     def answer(self) -> list[str]:
-        """The lines to print after a run: the summary, and where the results are. There are none in
+        """The lines to print after a run: the answer, and where the results are. There are none in
         a dry run, or if the results are not this config's."""
-        workflow, selection = self._workflow, self._folder / self.plan.selection_file
+        workflow, printed = self._workflow, self._folder / self.plan.printed_file
         if workflow.remote_exec or workflow.dryrun or not workflow.executor_plugin:
             return []
-        if not selection.exists():
+        if not printed.exists():
             return []
         results = self._folder / self.plan.results
         shown = results.relative_to(Path.cwd()) if results.is_relative_to(Path.cwd()) else results
-        lines = (results / "summary.txt").read_text("utf-8").splitlines()
-        if self.quiet:
-            lines = [line for line in lines if line]
-            if len(lines) > _MOST_ANSWER_LINES:
-                brief = [line for line in lines if not line.startswith(" ")][:_MOST_ANSWER_LINES]
-                notes = sum(line.startswith(("  Warning", "  Skipped")) for line in lines)
-                lines = [*brief, f"The reasons, and warnings ({notes}): {shown / 'summary.txt'}"]
-        lines += ["", f"The answer's tables, in {shown / 'tables'}: {', '.join(ANSWER_TABLES)}"]
-        lines += [f"Report: {shown / 'report.html'}"] * (results / "report.html").exists()
+        lines = read_json(printed)
+        lines.append(
+            f"Table: {shown}/tables/answer.csv. Parameter files: {shown}/recommended/ROLE/"
+        )
+        if (results / "report.html").exists():
+            lines.append(f"Report: {shown / 'report.html'}")
         return ["", *lines, ""]
 
     def print_summary(self) -> None:

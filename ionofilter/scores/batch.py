@@ -15,6 +15,10 @@ from ionofilter.support.arrays import Floats
 from ionofilter.support.named_sums import Sums, add_up, group
 
 
+def _saved(withheld: Sums) -> Floats:
+    return withheld["reference"]["squares"] - withheld["set"]["squares"]
+
+
 class Batch:
     def __init__(
         self,
@@ -26,8 +30,9 @@ class Batch:
         price_mm: float | None = None,
     ) -> None:
         self._cycle, self._reference = cycle, stage_of(reference)
-        self.scorer = Scorer(cycle, run_filter(cycle.tracks, reference), cell_degrees, price_mm)
         self.withheld = Withheld(cycle, seed, rounds)
+        of_reference = run_filter(cycle.tracks, reference)
+        self.scorer = Scorer(cycle, of_reference, cell_degrees, price_mm, self.withheld.hideable)
         records, self._shape = self.withheld.records, (len(cycle.passes), sum(SHAPE))
         labels = cycle.pass_index[records] * sum(SHAPE) + self.scorer.classes_of(records)
         self._labels = labels.reshape(len(SHAPE), -1)
@@ -80,4 +85,7 @@ class Batch:
             sums.classes["withheld"] = add_up(withheld)
             for part in (sums.passes, sums.classes):
                 part["withheld_records"] = np.rint(part["withheld"]["n"] / self._weight)
-            yield key, sums, withheld["reference"]["squares"] - withheld["set"]["squares"]
+                part["total"]["shift"] += _saved(part["withheld"])
+                if isinstance(methods[key], str):  # a baseline does not predict as it corrects
+                    part["total"]["shift"] = 0
+            yield key, sums, _saved(withheld)

@@ -23,8 +23,9 @@ PARTS = ("open_ocean", "edges", "fills", "lost")
 #: `bare` is the sea level without a correction; another series is sea level with that correction.
 SUMS = declare(
     ocean=NUMBER,
-    # Expected squared errors: the set's in its parts, and what it saves on the reference's.
-    total=declare(n=NUMBER, **dict.fromkeys(PARTS, NUMBER), saved=NUMBER),
+    # Expected squared errors: the set's in its parts, and what it saves on the reference's. `shift`
+    # is how much more it saves if hidden values, and not the yardstick, speak wherever they can.
+    total=declare(n=NUMBER, **dict.fromkeys(PARTS, NUMBER), saved=NUMBER, shift=NUMBER),
     edited_raw_only=NUMBER,
     edited_set_only=NUMBER,
     edited_both=NUMBER,
@@ -94,6 +95,7 @@ class _Series(NamedTuple):
     gim: Floats
     truth: Floats
     measured: Bools
+    hideable: Bools
     mean: Floats  # the yardstick's
     variance: Floats
     price: Floats  # the squared error charged if the record is lost, by the yardstick
@@ -157,6 +159,9 @@ def _accumulate(
                     lost.n += 1
                     _add(lost.bare, h)
                 continue
+            saved = (r - series.mean[i]) ** 2 - (c - series.mean[i]) ** 2
+            if series.hideable[i] and saved == saved:
+                s.total.shift -= saved  # `Batch` adds what the hidden values say
             s.edited_raw_only += raw != raw
             s.missing_raw_only += not series.measured[i]
             s.filled += flag[i] != Flag.FILTERED
@@ -238,8 +243,10 @@ class Scorer:
         of_reference: FilterResult,
         cell_degrees: float,
         price_mm: float | None = None,
+        hideable: Bools | None = None,
     ) -> None:
-        """`price_mm` is the error charged for a lost record; by default it is GIM's."""
+        """`price_mm` is the error charged for a lost record; by default it is GIM's. `hideable`
+        marks the records that the withheld points speak for."""
         tracks, ocean, reference = cycle.tracks, np.flatnonzero(cycle.ocean), of_reference.filtered
         latitude, longitude = cycle.latitude[ocean], cycle.longitude[ocean]
         size = np.where(np.isnan(reference), tracks.gim, reference)[ocean]
@@ -264,9 +271,11 @@ class Scorer:
         self._runs = _Runs(ocean[first], end, *labels, rows, np.zeros(len(end)))
         self._ocean, self._joint = ocean, joint
         stand_in = yardstick(tracks)
+        if hideable is None:
+            hideable = np.zeros(len(reference), bool)
         self._series = _Series(
             *(cycle.sla, reference, checked_raw(tracks.raw), tracks.gim, cycle.truth),
-            *(cycle.measured, *stand_in),
+            *(cycle.measured, hideable, *stand_in),
             lost_prices(stand_in.squared_error(tracks.gim), price_mm),
             lost_prices((tracks.gim - cycle.truth) ** 2, price_mm),
         )

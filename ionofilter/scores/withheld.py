@@ -80,7 +80,8 @@ class Withheld:
 
     def __init__(self, cycle: Cycle, seed: int, rounds: int | None = None) -> None:
         self._tracks = tracks = cycle.tracks
-        scored = predictable(tracks, cycle.sla_usable)
+        #: The records that ten rounds would hide and score.
+        self.hideable = scored = predictable(tracks, cycle.sla_usable)
         self.rounds = rounds or rounds_for(int(scored.sum()))
         seeds = ([seed, cycle.number, number] for number in cycle.passes.tolist())
         phase = np.array([np.random.default_rng(s).integers(FOLDS * RUN) for s in seeds], np.int64)

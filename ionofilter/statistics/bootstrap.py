@@ -9,7 +9,8 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.special import stdtrit
 
-from ionofilter.statistics.moments import ratio
+from ionofilter.statistics.margins import NORMAL_95, even_margins, total_gain_margins
+from ionofilter.statistics.moments import MM, ratio
 from ionofilter.statistics.scores import Score
 from ionofilter.support.arrays import Bools, Floats
 from ionofilter.support.named_sums import Sums, add_up, flat, named
@@ -17,7 +18,6 @@ from ionofilter.support.named_sums import Sums, add_up, flat, named
 #: All ground tracks, and two halves of them.
 SAMPLES = ("all", "choose", "report")
 
-NORMAL_95 = 1.959964
 _AT_ONCE = 2000  # means whose replicates are held together
 
 
@@ -72,10 +72,19 @@ class Bootstrap:
         tracks = np.asarray(np.count_nonzero(group["n"][self._members[sample]]), float)
         return _half_width(_deviation(score.formula(replicates)), tracks)
 
-    def half_widths(self, scores: Mapping[str, Score], by_track: Sums) -> dict[str, Floats]:
-        """For each score that has an interval, its half-width in each of `SAMPLES`."""
+    def margins(self, score: Score, by_track: Sums, sample: int = 0) -> Floats:
+        """How far a score's 95 % interval reaches below and above it."""
+        half_width = self.half_width(score, by_track, sample)
+        if score.part != "total":
+            return even_margins(half_width)
+        total = by_track["total"][self._members[sample]]
+        gains, shift = total["saved"] * MM**2, total["shift"].sum() * MM**2
+        return total_gain_margins(half_width, gains, total["n"], shift)
+
+    def sample_margins(self, scores: Mapping[str, Score], by_track: Sums) -> dict[str, Floats]:
+        """For each score that has an interval, its margins in each of `SAMPLES`."""
         return {
-            name: np.array([self.half_width(score, by_track, k) for k in range(len(SAMPLES))])
+            name: np.array([self.margins(score, by_track, k) for k in range(len(SAMPLES))])
             for name, score in scores.items()
             if score.interval
         }

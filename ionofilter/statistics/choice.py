@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from ionofilter.statistics.bootstrap import NORMAL_95
 from ionofilter.statistics.contest import MIN_TRACKS, Contest, Pick
+from ionofilter.statistics.margins import NORMAL_95
 from ionofilter.support.arrays import Bools
 
 _POWER = 0.8  # the chance that `cycles_to_confirm` cycles do confirm
@@ -68,23 +68,46 @@ class Judges:
         behind = (totals < totals[holder]) & ~self.self_assessed[holder]
         return allowed & self.self_assessed & ~behind
 
-    def verdict(self, allowed: Bools) -> Verdict:
-        """Pick the leader among the `allowed` sets, which must include the reference. As a rule
-        total error decides, and self-assessed sets then challenge its winner at withheld points."""
+    def verdict(self, allowed: Bools, among: Bools | None = None) -> Verdict:
+        """Pick the leader of the `allowed` sets, which must include the reference. As a rule total
+        error decides, and self-assessed sets then challenge its winner at withheld points. If the
+        sets are a part of a wider field, luck is allowed for `among` all of that."""
+        among = allowed if among is None else among
         if self.first == "withheld":
-            return Verdict(self.withheld.pick(allowed), "withheld", 0)
+            return Verdict(self.withheld.pick(allowed, among=among), "withheld", 0)
         others = allowed & ~self.self_assessed
         if self.self_assessed[0]:  # total error only picks which of the other sets competes
             field = allowed & self.self_assessed
             if others.any():
                 field[np.where(others, self.total.gains.sum(axis=0), -np.inf).argmax()] = True
-            return Verdict(self.withheld.pick(field), "withheld", 0)
-        held = Verdict(self.total.pick(others), "total_error", 0)
+            among = field | (among & self.self_assessed)
+            return Verdict(self.withheld.pick(field, among=among), "withheld", 0)
+        held = Verdict(self.total.pick(others, among=among & ~self.self_assessed), "total_error", 0)
         if (challengers := self._challengers(allowed, held.winner)).any():
             challenge = self.withheld.against(held.winner).pick(challengers)
             if challenge.beyond_doubt:
                 return Verdict(challenge, "withheld", held.winner)
+        if (own := allowed & self.self_assessed).any():
+            most = np.append(self.withheld.intervals(own)[2], held.pick.most).max()
+            return held._replace(pick=held.pick._replace(most=float(most)))
         return held
+
+    def best_found(self, verdict: Verdict, allowed: Bools) -> Verdict:
+        """The best set, proven or not, and what is shown of its gain over the reference. Where no
+        set is proven, a self-assessed one leads if it predicts withheld points better."""
+        column, challengers = verdict.pick.column, self._challengers(allowed, verdict.over)
+        if verdict.judge == "total_error":
+            if verdict.pick.beyond_doubt or not challengers.any():
+                return verdict
+            challenge = self.withheld.against(column).pick(challengers)
+            gains = self.withheld.gains.sum(axis=0)
+            if gains[challenge.column] <= max(gains[column], 0):
+                return verdict
+            column = challenge.column
+        elif not verdict.over:
+            return verdict
+        alone = np.arange(len(allowed)) == column
+        return Verdict(self.withheld.pick(alone, among=challengers), "withheld", 0)
 
     def rivals(self, verdict: Verdict, allowed: Bools) -> Bools:
         """The sets that the verdict's judge may compare with its pick."""

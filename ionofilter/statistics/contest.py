@@ -1,11 +1,12 @@
 """Picking the set with the least squared error among many, without being fooled by luck."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ionofilter.statistics.bootstrap import NORMAL_95, Bootstrap
+from ionofilter.statistics.bootstrap import Bootstrap
+from ionofilter.statistics.margins import NORMAL_95, even_margins, total_gain_margins
 from ionofilter.statistics.moments import ratio
 from ionofilter.support.arrays import Bools, Floats
 
@@ -21,11 +22,21 @@ class Pick(NamedTuple):
 
     column: int
     gain: float  # on ground tracks that had no part in picking
-    half_width: float
+    low: float
+    high: float
     most: float  # the largest gain that any of the sets may still have
     tracks: int
     wins: int  # the ground tracks on which it gains
-    beyond_doubt: bool
+    losses: int
+    beyond_doubt: bool  # its own evidence, in either form, is more than luck can give
+    lower_mean: bool  # so is the evidence of its gains as they are
+
+    @property
+    def sure(self) -> str:
+        """What was shown of its gain, in a word or two."""
+        if self.lower_mean and self.low > 0:
+            return "proven"
+        return "most tracks" if self.beyond_doubt and self.wins > self.losses else "unproven"
 
 
 def _evidence_shares(gains: Floats) -> Floats:
@@ -60,17 +71,35 @@ class Contest:
     bootstrap: Bootstrap
     errors: Floats | None = None  # the reference's summed squared errors; see `_forms`
     negligible: float = 0.0  # a mean gain up to this counts as none
+    shifts: Floats | None = None  # for total error, each set's; see `total_gain_margins`
 
     def against(self, column: int) -> "Contest":
         """The same contest, with the set in `column` in the place of the reference."""
         errors = None if self.errors is None else self.errors - self.gains[:, column]
-        return replace(self, gains=self.gains - self.gains[:, [column]], errors=errors)
+        shifts = None if self.shifts is None else self.shifts - self.shifts[column]
+        gains = self.gains - self.gains[:, [column]]
+        return replace(self, gains=gains, errors=errors, shifts=shifts)
 
-    def means(self, allowed: Bools) -> tuple[Floats, Floats]:
-        """Some sets' gains, and the half-widths of intervals that hold for all of them at once."""
+    def averaged(self, columns: Any) -> "Contest":
+        """The contest of one set, whose gains are the mean of those in `columns`."""
+        shifts = None if self.shifts is None else self.shifts[columns].mean(keepdims=True)
+        gains = self.gains[:, columns].mean(axis=1, keepdims=True)
+        return replace(self, gains=gains, shifts=shifts)
+
+    def _margins(self, half_widths: Floats, columns: Any) -> Floats:
+        if self.shifts is None:
+            return even_margins(half_widths)
+        gains, counts = self.gains[:, columns], self.counts[:, None]
+        return total_gain_margins(half_widths, gains, counts, self.shifts[columns])
+
+    def intervals(self, allowed: Any) -> Floats:
+        """Some sets' gains, and the low and the high ends of intervals that hold for all of them at
+        once, as three rows."""
         gains = self.gains[:, allowed]
-        halves = self.bootstrap.mean_half_widths(gains, self.counts, together=True)
-        return ratio(gains.sum(axis=0), self.counts.sum()), halves
+        half_widths = self.bootstrap.mean_half_widths(gains, self.counts, together=True)
+        means = ratio(gains.sum(axis=0), self.counts.sum())
+        below, above = self._margins(half_widths, allowed).T
+        return np.stack([means, means - below, means + above])
 
     def _forms(self, allowed: Bools) -> Floats:
         """The gains in up to two forms, with the axes (form, ground track, set): as they are and,
@@ -85,55 +114,65 @@ class Contest:
             return gains[None]
         return np.stack([gains, np.nan_to_num(ratio(gains, 2 * self.errors[used, None] - gains))])
 
-    def _leader(self, forms: Floats, counts: Floats) -> tuple[int, Floats]:
-        """The index of the leading set, and each set's evidence, which is zero for a negligible
-        gain. The leader gains most among the sets with evidence above 1.96, or else among all."""
-        totals = forms[0].sum(axis=0)
-        evidence = _evidence_shares(forms).sum(axis=1).max(axis=0)
-        evidence[totals <= self.negligible * counts.sum()] = 0
-        standing = evidence > NORMAL_95
-        return int(np.where(standing | ~standing.any(), totals, -np.inf).argmax()), evidence
+    def _evidence(self, forms: Floats, counts: Floats) -> Floats:
+        """Each set's evidence in each form. A negligible gain has none."""
+        counted = forms[0].sum(axis=0) > self.negligible * counts.sum()
+        return np.where(counted, _evidence_shares(forms).sum(axis=1), 0)
 
-    def pick(self, allowed: Bools, contests: int = 1) -> Pick:
-        """Pick the leader among the `allowed` sets, and test whether it beats the reference. The
-        test allows for luck among `contests` such picks, if several are searched for a winner."""
-        used = np.flatnonzero(self.counts > 0)
+    def _leader(self, forms: Floats, counts: Floats, threshold: float) -> int:
+        """The set that gains most among those whose own evidence is above the threshold; failing
+        that, among those with evidence above 1.96; and failing that, among all."""
+        evidence = self._evidence(forms, counts).max(axis=0)
+        least = next(level for level in (threshold, NORMAL_95, -np.inf) if evidence.max() > level)
+        return int(np.where(evidence > least, forms[0].sum(axis=0), -np.inf).argmax())
+
+    def pick(self, allowed: Bools, contests: int = 1, among: Bools | None = None) -> Pick:
+        """Pick the leader of the `allowed` sets, and test whether it beats the reference. The test
+        allows for luck `among` a wider field of sets, and among `contests` such picks."""
+        used, threshold = np.flatnonzero(self.counts > 0), np.inf
         forms, counts = self._forms(allowed), self.counts[used]
-        best, evidence = self._leader(forms, counts)
-        proven = len(used) >= MIN_TRACKS and evidence.max() > _evidence_threshold(
-            _evidence_shares(forms), 0.05 / contests
-        )
+        if len(used) >= MIN_TRACKS:
+            field = forms if among is None else self._forms(among)
+            threshold = _evidence_threshold(_evidence_shares(field), 0.05 / contests)
+        best = self._leader(forms, counts, threshold)
+        column, evidence = np.flatnonzero(allowed)[best], self._evidence(forms, counts)[:, best]
 
         held_out, part = np.zeros((len(self.counts), 1)), np.arange(len(used)) % _PARTS
         for out in (part == k for k in range(_PARTS)):
-            held_out[used[out], 0] = forms[0, out, self._leader(forms[:, ~out], counts[~out])[0]]
-        means, halves = self.means(allowed)
+            leader = self._leader(forms[:, ~out], counts[~out], threshold)
+            held_out[used[out], 0] = forms[0, out, leader]
+        means, _, highs = self.intervals(allowed)
         # Cap the held-out gain at the leader's own, since the parts may have picked other sets.
         gain = np.minimum(ratio(held_out.sum(), counts.sum()), means[best])
-        own = self.gains[:, allowed][:, [best]]
+        own = self.gains[:, [column]]
         # Each part also helps to pick for the others, which adds doubt where their picks differ.
         *each, apart = self.bootstrap.mean_half_widths(
             np.hstack([held_out, own, held_out - own]), self.counts
         )
+        ((below, above),) = self._margins(np.hypot([max(each)], apart), [column])
         return Pick(
-            int(np.flatnonzero(allowed)[best]),
-            float(gain),
-            float(np.hypot(max(each), apart)),
-            float((means + halves).max()),
-            len(used),
-            int((forms[0, :, best] > 0).sum()),
-            bool(proven),
+            column=int(column),
+            gain=float(gain),
+            low=float(gain - below),
+            high=float(gain + above),
+            most=float(highs.max()),
+            tracks=len(used),
+            wins=int((own > 0).sum()),
+            losses=int((own < 0).sum()),
+            beyond_doubt=bool(evidence.max() > threshold),
+            lower_mean=bool(evidence[0] > threshold),
         )
 
     def not_worse(self, allowed: Bools) -> Bools:
         """Which `allowed` sets are not shown to be worse than the reference, each tested alone."""
-        return np.asarray(self._leader(-self._forms(allowed), self.counts)[1] <= NORMAL_95)
+        evidence = self._evidence(-self._forms(allowed), self.counts).max(axis=0)
+        return np.asarray(evidence <= NORMAL_95)
 
     def beaten(self, allowed: Bools) -> Bools:
         """Which `allowed` sets are worse than the reference beyond doubt, tested all at once."""
         losses = -self._forms(allowed)
         if losses.shape[1] < MIN_TRACKS:
             return np.zeros(losses.shape[2], bool)
-        evidence = self._leader(losses, self.counts)[1]
+        evidence = self._evidence(losses, self.counts).max(axis=0)
         # Half of the usual chance, since the set to compare with was itself picked as the best.
         return np.asarray(evidence > _evidence_threshold(_evidence_shares(losses), 0.025))

@@ -101,13 +101,13 @@ PASS_SCORES = {
 
 
 def score_columns(
-    scores: Mapping[str, Score], sums: Sums, half_widths: Mapping[str, Floats] | None = None
+    scores: Mapping[str, Score], sums: Sums, margins: Mapping[str, Floats] | None = None
 ) -> Arrays:
-    """Each score, followed by the ends of its interval if it has a half-width."""
+    """Each score, followed by the ends of its interval if it has margins."""
     columns = {}
     for name, score in scores.items():
         columns[name] = values = score(sums)
-        if half_widths and name in half_widths:
-            (stem, unit), half = name.rsplit("_", 1), half_widths[name]
-            columns |= {f"{stem}_low_{unit}": values - half, f"{stem}_high_{unit}": values + half}
+        if margins and name in margins:
+            (stem, unit), (below, above) = name.rsplit("_", 1), margins[name].reshape(-1, 2).T
+            columns |= {f"{stem}_low_{unit}": values - below, f"{stem}_high_{unit}": values + above}
     return columns

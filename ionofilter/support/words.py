@@ -6,6 +6,11 @@ def counted(number: float, noun: str) -> str:
     return f"{number:,.0f} {noun}{plural * (round(number) != 1)}"
 
 
+def number(value: float | None, spec: str) -> str:
+    """A number in a format such as `+.2f`, with a true minus sign; a dash if it is missing."""
+    return "–" if value is None or value != value else format(value, spec).replace("-", "−")
+
+
 def size_text(size: float) -> str:
     """Write a number of bytes as kB, MB or GB, in powers of a thousand."""
     power = 1 + (size >= 1e6) + (size >= 1e9)

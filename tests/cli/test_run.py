@@ -25,7 +25,7 @@ TWO = {
     "sets": {"wide": {"lanczos_cutoff": 100}},
     "write_filtered": ["reference", "wide"],
 }
-ONE = TWO | {"missions": {"a": A | {"reference": {"outlier_sigma": 4}}}}
+ONE = TWO | {"missions": {"a": A | {"reference": {"outlier_sigma": 4}}}, "figure_formats": "PDF"}
 
 
 def configure(folder, config):
@@ -55,8 +55,8 @@ def study(first, tmp_path):
 
 def test_off_a_terminal_it_is_brief_and_ends_with_the_answer(first):
     for output in (first.output, command(first.folder, "run")):
-        assert len(output.splitlines()) <= 40
-        assert "b (simulated data). Recommended: reference" in output
+        assert len(output.splitlines()) <= 60
+        assert "b (simulated data, 2 ground tracks" in output
         assert output.endswith("Report: results/report.html\n")
     assert "Nothing to be done" in output
     assert "jobs done" in first.output
@@ -135,12 +135,17 @@ def test_nothing_outdated_stays_and_nothing_of_the_users_goes(study):
         "recommended/a.yaml",
         "recommended/plainest/a.yaml",
         "recommended/same_scheme/a.yaml",
+        "recommended/reference/a.yaml",
+        "recommended/note_parameters/a.yaml",
+        "recommended/no_more_edited/a.yaml",
+        "recommended/best/a.yaml",
     }
     command(study, "run")
     command(study, "clean", "--yes")
     assert mine <= files(results)
     assert len(list(results.glob("filtered/a/wide/c020/*.nc"))) == 2
     assert (results / "figures/a/pareto.png").exists()
+    assert (results / "figures/a/answer_by_cycle.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_clean_says_first_and_frees_only_what_is_not_needed(study):

@@ -88,7 +88,7 @@ def click_set(page, row):
     x, y = chart.evaluate(PLACE, [int(row.n_edited), row.total_error_mm])
     page.mouse.move(x, y, steps=3)
     label = chart.locator(".hovertext")
-    expect(label).to_contain_text(f"{row.total_error_mm:.2f} mm, {row.n_edited:,} record")
+    expect(label).to_contain_text(f"{row.total_error_mm:.2f} mm, {row.n_edited:,} edited record")
     hovered = label.text_content()
     page.mouse.click(x, y)
     expect(page.locator(f"{VIEW} .card h4 code")).to_have_text(row.set)
@@ -97,19 +97,11 @@ def click_set(page, row):
 
 def test_hover_click_and_switch_mission(browser, real_results, tmp_path, width):
     with opened(browser, real_results / "report.html", tmp_path, width) as page:
-        choice = rows(real_results, "recommendation", "sentinel6a").iloc[0]
-        answer = page.locator(f"{VIEW} .answer").inner_text()
-        assert f"Use {choice.recommended}." in answer
-        assert (
-            f"{choice.withheld_gain_low_mm2:.2f} to {choice.withheld_gain_high_mm2:.2f}" in answer
-        )
-        assert "self-assessed" in answer
-        assert "passed in gaps" in page.locator(f"{VIEW} .grounds").inner_text()
         for mission in ("sentinel6a", "sentinel3a", "sentinel6a"):
             page.get_by_role("navigation").get_by_role("link", name=mission, exact=True).click()
             page.wait_for_selector(f"#mission-{mission}[data-state=drawn]:visible")
             assert page.locator(VIEW).count() == 1
-            box = page.locator(f"{VIEW} .chart.sets").bounding_box()
+            box = page.locator(f"{VIEW} table.answer").bounding_box()
             assert box["y"] + box["height"] < 768 or width < 1366
             assert page.evaluate("document.documentElement.scrollWidth") == width
             table = rows(real_results, "comparison", mission)
@@ -117,16 +109,37 @@ def test_hover_click_and_switch_mission(browser, real_results, tmp_path, width):
             page.locator(f"{VIEW} .annotation-text-g", has_text="reference").click()
             card = page.locator(f"{VIEW} .card")
             expect(card).to_contain_text(f"Total error{row.total_error_mm:.2f} mm")
-            expect(card).to_contain_text(f"Records lost{row.n_edited:,}missions:")
+            expect(card).to_contain_text(f"Edited records{row.n_edited:,}Gain")
         row = table[table.set == "rads_lanczos"].iloc[0]
         hovered, card = click_set(page, row)
         assert row.set in hovered
-        assert f"{row.gain_cm2:+.3f} cm² ({row.gain_low_cm2:+.3f} to" in card
+        assert f"{row.gain_cm2:+.2f} cm² ({row.gain_low_cm2:+.2f} to" in card
         page.get_by_role("link", name="All missions").click()
         page.wait_for_selector("#all[data-state=drawn]:visible")
         drawn = page.locator(".across").evaluate("chart => chart.data[0].x")
-        gains = read_table(real_results / "tables/recommendation.csv").total_gain_mm2
-        assert drawn == pytest.approx(gains.tolist(), abs=1e-4)
+        answer = read_table(real_results / "tables/answer.csv").query("role == 'note_parameters'")
+        assert drawn == answer.total_gain_mm2.tolist()
+
+
+def test_the_first_screen_is_the_answers_table(real_page, real_results):
+    table, answer = (
+        real_page.locator(f"{VIEW} table.answer"),
+        rows(real_results, "answer", "sentinel6a"),
+    )
+
+    def cells(label):
+        return table.locator("tr", has_text=label).locator("td > span").all_inner_texts()
+
+    assert cells("LANCZOS_NB_PTS_CUTOFF") == ["", "50", "100", "100", ""]
+    assert cells("explained variance") == [f"{value:.2f}" for value in answer.explained_cm2]
+    assert cells("edited records") == [f"{count:,}" for count in answer.n_edited]
+    assert table.locator("td.worse").get_by_text("1,830").count() == 1
+    assert not re.search("yardstick|self-assessed|luck|plainest", real_page.inner_text("body"))
+    row, card = answer.set_index("role").loc["no_more_edited"], real_page.locator(f"{VIEW} .card")
+    interval = f"({row.total_gain_low_mm2:+.2f} to {row.total_gain_high_mm2:+.2f})"
+    for place in (table, card):
+        text = place.inner_text().replace("−", "-")
+        assert interval in text and f"{row.total_gain_mm2:+.2f}" in text
 
 
 def test_a_script_for_a_name_stays_text_and_its_lines_give_the_set(
@@ -170,7 +183,9 @@ def test_the_pass_zooms_and_holds_the_recommended_set(real_page, real_results, d
 def test_no_label_overlaps_another_in_the_first_chart(real_page):
     labels = real_page.locator(f"{VIEW} .chart.sets .annotation-text-g").all()
     boxes = sorted((label.bounding_box() for label in labels), key=lambda box: box["y"])
-    assert len(boxes) == 7
+    assert len(boxes) == 9
+    points = real_page.locator(f"{VIEW} .chart.sets .scatterlayer").bounding_box()
+    assert min(box["x"] for box in boxes) >= points["x"] + points["width"] - 5
     assert all(upper["y"] + upper["height"] <= lower["y"] + 1 for upper, lower in pairwise(boxes))
 
 
@@ -185,16 +200,38 @@ def test_every_figure_is_there_and_says_that_it_is_simulated(page):
     assert all("simulated" in text for text in page.locator("figcaption").all_inner_texts())
 
 
-def test_the_table_of_sets_sorts_by_number_and_filters(page, small_study):
-    assert page.locator("table:visible").count() == 0
-    page.get_by_text("All sets").click()
-    edited = sorted(rows(small_study / "results", "comparison", "jason3").n_edited)
-    for expected in (edited, edited[::-1]):
-        page.get_by_role("button", name="Records lost").click()
-        texts = page.locator(".all-sets td:nth-child(9)").all_inner_texts()
+def test_the_table_of_sets_sorts_filters_by_exact_value_and_pins(page, small_study):
+    sets, search = (
+        rows(small_study / "results", "comparison", "jason3"),
+        page.get_by_label("Filter"),
+    )
+
+    def listed(part="found"):
+        names = page.locator(f".all-sets .{part} .name button")
+        return names.evaluate_all("all => all.map(button => button.title)")
+
+    for text, expected in (
+        ("lanczos_cutoff=50", sets.lanczos_cutoff == 50),
+        (
+            "LANCZOS_NB_PTS_CUTOFF = 75 distance=0",
+            sets.eval("lanczos_cutoff == 75 and spline_distance_km == 0"),
+        ),
+        ("spline_distance_km=25", sets.spline_distance_km == 25),
+        ("<b>", sets.set == "<b>=1+1"),
+    ):
+        search.fill(text)
+        assert listed() == sets.set[expected].tolist()
+    search.fill("")
+    page.get_by_label("spline_distance_km", exact=True).select_option("250")
+    assert listed() == sets.set[sets.spline_distance_km == 250].tolist()
+    name = next(name for name in listed() if name not in listed("pinned"))
+    page.get_by_label(f"Pin {name}").click()
+    page.get_by_label("spline_distance_km", exact=True).select_option("")
+    assert {"reference", name} <= set(listed("pinned"))
+    for expected in (sorted(sets.n_edited), sorted(sets.n_edited, reverse=True)):
+        page.get_by_role("button", name="Edited records").click()
+        texts = page.locator(".all-sets .found td:nth-child(5)").all_inner_texts()
         assert [int(text.replace(",", "")) for text in texts] == expected
-    page.get_by_label("Filter").first.fill("<b>")
-    assert page.locator(".all-sets td:first-child button").all_inner_texts() == ["<b>=1+1"]
 
 
 def test_no_row_is_empty_and_no_count_of_one_is_plural(real_results):
@@ -206,7 +243,7 @@ def test_no_row_is_empty_and_no_count_of_one_is_plural(real_results):
         )
         == []
     )
-    assert "leaves 1 record " in html or "1 pass in 1 cycle" in html
+    assert "1 pass in 1 cycle" in html
     assert re.findall(r'(?:<td class="number">–</td>){4}', html) == []
 
 
@@ -222,7 +259,11 @@ def test_five_thousand_sets(browser, small_study, tmp_path):
         (tmp_path / "many.html").write_text(render_page(plan))
     with opened(browser, tmp_path / "many.html", tmp_path) as page:
         assert page.locator(".chart.sets .scatterlayer .point").count() > 5000
-        page.get_by_text("All sets").click()
+        page.get_by_role("button", name="Show more").click()
+        assert page.locator(".found tr").count() == 200
+        page.get_by_label("Filter").first.fill("set 7")
+        page.get_by_role("button", name="Show all").click()
+        assert page.locator(".found tr").count() == sum("7" in name for name in more.set)
         page.get_by_label("Filter").first.fill("set 4321")
         page.get_by_role("button", name="set 4321").click()
         expect(page.locator(".card")).to_contain_text("4,321")

@@ -119,7 +119,7 @@ def test_a_truncated_pass_stops_the_run_or_is_skipped_and_listed(tmp_path):
     output = snakemake(tmp_path, config, succeeds=False)
     assert output.count(f"Error: {paths[1]}: the file is truncated") == 1
     skipping = config | {"skip_bad_files": True}
-    assert "Skipped 1 file(s)" in snakemake(tmp_path, skipping, "--", "tables")
+    assert "skipped 1 file: see" in snakemake(tmp_path, skipping, "--", "tables")
     tables = ionofilter.load_results(tmp_path / "results")
     assert tables["skipped"].file.tolist() == [str(paths[1])]
     assert set(tables["comparison"].n_passes) == {1}

@@ -7,7 +7,7 @@ from ionofilter.simulate.products import thinned_passes
 from ionofilter.statistics.bootstrap import Bootstrap, split_tracks
 from ionofilter.statistics.contest import Contest
 from ionofilter.statistics.moments import mean
-from ionofilter.statistics.scores import SCORES, Score, squared_error
+from ionofilter.statistics.scores import SCORES, TOTAL, Score, squared_error
 from ionofilter.support.named_sums import add_up, declare, group, tally
 from tests.helpers import simulated_cycle
 
@@ -55,10 +55,10 @@ def hundred_seeds():
 
 def covered(hundred_seeds, name, centre):
     found = [
-        (SCORES[name](add_up(sums["smooth"])), b.half_width(SCORES[name], sums["smooth"]))
+        (SCORES[name](add_up(sums["smooth"])), b.margins(SCORES[name], sums["smooth"]))
         for b, sums in hundred_seeds
     ]
-    count = sum(abs(estimate - centre) <= half_width for estimate, half_width in found)
+    count = sum(-below <= centre - estimate <= above for estimate, (below, above) in found)
     print(f"{name}: {centre:.3f} is covered in {count} of 100 seeds")
     return count
 
@@ -87,6 +87,17 @@ def test_over_all_seeds_the_gain_in_total_error_is_the_true_one(hundred_seeds):
 )
 def test_the_interval_of_total_error_covers_the_true_gain(hundred_seeds):
     assert covered(hundred_seeds, "total_gain_mm2", true_total_gain(hundred_seeds)) >= 90
+
+
+def test_on_a_whole_cycles_tracks_that_interval_holds_the_true_gain(hundred_seeds):
+    pool, score = np.concatenate([sums["smooth"] for _, sums in hundred_seeds]), SCORES[TOTAL]
+    bootstrap, true = Bootstrap(np.ones(254, bool), 500, 1), true_total_gain(hundred_seeds)
+    held = []
+    for drawn in np.random.default_rng(0).integers(len(pool), size=(400, 254)):
+        below, above = bootstrap.margins(score, pool[drawn])
+        held.append(-below <= true - score(add_up(pool[drawn])) <= above)
+    print(f"On 254 tracks it holds in {np.mean(held):.0%} of the studies.")
+    assert np.mean(held) >= 0.88
 
 
 def own_mean_covered(hundred_seeds, name):

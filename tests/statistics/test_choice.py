@@ -38,7 +38,7 @@ def test_the_gain_of_the_picked_set_is_honest():
     picks = [pick(one) for one in found]
     assert naive > 0.85
     assert np.mean([one.gain for one in picks]) == pytest.approx(0.5, abs=0.05)
-    assert sum(abs(one.gain - 0.5) <= one.half_width for one in picks) >= 90
+    assert sum(one.low <= 0.5 <= one.high for one in picks) >= 90
 
 
 @pytest.mark.parametrize(
@@ -80,6 +80,44 @@ def test_a_noisy_set_with_a_high_mean_does_not_hide_a_proven_one():
     found.gains[7, 2] += 5 * found.counts.sum()  # all of its lead is on one ground track
     best = pick(found)
     assert (best.column, best.beyond_doubt) == (1, True)
+
+
+def on_80_tracks(gains, seed, error=100):
+    """The reference, with this squared error in mm², and sets with these mean gains on each track."""
+    counts = np.full(80, 2000.0)
+    gains = np.hstack([np.zeros((80, 1)), gains]) * counts[:, None]
+    return Contest(gains, counts, Bootstrap(np.ones(80, bool), 200, seed), error * counts, 0.25)
+
+
+def test_no_set_wins_on_another_sets_proof():
+    worse = 0
+    for seed in range(100):
+        rng = np.random.default_rng(seed)
+        gains = np.hstack([rng.normal(0.5, 0.3, (80, 1)), rng.normal(-0.3, 5, (80, 50))])
+        best = pick(on_80_tracks(gains, seed))
+        assert best.beyond_doubt
+        worse += best.column > 1
+    print(f"A worse set wins in {worse} of 100 seeds.")
+    assert worse <= 10
+
+
+def test_better_on_most_tracks_is_not_called_a_proven_lower_error():
+    """Where a study holds none of the rare losses, nothing can tell of them."""
+    told = []
+    for seed in range(100):
+        lost = np.random.default_rng(seed).random((80, 1)) < 0.03
+        if lost.any():
+            told.append(pick(on_80_tracks(np.where(lost, -50.0, 1.0), seed, error=10)).sure)
+    assert set(told) == {"most tracks", "unproven"}
+    assert pick(contest(np.array([2.0]), 1, 0)).sure == "proven"
+
+
+def test_the_reference_is_not_as_good_as_an_adaptive_set_that_may_gain():
+    total, everyone = contest(np.array([0.0, 5]), 0.1, 0), np.ones(3, bool)
+    for noise, expected in ((0.1, "as_good_as_any"), (5, "too_little_data")):
+        judges = Judges(total, contest(np.array([0.0, 0]), noise, 0), np.arange(3) == 2)
+        best = judges.verdict(everyone).pick
+        assert outcome(best, best, negligible=0.25) == expected
 
 
 def test_a_negligible_gain_wins_nothing_however_sure():

@@ -4,7 +4,6 @@ from ionofilter.study.plan.table_names import (
     ANSWER_TABLES,
     COMPARISON_TABLES,
     DETAIL_TABLES,
-    FIGURE_NAMES,
 )
 from ionofilter.runner.workflow import Study
 
@@ -67,6 +66,10 @@ def shortlist_of_a_plain_batch(wildcards):
 def merged_samples(wildcards):
     name = wildcards.mission
     return [plan.merged_file(name, chunk) for chunk, ids in plan.chunks[name].items() if ids]
+
+
+def merged_files():
+    return [path for name in plan.missions for path in plan.merged_files(name)]
 
 
 def batch_files(wildcards):

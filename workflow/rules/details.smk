@@ -63,6 +63,7 @@ rule details:
         judged=study.each_cycle(plan.judged_file),
         sums=mapped_batch_files,
         selection=plan.selection_file,
+        printed=plan.printed_file,
         tables=[plan.table(name) for name in COMPARISON_TABLES],
         provenance=f"{RESULTS}/provenance.json",
     output:

@@ -6,7 +6,7 @@ rule figures:
         provenance=f"{RESULTS}/provenance.json",
     output:
         report(
-            [plan.figure_file("{mission}", name) for name in FIGURE_NAMES],
+            study.figures("{mission}"),
             caption="../report/figure.rst",
             category="Figures",
             subcategory="{mission}",
@@ -26,7 +26,7 @@ rule figures:
 # The report, as one file.
 rule page:
     input:
-        figures=study.figures(),
+        figures=[path for name in plan.missions for path in study.figures(name)],
         tables=[plan.table(name) for name in COMPARISON_TABLES + DETAIL_TABLES],
         provenance=f"{RESULTS}/provenance.json",
     output:

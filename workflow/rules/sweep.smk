@@ -54,10 +54,31 @@ rule shortlist:
         LAUNCH
 
 
-# Target: the comparison tables and the recommendations, without the report.
+# Find the answer's sets, and the others that go to the further judges.
+rule choose:
+    input:
+        merged=merged_files(),
+    output:
+        plan.selection_file,
+    log:
+        f"{LOGS}/choose.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        **study.resources("choose"),
+    params:
+        job=study.job("choose"),
+    shell:
+        LAUNCH
+
+
+# Target: the answer, the comparison tables and the parameter files, without the report.
 rule tables:
     input:
-        merged=[path for name in plan.missions for path in plan.merged_files(name)],
+        merged=merged_files(),
+        selection=plan.selection_file,
+        judged=study.each_cycle(plan.judged_file),
         described=study.each_cycle(plan.describe_file),
         accounts=study.each_cycle(lambda name, cycle: plan.missions[name].ingest_file(cycle)),
     output:
@@ -71,12 +92,10 @@ rule tables:
             caption="../report/table.rst",
             category="Diagnostics",
         ),
-        recommended=[plan.recommended_file(name) for name in plan.missions],
-        same_scheme=[plan.same_scheme_file(name) for name in plan.missions],
-        plainest=[plan.plainest_file(name) for name in plan.missions],
+        parameters=plan.parameter_files(),
         provenance=f"{RESULTS}/provenance.json",
         summary=f"{RESULTS}/summary.txt",
-        selection=plan.selection_file,
+        printed=plan.printed_file,
     log:
         f"{LOGS}/tables.log",
     localrule: True

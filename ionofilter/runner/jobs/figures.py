@@ -30,5 +30,6 @@ def run(plan: Plan, name: str) -> None:
         kind = FIGURES[key]
         data = tables[key if key == "transfer_function" else "comparison"]["data"].iloc[0]
         title = f"{kind.title}: {label}, {'SIMULATED' if data == 'simulated' else data} data"
-        with drawing(Path(plan.figure_file(name, key)), title, figure_mark(name)) as figure:
+        path, *others = map(Path, plan.figure_files(name, key))
+        with drawing(path, title, figure_mark(name), others) as figure:
             kind.draw(figure, view)

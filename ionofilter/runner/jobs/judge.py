@@ -7,13 +7,15 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import cache, partial
 from pathlib import Path
 
+from ionofilter.filter.run import run_filter
 from ionofilter.scores.band import has_band, judge_band
+from ionofilter.scores.changes import Changes
 from ionofilter.scores.methods import Method, correct_all, predict
 from ionofilter.scores.trials import Trials
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.crossovers import sides_in
 from ionofilter.study.work.cycles import load_cycle
-from ionofilter.study.work.selection import banded_rows, selected_rows
+from ionofilter.study.work.selection import answer_rows, banded_rows, selected_rows
 from ionofilter.support.arrays import Arrays, Floats
 from ionofilter.support.files import digest, remove_others
 from ionofilter.support.npz import read_arrays, write_arrays
@@ -62,6 +64,13 @@ def run(plan: Plan, name: str, number: int) -> None:
             errors, band = reference if method == mission.reference else judged(method)
             yield set_id, trials.sums(errors, reference[0]) | band
 
+    def changes_by_cell(new: dict[str, Method]) -> Results:
+        cycle = read()
+        reference = run_filter(cycle.tracks, mission.reference).filtered
+        changes = Changes(cycle, reference, scoring.cell_degrees, scoring.lost_record_error_mm)
+        for set_id, result in correct_all(new, cycle.tracks, cycle.agency):
+            yield set_id, {"changes": changes(result.filtered)}
+
     # A forced ingest can change a cycle's records under the same name.
     basis = Path(mission.ingest_file(number)).read_text(), mission.scoring_key, plan.code["judge"]
     places = {key: [part.tolist() for part in side] for key, side in sides.items()}
@@ -73,6 +82,7 @@ def run(plan: Plan, name: str, number: int) -> None:
         *_cached_results(
             home / "trials" / digest(basis, scoring.seed, scoring.judge_rounds), methods, trial_sums
         ),
+        *changes_by_cell({row.id: row.method for row in answer_rows(plan, name).values()}),
     ]
     output = Path(plan.judged_file(name, number))
     write_arrays(output, ((f"{i}/{k}", v) for i, arrays in judged for k, v in arrays.items()))

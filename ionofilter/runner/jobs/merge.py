@@ -9,6 +9,7 @@ from ionofilter.scores.classes import class_labels, map_shape
 from ionofilter.scores.sums import CELL, SUMS
 from ionofilter.statistics.cells import cell_scores
 from ionofilter.statistics.choice import GAINS
+from ionofilter.statistics.margins import even_margins, total_gain_margins
 from ionofilter.statistics.moments import MM
 from ionofilter.statistics.scores import SCORES
 from ionofilter.study.config.models import Scoring
@@ -43,17 +44,17 @@ class _Total:
         self._by_cycle["cycle_cells"].append(cell_scores(sums.cells, self._min_count))
         for name, score in SCORES.items():
             if score.interval:
-                half_width = self._tracks.bootstrap.half_width(score, by_track)
-                self._by_cycle[f"cycles/{name}"].append(half_width)
+                margins = self._tracks.bootstrap.margins(score, by_track)
+                self._by_cycle[f"cycles/{name}"].append(margins)
 
     def arrays(self) -> Arrays:
-        """The set's arrays for the merged file. `SPLIT/SCORE` holds the half-widths of intervals,
+        """The set's arrays for the merged file. `SPLIT/SCORE` holds the margins of intervals,
         `tracks/PART` sums by ground track, and `JUDGE/CLASS` gains by ground track."""
         bootstrap = self._tracks.bootstrap
-        half_widths = bootstrap.half_widths(SCORES, self._by_track)
+        margins = bootstrap.sample_margins(SCORES, self._by_track)
         arrays = {
             "samples": bootstrap.totals(self._by_track),
-            **{f"samples/{name}": values for name, values in half_widths.items()},
+            **{f"samples/{name}": values for name, values in margins.items()},
             "classes": self._classes,
             "cells": cell_scores(self._cells, self._min_count),
             **{key: np.stack(parts) for key, parts in self._by_cycle.items()},
@@ -61,7 +62,12 @@ class _Total:
         }
         for judge, gains in self._gains.items():
             counts = self._tracks.counts[judge]
-            arrays[f"classes/{GAINS[judge]}"] = bootstrap.mean_half_widths(gains, counts)
+            half_widths = bootstrap.mean_half_widths(gains, counts)
+            by_class = even_margins(half_widths)
+            if judge == "total_error":
+                arrays["classes/shift"] = shifts = self._classes["total"]["shift"] * MM**2
+                by_class = total_gain_margins(half_widths, gains, counts, shifts)
+            arrays[f"classes/{GAINS[judge]}"] = by_class
             arrays |= {f"{judge}/{row}": values for row, values in enumerate(gains.T)}
         return arrays
 

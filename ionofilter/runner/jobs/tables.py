@@ -1,4 +1,4 @@
-"""Rule `tables`: the comparison tables, the recommendations and the provenance."""
+"""Rule `tables`: the answer, the comparison tables, the parameter files and the provenance."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -10,23 +10,28 @@ from ionofilter.study.answer.across_missions import MissionScores, across_missio
 from ionofilter.study.answer.best_by_class import best_by_class
 from ionofilter.study.answer.choice import Choice
 from ionofilter.study.answer.comparison import Comparison
+from ionofilter.study.answer.display import shown
 from ionofilter.study.answer.doubts import doubts
 from ionofilter.study.answer.edges import edge_warnings
 from ionofilter.study.answer.grid import ScoredGrid
+from ionofilter.study.answer.grounds import choice_warnings, for_all_missions
 from ionofilter.study.answer.inputs import input_tables
 from ionofilter.study.answer.pareto import pareto_tables
-from ionofilter.study.answer.recommendation import selection, write_fragments
+from ionofilter.study.answer.recommendation import write_fragments
 from ionofilter.study.answer.response import response_tables
+from ionofilter.study.answer.roles import answer_table, role_sets
 from ionofilter.study.answer.sensitivity import sensitivity_table
-from ionofilter.study.answer.summary import for_all_missions, summary
+from ionofilter.study.answer.summary import MissionAnswer, printed, summary
 from ionofilter.study.answer.ties import contenders, tie_tables
-from ionofilter.study.answer.yardstick import check_table, yardstick_warnings
+from ionofilter.study.answer.yardstick import check_table, failed_checks, gim_warnings
+from ionofilter.study.diagnostics.judges import judge_table
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.table_names import COMPARISON_TABLES
 from ionofilter.study.results.csv_files import labelled, write_table
 from ionofilter.study.results.outdated import remove_outdated
 from ionofilter.study.results.provenance import write_provenance
 from ionofilter.support.files import remove_others, write_json, write_text
+from ionofilter.support.words import counted
 
 
 def _clear_replaced_work(plan: Plan) -> None:
@@ -36,18 +41,30 @@ def _clear_replaced_work(plan: Plan) -> None:
         remove_others(merged, merged[0].parent)
 
 
-def _mission_tables(plan: Plan, name: str) -> tuple[str, dict[str, pd.DataFrame], MissionScores]:
-    """A mission's kind of data (real or simulated), its tables, and its `MissionScores`."""
-    data, tables = input_tables(plan.missions[name])
-    comparison = Comparison(plan, name)
+def _mission(plan: Plan, name: str) -> tuple[dict[str, pd.DataFrame], MissionScores, MissionAnswer]:
+    """Write a mission's parameter files, and return its tables, its scores and its answer."""
+    mission, comparison = plan.missions[name], Comparison(plan, name)
+    data, tables = input_tables(mission)
     overall, checks = comparison.overall(), check_table(plan, name, comparison.tracks)
     choosing, grid = Choice(plan, name, comparison, overall), ScoredGrid(plan, name, overall)
     choice, effects = choosing.recommendation(), sensitivity_table(grid)
-    texts = doubts(plan, name) + yardstick_warnings(plan, overall, checks) + edge_warnings(grid)
+    roles = role_sets(choosing, choice)
+    write_fragments(plan, name, data, choice, roles)
+    false_coast = judge_table(plan, name, comparison.tracks, "false_coast")
+    answer = answer_table(mission, roles, overall, false_coast, choice["n_ground_tracks"])
+
+    failed = failed_checks(checks)
+    texts = doubts(plan, name, overall) + gim_warnings(plan, overall) + choice_warnings(choice)
+    texts += edge_warnings(grid, comparison.contest, plan.scoring.negligible_gain_mm2)
     texts += [note for note in effects["note"].unique() if note and plan.sampled]
-    warnings = [*((text, 0, "") for text in texts), *tables["warnings"].to_numpy()]
+    warnings = [*((text, 0, "") for text in failed + texts), *tables["warnings"].to_numpy()]
+    texts += tables["warnings"]["warning"].tolist()
+    if skipped := len(tables["skipped"]):
+        texts.insert(0, f"skipped {counted(skipped, 'file')}: see {plan.table('skipped')}")
+
     tables |= response_tables(grid, comparison, contenders(choosing)) | pareto_tables(overall)
     tables |= tie_tables(choosing) | {
+        "answer": answer,
         "comparison": overall,
         "halves": pd.concat([comparison.half("choose"), comparison.half("report")]),
         "recommendation": pd.DataFrame([choice]),
@@ -56,32 +73,23 @@ def _mission_tables(plan: Plan, name: str) -> tuple[str, dict[str, pd.DataFrame]
         "yardstick": checks,
         "warnings": pd.DataFrame(warnings, columns=tables["warnings"].columns),
     }
-    return data, tables, MissionScores(grid, comparison, overall, choice)
+    told = MissionAnswer(name, data, shown(mission, answer), failed, texts)
+    return tables, MissionScores(grid, comparison, overall, choice), told
 
 
 def run(plan: Plan) -> None:
-    selection_file = Path(plan.selection_file)
-    remove_others([], selection_file.parent)  # an old one would vouch for the new tables
+    printed_file = Path(plan.printed_file)
+    remove_others([], printed_file.parent)  # an old one would vouch for the new tables
     remove_outdated(plan)
-    frames, kinds, missions, selected, lines = defaultdict(list), {}, {}, {}, []
+    frames, missions, answers = defaultdict(list), {}, []
     for name in plan.missions:
-        kinds[name], tables, missions[name] = _mission_tables(plan, name)
+        tables, missions[name], answer = _mission(plan, name)
+        answers.append(answer)
         for table, frame in tables.items():
-            frames[table].append(labelled(frame, name, kinds[name]))
-        choice, ranked_on = missions[name].choice, tables["comparison"]
-        if plan.scoring.choose_by == "variance":
-            ranked_on = tables["halves"].query("sample == 'choose'").reset_index()
-        selected[name] = selection(plan, name, ranked_on, choice)
-        write_fragments(plan, name, kinds[name], choice)
-        lines += summary(name, kinds[name], choice, tables["yardstick"])
-        lines += [f"  Warning: {text}." for text in tables["warnings"]["warning"]]
-        if len(tables["skipped"]):
-            lines.append(f"  Skipped {len(tables['skipped'])} file(s): see {plan.table('skipped')}")
-        lines.append("")
-    common = across_missions(missions)
+            frames[table].append(labelled(frame, name, answer.data))
+    kinds, common = {answer.name: answer.data for answer in answers}, across_missions(missions)
     for name, row in common.items():
         frames["across_missions"].append(labelled(pd.DataFrame([row]), name, kinds[name]))
-    lines += for_all_missions(common) * (len(missions) > 1)
 
     def one_mission_at_a_time(make: Callable[[Comparison], pd.DataFrame]) -> Iterator[pd.DataFrame]:
         return (labelled(make(missions[name].comparison), name, kinds[name]) for name in kinds)
@@ -91,6 +99,8 @@ def run(plan: Plan) -> None:
     write_table(plan.table("by_cycle"), one_mission_at_a_time(Comparison.by_cycle))
     write_table(plan.table("by_class"), one_mission_at_a_time(Comparison.by_class))
     write_provenance(plan, kinds)
-    write_text(Path(plan.results, "summary.txt"), "\n".join(lines))
-    write_json(selection_file, selected)
+    closing = [for_all_missions(common)] if len(missions) > 1 else []
+    summary_file = Path(plan.results, "summary.txt")
+    write_text(summary_file, "\n".join(summary(answers, closing)) + "\n")
+    write_json(printed_file, printed(answers, closing, str(summary_file)))
     _clear_replaced_work(plan)

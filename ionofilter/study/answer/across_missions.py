@@ -69,7 +69,7 @@ def _loss(mission: MissionScores, changes: str) -> dict[str, Any]:
     best, comparison = mission.best(own["self_assessed"]), mission.comparison
     judge = comparison.withheld_contest if own["self_assessed"] else comparison.total_contest
     contest = judge([own["set"], best["set"]]).against(0)
-    (loss,), (half,) = contest.means(pd.RangeIndex(2) == 1)
+    loss, low, high = contest.intervals([1])[:, 0]
     excess = 100 * (own["total_error_mm"] / best["total_error_mm"] - 1)
     return {
         "changes": changes,
@@ -78,8 +78,9 @@ def _loss(mission: MissionScores, changes: str) -> dict[str, Any]:
         "judge": "withheld" if own["self_assessed"] else "total_error",
         "loss_percent": None if own["self_assessed"] else excess,
         "loss_mm2": loss,
-        "loss_low_mm2": loss - half,
-        "loss_high_mm2": loss + half,
+        "loss_low_mm2": low,
+        "loss_high_mm2": high,
+        "outcome": mission.choice["outcome"],
     }
 
 

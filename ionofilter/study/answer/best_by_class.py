@@ -33,9 +33,8 @@ def best_by_class(choice: Choice, recommended: str) -> pd.DataFrame:
             if pick.beyond_doubt:
                 found = {"split": split, "class": name, **choice.sets.loc[pick.column]}
                 for j, contest in contests.items():
-                    (gain,), (half,) = contest.means(choice.sets.index == pick.column)
-                    found |= gain_with_interval(j, gain, half)
-                found |= gain_with_interval(judge, pick.gain, pick.half_width)
+                    found |= gain_with_interval(j, *contest.intervals([pick.column])[:, 0])
+                found |= gain_with_interval(judge, pick.gain, pick.low, pick.high)
                 rows.append(found | {"judge": judge})
                 break
     return pd.DataFrame(rows, columns=_COLUMNS)

@@ -15,7 +15,7 @@ from ionofilter.statistics.choice import (
     outcome,
 )
 from ionofilter.statistics.choice_by_variance import Decision, decide
-from ionofilter.statistics.contest import MIN_TRACKS
+from ionofilter.statistics.contest import MIN_TRACKS, Pick
 from ionofilter.statistics.moments import ratio
 from ionofilter.statistics.vetoes import VETOES
 from ionofilter.study.answer.comparison import Comparison, parameter_sets
@@ -33,24 +33,33 @@ def gain_columns(judge: str) -> list[str]:
     return [f"{stem}{end}_{unit}" for end in ("", "_low", "_high")]
 
 
-def gain_with_interval(judge: str, gain: float, half_width: float) -> dict[str, float]:
-    return dict(zip(gain_columns(judge), (gain, gain - half_width, gain + half_width), strict=True))
+def gain_with_interval(judge: str, gain: float, low: float, high: float) -> dict[str, float]:
+    return dict(zip(gain_columns(judge), (gain, low, high), strict=True))
 
 
 _ERRORS = ["total_error_mm", *gain_columns("total_error"), *gain_columns("withheld")]
 _REPORTED = [*_ERRORS, "dvar_cm2", *gain_columns("variance"), "n_edited", "n_ocean"]
 _DOES = {"total_error": "has a lower total error", "withheld": "predicts withheld points better"}
 _REASONS: dict[Outcome, str] = {
-    "better": "It {does} than {rival} on {wins} of {tracks} ground tracks, and luck among {sets} "
-    "does not explain the lead.",
     "as_good_as_any": "The reference is as good as any: no set that may be chosen can gain more "
     "than {negligible:g} mm² on it.",
     "too_little_data": "Too little data to choose: no set beats the reference beyond doubt, but "
     "one may gain up to {most:.2f} mm².",
     "vetoed": "Every set that beats the reference beyond doubt is vetoed.",
 }
+_TOO_FEW = "Too little data to choose: it takes {needed} ground tracks with values, not {found}."
 
-_TOO_FEW = "Too little data to choose: it takes {needed} ground tracks, not {found}."
+
+def _why_better(pick: Pick, judge: str, rival: str, sets: int) -> str:
+    """What was shown: a lower mean error, or only a lower one on most ground tracks."""
+    tracks = f"on {pick.wins} of {pick.tracks} ground tracks"
+    luck = f"luck among {counted(sets, 'set')} does not explain"
+    if pick.sure == "proven":
+        return f"It {_DOES[judge]} than {rival}, on average and {tracks}, and {luck} the lead."
+    return (
+        f"It {_DOES[judge]} than {rival} {tracks}, and {luck} that. "
+        "A lower error on average is not shown."
+    )
 
 
 class Choice:
@@ -67,6 +76,7 @@ class Choice:
         self.comparison, self.sets = comparison, self._least_change_first(overall)
         self._price = lost_record_price(plan, overall)
         self.names = names = self.sets["set"].tolist()
+        self.tracks_with_values = comparison.tracks_with_values(names)
         self.judges = Judges(
             comparison.total_contest(names),
             comparison.withheld_contest(names),
@@ -76,6 +86,8 @@ class Choice:
         self.allowed = (self.sets["veto"] == "").to_numpy()
         self.verdict = self.judges.verdict(self.allowed)
         self.tied = self.judges.ties(self.verdict, self.allowed)
+        self._for_agencies = self.allowed & self._with_the_notes_parameters()
+        self._of_agencies = self.judges.verdict(self._for_agencies)
 
     def _changes(self, name: str) -> dict[str, Any]:
         return changes_from(self._mission.reference, self._mission.by_name[name].parameters)
@@ -104,16 +116,15 @@ class Choice:
     def _decision(self, without_vetoes: Verdict) -> Decision:
         verdict, negligible = self.verdict, self._scoring.negligible_gain_mm2
         pick, leader = verdict.pick, without_vetoes.pick
-        found = outcome(pick, leader, negligible)
-        reason = _REASONS[found].format(
-            does=_DOES[verdict.judge],
-            rival="the best set of the other schemes" if verdict.over else "the reference",
-            sets=counted(int(self.allowed.sum()), "set"),
-            negligible=negligible,
-            **pick._asdict(),
-        )
-        if pick.tracks < MIN_TRACKS:
-            reason = _TOO_FEW.format(needed=MIN_TRACKS, found=pick.tracks)
+        found, tracks = outcome(pick, leader, negligible), self.tracks_with_values
+        if found == "better":
+            rival = "the best set of the other schemes" if verdict.over else "the reference"
+            reason = _why_better(pick, verdict.judge, rival, int(self.allowed.sum()))
+        else:
+            reason = _REASONS[found].format(negligible=negligible, most=pick.most)
+        if found != "better" and min(tracks, pick.tracks) < MIN_TRACKS:
+            found = "too_little_data"
+            reason = _TOO_FEW.format(needed=MIN_TRACKS, found=min(tracks, pick.tracks))
         elif leader.beyond_doubt and not self.allowed[leader.column]:
             name, veto = self.sets.loc[leader.column, ["set", "veto"]]
             reason += f" The leader would be '{name}', vetoed because it {VETOES[veto]}."
@@ -122,9 +133,10 @@ class Choice:
     def _candidate_scores(self, verdict: Verdict) -> dict[str, Any]:
         """The candidate's scores. If it was picked against the reference, the gain that chose it is
         corrected for the luck of picking."""
-        row = self.sets.loc[verdict.pick.column, _REPORTED].to_dict()
-        fair = gain_with_interval(verdict.judge, verdict.pick.gain, verdict.pick.half_width)
-        picked = verdict.pick.column > 0 and verdict.over == 0
+        pick = verdict.pick
+        row = self.sets.loc[pick.column, _REPORTED].to_dict()
+        fair = gain_with_interval(verdict.judge, pick.gain, pick.low, pick.high)
+        picked = pick.column > 0 and verdict.over == 0
         return {"judge": verdict.judge, **row, **(fair if picked else {})}
 
     def _plainest(self, verdict: Verdict, allowed: Bools) -> int:
@@ -168,6 +180,19 @@ class Choice:
             answers[f"recommended_at_{word}_price"] = self.names[winner]
         return answers
 
+    def roles(self) -> dict[str, Verdict]:
+        """The best set found for each role in the answer, proven or not."""
+        edited = self.sets["n_edited"].to_numpy()
+        no_more_edited = self._of_agencies
+        if edited[no_more_edited.pick.column] > edited[0]:
+            allowed = self._for_agencies & (edited <= edited[0])
+            no_more_edited = self.judges.verdict(allowed, among=self._for_agencies)
+        best, notes = self.judges.best_found(self.verdict, self.allowed), self._of_agencies
+        gains = self.judges.contest(best.judge).gains.sum(axis=0)
+        if best.judge == notes.judge and gains[notes.pick.column] >= gains[best.pick.column]:
+            best = notes  # among fewer sets, less evidence is enough
+        return {"note_parameters": notes, "no_more_edited": no_more_edited, "best": best}
+
     def recommendation(self) -> dict[str, Any]:
         """The row of recommendation.csv. Its scores are those of the best candidate, also where
         the reference is recommended."""
@@ -186,8 +211,7 @@ class Choice:
         own, leader = table.loc[decision.candidate], without_vetoes.pick.column
         cycles = tracks.passes[0] / self._mission.mission.passes_per_cycle
         half_width = own["gain_high_cm2"] - own["gain_cm2"]
-        for_agencies = self.allowed & self._with_the_notes_parameters()
-        agency = self.judges.verdict(for_agencies)
+        for_agencies, agency = self._for_agencies, self._of_agencies
         plainest, of_notes = decision.recommended, self.names[self._plainest(agency, for_agencies)]
         if self._scoring.choose_by != "variance":
             plainest = self.names[self._plainest(self.verdict, self.allowed)]

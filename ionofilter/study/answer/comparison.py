@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ionofilter.filter.parameters import FilterParameters, reads
+from ionofilter.products.decode import to_datetime
 from ionofilter.scores.classes import class_labels
 from ionofilter.scores.sums import PARTS
 from ionofilter.statistics.bootstrap import SAMPLES
@@ -74,7 +75,7 @@ class Comparison:
                 parts.append(file[key])
         return np.concatenate(parts)[[self._place[row.id] for row in rows]]
 
-    def _half_widths(self, split: str) -> Arrays:
+    def _margins(self, split: str) -> Arrays:
         return {name: self._read(f"{split}/{name}") for name, s in SCORES.items() if s.interval}
 
     def total_contest(self, names: Iterable[str], parts: tuple[str, ...] = PARTS) -> Contest:
@@ -82,17 +83,29 @@ class Comparison:
         sums = self._read("tracks/total", [REFERENCE, *names]).T
         errors, negligible = squared_error(sums, parts), self._plan.scoring.negligible_gain_mm2
         gains = errors[:, :1] - errors[:, 1:]
-        return Contest(gains, sums["n"][:, 0], self.tracks.bootstrap, errors[:, 0], negligible)
+        counts, shifts = sums["n"][:, 0], sums["shift"][:, 1:].sum(axis=0) * MM**2
+        return Contest(gains, counts, self.tracks.bootstrap, errors[:, 0], negligible, shifts)
+
+    def tracks_with_values(self, names: Iterable[str]) -> int:
+        """The number of ground tracks on which any of these sets gives a value."""
+        errors = squared_error(self._read("tracks/total", names), PARTS[:-1])
+        return int(errors.any(axis=0).sum())
 
     def withheld_contest(self, names: Iterable[str]) -> Contest:
         sums = self._read("tracks/withheld", [REFERENCE, *names]).T
         gains = (sums["reference"]["squares"] - sums["set"]["squares"]) * MM**2
         return Contest(gains[:, 1:], sums["n"][:, 0], self.tracks.bootstrap)
 
-    def class_contest(self, names: Iterable[str], judge: Judge, row: int) -> Contest:
-        negligible = self._plan.scoring.negligible_gain_mm2 * (judge == "total_error")
+    def contest(self, judge: Judge, names: list[str]) -> Contest:
+        return self.total_contest(names) if judge == "total_error" else self.withheld_contest(names)
+
+    def class_contest(self, names: list[str], judge: Judge, row: int) -> Contest:
         gains, counts = self._read(f"{judge}/{row}", names).T, self.tracks.counts[judge][:, row]
-        return Contest(gains, counts, self.tracks.bootstrap, negligible=negligible)
+        if judge == "withheld":
+            return Contest(gains, counts, self.tracks.bootstrap)
+        shifts = self._read("classes/shift", names)[:, row]
+        negligible = self._plan.scoring.negligible_gain_mm2
+        return Contest(gains, counts, self.tracks.bootstrap, None, negligible, shifts)
 
     def _names(self, **each: Any) -> dict[str, Any]:
         """The columns that name a table's rows. A set gets a row for each value in `each`."""
@@ -105,8 +118,8 @@ class Comparison:
 
     def _sample(self, sample: str) -> dict[str, Any]:
         index = SAMPLES.index(sample)
-        half_widths = {name: half[:, index] for name, half in self._half_widths("samples").items()}
-        return score_columns(SCORES | PASS_SCORES, self._read("samples")[:, index], half_widths)
+        margins = {name: own[:, index] for name, own in self._margins("samples").items()}
+        return score_columns(SCORES | PASS_SCORES, self._read("samples")[:, index], margins)
 
     def overall(self) -> pd.DataFrame:
         values = [row.values or {} for row in self._rows]
@@ -119,23 +132,31 @@ class Comparison:
         scores = self._sample("all") | _cell_columns(self._read("cells"))
         table, scoring = pd.DataFrame(self._names() | scores | parameters), self._plan.scoring
         veto = vetoes(table, scoring.coverage_slack_percent).where(table["kind"] != "baseline", "")
+        explained = table["dvar_cm2"][table["set"] == REFERENCE].item() + table["gain_cm2"]
+        table.insert(table.columns.get_loc("dvar_cm2"), "explained_cm2", explained)
         table = table.assign(veto=veto, why=_why(table, veto))
         return ranked(table[[*_FIRST, *table.columns.drop(_FIRST)]], scoring.choose_by)
 
     def half(self, sample: str) -> pd.DataFrame:
         return pd.DataFrame(self._names(sample=[sample]) | self._sample(sample))
 
+    def _date(self, cycle: int) -> str:
+        with open_arrays(self._plan.describe_file(self._mission.name, cycle)) as file:
+            seconds = float(file["mean_time"])
+        return str(to_datetime(np.array(seconds)))[:10] if np.isfinite(seconds) else ""
+
     def by_cycle(self) -> pd.DataFrame:
-        half_widths = {name: half.ravel() for name, half in self._half_widths("cycles").items()}
-        scores = score_columns(SCORES | PASS_SCORES, self._read("cycles").ravel(), half_widths)
+        sums = self._read("cycles").ravel()
+        scores = score_columns(SCORES | PASS_SCORES, sums, self._margins("cycles"))
         scores |= _cell_columns(self._read("cycle_cells"))
-        return pd.DataFrame(self._names(cycle=list(self._mission.cycles)) | scores)
+        cycles = list(self._mission.cycles)
+        return pd.DataFrame(self._names(cycle=cycles, date=list(map(self._date, cycles))) | scores)
 
     def by_class(self) -> pd.DataFrame:
         splits, classes = zip(*class_labels(), strict=True)
         names = self._names(**{"split": splits, "class": classes})
-        halves = {GAINS[j]: self._read(f"classes/{GAINS[j]}").ravel() for j in JUDGES}
-        frame = pd.DataFrame(names | score_columns(SCORES, self._read("classes").ravel(), halves))
+        margins = {GAINS[j]: self._read(f"classes/{GAINS[j]}") for j in JUDGES}
+        frame = pd.DataFrame(names | score_columns(SCORES, self._read("classes").ravel(), margins))
         return frame[frame["n_ocean"] > 0]
 
 

@@ -1,7 +1,10 @@
 """Warnings about what a config asks for, and about its reference."""
 
+import pandas as pd
+
 from ionofilter.filter.agreement import LIMIT_MM, disagreement
 from ionofilter.filter.parameters import ignoring, reads
+from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.plan.paths import Plan
 from ionofilter.support.npz import open_arrays
 
@@ -39,5 +42,18 @@ def _against_the_agency(plan: Plan, name: str) -> list[str]:
     return [f"{disagreement(worst)} (cycle {cycle}, pass {number}{others})"]
 
 
-def doubts(plan: Plan, name: str) -> list[str]:
-    return _ignored(plan, name) + _against_the_agency(plan, name)
+def _hardly_any_values(name: str, overall: pd.DataFrame) -> list[str]:
+    ocean, edited = overall.loc[overall["set"] == REFERENCE, ["n_ocean", "n_edited"]].iloc[0]
+    if edited < ocean / 2:
+        return []
+    return [
+        f"the reference gives a value at only {ocean - edited:,} of {ocean:,} ocean records. Check "
+        f"the `editing`, `ocean` and `reference` of missions.{name}: `ionofilter inspect` tells "
+        "which tests the records fail"
+    ]
+
+
+def doubts(plan: Plan, name: str, overall: pd.DataFrame) -> list[str]:
+    return (
+        _hardly_any_values(name, overall) + _ignored(plan, name) + _against_the_agency(plan, name)
+    )

@@ -1,6 +1,9 @@
 """The warning that a better set may lie beyond what was swept."""
 
+from collections import defaultdict
+from collections.abc import Callable
 from contextlib import suppress
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -8,56 +11,111 @@ import pandas as pd
 
 from ionofilter.errors import InputError
 from ionofilter.filter.parameters import FilterParameters
+from ionofilter.statistics.choice import GAINS, Judge
+from ionofilter.statistics.contest import Contest
 from ionofilter.study.answer.grid import ScoredGrid
 from ionofilter.study.config.sampling import Axis, Span
 from ionofilter.study.config.sets import spell
 from ionofilter.support.rounding import rounded
 
+#: No advice goes beyond these. The ionosphere's crests lie about 3,000 km, or 500 records, apart:
+#: a wider window flattens them, and a longer fill is a guess.
+SENSIBLE: dict[str, tuple[float, float]] = {
+    "init_sigma": (3, 10),
+    "data_gap_max": (0, 50),
+    "median_half_width": (2, 250),
+    "median_min_count": (1, 100),
+    "median_mean_count": (0, 100),
+    "lanczos_half_width": (10, 500),
+    "lanczos_cutoff": (10, 500),
+    "lanczos_min_count": (1, 100),
+    "lanczos_min_weight": (0.01, 0.8),
+    "outlier_sigma": (2, 6),
+    "convergence_percent": (0, 5),
+    "spline_points": (1, 40),
+    "spline_distance_km": (0, 2000),
+    "adaptive_smoothing": (0.1, 10),
+    "adaptive_max_uncertainty_mm": (2, 100),
+}
+_LEAST_PAIRS, _AGREEING = 6, 0.75  # of a sample's pairs, and the share that must favour the edge
 
-def _side(axis: Axis, values: "pd.Series[Any]", gains: "pd.Series[float]", sampled: bool) -> int:
-    """1 if the best sets lie at the axis's upper end, −1 if at its lower, and else 0.
+Pair = tuple[int, int]  # the grid's points at an edge, and further in
+#: Gives a judge's contest of some sets, by their names.
+Contests = Callable[[Judge, list[str]], Contest]
 
-    `values` and `gains` are sorted best first. The very best sample is near some edge by chance
-    alone, so the next best must agree.
-    """
-    best, leaders = values.iloc[0], values.iloc[: max(5, len(values) // 20)]
+
+def _from_edge(axis: Axis, value: Any, side: int) -> int:
+    """How many values of a list, or whole quarters of a span, lie between a value and one end."""
     if isinstance(axis, Span):
-        offset, usual = axis.share(best) - 0.5, float(leaders.map(axis.share).median()) - 0.5
-        outer = abs(usual) > 0.3 or (abs(offset) > 0.4 and usual * np.sign(offset) > 0.15)
-        return int(np.sign(usual) * outer)
-    ahead = (
-        (leaders == best).mean() >= 0.8 if sampled else gains.iloc[0] > gains[values != best].max()
+        share = axis.share(value)
+        return int(4 * (1 - share if side > 0 else share))
+    return sorted(axis, reverse=side > 0).index(value)
+
+
+def _sampled_pairs(grid: ScoredGrid, name: str, steps: "pd.Series[int]") -> list[Pair]:
+    """The samples that differ in this parameter alone, one at the edge and one a step further in.
+    Any other two differ in everything, so that one may lead by its other parameters."""
+    alike = defaultdict(list)
+    for k in steps.index[steps <= 1]:
+        alike[tuple(value for key, value in grid.points[k].items() if key != name)].append(k)
+    pairs = (pair for points in alike.values() for pair in permutations(points, 2))
+    return [(outer, inner) for outer, inner in pairs if steps[outer] < steps[inner]]
+
+
+def _edge_pairs(grid: ScoredGrid, name: str, gains: "pd.Series[float]", side: int) -> list[Pair]:
+    """The pairs on which to test an edge, or none if the best set does not lie there. `gains` are
+    sorted best first."""
+    steps = grid.values(name)[gains.index].map(lambda v: _from_edge(grid.axes[name], v, side))
+    if steps.iloc[0] > 0 or not steps.any():
+        return []
+    if grid.config.mode != "sample":
+        return [(steps.index[0], steps.index[steps > 0][0])]
+    pairs = _sampled_pairs(grid, name, steps)
+    agreeing = sum(gains[outer] > gains[inner] for outer, inner in pairs)
+    return pairs if len(pairs) >= _LEAST_PAIRS and agreeing >= _AGREEING * len(pairs) else []
+
+
+def _measurably_better(contest: Contest, negligible: float, tests: int) -> bool:
+    """Whether the first of each two sets beats the second, by more than a negligible gain in the
+    median pair, and beyond doubt over the ground tracks."""
+    gains = contest.gains[:, ::2] - contest.gains[:, 1::2]
+    if np.median(gains.sum(axis=0)) <= negligible * contest.counts.sum():
+        return False
+    errors = (
+        None if contest.errors is None else contest.errors - contest.gains[:, 1::2].mean(axis=1)
     )
-    return int(best == max(axis)) - int(best == min(axis)) if ahead else 0
+    paired = Contest(gains.mean(axis=1, keepdims=True), contest.counts, contest.bootstrap, errors)
+    return paired.pick(np.ones(1, bool), tests).beyond_doubt
 
 
 def _wider(best: FilterParameters, name: str, edge: float, side: int) -> str:
-    """Text that suggests a span across the edge; empty if the parameter can go no further."""
+    """Text that suggests a span across the edge; empty if the parameter should go no further."""
     for factor in (3, 2, 1.5, 1.2):
         inner, outer = (rounded(type(edge)(edge * f**side)) for f in (1 / 1.5, factor))
+        outer = type(edge)(np.clip(outer, *SENSIBLE[name]))
         with suppress(InputError):
             best.replace(**{name: outer})
-            if outer != edge:
+            if (outer - edge) * side > 0:
                 low, high = map(spell, sorted([inner or edge, outer]))
                 return f"`{name}` from {low} to {high}"
     return ""
 
 
-def edge_warnings(grid: ScoredGrid) -> list[str]:
-    """A warning, with spans to try, if the best values lie at an end of what was swept. Sets are
-    ranked by total error, or by withheld gain for the adaptive scheme's parameters."""
-    spans = []
+def edge_warnings(grid: ScoredGrid, contests: Contests, negligible: float) -> list[str]:
+    """A warning, with spans to try, where an end of what was swept is measurably better than the
+    values further in: by total error, or by withheld points for the adaptive scheme."""
+    spans, names = [], grid.sets["set"]
     for name, axis in grid.axes.items():
-        score = "withheld_gain_mm2" if name.startswith("adaptive_") else "total_gain_mm2"
-        values = grid.values(name)
-        gains = grid.sets.loc[values.index].query("veto == ''")[score].dropna()
-        gains = gains.sort_values(ascending=False, kind="stable")
-        numeric = all(type(value) in (int, float) for value in axis)
-        if not numeric or gains.nunique() < 2:
+        if name not in SENSIBLE or None in axis:
             continue
-        if side := _side(axis, values[gains.index], gains, grid.config.mode == "sample"):
-            best = grid.mission.by_name[grid.sets["set"][gains.index[0]]].parameters
-            spans.append(_wider(best, name, max(axis) if side > 0 else min(axis), side))
+        judge: Judge = "withheld" if name.startswith("adaptive_") else "total_error"
+        gains = grid.sets.loc[grid.values(name).index].query("veto == ''")[GAINS[judge]].dropna()
+        gains = gains.sort_values(ascending=False, kind="stable")
+        for side, edge in ((-1, min(axis)), (1, max(axis))) if len(gains) else ():
+            paired = [names[k] for pair in _edge_pairs(grid, name, gains, side) for k in pair]
+            if paired and _measurably_better(contests(judge, paired), negligible, len(grid.axes)):
+                best = grid.mission.by_name[names[gains.index[0]]].parameters
+                spans.append(_wider(best, name, edge, side))
     if text := "; ".join(filter(None, spans)):
         return [f"the best values lie on the edge of what was swept. Try {text}"]
     return []

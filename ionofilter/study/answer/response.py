@@ -46,20 +46,18 @@ def _curves(grid: ScoredGrid, comparison: Comparison, tied: Set[str]) -> Iterato
         WITHHELD: comparison.withheld_contest(names),
     }
 
-    def half_width(score: str, sets: pd.Index) -> float:
-        """Half the 95 % interval of some sets' mean gain; NaN for a score that has none."""
-        if (contest := contests.get(score)) is None:
-            return np.nan
-        gains = contest.gains[:, sets].mean(axis=1, keepdims=True)
-        return float(contest.bootstrap.mean_half_widths(gains, contest.counts)[0])
+    def interval(score: str, sets: pd.Index) -> list[float]:
+        """The 95 % interval of some sets' mean gain; NaN for a score that has none."""
+        if score not in contests:
+            return [np.nan, np.nan]
+        return list(contests[score].averaged(sets).intervals([0])[1:, 0])
 
     tables = {name: _labelled(grid, {name: _labels(grid, name, _BINS)}) for name in grid.axes}
     for score in grid.scores:
         for name, table in tables.items():
             for value, rows in table.dropna(subset=score).groupby(name, sort=False):
-                own, half = rows[score], half_width(score, rows.index)
+                own, ends = rows[score], interval(score, rows.index)
                 spread = own.mean(), own.min(), own.max(), len(own)
-                ends = own.mean() - half, own.mean() + half
                 yield name, value, score, *spread, *ends, own.median(), rows["set"].isin(tied).sum()
 
 

@@ -1,114 +1,114 @@
-"""A mission's answer in sentences, for `summary.txt` and the report."""
+"""The answer as text, for `summary.txt` and for the end of a run."""
 
-from collections.abc import Mapping
-from typing import Any
+from typing import NamedTuple
 
-import pandas as pd
+from ionofilter.study.answer.display import Cell, Shown
 
-from ionofilter.study.config.sets import REFERENCE
-from ionofilter.support.words import counted
-
-CHECKS = {"open_ocean": "in the open ocean", "gaps": "in gaps"}
-
-Answer = Mapping[str, Any]  # a row of recommendation.csv
-
-
-def _gain(choice: Answer, stem: str, unit: str = "mm") -> str:
-    gain, low, high = (choice[f"{stem}gain{end}_{unit}2"] for end in ("", "_low", "_high"))
-    return f"{gain:.2f} {unit}² (95 % interval {low:.2f} to {high:.2f})".replace("-", "−")
+#: With the progress and the closing lines, a run then prints at most 60.
+_MOST_LINES = 52
+_ABREAST = 4  # missions whose parameters stand side by side
+_MARKS = {"worse": "!", "within": "~", "own": "*"}
+_SHORT_ROLES = {"reference": "ref.", "note_parameters": "note", "no_more_edited": "no more"}
+_LEGEND = [
+    "! worse than the reference   ~ within its 95 % interval   * flattered by its own model",
+    "proven: a lower mean error   most tracks: better on most ground tracks, unproven on average",
+]
 
 
-def how_much(choice: Answer) -> str:
-    """A sentence on the recommended set's gain, by the judge that chose it."""
-    if choice["judge"] == "variance":
-        return f"It removes {_gain(choice, '', 'cm')} more sea level variance than the reference."
-    if choice["judge"] == "withheld":
-        own = " is self-assessed, and" * bool(choice["self_assessed"])
-        return (
-            f"Its squared error at withheld points is {_gain(choice, 'withheld_')} under the "
-            f"reference's. Its total error{own} is {choice['total_error_mm']:.2f} mm against "
-            f"{choice['total_error_reference_mm']:.2f}."
-        )
-    return (
-        f"Its total error is {choice['total_error_mm']:.2f} mm against the reference's "
-        f"{choice['total_error_reference_mm']:.2f}, a gain of {_gain(choice, 'total_')}. "
-        f"It {choice['why']}."
+class MissionAnswer(NamedTuple):
+    name: str
+    data: str
+    table: Shown
+    failed_checks: list[str]
+    warnings: list[str]  # the others
+
+    @property
+    def heading(self) -> str:
+        return f"{self.name} ({self.data} data, {self.table.about})"
+
+
+def _text(cell: Cell) -> str:
+    return cell.text + _MARKS.get(cell.mark, " ")
+
+
+def _headings(first: list[str], headings: list[list[str]]) -> list[list[str]]:
+    """The rows that hold headings of several lines, after the labels in `first`."""
+    height = max(map(len, headings))
+    padded = [[""] * (height - len(own)) + [f"{line} " for line in own] for own in headings]
+    return [[*first, *row] for row in zip(*padded, strict=True)]
+
+
+def _aligned(rows: list[list[str]], labels: int = 1) -> list[str]:
+    """Rows as lines, with the `labels` first columns flush left. A lone text spans its row."""
+    widths = [max(map(len, own)) for own in zip(*(row for row in rows if row[1:]), strict=True)]
+    lines = []
+    for row in rows:
+        cells = zip(row, widths, strict=False)
+        padded = (t.ljust(w) if k < labels else t.rjust(w) for k, (t, w) in enumerate(cells))
+        lines.append(" ".join(padded).rstrip())
+    return lines
+
+
+def _full(answer: MissionAnswer) -> list[str]:
+    table = answer.table
+    rows = _headings([""], [[f" {label}" for label in column.labels] for column in table.columns])
+    for line in (table.scheme, *table.parameters, *table.figures):
+        if any(cell.text for cell in line.cells):
+            rows.append([f"  {line.label}", *map(_text, line.cells)])
+        if any(cell.interval for cell in line.cells):
+            rows.append(["      95 % interval", *(f" {cell.interval} " for cell in line.cells)])
+    warnings = [f"  Warning: {text}." for text in answer.failed_checks + answer.warnings]
+    return [answer.heading, *_aligned(rows), *warnings, ""]
+
+
+def _brief_figures(answers: list[MissionAnswer]) -> list[str]:
+    """All missions' figures, with a line for each set."""
+    headings = [line.brief.split("\n") for line in answers[0].table.figures if line.brief]
+    rows = _headings(["", ""], headings)
+    for answer in answers:
+        rows.append([answer.heading])
+        table = answer.table
+        for k, column in enumerate(table.columns):
+            cells = (f" {_text(line.cells[k])}" for line in table.figures if line.brief)
+            label = column.labels[0]
+            if others := [_SHORT_ROLES.get(role, role) for role in column.roles[1:]]:
+                label += f" = {' = '.join(others)}"
+            rows.append([f"  {label}", table.scheme.cells[k].text, *cells])
+    return _aligned(rows, labels=2)
+
+
+def _brief_parameters(answers: list[MissionAnswer]) -> list[str]:
+    """Some missions' parameters side by side, for the sets that read any of them."""
+    labels = list(dict.fromkeys(line.label for a in answers for line in a.table.parameters))
+    blocks = [["", "", *labels]]
+    for answer in answers:
+        lines = {line.label: line.cells for line in answer.table.parameters}
+        used = [k for k, own in enumerate(zip(*lines.values(), strict=True)) if any(map(any, own))]
+        roles = (answer.table.columns[k].roles[0] for k in used)
+        rows = [["", *(_SHORT_ROLES.get(role, role) for role in roles)]]
+        for label in labels:
+            rows.append(["", *(lines[label][k].text if label in lines else "" for k in used)])
+        blocks += [[f" {answer.name}", *_aligned(rows)]] if used else []
+    return _aligned([list(row) for row in zip(*blocks, strict=True)], len(blocks)) if labels else []
+
+
+def summary(answers: list[MissionAnswer], closing: list[str]) -> list[str]:
+    return [*(line for answer in answers for line in _full(answer)), *_LEGEND, *closing]
+
+
+def printed(answers: list[MissionAnswer], closing: list[str], path: str) -> list[str]:
+    """The summary if it fits a screen, and else the same tables without their intervals. Then the
+    last warnings may be left to the summary at `path`, but never a failed check."""
+    if len(whole := summary(answers, closing)) <= _MOST_LINES:
+        return whole
+    lines = _brief_figures(answers)
+    for first in range(0, len(answers), _ABREAST):
+        lines += ["", *_brief_parameters(answers[first : first + _ABREAST])]
+    lines += ["", *_LEGEND, *closing]
+    lines += [f"Warning: {a.name}: {text}." for a in answers for text in a.failed_checks]
+    warnings = [f"Warning: {a.name}: {text}." for a in answers for text in a.warnings]
+    room = max(_MOST_LINES - len(lines) - 1, 0)
+    rest = (
+        f"intervals, and {len(warnings) - room} more warnings" if warnings[room:] else "intervals"
     )
-
-
-def notes_metrics(choice: Answer) -> str:
-    return (
-        f"It explains {choice['dvar_cm2']:.2f} cm² of sea level variance "
-        f"({choice['gain_cm2']:+.2f} on the reference), and leaves "
-        f"{counted(choice['n_edited'], 'record')} without a value against "
-        f"{choice['n_edited_reference']:,}."
-    ).replace("-", "−")
-
-
-def for_agencies(choice: Answer) -> str:
-    """The end of a sentence on how well the best set with only the note's parameters does."""
-    if choice["same_scheme_judge"] == "withheld":
-        return f"gains {_gain(choice, 'same_scheme_withheld_')} at withheld points."
-    return (
-        f"has a total error of {choice['same_scheme_total_error_mm']:.2f} mm against "
-        f"{choice['total_error_reference_mm']:.2f}, a gain of "
-        f"{_gain(choice, 'same_scheme_total_')}."
-    )
-
-
-def plainer(choice: Answer, stem: str = "") -> str:
-    """A sentence that names the plainest set; empty if that is the recommended set itself."""
-    if (name := choice[f"{stem}plainest"]) == choice[f"{stem}recommended"]:
-        return ""
-    return (
-        f"The plainest set that cannot be told from it is {name}, with a total error of "
-        f"{choice[f'{stem}plainest_total_error_mm']:.2f} mm."
-    )
-
-
-def loss(row: Answer) -> str:
-    """What a mission loses by the set that is best across the missions."""
-    if row["set"] == row["best"]:
-        return "nothing"
-    if row["self_assessed"]:
-        return f"{row['loss_mm2']:.2f} mm² at withheld points"
-    return f"{row['loss_percent']:.1f} % of total error"
-
-
-def price(choice: Answer) -> str:
-    text = f"A lost record counts as {choice['lost_record_price']}"
-    if pd.notna(choice["lost_record_error_mm"]) and "GIM" in text:
-        text += f" ({choice['lost_record_error_mm']:.0f} mm at the reference's)"
-    changes = [
-        f"At {factor} that price, {choice[f'recommended_at_{factor}_price']} is recommended."
-        for factor in ("half", "twice")
-        if not choice[f"holds_at_{factor}_price"]
-    ]
-    return " ".join([f"{text}.", *(changes or ["The choice holds at half and at twice that."])])
-
-
-def checked(checks: pd.DataFrame) -> str:
-    results = (
-        f"{row.verdict} {CHECKS[row.check]}"
-        + f" (rank correlation {row.rank_correlation:.2f})" * pd.notna(row.rank_correlation)
-        for row in checks.itertuples()
-    )
-    return f"The yardstick's check on these passes: {'; '.join(results)}."
-
-
-def summary(name: str, data: str, choice: Answer, checks: pd.DataFrame) -> list[str]:
-    lines = [choice["reason"]]
-    if choice["outcome"] == "better":
-        lines = [how_much(choice), *lines, notes_metrics(choice), plainer(choice)]
-    if (own := choice["same_scheme_recommended"]) not in (REFERENCE, choice["recommended"]):
-        lines.append(f"With the note's parameters alone: {own}, which {for_agencies(choice)}")
-        lines.append(plainer(choice, "same_scheme_"))
-    lines += [price(choice), checked(checks)]
-    heading = f"{name} ({data} data). Recommended: {choice['recommended']}"
-    return [heading, *(f"  {line}" for line in lines if line)]
-
-
-def for_all_missions(rows: Mapping[str, Answer]) -> list[str]:
-    losses = "; ".join(f"{name} loses {loss(row)}" for name, row in rows.items())
-    heading = f"One set for all missions: {next(iter(rows.values()))['changes']}"
-    return [heading, f"  Against its own best set, {losses}.", ""]
+    return [*lines, *warnings[:room], f"The {rest}: {path}"]

@@ -20,8 +20,8 @@ def _tied_sets(choice: Choice) -> pd.DataFrame:
     """The sets that tie with the candidate: itself first, then by how far they are behind it."""
     judges, verdict = choice.judges, choice.verdict
     rivals = judges.rivals(verdict, choice.allowed)
-    gains, halves = judges.contest(verdict.judge).against(verdict.pick.column).means(rivals)
-    sets = choice.sets[rivals].assign(behind_mm2=0 - gains, behind_high_mm2=halves - gains)
+    gains, lows, _ = judges.contest(verdict.judge).against(verdict.pick.column).intervals(rivals)
+    sets = choice.sets[rivals].assign(behind_mm2=0 - gains, behind_high_mm2=0 - lows)
     sets = sets[choice.tied[rivals]]
     sets = sets.assign(other=sets.index != verdict.pick.column)
     return sets.sort_values(["other", "behind_mm2"], kind="stable")

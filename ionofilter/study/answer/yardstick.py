@@ -7,7 +7,7 @@ import pandas as pd
 
 from ionofilter.scores.yardstick import ASSUMED_PRICE_MM
 from ionofilter.statistics.yardstick import check_yardstick
-from ionofilter.study.answer.summary import CHECKS
+from ionofilter.study.answer.grounds import CHECKS
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.ground_tracks import GroundTracks
 from ionofilter.support.named_sums import add_up
@@ -34,24 +34,29 @@ def _without_gim(overall: pd.DataFrame) -> int:
 
 
 def lost_record_price(plan: Plan, overall: pd.DataFrame) -> str:
-    """What a lost record was taken to cost, in words."""
+    """What an edited record was taken to cost, in words."""
     if (price := plan.scoring.lost_record_error_mm) is not None:
         return f"an error of {price:g} mm"
-    return "GIM's error" + f", or {ASSUMED_PRICE_MM:g} mm without GIM" * bool(_without_gim(overall))
+    if _without_gim(overall):
+        return f"GIM's error, or {ASSUMED_PRICE_MM:g} mm without GIM"
+    return "GIM's error"
 
 
-def yardstick_warnings(plan: Plan, overall: pd.DataFrame, checks: pd.DataFrame) -> list[str]:
-    warnings = [
-        f"the yardstick fails its check {CHECKS[row.check]} (rank correlation "
-        f"{row.rank_correlation:.2f}), so total error may rank the sets wrongly. Compare with the "
-        "answer of `scoring.choose_by: withheld`"
+def failed_checks(checks: pd.DataFrame) -> list[str]:
+    return [
+        f"total error fails its check against hidden values {CHECKS[row.check]} (rank correlation "
+        f"{row.rank_correlation:.2f}), so it may rank the sets wrongly. Compare with the answer of "
+        "`scoring.choose_by: withheld`"
         for row in checks.itertuples()
         if row.verdict == "failed"
     ]
-    if plan.scoring.lost_record_error_mm is None and (lacking := _without_gim(overall)):
-        warnings.append(
-            f"GIM is missing at {counted(lacking, 'ocean record')}, where a lost record counts as "
-            f"an error of {ASSUMED_PRICE_MM:g} mm. To name another price, set "
-            "`scoring.lost_record_error_mm`"
-        )
-    return warnings
+
+
+def gim_warnings(plan: Plan, overall: pd.DataFrame) -> list[str]:
+    if plan.scoring.lost_record_error_mm is not None or not (lacking := _without_gim(overall)):
+        return []
+    return [
+        f"GIM is missing at {counted(lacking, 'ocean record')}, where an edited record counts as "
+        f"an error of {ASSUMED_PRICE_MM:g} mm. To name another price, set "
+        "`scoring.lost_record_error_mm`"
+    ]

@@ -186,6 +186,10 @@ class Scoring(Model):
         return degrees
 
 
+def _as_suffix(given: Any) -> str:
+    return str(given).strip(". ").lower()
+
+
 class StudyConfig(Model):
     """The configuration of an ionofilter study."""
 
@@ -203,6 +207,10 @@ class StudyConfig(Model):
     """Further sets, by name: each lists the parameters in which it differs from the reference."""
     write_filtered: Many[str] = Field(default_factory=list)
     """`reference`, or names under `sets`, whose filtered series are written as NetCDF."""
+    figure_formats: Many[Annotated[Literal["png", "pdf", "svg"], BeforeValidator(_as_suffix)]] = (
+        Field(default_factory=list)
+    )
+    """`pdf`, `svg` or both: the formats in which to write every figure, beside PNG."""
     skip_bad_files: bool = False
     """List a file that cannot be used in the results, and go on without it."""
     simulation: Simulation = Field(default_factory=lambda: Simulation.model_validate({}))

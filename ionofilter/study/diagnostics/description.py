@@ -126,7 +126,7 @@ def description_tables(plan: Plan, name: str) -> tuple[dict[str, pd.DataFrame], 
         sums = read_arrays(plan.describe_file(name, cycle))
         if "example/flag" not in shown or not np.isfinite(shown["example/raw_m"]).any():
             shown = sums | {"cycle": np.array(cycle)}  # the first cycle with something to show
-        for key in sums.keys() - {"edited"}:
+        for key in sums.keys() - {"edited", "mean_time"}:
             if not key.startswith("example/"):
                 total[key] = plus(total[key], sums[key]) if key in total else sums[key]
         hours = sums["by_hour"]

@@ -62,44 +62,41 @@ def _differences(plan: Plan, name: str, cycle: int, ids: set[str]) -> dict[str, 
     return {set_id: found.sign * values for set_id, values in differences.items()}
 
 
-def _cycle_sums(
-    plan: Plan, name: str, cycle: int, rows: dict[str, list[Row]]
-) -> dict[tuple[str, str], Sums]:
-    """One cycle's sums for each set id and table, with the axes (pass, row of the table)."""
+def _cycle_sums(plan: Plan, name: str, cycle: int, table: str, ids: set[str]) -> dict[str, Sums]:
+    """One cycle's sums for each set id, with the axes (pass, row of the table)."""
+    reference = plan.missions[name].rows[0].id
     with open_arrays(plan.judged_file(name, cycle)) as file:
-        sums = {
-            (row.id, table): file[f"{row.id}/{table}"]
-            for table in _TABLES.keys() - {"crossovers"}
-            for row in rows[table]
-        }
-    ids = {row.id for row in rows["crossovers"]}
-    differences, reference = _differences(plan, name, cycle, ids), plan.missions[name].rows[0].id
-    booked = read_crossovers(plan, name, cycle).pass_index, len(sums[reference, "withheld"])
-    for set_id, values in differences.items():
-        sums[set_id, "crossovers"] = crossover_sums(values, differences[reference], *booked)[
-            :, None
-        ]
-    return sums
+        if table != "crossovers":
+            return {set_id: file[f"{set_id}/{table}"] for set_id in ids}
+        passes = len(file[f"{reference}/withheld"])
+    differences = _differences(plan, name, cycle, ids)
+    pass_index = read_crossovers(plan, name, cycle).pass_index
+    return {
+        set_id: crossover_sums(values, differences[reference], pass_index, passes)[:, None]
+        for set_id, values in differences.items()
+    }
 
 
-def judge_tables(plan: Plan, name: str) -> dict[str, pd.DataFrame]:
-    mission, tracks = plan.missions[name], GroundTracks(plan, name)
-    selected = selected_rows(plan, name)
-    rows = dict.fromkeys(_TABLES, selected) | {"band_coverage": banded_rows(selected)}
-    totals: dict[tuple[str, str], Sums] = {}
-    for cycle in mission.cycles:
-        for key, by_pass in _cycle_sums(plan, name, cycle, rows).items():
+def judge_table(plan: Plan, name: str, tracks: GroundTracks, table: str) -> pd.DataFrame:
+    (labels, scores), rows = _TABLES[table], selected_rows(plan, name)
+    if table == "band_coverage":
+        rows = banded_rows(rows)
+    totals: dict[str, Sums] = {}
+    for cycle in plan.missions[name].cycles:
+        for key, by_pass in _cycle_sums(plan, name, cycle, table, {r.id for r in rows}).items():
             by_track = tracks.gather(cycle, by_pass)
             totals[key] = plus(totals[key], by_track) if key in totals else by_track
 
-    def frame(row: Row, table: str, index: int) -> pd.DataFrame:
-        (labels, scores), sums = _TABLES[table], totals[row.id, table][:, index]
+    def frame(row: Row, index: int) -> pd.DataFrame:
         names = {"set": row.name, "set_id": row.id, "kind": row.kind, "sample": SAMPLES}
-        half_widths = tracks.bootstrap.half_widths(scores, sums)
-        columns = score_columns(scores, tracks.bootstrap.totals(sums), half_widths)
+        sums = totals[row.id][:, index]
+        margins = tracks.bootstrap.sample_margins(scores, sums)
+        columns = score_columns(scores, tracks.bootstrap.totals(sums), margins)
         return pd.DataFrame(names | labels[index] | columns)
 
-    return {
-        table: pd.concat(frame(row, table, k) for row in rows[table] for k in range(len(labels)))
-        for table, (labels, _) in _TABLES.items()
-    }
+    return pd.concat(frame(row, k) for row in rows for k in range(len(labels)))
+
+
+def judge_tables(plan: Plan, name: str) -> dict[str, pd.DataFrame]:
+    tracks = GroundTracks(plan, name)
+    return {table: judge_table(plan, name, tracks, table) for table in _TABLES}

@@ -1,5 +1,6 @@
 """A mission's maps, as CF NetCDF and as histograms."""
 
+import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -7,15 +8,19 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ionofilter.scores.changes import CHANGE_SUMS
 from ionofilter.scores.classes import map_shape
 from ionofilter.scores.sums import CELL
 from ionofilter.statistics.cells import cell_fields
-from ionofilter.statistics.moments import mean, variance
+from ionofilter.statistics.moments import MM, mean, ratio, variance
 from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.table_names import CHOSEN_ROLES
+from ionofilter.study.work.selection import answer_rows
 from ionofilter.study.work.sums import stored_sums
 from ionofilter.support.arrays import Arrays, Floats
-from ionofilter.support.named_sums import Sums, flat
+from ionofilter.support.named_sums import Sums, flat, plus
 from ionofilter.support.netcdf import new_netcdf
+from ionofilter.support.npz import open_arrays
 from ionofilter.version import FORMAT_VERSION, __version__
 
 CORRECTIONS = ("raw", "filtered", "difference")
@@ -47,6 +52,44 @@ def _explained(plan: Plan, name: str, paired: Sums) -> dict[str, Field]:
     return fields
 
 
+def _of_the_answer(plan: Plan, name: str) -> dict[str, Field]:
+    """The maps of each role's set, on the records where the reference has a value too."""
+    fields: dict[str, Field] = {}
+    min_count = plan.scoring.min_cell_count
+    for role, row in answer_rows(plan, name).items():
+        sums = np.zeros(math.prod(map_shape(plan.scoring.cell_degrees)), CHANGE_SUMS)
+        for cycle in plan.missions[name].cycles:
+            with open_arrays(plan.judged_file(name, cycle)) as file:
+                sums = plus(sums, file[f"{row.id}/changes"])
+        ours, theirs = (cell_fields(sums["common"], min_count, key) for key in ("set", "reference"))
+        explained, own = "sea level variance explained", f"the {role} set ({row.name})"
+        beyond = f"{explained} by {own}, beyond the reference's"
+        fields |= {
+            f"dvar_{role}": Field(ours["cm2"], "cm2", f"{explained} by {own}"),
+            f"percent_{role}": Field(ours["percent"], "percent", f"share of {explained} by {own}"),
+            f"gain_{role}": Field(ours["cm2"] - theirs["cm2"], "cm2", beyond),
+            f"percent_gain_{role}": Field(
+                ours["percent"] - theirs["percent"], "percent", f"share of {beyond}"
+            ),
+            f"total_gain_{role}": Field(
+                ratio(sums["saved"], sums["ocean"]) * MM**2,
+                "mm2",
+                f"squared total error of the reference, less that of {own}",
+            ),
+            f"newly_edited_{role}": Field(
+                sums["newly_edited"],
+                "1",
+                f"ocean records edited by {own}, but not by the reference",
+            ),
+            f"no_longer_edited_{role}": Field(
+                sums["no_longer_edited"],
+                "1",
+                f"ocean records edited by the reference, not by {own}",
+            ),
+        }
+    return fields
+
+
 def _described(by_cell: Arrays, min_count: int) -> dict[str, Field]:
     def field(key: str, moment: Callable[[Sums, str], Floats]) -> Floats:
         return np.where(by_cell[key]["n"] >= min_count, moment(by_cell[key], "value"), np.nan)
@@ -65,8 +108,11 @@ def _histograms(fields: dict[str, Field]) -> pd.DataFrame:
     """The histograms of the cells' explained variance. Bins are symmetric about zero and span 98 %
     of the cells; the end bins also hold what lies beyond."""
     rows = []
-    for quantity in ("dvar", "percent"):
-        for correction in CORRECTIONS:
+    of_roles = dict.fromkeys(("gain", "percent_gain"), CHOSEN_ROLES)
+    for quantity, corrections in (
+        dict.fromkeys(("dvar", "percent"), CORRECTIONS) | of_roles
+    ).items():
+        for correction in corrections:
             values = fields[f"{quantity}_{correction}"].values
             values = values[np.isfinite(values)]
             if len(values):
@@ -83,9 +129,8 @@ def write_maps(plan: Plan, name: str, data: str, by_cell: Arrays) -> pd.DataFram
     """Write the mission's file, and return the histograms of explained variance over its cells."""
     degrees = plan.scoring.cell_degrees
     shape = map_shape(degrees)
-    fields = _explained(plan, name, by_cell["paired"]) | _described(
-        by_cell, plan.scoring.min_cell_count
-    )
+    fields = _explained(plan, name, by_cell["paired"]) | _of_the_answer(plan, name)
+    fields |= _described(by_cell, plan.scoring.min_cell_count)
     with new_netcdf(Path(plan.maps_file(name))) as file:
         file.setncatts(
             {

@@ -16,6 +16,7 @@ from ionofilter.filter.parameters import FilterParameters
 from ionofilter.products.missions import Mission
 from ionofilter.study.config.models import Scoring
 from ionofilter.study.config.sets import Row
+from ionofilter.study.plan.table_names import PARAMETER_FOLDERS
 from ionofilter.support.files import digest, read_json, write_json
 
 MERGE_CHUNK = 40  # sets in one merge job, which holds the map cells of each
@@ -181,8 +182,13 @@ class Plan:
 
     @property
     def selection_file(self) -> str:
-        """The file of the sets to judge. It exists only while the tables are this plan's."""
-        return f"{self.work}/selection/{self.key}.json"
+        """The file of the answer's sets, and of the others to judge."""
+        return f"{self.work}/_selection/{self.key}.json"
+
+    @property
+    def printed_file(self) -> str:
+        """The lines that end a run. The file exists only while the tables are this plan's."""
+        return f"{self.work}/_printed/{self.key}.json"
 
     def table(self, name: str) -> str:
         return f"{self.results}/tables/{name}.csv"
@@ -190,17 +196,20 @@ class Plan:
     def maps_file(self, mission: str) -> str:
         return f"{self.results}/grids/{mission}.nc"
 
-    def recommended_file(self, mission: str) -> str:
-        return f"{self.results}/recommended/{mission}.yaml"
+    def parameter_file(self, mission: str, folder: str) -> str:
+        return os.path.join(self.results, "recommended", folder, f"{mission}.yaml")
 
-    def same_scheme_file(self, mission: str) -> str:
-        return f"{self.results}/recommended/same_scheme/{mission}.yaml"
+    def parameter_files(self) -> list[str]:
+        return [
+            self.parameter_file(m, folder) for m in self.missions for folder in PARAMETER_FOLDERS
+        ]
 
-    def plainest_file(self, mission: str) -> str:
-        return f"{self.results}/recommended/plainest/{mission}.yaml"
+    def figure_file(self, mission: str, figure: str, kind: str = "png") -> str:
+        return f"{self.results}/figures/{mission}/{figure}.{kind}"
 
-    def figure_file(self, mission: str, figure: str) -> str:
-        return f"{self.results}/figures/{mission}/{figure}.png"
+    def figure_files(self, mission: str, figure: str) -> list[str]:
+        kinds = dict.fromkeys(["png", *self.config["figure_formats"]])
+        return [self.figure_file(mission, figure, kind) for kind in kinds]
 
     @cached_property
     def exports(self) -> dict[str, str]:

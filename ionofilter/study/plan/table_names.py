@@ -1,7 +1,20 @@
 """The tables that the rules `tables` and `details` write, and the figures drawn from them."""
 
 #: What a newcomer needs. All other tables are diagnostics.
-ANSWER_TABLES = ("recommendation", "comparison", "sensitivity", "across_missions", "warnings")
+ANSWER_TABLES = (
+    "recommendation",
+    "comparison",
+    "sensitivity",
+    "across_missions",
+    "warnings",
+    "answer",
+)
+
+#: The roles in the answer that a choice fills, and those that get a parameter file.
+CHOSEN_ROLES = ("note_parameters", "no_more_edited", "best")
+FILED_ROLES = ("reference", *CHOSEN_ROLES)
+#: The folders under `recommended/` that hold a parameter file for each mission.
+PARAMETER_FOLDERS = ("", "same_scheme", "plainest", *FILED_ROLES)
 
 COMPARISON_TABLES = (
     *ANSWER_TABLES,
@@ -41,10 +54,13 @@ DETAIL_TABLES = (
 )
 
 
-ANSWER_FIGURES = ("response", "effects", "interactions")
+ANSWER_FIGURES = ("answer_error_and_edited", "answer_variance", "answer_by_cycle")
+PARAMETER_FIGURES = ("response", "effects", "interactions")
 
 FIGURE_NAMES = (
     *ANSWER_FIGURES,
+    *PARAMETER_FIGURES,
+    "answer_percent",
     "pareto",
     "coast",
     "one_pass",
@@ -63,4 +79,5 @@ FIGURE_NAMES = (
 
 #: Every file that this or an earlier release may have left in a mission's folder of figures.
 _RETIRED = ("pareto_withheld", "withheld_heatmaps", "gain_heatmaps", "edited_heatmaps")
-FIGURE_FILES = {".snakemake_timestamp", *(f"{key}.png" for key in FIGURE_NAMES + _RETIRED)}
+FIGURE_FILES = {".snakemake_timestamp", *(f"{key}.png" for key in _RETIRED)}
+FIGURE_FILES |= {f"{key}.{kind}" for key in FIGURE_NAMES for kind in ("png", "pdf", "svg")}

@@ -13,7 +13,7 @@ from pathlib import Path
 import h5py
 
 from ionofilter.study.plan.paths import Plan, series_folder
-from ionofilter.study.plan.table_names import DETAIL_TABLES, FIGURE_FILES
+from ionofilter.study.plan.table_names import DETAIL_TABLES, FIGURE_FILES, PARAMETER_FOLDERS
 
 
 def _attribute(path: Path, name: str) -> str:
@@ -81,9 +81,9 @@ def remove_outdated(plan: Plan) -> None:
     results = Path(plan.results)
     fragments = [
         path
-        for folder in ("recommended", "recommended/same_scheme", "recommended/plainest")
-        for path in (results / folder).glob("*.yaml")
-        if _begins_with(path, f"# Recommended for {path.stem},", 0)
+        for folder in PARAMETER_FOLDERS
+        for path in (results / "recommended" / folder).glob("*.yaml")
+        if any(_begins_with(path, f"# {k} for {path.stem},", 0) for k in ("Recommended", "Found"))
     ]
     maps = [
         p for p in results.glob("grids/*.nc") if f"variance: {p.stem}," in _attribute(p, "title")

@@ -1,17 +1,42 @@
 """The few sets that go before the further judges."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 from ionofilter.scores.band import has_band
 from ionofilter.study.config.sets import Row, derived_row
 from ionofilter.study.plan.paths import Plan
-from ionofilter.support.files import read_json
+from ionofilter.study.plan.table_names import CHOSEN_ROLES
+from ionofilter.support.files import read_json, remove_others, write_json
+
+
+class Selection(NamedTuple):
+    """A mission's sets, by name."""
+
+    judged: list[str]  # the reference first
+    roles: dict[str, str]
+
+
+def write_selections(plan: Plan, selections: Mapping[str, Selection]) -> None:
+    path = Path(plan.selection_file)
+    write_json(path, selections)
+    remove_others([path], path.parent)
+
+
+def _read(plan: Plan, name: str) -> Selection:
+    return Selection(*read_json(Path(plan.selection_file))[name])
 
 
 def selected_rows(plan: Plan, name: str) -> list[Row]:
-    """The rows that the rule `tables` selected for the further judges, the reference first."""
-    by_name = plan.missions[name].by_name
-    return [by_name[chosen] for chosen in read_json(Path(plan.selection_file))[name]]
+    """The rows that the rule `choose` selected for the further judges, the reference first."""
+    return [plan.missions[name].by_name[chosen] for chosen in _read(plan, name).judged]
+
+
+def answer_rows(plan: Plan, name: str) -> dict[str, Row]:
+    """The rows that the answer holds against the reference, by role."""
+    roles = _read(plan, name).roles
+    return {role: plan.missions[name].by_name[roles[role]] for role in CHOSEN_ROLES}
 
 
 def banded_rows(rows: list[Row]) -> list[Row]:

@@ -138,7 +138,7 @@ def test_the_yardstick_fails_and_warns_where_the_noise_is_not_white(tmp_path):
             slow = np.convolve(rng.normal(0, 0.01, file["lat"].size), np.ones(10), "same") / 10**0.5
             file["iono_corr_alt_ku"][:] -= slow
             file["range_ku"][:] += slow
-    with pytest.warns(ionofilter.InputWarning, match="yardstick fails its check in the open ocean"):
+    with pytest.warns(ionofilter.InputWarning, match="fails its check against hidden values in"):
         ionofilter.compare(tmp_path / "in", [])
 
 
@@ -160,7 +160,7 @@ def test_the_answer_says_when_it_rests_on_the_price_of_a_lost_record(tmp_path):
     assert (dear.recommended, dear.recommended_at_half_price) == ("fill", "reference")
     assert not dear.holds_at_half_price and dear.holds_at_twice_price
     summary = (tmp_path / "results/summary.txt").read_text()
-    assert "At half that price, reference is recommended" in summary
+    assert "counted as half the error, reference would be recommended" in summary
 
 
 def test_the_rule_by_withheld_points_stays_available(copied_study):

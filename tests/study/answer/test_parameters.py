@@ -9,6 +9,8 @@ import pytest
 
 import ionofilter
 from ionofilter.filter.parameters import changes_from
+from ionofilter.statistics.bootstrap import Bootstrap
+from ionofilter.statistics.contest import Contest
 from ionofilter.study.answer.edges import edge_warnings
 from ionofilter.study.answer.grid import SCORES, ScoredGrid
 from ionofilter.study.answer.sensitivity import sensitivity_table
@@ -87,6 +89,19 @@ def test_each_scheme_has_its_own_indices(mode):
         assert main["published"].tolist() == pytest.approx([0, 1], abs=0.05)
 
 
+def advice(gain, noise=0.1, **grid):
+    """What the warning says to try, if each set has its gain, and some noise, on 40 tracks."""
+    found = scored(gain, **grid)
+    gains, counts = dict(zip(found.sets.set, gain(found.sets), strict=True)), np.full(40, 1.0)
+
+    def contests(judge, names):
+        apart = np.random.default_rng(0).normal(0, noise, (40, len(names)))
+        by_track = [gains[name] for name in names] + apart - apart.mean(axis=0)
+        return Contest(by_track, counts, Bootstrap(counts > 0, 100, 0))
+
+    return "".join(text.partition("Try ")[2] for text in edge_warnings(found, contests, 0.25))
+
+
 @pytest.mark.parametrize(
     ("mode", "swept"),
     [
@@ -96,23 +111,45 @@ def test_each_scheme_has_its_own_indices(mode):
     ],
 )
 @pytest.mark.parametrize(
-    ("best", "advice"), [(500, "from 70 to 300"), (5, "from 10 to 45"), (55, "")]
+    ("best", "span"), [(500, "from 70 to 300"), (5, "from 10 to 45"), (55, "")]
 )
-def test_a_best_value_on_the_edge_is_told_with_the_span_to_try(mode, swept, best, advice):
+def test_a_best_value_on_the_edge_is_told_with_the_span_to_try(mode, swept, best, span):
     def gain(sets):
-        return -(np.log(sets.lanczos_cutoff / best) ** 2)
+        return -5 * np.log(sets.lanczos_cutoff / best) ** 2
 
     parameters = {"lanczos_cutoff": swept, "spline_points": [2, 9]}
-    warnings = edge_warnings(scored(gain, mode=mode, parameters=parameters))
-    assert [text.partition("Try ")[2] for text in warnings] == [
-        f"`lanczos_cutoff` {advice}"
-    ] * bool(advice)
+    assert advice(gain, mode=mode, parameters=parameters) == (span and f"`lanczos_cutoff` {span}")
+
+
+def test_an_edge_that_is_not_measurably_better_is_not_told():
+    lists = {"lanczos_cutoff": [50, 100]}
+    assert advice(lambda sets: sets.lanczos_cutoff / 50, parameters=lists)
+    assert not advice(lambda sets: sets.lanczos_cutoff / 500, noise=0.001, parameters=lists)
+    assert not advice(lambda sets: sets.lanczos_cutoff / 50, noise=10, parameters=lists)
+
+
+@pytest.mark.parametrize("seed", range(1, 9))
+@pytest.mark.parametrize("samples", [60, 640])
+def test_no_sampling_seed_advises_on_a_parameter_without_effect(seed, samples):
+    def gain(sets):
+        return 3 * np.log(sets.lanczos_cutoff) - 9 * np.log(sets.median_half_width / 30) ** 2
+
+    expected = {"`lanczos_cutoff` from 200 to 500", "" if samples < 100 else None}
+    assert advice(gain, mode="sample", samples=samples, seed=seed) in expected
+
+
+@pytest.mark.parametrize(("longest", "span"), [(1000, "from 700 to 2000"), (2000, ""), (3000, "")])
+def test_the_advice_keeps_to_physical_sense(longest, span):
+    lists = {"spline_distance_km": [100, longest]}
+    assert advice(lambda sets: sets.spline_distance_km, parameters=lists).endswith(span)
+    assert bool(advice(lambda sets: sets.spline_distance_km, parameters=lists)) == bool(span)
 
 
 def test_a_parameters_own_limit_is_no_edge():
     lists = {"spline_distance_km": [0, 100], "median_min_count": [1, 5]}
-    grid = scored(lambda sets: -sets.spline_distance_km - sets.median_min_count, parameters=lists)
-    assert edge_warnings(grid) == []
+    assert not advice(
+        lambda sets: -sets.spline_distance_km - sets.median_min_count, parameters=lists
+    )
 
 
 SAMPLED = {

@@ -351,4 +351,27 @@ def test_the_recommendation_is_a_parameter_file(small_study, tables):
     row = tables["comparison"].set_index("set").loc[name]
     parameters = ionofilter.load_parameters(small_study / "results/recommended/jason3.yaml")
     assert parameters.scheme == row.scheme
-    assert f"Recommended: {name}" in (small_study / "output.txt").read_text()
+
+
+def test_the_answers_maps_equal_pandas(small_study, tables, records):
+    (name,) = tables["answer"].query("role == 'best'").set
+    sea = records[records.ocean]
+    gain = by_cell(sea, name)[0] - by_cell(sea.dropna(subset=name), "reference")[0]
+    errors = {k: (sea[k].fillna(sea.gim) - sea.y) ** 2 * 1e6 for k in ("reference", name)}
+    cells = [sea.latitude // 2, sea.longitude // 2]
+    expected = {
+        "gain": gain,
+        "total_gain": (errors["reference"] - errors[name]).groupby(cells).mean(),
+        "newly_edited": (sea[name].isna() & sea.reference.notna()).groupby(cells).sum(),
+        "no_longer_edited": (sea[name].notna() & sea.reference.isna()).groupby(cells).sum(),
+    }
+    assert expected["no_longer_edited"].sum() > 0
+    with xr.open_dataset(small_study / "results/grids/jason3.nc") as grid:
+        for key, values in expected.items():
+            y, x = (xr.DataArray(values.index.get_level_values(k).values * 2 + 1) for k in (0, 1))
+            assert_allclose(grid[f"{key}_best"].sel(latitude=y, longitude=x), values, atol=2e-3)
+
+
+def test_a_cycles_date_is_the_mean_of_its_records(tables, records):
+    dates = tables["by_cycle"].groupby("cycle").date.first()
+    assert dates.tolist() == records.groupby("cycle").time.mean().dt.strftime("%F").tolist()

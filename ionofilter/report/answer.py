@@ -1,0 +1,115 @@
+"""Figures of what the answer's sets change against the reference: the note's figures 14 to 19."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.figure import Figure
+
+from ionofilter.report import style
+from ionofilter.report.maps import DIVERGING, draw_cells, draw_field, world
+from ionofilter.report.style import View, nothing, panels
+from ionofilter.study.answer.display import Column, set_columns
+
+_NO_CHANGE = "No set of the answer differs from the reference."
+#: The colour and the marker of each role, as in the page's charts.
+_LOOKS = {
+    "raw": (style.GREY, "^"),
+    "reference": ("black", "*"),
+    "note_parameters": (style.PURPLE, "s"),
+    "no_more_edited": (style.SKY, "D"),
+    "best": (style.RED, "o"),
+}
+
+
+def _changed(view: View) -> list[Column]:
+    return [own for own in set_columns(view["answer"]) if own.roles[0] not in ("raw", "reference")]
+
+
+def _label(column: Column) -> str:
+    return " = ".join(column.labels).capitalize()
+
+
+def _gain_maps(figure: Figure, view: View, quantity: str, unit: str) -> None:
+    if not (sets := _changed(view)):
+        return nothing(figure, _NO_CHANGE)
+    grid = panels(figure, len(sets), 2, 0.4 + 2.75 * len(sets), width_ratios=(2.3, 1))
+    for row, own in zip(grid, sets, strict=True):
+        draw_cells(row, view, quantity, own.roles[0], f"{_label(own)}: blue is better", unit)
+
+
+def variance(figure: Figure, view: View) -> None:
+    _gain_maps(figure, view, "gain", "ΔVAR less the reference's (cm²)")
+
+
+def percent(figure: Figure, view: View) -> None:
+    _gain_maps(figure, view, "percent_gain", "%VAR less the reference's (%)")
+
+
+def _gained_and_lost(axes: Any, view: View, role: str) -> None:
+    world(axes)
+    totals = []
+    for kind, colour, marker in (
+        ("no_longer_edited", style.BLUE, "o"),
+        ("newly_edited", style.RED, "v"),
+    ):
+        counts = view.maps[f"{kind}_{role}"]
+        rows, columns = np.nonzero(counts)
+        places = view.maps["longitude"][columns], view.maps["latitude"][rows]
+        sizes = 3 + 25 * np.sqrt(counts[rows, columns] / max(counts.max(), 20))
+        axes.scatter(*places, sizes, colour, marker=marker, linewidths=0, alpha=0.85, zorder=4)
+        totals.append(counts.sum())
+    axes.set_title("Records gained (blue ●): {:,.0f}; lost (red ▼): {:,.0f}".format(*totals))
+
+
+def error_and_edited(figure: Figure, view: View) -> None:
+    if not (sets := _changed(view)):
+        return nothing(figure, _NO_CHANGE)
+    flattered = set(view["answer"].query("self_assessed")["set"])
+    grid = panels(figure, len(sets), 2, 0.4 + 2.4 * len(sets))
+    for (left, right), own in zip(grid, sets, strict=True):
+        title = _label(own) + (", by its own model" if own.set in flattered else ": blue is better")
+        gains = view.maps[f"total_gain_{own.roles[0]}"]
+        draw_field(left, gains, title, "Gain in total error (mm²)", DIVERGING)
+        _gained_and_lost(right, view, own.roles[0])
+
+
+def _date_axis(axes: Any, cycles: pd.DataFrame) -> None:
+    """Label the x axis with dates: each cycle's, with its number, if they are few."""
+    axes.set_xlabel("Date (UTC)")
+    if len(cycles) <= 4:
+        labels = [f"{row.date}\ncycle {row.cycle}" for row in cycles.itertuples()]
+        axes.set_xticks(pd.to_datetime(cycles["date"]), labels)
+        axes.margins(x=0.2)
+    else:
+        axes.xaxis.set_major_locator(locator := AutoDateLocator(maxticks=7))
+        axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+
+
+def by_cycle(figure: Figure, view: View) -> None:
+    table = view["by_cycle"].query("date != ''")
+    if table.empty:
+        return nothing(figure, "No cycle holds a record.")
+    (level, gain), (error, count) = grid = panels(figure, 2, 2, 5.8)
+    cycles = table[table["set"] == "reference"]
+    reference = style.broken_at_gaps(cycles)
+    dates = pd.to_datetime(reference["date"]).ffill()
+    level.plot(dates, reference["var_without_cm2"], "x-", color=style.GREEN, label="No correction")
+    for own in set_columns(view["answer"]):
+        rows, role = style.broken_at_gaps(table[table["set"] == own.set]), own.roles[0]
+        look = dict(zip(("color", "marker"), _LOOKS[role], strict=True), fillstyle="none", ms=6)
+        level.plot(dates, reference["var_with_cm2"] - rows["gain_cm2"], label=_label(own), **look)
+        count.plot(dates, rows["n_edited"], **look)
+        if role != "raw":
+            gain.plot(dates, rows["gain_cm2"], **look)
+            ends = rows["gain_low_cm2"], rows["gain_high_cm2"]
+            gain.vlines(dates, *ends, color=look["color"], alpha=0.4)
+            error.plot(dates, rows["total_error_mm"], **look)
+    level.set(ylabel="Sea level variance (cm²)")
+    gain.set(ylabel="ΔVAR less the reference's (cm²)")
+    error.set(ylabel=style.SCORE_LABELS["total_error_mm"], ylim=(0, 1.1 * error.get_ylim()[1]))
+    count.set(ylabel=style.SCORE_LABELS["n_edited"], ylim=(0, 1.1 * count.get_ylim()[1]))
+    for axes in grid.ravel():
+        _date_axis(axes, cycles)
+    figure.legend(loc="outside lower center", ncols=3)

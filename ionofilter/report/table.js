@@ -1,0 +1,85 @@
+// The table of all sets: a column and a filter for each swept parameter, and pinned rows on top.
+
+const PAGE = 100;
+const SCORES = [
+  ["total_error_mm", "Total error (mm)", 2],
+  ["explained_cm2", "Explained variance (cm²)", 2],
+  ["n_edited", "Edited records", 0],
+  ["withheld_gain_mm2", "Gain at hidden values (mm²)", 2, true],
+  ["truth_total_error_mm", "True total error (mm)", 2],
+];
+const { compare: naturally } = new Intl.Collator("en", { numeric: true });
+const byValue = (a, b) => (isNaN(a) || isNaN(b) ? naturally(a, b) : a - b);
+
+// A word `name=value` asks for exactly that value, under our name or the note's. Any other is sought in the set's name.
+function matcher(mission, text) {
+  const ours = new Map(mission.swept.map(([name, note]) => [note.toLowerCase() || name, name]));
+  const known = new Set(Object.values(mission.presets).flatMap(Object.keys));
+  const tests = text.toLowerCase().replace(/\s*=\s*/g, "=").split(/\s+/).filter(Boolean).map((word) => {
+    const [key, value] = word.split("="), name = ours.get(key) ?? key;
+    if (!value || !known.has(name)) return (set) => `${set.set} ${set.label}`.toLowerCase().includes(word);
+    return (set) => name in set.values && byValue(set.values[name], value.replaceAll(",", "")) === 0;
+  });
+  return (set) => tests.every((test) => test(set));
+}
+
+function fillTable(place, mission, all, choose) {
+  const sets = all.filter((set) => set.kind !== "baseline" || set.gain_cm2 !== null);
+  const pinned = new Set(answerOf(mission, all).filter((set) => set.kind !== "baseline"));
+  const search = place.querySelector("input"), wanted = new Map();
+  let room = PAGE;
+
+  function choice(name) {
+    const values = [...new Set(sets.flatMap((set) => set.values[name] ?? []))].sort(byValue);
+    const select = element("select", { ariaLabel: name }, new Option("any", ""), ...values.map((value) => new Option(value)));
+    select.addEventListener("change", () => (select.value ? wanted.set(name, select.value) : wanted.delete(name), draw()));
+    return select;
+  }
+
+  const columns = [
+    ...SCORES.filter(([key]) => sets.some((set) => set[key] !== null)).map(([key, title, decimals, signed]) => ({
+      title, value: (set) => set[key], text: (set) => number(set[key], decimals, signed) + (key === "total_error_mm" && set.self_assessed ? " *" : ""),
+    })),
+    ...mission.swept.map(([name, note]) => ({
+      title: name.replaceAll("_", "_\u200b"), extra: [element("small", {}, note.replaceAll("_", "_\u200b")), choice(name)],
+      value: (set) => set.values[name] ?? null, text: (set) => set.values[name] ?? "",
+    })),
+  ];
+  if (sets.some((set) => set.veto)) columns.push({ title: "Veto", value: (set) => set.veto, text: (set) => set.veto });
+
+  function row(set) {
+    const pin = element("input", { type: "checkbox", checked: pinned.has(set), ariaLabel: `Pin ${set.set}` });
+    pin.addEventListener("change", () => (pin.checked ? pinned.add(set) : pinned.delete(set), draw()));
+    const name = element("button", { title: set.set, onclick: () => choose(set) }, set.label || set.set);
+    const cells = columns.map((column) => element("td", { className: "number" }, column.text(set)));
+    return element("tr", {}, element("td", {}, pin), element("td", { className: "name" }, name), ...cells);
+  }
+
+  function draw() {
+    const found = sets.filter(matcher(mission, search.value)).filter((set) => [...wanted].every(([name, value]) => set.values[name] === value));
+    const shown = found.slice(0, room), rows = document.createDocumentFragment();
+    for (const set of shown) rows.append(row(set));
+    place.querySelector(".pinned").replaceChildren(...Array.from(pinned, row));
+    place.querySelector(".found").replaceChildren(rows);
+    place.querySelector(".shown").textContent =
+      `${number(shown.length, 0)} of ${number(found.length, 0)} found, best first until you click a heading. Tick a row to pin it. * By its own model.`;
+    for (const button of place.querySelectorAll(".more, .every")) button.hidden = shown.length === found.length;
+  }
+
+  const headings = columns.map(({ title, value, extra = [] }) => {
+    const button = element("button", {}, title), heading = element("th", { scope: "col", className: "number" }, button, ...extra);
+    button.addEventListener("click", () => {
+      const sign = heading.ariaSort === "ascending" ? -1 : 1;
+      for (const other of headings) other.ariaSort = null;
+      heading.ariaSort = sign > 0 ? "ascending" : "descending";
+      sets.sort((a, b) => (value(a) === null) - (value(b) === null) || sign * byValue(value(a), value(b)));
+      draw();
+    });
+    return heading;
+  });
+  place.querySelector("thead").append(element("tr", {}, element("th", {}, "Pin"), element("th", {}, "Set"), ...headings));
+  search.addEventListener("input", draw);
+  place.querySelector(".more").addEventListener("click", () => ((room += PAGE), draw()));
+  place.querySelector(".every").addEventListener("click", () => ((room = Infinity), draw()));
+  draw();
+}

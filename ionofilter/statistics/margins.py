@@ -1,0 +1,34 @@
+"""How far a 95 % interval reaches below and above its estimate, along a last axis of two."""
+
+import numpy as np
+
+from ionofilter.statistics.moments import ratio
+from ionofilter.support.arrays import Floats
+
+NORMAL_95 = 1.959964
+#: With fewer ground tracks, an interval misses the true gain so often that the answer says so.
+ROUGH_TRACKS = 40
+
+
+def even_margins(half_width: Floats) -> Floats:
+    return np.stack([half_width, half_width], axis=-1)
+
+
+def _skew_offset(gains: Floats, counts: Floats) -> Floats:
+    """How far skew moves the ends of a mean's 95 % interval, by the first term of the Edgeworth
+    expansion (Johnson, 1978)."""
+    rest = gains - counts * ratio(gains.sum(axis=0), counts.sum(axis=0))
+    skew = ratio((rest**3).sum(axis=0), (rest**2).sum(axis=0) * counts.sum(axis=0))
+    return np.asarray(np.nan_to_num(skew) * (2 * NORMAL_95**2 + 1) / 6)
+
+
+def total_gain_margins(half_width: Floats, gains: Floats, counts: Floats, shift: Floats) -> Floats:
+    """The margins of a gain in total error, whose resampled `half_width` is too narrow.
+
+    Rare overshoots skew the `gains` by ground track. And the yardstick follows the same noise as
+    the sets, so that the hidden values put the summed gain higher by `shift`. The interval is
+    stretched by each of the two, on the side to which it points.
+    """
+    offsets = np.stack([_skew_offset(gains, counts), ratio(shift, counts.sum(axis=0))])
+    below, above = np.maximum(-offsets, 0).sum(axis=0), np.maximum(offsets, 0).sum(axis=0)
+    return np.stack([half_width + below, half_width + above], axis=-1)

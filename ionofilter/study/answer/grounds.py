@@ -1,0 +1,78 @@
+"""The grounds of a mission's choice in sentences, for the report's methods and for warnings."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+CHECKS = {"open_ocean": "in the open ocean", "gaps": "in gaps"}
+UNDECIDED = ("too_little_data", "not_confirmed")
+
+Recommendation = Mapping[str, Any]  # a row of recommendation.csv
+
+
+def _other_prices(choice: Recommendation) -> list[str]:
+    """A warning for each other price of an edited record at which another set is recommended."""
+    return [
+        f"if an edited record counted as {factor} the error, "
+        f"{choice[f'recommended_at_{factor}_price']} would be recommended"
+        for factor in ("half", "twice")
+        if not choice[f"holds_at_{factor}_price"]
+    ]
+
+
+def choice_warnings(choice: Recommendation) -> list[str]:
+    """What the answer's table cannot show: a vetoed leader, and a choice that rests on a price."""
+    if not choice["vetoed"]:
+        return _other_prices(choice)
+    vetoed = f"{choice['vetoed']} would lead, but is vetoed: see its `veto` in comparison.csv"
+    return [vetoed, *_other_prices(choice)]
+
+
+def _price(choice: Recommendation) -> str:
+    text = f"In total error, an edited record counts as {choice['lost_record_price']}"
+    if pd.notna(choice["lost_record_error_mm"]) and "GIM" in text:
+        text += f" ({choice['lost_record_error_mm']:.0f} mm at the reference's)"
+    if _other_prices(choice):
+        return f"{text}. The choice depends on that: see the warnings."
+    return f"{text}. The choice holds at half and at twice that."
+
+
+def _checked(checks: pd.DataFrame) -> str:
+    results = []
+    for row in checks.itertuples():
+        results.append(f"{row.verdict} {CHECKS[row.check]}")
+        if pd.notna(row.rank_correlation):
+            results[-1] += f" (rank correlation {row.rank_correlation:.2f})"
+    return f"The yardstick's check on these passes: {'; '.join(results)}."
+
+
+def grounds(choice: Recommendation, checks: pd.DataFrame) -> list[str]:
+    lines = [f"The recommended set is {choice['recommended']}. {choice['reason']}"]
+    for stem, which in (("", "it"), ("same_scheme_", "the best with the note's parameters")):
+        if (name := choice[f"{stem}plainest"]) != choice[f"{stem}recommended"]:
+            lines.append(
+                f"The plainest set that cannot be told from {which} is {name}, with a total error "
+                f"of {choice[f'{stem}plainest_total_error_mm']:.2f} mm."
+            )
+    return list(dict.fromkeys([*lines, _price(choice), _checked(checks)]))
+
+
+def _loss(name: str, row: Mapping[str, Any]) -> str:
+    if row["set"] == row["best"]:
+        return f"it is the best found for {name}"
+    if row["self_assessed"]:
+        return f"it costs {name} {row['loss_mm2']:.2f} mm² at hidden values"
+    return f"it costs {name} {row['loss_percent']:.1f} % of total error"
+
+
+def for_all_missions(rows: Mapping[str, Mapping[str, Any]]) -> str:
+    """What `across_missions.csv` shows. A mission with too little data to choose shows nothing."""
+    unsure = [name for name, row in rows.items() if row["outcome"] in UNDECIDED]
+    if len(unsure) == len(rows):
+        return "There is too little data to name one set for all missions."
+    losses = "; ".join(_loss(name, row) for name, row in rows.items() if name not in unsure)
+    if all(row["set"] == row["best"] for row in rows.values()) and not unsure:
+        losses = "it is the best found for each"
+    text = f"One set for all missions: {next(iter(rows.values()))['changes']}; {losses}."
+    return f"{text} It is not tested on {', '.join(unsure)}: too little data." if unsure else text

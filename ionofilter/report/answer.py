@@ -107,7 +107,7 @@ def by_cycle(figure: Figure, view: View) -> None:
             gain.vlines(dates, *ends, color=look["color"], alpha=0.4)
             error.plot(dates, rows["total_error_mm"], **look)
     level.set(ylabel="Sea level variance (cm²)")
-    gain.set(ylabel="ΔVAR less the reference's (cm²)")
+    gain.set(ylabel="Variance gain (cm²)")
     error.set(ylabel=style.SCORE_LABELS["total_error_mm"], ylim=(0, 1.1 * error.get_ylim()[1]))
     count.set(ylabel=style.SCORE_LABELS["n_edited"], ylim=(0, 1.1 * count.get_ylim()[1]))
     for axes in grid.ravel():

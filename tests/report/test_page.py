@@ -134,6 +134,7 @@ def test_the_first_screen_is_the_answers_table(real_page, real_results):
     assert cells("explained variance") == [f"{value:.2f}" for value in answer.explained_cm2]
     assert cells("edited records") == [f"{count:,}" for count in answer.n_edited]
     assert table.locator("td.worse").get_by_text("1,830").count() == 1
+    assert table.locator("td.better").get_by_text("4.10").count() == 0  # only on most tracks
     assert not re.search("yardstick|self-assessed|luck|plainest", real_page.inner_text("body"))
     row, card = answer.set_index("role").loc["no_more_edited"], real_page.locator(f"{VIEW} .card")
     interval = f"({row.total_gain_low_mm2:+.2f} to {row.total_gain_high_mm2:+.2f})"

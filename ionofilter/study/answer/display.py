@@ -20,13 +20,14 @@ ROLE_LABELS = {
     "no_more_edited": "no more edited",
     "best": "best of all",
 }
+_PICKED_BY = {"total_error": "total_gain", "withheld": "withheld_gain", "variance": "gain"}
 
 Row = Mapping[str, Any]  # of answer.csv
 
 
 class Cell(NamedTuple):
     text: str = ""
-    mark: str = ""  # against the reference: changed, better, worse, or within its interval
+    mark: str = ""  # changed, better, unproven, worse, within (its interval), or own (model)
     interval: str = ""
 
 
@@ -65,8 +66,12 @@ def _mark(row: Row, stem: str, unit: str) -> str:
     gain, low, high = (row[f"{stem}{end}_{unit}"] for end in ("", "_low", "_high"))
     if row["set"] == REFERENCE or pd.isna(gain):
         return ""
-    if low > 0:
-        return "better"
+    if low > 0:  # the gain that picked a set among many needs more than that
+        return (
+            "unproven"
+            if _PICKED_BY.get(row["judge"]) == stem and row["sure"] != "proven"
+            else "better"
+        )
     return "worse" if high < 0 else "within"
 
 

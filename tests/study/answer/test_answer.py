@@ -10,7 +10,7 @@ from ionofilter.filter.parameters import NOTE_NAMES, identity
 from ionofilter.study.answer.display import shown
 from ionofilter.study.answer.summary import MissionAnswer, printed
 from ionofilter.study.plan.paths import Plan
-from tests.helpers import one
+from tests.helpers import ROOT, one
 from tests.jobs import study_tables
 
 ROLES = ["raw", "reference", "note_parameters", "no_more_edited", "best"]
@@ -24,7 +24,7 @@ def tables(real_results):
 
 
 def test_the_real_answer_has_the_losses_beside_the_gains(tables):
-    """The figures were collected by hand from three tables of commit 2c67d59."""
+    """The figures are those of three tables that commit 2c67d59 wrote."""
     answer = tables["answer"].set_index("role")
     assert answer.index.tolist() == ROLES
     assert answer.n_edited.tolist() == [2445, 1558, 1830, 1402, 1]
@@ -118,3 +118,12 @@ def test_a_mission_whose_editing_leaves_no_value_is_told_so(tmp_path):
     found = study_tables(tmp_path, config | {"sets": {"smooth": {"lanczos_cutoff": 100}}})
     assert found["recommendation"].outcome.item() == "too_little_data"
     assert "gives a value at only 0 of" in (tmp_path / "results/summary.txt").read_text()
+
+
+def test_the_readme_shows_the_real_answer(tables, real_results):
+    mission = Plan.load(one(real_results, "work/plans/*")).missions["sentinel6a"]
+    table, readme = shown(mission, tables["answer"]), (ROOT / "README.md").read_text()
+    rows = [re.findall(r"[+−]?\d[\d,]*(?:\.\d+)?", line) for line in readme.splitlines()]
+    for line in (line for line in table.figures if line.brief):
+        numbers = [n for k in (0, 1, 3, 2, 4) for n in re.findall(r"[+−\d.,]+", line.cells[k].text)]
+        assert not numbers or any(row[-len(numbers) :] == numbers for row in rows), line.label

@@ -8,7 +8,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -24,8 +23,7 @@ def run(pictures: Path | None = None) -> str:
     def with_output(block: re.Match[str]) -> str:
         if block[1] == "sh":
             command = ["bash", "-e", "-c", block[2]]
-            lines = subprocess.check_output(command, env=os.environ | path, text=True).splitlines()
-            printed = "\n".join(textwrap.fill(line, 88, subsequent_indent="    ") for line in lines)
+            printed = subprocess.check_output(command, env=os.environ | path, text=True)
         else:
             with contextlib.redirect_stdout(io.StringIO()) as stream:
                 exec(block[2], names)

@@ -1,7 +1,7 @@
 """How often the interval of a gain in total error holds the simulator's true gain.
 
 A study is some ground tracks drawn from many simulated passes, whose pooled true gain is the truth.
-The interval was designed on the seeds 101 to 104, and is measured here on others.
+The interval was designed on the seeds 1 to 4 and 101 to 104, and is measured here on others.
 """
 
 import contextlib
@@ -35,7 +35,7 @@ SETS: dict[str, dict[str, Any]] = {
     "smoother, long fills": _FILLS | {"lanczos_cutoff": 100},
     "denoised": {"sea_state_denoising": True},
 }
-_SEEDS, _PASSES, _STUDIES = range(1, 5), 200, 1000
+_SEEDS, _PASSES, _STUDIES = range(5, 9), 200, 1000
 #: A study's ground tracks, and the withheld rounds that a cycle of that size takes.
 _ROUNDS = {20: 10, 80: 10, 254: 1}
 _LEAST = {80: 83, 254: 88}  # percent of the studies

@@ -25,10 +25,12 @@ def _skew_offset(gains: Floats, counts: Floats) -> Floats:
 def total_gain_margins(half_width: Floats, gains: Floats, counts: Floats, shift: Floats) -> Floats:
     """The margins of a gain in total error, whose resampled `half_width` is too narrow.
 
-    Rare overshoots skew the `gains` by ground track. And the yardstick follows the same noise as
-    the sets, so that the hidden values put the summed gain higher by `shift`. The interval is
-    stretched by each of the two, on the side to which it points.
+    Rare overshoots skew the `gains` by ground track, and stretch the interval to their side. And
+    the yardstick is biased, as it follows the same noise as the sets. The hidden values put the
+    summed gain higher by `shift`, but have a bias of their own, so the interval reaches from half
+    to one and a half times that. It always holds its own estimate.
     """
-    offsets = np.stack([_skew_offset(gains, counts), ratio(shift, counts.sum(axis=0))])
-    below, above = np.maximum(-offsets, 0).sum(axis=0), np.maximum(offsets, 0).sum(axis=0)
-    return np.stack([half_width + below, half_width + above], axis=-1)
+    skew, bias = _skew_offset(gains, counts), ratio(shift, counts.sum(axis=0))
+    below = half_width - np.minimum(skew, 0) - (bias - np.abs(bias) / 2)
+    above = half_width + np.maximum(skew, 0) + (bias + np.abs(bias) / 2)
+    return np.maximum(np.stack([below, above], axis=-1), 0)

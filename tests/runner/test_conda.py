@@ -7,6 +7,8 @@ import subprocess
 import sys
 from importlib.metadata import version
 
+import yaml
+
 from tests.helpers import ROOT, one, run, table_bytes
 
 
@@ -18,6 +20,12 @@ def test_every_job_runs_on_the_environments_packages_alone(small_study, each_job
     assert table_bytes(each_job.folder / "results") == table_bytes(small_study / "results")
     provenance = json.loads((each_job.folder / "results/provenance.json").read_text())
     assert provenance["versions"]["snakemake"] == version("snakemake")
+
+
+def test_the_jobs_environment_is_pinned_as_the_lock_is():
+    listed = yaml.safe_load((ROOT / "workflow/envs/ionofilter.yaml").read_text())
+    locked = {line.split(";")[0].strip() for line in (ROOT / "requirements.txt").open()}
+    assert set(listed["dependencies"][-1]["pip"]) - locked == set(), "run `make lock`"
 
 
 def test_the_hosts_packages_do_not_reach_a_job(small_study, tmp_path):

@@ -1,24 +1,41 @@
-# What the jobs import, for `--software-deployment-method conda`. ionofilter itself comes from
-# where Snakemake found it.
+# What the jobs import, for `--software-deployment-method conda`. `make lock` writes it, from
+# requirements.txt. ionofilter itself comes from where Snakemake found it.
 channels: [conda-forge] # conda 26.7 takes `nodefaults` for a channel, which a mirror lacks
 dependencies:
   - python=3.11
   - pip
   - pip:
-      - backports.zstd>=1.0
-      - cmocean>=4.0
-      - global-land-mask>=1.0
-      - h5py>=3.13
-      - jinja2>=3.1
-      - matplotlib>=3.9
-      - netCDF4>=1.7
-      - numba>=0.61
-      - numpy>=2.0
-      - pandas>=2.2
-      - pillow>=10.1
-      - plotly>=6.0
-      - pydantic>=2.10
-      - PyYAML>=6.0
-      - scipy>=1.13
-      - tqdm>=4.66
-      - xarray>=2024.10
+      - annotated-types==0.8.0
+      - backports-zstd==1.9.0
+      - certifi==2026.10.19.post1
+      - cftime==1.6.7
+      - cmocean==4.0.3
+      - contourpy==1.3.3
+      - cycler==0.12.1
+      - fonttools==4.69.1
+      - global-land-mask==1.0.0
+      - h5py==3.16.0
+      - jinja2==3.1.6
+      - kiwisolver==1.5.1
+      - llvmlite==0.50.0
+      - markupsafe==3.0.4
+      - matplotlib==3.11.2
+      - narwhals==2.31.0
+      - netcdf4==1.7.6
+      - numba==0.68.1
+      - numpy==2.4.6
+      - packaging==25.0
+      - pandas==3.1.2
+      - pillow==13.0.0
+      - plotly==7.2.0
+      - pydantic==2.14.4
+      - pydantic-core==2.50.5
+      - pyparsing==3.3.4
+      - python-dateutil==2.9.0.post0
+      - pyyaml==6.0.5
+      - scipy==1.17.1
+      - six==1.17.0
+      - tqdm==4.70.2
+      - typing-extensions==4.16.0
+      - typing-inspection==0.4.5
+      - xarray==2026.9.0

@@ -3,7 +3,7 @@ CORES ?= all
 DATA ?= ../shared/data
 BIN := .venv/bin
 
-.PHONY: study docs test lint bench bench-scale bench-note bench-choice bench-intervals bench-sampling bench-adaptive bench-release test-slow test-slurm test-wheel test-lowest realism schema lock
+.PHONY: study docs test lint bench bench-scale bench-note bench-quarter bench-choice bench-intervals bench-sampling bench-adaptive bench-release bench-compiling test-slow test-slurm test-wheel test-lowest test-dry-runs realism schema lock
 
 study: .venv/.installed
 	@$(BIN)/ionofilter run --cores $(CORES)
@@ -33,6 +33,9 @@ bench-scale: .venv/.installed-dev
 bench-note: .venv/.installed-dev
 	$(BIN)/python -m benchmarks note
 
+bench-quarter: .venv/.installed-dev
+	$(BIN)/python -m benchmarks quarter
+
 bench-choice: .venv/.installed-dev
 	$(BIN)/python -m benchmarks choice
 
@@ -47,6 +50,12 @@ bench-adaptive: .venv/.installed-dev
 
 bench-release: .venv/.installed-dev
 	$(BIN)/python -m benchmarks release
+
+bench-compiling: .venv/.installed-dev
+	$(BIN)/python -m benchmarks compiling
+
+test-dry-runs: .venv/.installed-dev
+	scripts/dry-runs
 
 test-slow: .venv/.installed-dev
 	$(BIN)/pytest -m slow
@@ -71,6 +80,7 @@ LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-versio
 lock: .venv/.installed-dev
 	$(LOCK) --extra dev --extra download --output-file requirements-dev.txt
 	$(LOCK) --constraint requirements-dev.txt --output-file requirements.txt
+	$(BIN)/python scripts/pin-job-environment
 
 .venv/.installed: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.11")'

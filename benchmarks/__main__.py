@@ -12,6 +12,7 @@ def main(which: str = "speed") -> int:
     from benchmarks import (
         adaptive,
         choice,
+        compiling,
         intervals,
         kernel,
         note,
@@ -37,8 +38,10 @@ def main(which: str = "speed") -> int:
             intervals.run(folder, targets)
         elif which == "sampling":
             sampling.run(folder, data, targets)
-        elif which == "note":
-            note.run(folder, targets)
+        elif which in ("note", "quarter"):
+            note.run(folder, targets, only_the_quarter=which == "quarter")
+        elif which == "compiling":
+            compiling.run(folder, targets)
         elif which == "adaptive":
             adaptive.run(folder, data, targets)
         elif which == "release":

@@ -14,7 +14,7 @@ import psutil
 import yaml
 
 ROOT = Path(__file__).parents[1]
-RELEASE = "731fd8f"
+RELEASE = "2c67d59"
 GRID: dict[str, list[Any]] = {
     "lanczos_cutoff": [25, 35, 50, 75, 100],
     "median_min_count": [3, 5, 10],
@@ -82,8 +82,7 @@ def snakemake(folder: Path, config: dict[str, Any], *arguments: str, code: Path 
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "study.yaml").write_text(yaml.safe_dump(config))
     command = [sys.executable, "-m", "snakemake", "-s", str(code / "Snakefile")]
-    before, began = sum(os.times()[2:4]), time.perf_counter()
-    own_cpu, threads, path = 0.0, 0, folder / "output.txt"
+    began, own_cpu, threads, path = time.perf_counter(), 0.0, 0, folder / "output.txt"
     with path.open("w") as output:
         process = psutil.Popen(
             [*command, "--configfile", "study.yaml", *arguments],
@@ -92,13 +91,14 @@ def snakemake(folder: Path, config: dict[str, Any], *arguments: str, code: Path 
             stdout=output,
             stderr=subprocess.STDOUT,
         )
-        while process.poll() is None:
+        while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
             with suppress(psutil.Error):
                 own_cpu, threads = sum(process.cpu_times()[:2]), max(threads, process.num_threads())
             time.sleep(0.05)
-    if process.returncode:
+    _, status, usage = ended
+    if status:
         sys.exit(path.read_text()[-3000:])
-    seconds, cpu = time.perf_counter() - began, sum(os.times()[2:4]) - before
+    seconds, cpu = time.perf_counter() - began, usage.ru_utime + usage.ru_stime
     return Run(seconds, cpu, path.read_text(), own_cpu, threads)
 
 

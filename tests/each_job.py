@@ -66,6 +66,7 @@ def _wildcards(plan):
         **dict.fromkeys(("simulate", "ingest", "describe", "crossovers"), cycle),
         "sweep": cycle | {"batch": min(plan.missions[MISSION].cycles[CYCLE].batches)},
         "merge": mission | {"chunk": min(plan.chunks[MISSION])},
+        "compile": {},
         "choose": {},
         "judge": cycle,
         "tables": {},

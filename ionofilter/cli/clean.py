@@ -1,6 +1,5 @@
 """`ionofilter clean`: free the work files that the config no longer needs."""
 
-import json
 import shutil
 import sys
 from argparse import Namespace
@@ -8,12 +7,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from ionofilter.errors import InputError
-from ionofilter.runner.locks import remove_stale_locks
+from ionofilter.runner.locks import claim_results, remove_stale_locks
 from ionofilter.study.config.loading import read_config
-from ionofilter.study.plan.making import make_plan
+from ionofilter.study.plan.making import make_plan, require_products
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.unneeded import unneeded
-from ionofilter.support.files import read_json
 from ionofilter.support.words import counted, size_text
 
 
@@ -22,10 +20,7 @@ def _size(path: Path) -> int:
 
 
 def _made_by_another_config(plan: Plan) -> bool:
-    with suppress(OSError, ValueError, KeyError):
-        stored = read_json(Path(plan.results, "provenance.json"))["config"]
-        return bool(stored != json.loads(json.dumps(plan.config)))
-    return False
+    return Path(plan.results, "provenance.json").exists() and not Path(plan.printed_file).exists()
 
 
 def _agreed(arguments: Namespace) -> bool:
@@ -44,6 +39,9 @@ def run(arguments: Namespace) -> int:
             "Wait for it, or run `ionofilter run --unlock`."
         )
     plan = make_plan(read_config(arguments.configfile, arguments.config), 1)
+    require_products(plan)
+    if Path(plan.work).exists():
+        claim_results(plan.results).close()  # a study in another folder may be running
     sizes = {path: _size(path) for path in unneeded(plan)}
     if not sizes:
         print(f"Nothing to remove from {plan.results}.")
@@ -53,7 +51,9 @@ def run(arguments: Namespace) -> int:
     total = size_text(sum(sizes.values()))
     print(f"This config does not need {counted(len(sizes), 'item')} of work files, {total} in all.")
     if _made_by_another_config(plan):
-        print(f"The tables in {plan.results} come from another config, which may need them.")
+        print(
+            f"The tables in {plan.results} are another config's or release's, which may need them."
+        )
     if not _agreed(arguments):
         print("Nothing was removed. Add --yes to remove them.")
         return 0

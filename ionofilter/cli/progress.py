@@ -15,16 +15,31 @@ _MOST_CAUSES, _MOST_LINES, _MOST_WARNINGS = 3, 7, 3
 _USAGE = re.compile(r"\w+: [\d.]+ s of CPU")
 
 
-def _cause(job: dict[str, Any]) -> list[str]:
-    """Return the last lines of a failed job's logs, or a likely cause if it wrote none."""
+#: What Snakemake adds to a scheduler's words, for which there is no room.
+_ASIDES = re.compile(r"\s*(sbatch call:|For further error details|Detailed failure reason).*", re.S)
+_REMEDIES = {
+    "TIMEOUT": "It ran out of time. Give it more with --set-resources {}:runtime=MINUTES.",
+    "OUT_OF_MEMORY": "It ran out of memory. Give it more with --set-resources {}:mem_mb=MEGABYTES.",
+}
+
+
+def _logged_error(job: dict[str, Any]) -> list[str]:
+    """The last lines of a job's logs, if they tell of a failure."""
     lines = []
     for path in job.get("log") or []:
         with suppress(OSError):
             lines += Path(path).read_text("utf-8", "replace").splitlines()
     lines = [line for line in lines if line.strip() and not _USAGE.match(line)]
-    return lines[-_MOST_LINES:] or [
-        str(job.get("rule_msg") or "It left no log: it was killed, perhaps for lack of memory.")
-    ]
+    failed = any(line.startswith(("Error", "Traceback")) for line in lines)
+    return lines[-_MOST_LINES:] if failed else []
+
+
+def _told_cause(rule: str, words: str) -> list[str]:
+    """The cause of a failure that left no error in the log, from the scheduler's words."""
+    if not (words := _ASIDES.sub("", words).strip()):
+        return ["It left no error in its log: it was killed, perhaps for lack of memory."]
+    remedies = [text.format(rule) for status, text in _REMEDIES.items() if status in words]
+    return words.splitlines()[:_MOST_LINES] + remedies
 
 
 class LogHandler(LogHandlerBase):
@@ -42,6 +57,7 @@ class LogHandler(LogHandlerBase):
         self._causes: set[tuple[str, ...]] = set()
         self._errors: list[str] = []
         self._last = self._jobs = ""
+        self._of_the_scheduler = ""
 
     def emit(self, record: LogRecord) -> None:
         event, about = getattr(record, "event", None), record.__dict__
@@ -52,8 +68,14 @@ class LogHandler(LogHandlerBase):
             self._progress(about["done"], about["total"])
         elif event == LogEvent.JOB_INFO and self._bar is not None:
             self._bar.set_postfix_str(about["rule_name"])
+        elif "of_the_scheduler" in about:
+            self._of_the_scheduler = record.getMessage()
+        elif event == LogEvent.GROUP_ERROR:
+            self._failed(about["job_error_info"], self._of_the_scheduler, about["aux_logs"])
+            self._of_the_scheduler = ""
         elif event == LogEvent.JOB_ERROR:
-            self._failed(about)
+            if not about.get("indent"):  # a group's jobs were told together
+                self._failed([about], str(about.get("rule_msg") or ""), [])
         elif record.levelno >= ERROR:
             self._errors.append(record.getMessage())
         elif record.levelno >= WARNING:
@@ -77,11 +99,16 @@ class LogHandler(LogHandlerBase):
             self._quarters = 4 * done // total
             print(f"{done} of {total} jobs done", file=sys.stderr, flush=True)
 
-    def _failed(self, job: dict[str, Any]) -> None:
-        cause = tuple(_cause(job))
-        if cause not in self._causes and len(self._causes) < _MOST_CAUSES:
-            self._causes.add(cause)
-            log = f" ({job['log'][0]})" if job.get("log") else ""
+    def _failed(self, jobs: list[dict[str, Any]], words: str, cluster_logs: list[str]) -> None:
+        """Tell why a job or a group failed: from the first log that says, or else in `words`."""
+        job = next(filter(_logged_error, jobs), jobs[0])
+        cause = _logged_error(job)
+        logs = job.get("log") if cause else [*cluster_logs, *(job.get("log") or [])[1:]]
+        cause = cause or _logged_error({"log": logs}) or _told_cause(job["rule_name"], words)
+        kind = tuple(re.sub(r"job '\d+'", "job", line) for line in cause)
+        if kind not in self._causes and len(self._causes) < _MOST_CAUSES:
+            self._causes.add(kind)
+            log = f" ({logs[0]})" if logs else ""
             tqdm.write("\n".join([f"Rule {job['rule_name']} failed{log}:", *cause]), sys.stderr)
 
     def finish(self, succeeded: bool) -> None:

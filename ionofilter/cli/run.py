@@ -3,10 +3,13 @@
 import json
 import os
 import re
+import sys
+import tempfile
 from argparse import Namespace
 from pathlib import Path
 
 import snakemake.cli
+from snakemake.common import get_appdirs
 from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
 
 import ionofilter
@@ -14,6 +17,7 @@ from ionofilter.cli import progress
 from ionofilter.cli.flags import Flags, read_flags
 from ionofilter.errors import InputError, as_path
 from ionofilter.runner.locks import remove_stale_locks
+from ionofilter.runner.profiles import profile_settings
 from ionofilter.runner.workflow import Study
 from ionofilter.study.config.loading import read_setting
 from ionofilter.support.yaml_text import is_utf16, read_yaml
@@ -52,14 +56,32 @@ def _undotted(setting: str) -> str:
     return f"{key}={json.dumps(value)}" if "." in setting.partition("=")[0] else setting
 
 
+def _find_a_writable_cache(folder: Path) -> None:
+    """Snakemake keeps a cache in the user's home, and stops with a traceback if it cannot."""
+    cache = Path(get_appdirs().user_cache_dir, "snakemake/source-cache")
+    try:
+        cache.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=cache).close()
+    except OSError:
+        os.environ["XDG_CACHE_HOME"] = own = str(folder.absolute() / ".snakemake/cache")
+        print(
+            f"{cache} cannot be written, so {own} is used. To choose another, set XDG_CACHE_HOME.",
+            file=sys.stderr,
+        )
+
+
 def run(arguments: Namespace) -> int:
     LoggerPluginRegistry().register_plugin("snakemake_logger_plugin_ionofilter", progress)
     flags = read_flags(["--logger=ionofilter", *arguments.flags])
+    for name, values in profile_settings(flags.words() + _defaults(flags)).items():
+        flags.lists[name][:0] = values
     for name, checked in (("configfile", _checked_file), ("config", _undotted)):
         if flags.has(name):
             flags.lists[name] = list(map(checked, flags.lists[name]))
+    folder = Path(flags.single.get("directory", "."))
+    _find_a_writable_cache(folder)
     if not flags.has("dryrun"):
-        remove_stale_locks(Path(flags.single.get("directory", ".")))
+        remove_stale_locks(folder)
     Study.quiet, Study.started_in = True, Path.cwd()
     try:
         snakemake.cli.main(flags.words() + _defaults(flags))

@@ -1,7 +1,7 @@
-"""Telling a run that is alive from one that was killed, whose Snakemake locks stay behind.
+"""Locks that the system drops when a run ends, however it ends.
 
-Every run holds a shared lock on one file. The system drops that when the process ends, however it
-ends.
+One tells a live run from a killed one, whose Snakemake locks stay behind. The other keeps a second
+study out of the results folder, which Snakemake's locks do only within one working directory.
 """
 
 import fcntl
@@ -9,6 +9,8 @@ import socket
 from contextlib import suppress
 from pathlib import Path
 from typing import IO
+
+from ionofilter.errors import InputError
 
 _ALIVE, _LOCKS = ".snakemake/ionofilter-host", ".snakemake/locks"
 _OF_A_STUDY = (b"/cycle.nc", b"/provenance.json", b"/tables/comparison.csv")
@@ -44,3 +46,23 @@ def remove_stale_locks(folder: Path) -> None:
             if any(mark in part.read_bytes() for part in pair for mark in _OF_A_STUDY):
                 for part in pair:
                     part.unlink()
+
+
+def claim_results(results: str) -> IO[str]:
+    """Keep other runs out of a results folder while the returned file stays open."""
+    path = Path(results, "work/.lock")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    file = path.open("a+", errors="backslashreplace")
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        file.close()
+        raise InputError(
+            f"{results}: a study is running into this folder, from {path.read_text().strip()}. "
+            "Wait for it, or give this one another `results_dir`."
+        ) from None
+    except OSError:  # this file system has no locks
+        return file
+    file.truncate(0)
+    print(f"{Path.cwd()} on {socket.gethostname()}", file=file, flush=True)
+    return file

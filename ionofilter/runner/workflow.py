@@ -6,19 +6,25 @@ import os
 import shlex
 import sys
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, cast
+from urllib.parse import quote, unquote_to_bytes
 
-import snakemake
 from snakemake.exceptions import WorkflowError
 
 from ionofilter.errors import InputError, cannot_write
 from ionofilter.runner.jobs._running import QUIET_VARIABLE
-from ionofilter.runner.locks import mark_alive, name_host
-from ionofilter.study.config.loading import default_config, load_config, stands_alone
-from ionofilter.study.plan.making import make_plan
+from ionofilter.runner.locks import claim_results, mark_alive, name_host
+from ionofilter.runner.profiles import refuse_dropped_settings
+from ionofilter.runner.quirks import drop_default_rate_limit, keep_the_schedulers_words
+from ionofilter.study.config.loading import (
+    DEFAULT_CONFIG,
+    default_config,
+    load_config,
+    stands_alone,
+)
+from ionofilter.study.plan.making import make_plan, package_digest, require_products
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.resources import first_try, forecast
 from ionofilter.study.plan.table_names import (
@@ -27,13 +33,36 @@ from ionofilter.study.plan.table_names import (
     FIGURE_NAMES,
 )
 from ionofilter.support import fork_server
-from ionofilter.support.files import PACKAGE, digest, read_json, remove_others
+from ionofilter.support.files import PACKAGE, read_json, remove_others, shipped
+from ionofilter.support.software import software
 
-_DEFAULT_VARIABLE = "IONOFILTER_DEFAULT_CONFIG"
+_PLAN_VARIABLE = "IONOFILTER_PLAN_"
 _UNKNOWN_CORES = 32  # a dry run or a cluster may give no number
 
 #: The wildcards that a job takes as arguments, in their order.
 _ARGUMENTS = ("mission", "cycle", "batch", "chunk", "series")
+
+
+def _saved_plan(variable: str) -> Plan:
+    """The plan that the submitting run saved for its jobs."""
+    if variable not in os.environ:
+        raise InputError(
+            f"this job cannot find its plan, since the executor did not pass on {variable}. "
+            "Have it export the variables that Snakemake's `envvars` names."
+        )
+    path = os.fsdecode(unquote_to_bytes(os.environ[variable]))
+    try:
+        plan = Plan.load(path)
+    except (OSError, ValueError, TypeError):
+        raise InputError(
+            f"{path}: this job's plan is gone or damaged. Check that all nodes share the folder, "
+            "and start the study again."
+        ) from None
+    if plan.code["package"] != package_digest():
+        raise InputError(
+            f"{path}: ionofilter has changed since this job was planned. Start the study again."
+        )
+    return plan
 
 
 class Study:
@@ -45,46 +74,42 @@ class Study:
     latest: "Study | None" = None
 
     def __init__(self, config: dict[str, Any], workflow: Any) -> None:
-        self._workflow, self._saved, Study.latest = workflow, False, self
-        self._folder = Path.cwd()
+        self._workflow, self._folder, Study.latest = workflow, Path.cwd(), self
+        self._begun, self._claim = not workflow.is_main_process, cast(IO[str] | None, None)
         gc.freeze()  # or each garbage collection, up to the exit, walks all Snakemake's objects
-        self._alive = None if workflow.remote_exec else mark_alive()
+        self._alive = mark_alive() if workflow.is_main_process else None
+        # A cluster job reads the Snakefile again, perhaps after the config has changed. So it is
+        # handed the plan's name, in a variable that Snakemake passes on. Each module has its own.
+        earlier = sum(name.startswith(_PLAN_VARIABLE) for name in workflow.envvars)
+        variable = f"{_PLAN_VARIABLE}{earlier + 1}"
         try:
-            typed = workflow.config_settings.config_args or ()
-            checked = load_config(config, workflow.configfiles, typed, self._default_config(config))
-            # A cluster job reads the Snakefile again. It must not scan the archive again, nor
-            # batch the sets anew, so it inherits the name of the plan.
-            self._variable = f"IONOFILTER_PLAN_{digest(checked.results_dir)}"
-            if workflow.remote_exec and self._variable in os.environ:
-                self.plan, self._saved = Plan.load(os.environ[self._variable]), True
-            else:
-                self.plan = make_plan(checked, self._cores())
-                self.plan.snakemake = snakemake.__version__
-                self._forget_incomplete_series()
+            self.plan = (
+                self._new_plan(config) if workflow.is_main_process else _saved_plan(variable)
+            )
         except InputError as error:
             sys.exit(f"Error: {error}")
+        os.environ[variable] = quote(os.fsencode(self.plan.path))  # a job's command may hold it
+        workflow.register_envvars(variable)
+        os.environ.setdefault("PATH", os.defpath)  # Snakemake fails without one
 
-    def _default_config(self, given: dict[str, Any]) -> Path:
+    def _new_plan(self, given: dict[str, Any]) -> Plan:
+        files, typed = self._workflow.configfiles, self._workflow.config_settings.config_args or ()
+        refuse_dropped_settings(typed, files)
+        default = None if stands_alone(given) else self._default_config()
+        config = load_config(given, files, typed, default)
+        for name, entry in config.missions.items():
+            if config.without_products and entry.cycles is None:
+                print(f"missions.{name} names no cycles, so one is planned.", file=sys.stderr)
+        return make_plan(config, self._cores())
+
+    def _default_config(self) -> Path:
         """The config file to take if the one given names no data. With `--directory`, it may be
         that of the folder that the run started from."""
-        if self._workflow.remote_exec and _DEFAULT_VARIABLE in os.environ:
-            return Path(os.environ[_DEFAULT_VARIABLE])
-        beside = Path(self._workflow.main_snakefile).parent
-        path = default_config(Path(), self.started_in, beside)
-        os.environ[_DEFAULT_VARIABLE] = str(path.absolute())
-        if self._workflow.overwrite_workdir and not stands_alone(given):
-            print(
-                f"Taking the config {path.absolute()}, to work in {self._folder}.", file=sys.stderr
-            )
+        path = default_config(Path(), self.started_in, Path(self._workflow.main_snakefile).parent)
+        if self._workflow.overwrite_workdir or not Path(DEFAULT_CONFIG).exists():
+            own = "the simulated default" if path == shipped(DEFAULT_CONFIG) else "the config"
+            print(f"Taking {own} {path.absolute()}, to work in {self._folder}.", file=sys.stderr)
         return path
-
-    def _forget_incomplete_series(self) -> None:
-        """Remove each export stamp that lists a missing file. Snakemake sees only the stamp, and
-        would not otherwise write that cycle's series again."""
-        for stamp in map(Path, self.plan.export_stamps()):
-            with suppress(OSError):
-                if not set(stamp.read_text().split()) <= set(os.listdir(stamp.parent)):
-                    stamp.unlink()
 
     def _cores(self) -> int:
         try:
@@ -92,39 +117,33 @@ class Study:
         except WorkflowError:
             return _UNKNOWN_CORES
 
-    def _save_once(self) -> None:
-        """Save the plan, or in a dry run print its cost at exit. This waits for a job's command,
-        since the kind of run is not yet known while the Snakefile loads."""
-        if self._saved or self._workflow.executor_plugin is None:
+    def _begin_once(self) -> None:
+        """Claim the results folder and save the plan, or in a dry run print its cost at exit. This
+        waits for a job's command, since the kind of run is unknown while the Snakefile loads."""
+        if self._begun or self._workflow.executor_plugin is None:
             return
+        self._begun = True
         if self._workflow.dryrun:
-            self._saved = True
-            atexit.register(print, forecast(self.plan), file=sys.stderr)
+            atexit.register(self._print_forecast)
             return
         try:
+            require_products(self.plan)
+            self._claim = claim_results(self.plan.results)
+            keep_the_schedulers_words()
+            self.plan.software = software()
             self.plan.save()
+        except InputError as error:
+            sys.exit(f"Error: {error}")
         except OSError as error:
             sys.exit(f"Error: {cannot_write(error)}")
-        os.environ[self._variable], self._saved = self.plan.path, True
+
+    def _print_forecast(self) -> None:
+        jobs = self._workflow.dag.needrun_jobs(exclude_finished=False)
+        if outputs := {str(path) for job in jobs for path in job.output}:
+            print(forecast(self.plan, outputs), file=sys.stderr)
 
     def _deployments(self) -> set[str]:
         return {m.name.lower() for m in self._workflow.deployment_settings.deployment_method}
-
-    def _drop_default_rate_limit(self) -> None:
-        """Turn off Snakemake's default limit of 100 jobs a second, far above what a study starts.
-
-        Its limiter starts a timer thread at every wake-up, and each timer is one more wake-up, so a
-        long run ends with hundreds. No flag turns it off. A limit that the user gave stays.
-        """
-        scheduler = getattr(self._workflow, "scheduler", None)
-        limiter = getattr(scheduler, "job_rate_limiter", None)
-        limit = getattr(limiter, "max_jobs", None), getattr(limiter, "timespan", None)
-        if (
-            scheduler
-            and limit == (100, 1)
-            and not any(w.startswith("--max-jobs") for w in sys.argv)
-        ):
-            scheduler.job_rate_limiter = None
 
     def start(self) -> None:
         """Clear scratch files as a run starts, and start the fork server, without which a small job
@@ -132,7 +151,7 @@ class Study:
         by themselves."""
         if not self._workflow.remote_exec:
             name_host(self._alive)
-            self._drop_default_rate_limit()
+            drop_default_rate_limit(self._workflow)
             for folder in ("", "tables/", "grids/", "figures/*/", "recommended/**/"):
                 remove_others([], Path(self.plan.results), f"{folder}.{'[0-9a-f]' * 12}.part")
         if self.quiet:
@@ -145,7 +164,7 @@ class Study:
 
         # Taking `output` marks this as a derived parameter, whose changes rerun nothing.
         def command(wildcards: Any, output: Any) -> str:
-            self._save_once()
+            self._begin_once()
             start = [sys.executable, "-P", "-m", "ionofilter.runner.jobs"]
             if "conda" in self._deployments():
                 start = ["python", "-I", str(PACKAGE / "runner/jobs/_elsewhere.py")]

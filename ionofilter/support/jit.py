@@ -1,9 +1,10 @@
 """Compiling hot loops with Numba, with a cache that survives shared and damaged storage."""
 
 import shutil
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache, wraps
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import llvmlite.binding as llvm
@@ -40,13 +41,30 @@ def _kernel_folder(module: str) -> str | None:
     return str(folder / f"kernels-{digest(target, host, source)}")
 
 
+@contextmanager
+def _one_compiles(path: Path) -> Iterator[None]:
+    """Wait while another process compiles a kernel, so as to find it in the cache. The lock file
+    is left with a mark that it is there. Where files cannot be locked, each process compiles."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("ab") as lock:
+        if not (cached := lock.tell()):
+            with suppress(OSError, ImportError):
+                import fcntl  # Windows has none
+
+                fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
+        if not cached:
+            lock.write(b".")
+
+
 def _compiled(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
     """Compile a kernel, or load it from the cache. A damaged cache is removed, for the next process
     to fill."""
     if folder := _kernel_folder(function.__module__):
         previous, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, folder
         try:
-            with suppress(Exception):  # unpickling a damaged file can raise anything
+            turn = _one_compiles(Path(folder, f"{function.__name__}.lock"))
+            with suppress(Exception), turn:  # unpickling a damaged file can raise anything
                 cached: Any = numba.njit(cache=True, **_OPTIONS)(function)
                 cached.compile(signature)
                 return cached

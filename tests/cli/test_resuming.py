@@ -20,6 +20,10 @@ def results(folder):
     return {path.relative_to(folder): path.read_bytes() for path in paths if path.is_file()}
 
 
+def only_the_config(folder, names):
+    return set(names) - {"study.yaml"}
+
+
 def started(folder, *words):
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     return subprocess.Popen([*RUN, *words], cwd=folder, start_new_session=True, **quiet)
@@ -47,8 +51,18 @@ def wait_for(condition):
 def test_a_result_that_was_deleted_is_made_again(copied_study, lost):
     path = next(copied_study.glob(f"results/{lost}"))
     shutil.rmtree(path) if path.is_dir() else path.unlink()
+    before = set(copied_study.glob("results/**/*"))
     plan = run([*RUN, "--dry-run"], cwd=copied_study)
+    assert set(copied_study.glob("results/**/*")) == before
     assert "Nothing to be done" not in plan and "sweep" not in plan
+
+
+def test_a_series_that_lost_a_file_is_whole_after_one_run(copied_study):
+    (path := next(copied_study.glob("results/filtered/*/*/*/*p001*"))).unlink()
+    run(RUN, cwd=copied_study)
+    assert path.exists()
+    said = run([*RUN, "--dry-run"], cwd=copied_study)
+    assert "Nothing to be done" in said and "still to do" not in said
 
 
 def test_an_interrupt_while_figures_are_drawn_again(small_study, copied_study):
@@ -69,7 +83,12 @@ def test_a_live_run_keeps_its_lock_and_a_killed_one_does_not(small_study, copied
     wait_for(lambda: list(copied_study.glob("results/.*")) or not summary.exists())
     os.killpg(process.pid, signal.SIGSTOP)
     try:
-        assert "cannot be locked" in run([*RUN, "--forceall"], cwd=copied_study, succeeds=False)
+        other = shutil.copytree(copied_study, copied_study / "other", ignore=only_the_config)
+        for folder, shared in ((copied_study, "results"), (other, copied_study / "results")):
+            said = run(
+                [*RUN, "-F", "--config", f"results_dir={shared}"], cwd=folder, succeeds=False
+            )
+            assert f"a study is running into this folder, from {copied_study}" in said
     finally:
         os.killpg(process.pid, signal.SIGKILL)
         process.wait()

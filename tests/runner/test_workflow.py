@@ -237,10 +237,20 @@ def test_slurm_stops_a_job_that_takes_more_memory_than_it_asked_for():
 
 
 @pytest.mark.slurm
+def test_slurms_reason_for_refusing_a_group_is_shown(tmp_path):
+    simulate_pass(tmp_path / "in", "jason3", 20, 1, 1)
+    (tmp_path / "study.yaml").write_text("missions: {jason3: {products: in}}")
+    command = [BIN / "ionofilter", "run", "ingested", "--configfile", "study.yaml", "--retries=0"]
+    command += ["--profile", ROOT / "workflow/profiles/slurm", "--slurm-status-command", "squeue"]
+    command += ["--default-resources", "slurm_partition=nowhere"]
+    assert "invalid partition" in run(command, cwd=tmp_path, succeeds=False).lower()
+
+
+@pytest.mark.slurm
 def test_slurm_gives_the_same_tables_though_a_nodes_jobs_are_killed(tmp_path):
     """One cycle is whole, since that is what decides a job's memory."""
     simulate_cycle(tmp_path / "in", "jason3", 20, range(1, 255), 1)
-    config = SMALL_STUDY | {"batch_size": 4}
+    config = SMALL_STUDY | {"batch_size": 8, "grid": {"mode": "sample", "samples": 6}}
     config["missions"] = config["missions"] | {
         "whole": {"extends": "jason3", "products": str(tmp_path / "in")}
     }
@@ -263,6 +273,7 @@ def test_slurm_gives_the_same_tables_though_a_nodes_jobs_are_killed(tmp_path):
     assert table_bytes(tmp_path / "cluster/results") == table_bytes(tmp_path / "local/results")
     jobs = [job for job in slurm_jobs() if job[0] not in before]
     print(f"{len(jobs)} Slurm jobs, of which {len(killed)} killed")
+    assert (tmp_path / "cluster/results/report.html").exists()
     assert {job[2] for job in jobs} == {"node1", "node2", "node3"}
     assert killed and {job[0] for job in jobs if job[1] != "COMPLETED"} == killed
     assert len(jobs) < len(list(tmp_path.glob("cluster/results/logs/**/*.log")))

@@ -1,9 +1,11 @@
 """The kernel cache under what clusters do to it."""
 
 import os
+import re
 import subprocess
 import sys
 
+from ionofilter.support.files import PACKAGE
 from tests.helpers import run
 
 PROBE = """
@@ -22,7 +24,8 @@ def test_many_fill_an_empty_cache_and_a_truncated_one_heals(tmp_path):
     racers = [
         subprocess.Popen(COMMAND, env=env, stdout=subprocess.PIPE, text=True) for _ in range(6)
     ]
-    assert {racer.communicate()[0].split()[0] for racer in racers} == {"0.25"}
+    said = sorted(racer.communicate()[0] for racer in racers)
+    assert said == ["0.25 compiled\n"] + 5 * ["0.25 loaded\n"]
     assert run(COMMAND, env=env) == "0.25 loaded\n"
     for suffix in ("nbc", "nbi"):
         (path,) = tmp_path.rglob(f"*.{suffix}")
@@ -34,3 +37,17 @@ def test_many_fill_an_empty_cache_and_a_truncated_one_heals(tmp_path):
 def test_kernels_run_with_nowhere_to_cache():
     script = "import ionofilter.support.cache as c; c.cache_folder = lambda: None" + PROBE
     assert run([sys.executable, "-c", script]) == "0.25 compiled\n"
+
+
+def test_the_rule_compile_calls_every_kernel_that_a_job_does(tmp_path):
+    script = """
+from types import SimpleNamespace
+from ionofilter.support import jit
+compiled = jit._compiled
+jit._compiled = lambda function, kinds: print(function.__name__) or compiled(function, kinds)
+from ionofilter.runner.jobs.compile import run
+run(SimpleNamespace(compiled_file="marks/done.json"))
+"""
+    sources = (path.read_text() for path in PACKAGE.rglob("*.py"))
+    kernels = {name for text in sources for name in re.findall(r"@kernel\ndef (\w+)", text)}
+    assert set(run([sys.executable, "-c", script], cwd=tmp_path).split()) == kernels - {"warm_up"}

@@ -55,12 +55,22 @@ def own_and_later_crossovers(wildcards):
     return [plan.crossovers_file(wildcards.mission, other) for other in cycles]
 
 
-def ingest_file(wildcards):
-    return mission_of(wildcards).ingest_file(int(wildcards.cycle))
-
-
 def shortlist_of_a_plain_batch(wildcards):
-    return [plan.shortlist_file(wildcards.mission)] * (wildcards.batch == plan.key)
+    return shortlists(wildcards.mission) if wildcards.batch == plan.key else []
+
+
+def shortlists(*names):
+    return [plan.shortlist_file(name) for name in names if plan.sampled]
+
+
+def reference_batch_files(*names):
+    """A job finds a mission's ground tracks in the batches that hold its reference."""
+    missions = [plan.missions[name] for name in names]
+    return [path for m in missions for c in m.cycles for path in m.batches_with(c, {m.rows[0].id})]
+
+
+def cycle_files(*names):
+    return [plan.missions[name].cycle_file(c) for name in names for c in plan.missions[name].cycles]
 
 
 def merged_samples(wildcards):
@@ -74,8 +84,6 @@ def merged_files():
 
 def batch_files(wildcards):
     mission = mission_of(wildcards)
-    if wildcards.chunk == plan.key:
-        return [*plan.plain_batch_files(mission.name), plan.shortlist_file(mission.name)]
     ids = set(plan.chunks[mission.name][wildcards.chunk])
     return [path for cycle in mission.cycles for path in mission.batches_with(cycle, ids)]
 

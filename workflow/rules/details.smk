@@ -38,7 +38,7 @@ rule crossovers:
 rule judge:
     input:
         records=cycle_file,
-        account=ingest_file,
+        shortlist=lambda wildcards: shortlists(wildcards.mission),
         crossovers=own_and_later_crossovers,
         selection=plan.selection_file,
     output:
@@ -62,6 +62,8 @@ rule details:
         crossovers=study.each_cycle(plan.crossovers_file),
         judged=study.each_cycle(plan.judged_file),
         sums=mapped_batch_files,
+        records=cycle_files(*plan.missions),
+        shortlists=shortlists(*plan.missions),
         selection=plan.selection_file,
         printed=plan.printed_file,
         tables=[plan.table(name) for name in COMPARISON_TABLES],

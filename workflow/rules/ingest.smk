@@ -36,5 +36,5 @@ rule ingest:
 # Target: read the products, and stop there.
 rule ingested:
     input:
-        study.each_cycle(lambda name, cycle: plan.missions[name].cycle_file(cycle)),
+        cycle_files(*plan.missions),
     localrule: True

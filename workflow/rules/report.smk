@@ -27,6 +27,7 @@ rule figures:
 rule page:
     input:
         figures=[path for name in plan.missions for path in study.figures(name)],
+        shortlists=shortlists(*plan.missions),
         tables=[plan.table(name) for name in COMPARISON_TABLES + DETAIL_TABLES],
         provenance=f"{RESULTS}/provenance.json",
     output:

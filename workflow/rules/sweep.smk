@@ -1,3 +1,20 @@
+# Fill the cache of compiled code while the products are read. A job that needs it sooner waits.
+rule compile:
+    output:
+        plan.compiled_file,
+    log:
+        f"{LOGS}/compile.log",
+    priority: 1
+    conda:
+        ENVIRONMENT
+    resources:
+        **study.resources("compile"),
+    params:
+        job=study.job("compile"),
+    shell:
+        LAUNCH
+
+
 # Filter and score a batch of sets. The index tells later runs which sets are done.
 rule sweep:
     input:
@@ -26,6 +43,8 @@ rule merge:
         f"{WORK}/{{mission}}/merge/{{chunk}}.npz",
     log:
         f"{LOGS}/merge/{{mission}}-{{chunk}}.log",
+    wildcard_constraints:
+        chunk=f"(?!{plan.key})[0-9a-f]+",
     conda:
         ENVIRONMENT
     resources:
@@ -39,7 +58,9 @@ rule merge:
 # After the samples, choose the plain sets that are to be swept and merged too.
 rule shortlist:
     input:
-        merged_samples,
+        merged=merged_samples,
+        tracks=lambda wildcards: reference_batch_files(wildcards.mission),
+        records=lambda wildcards: cycle_files(wildcards.mission),
     output:
         plan.shortlist_file("{mission}"),
     log:
@@ -54,10 +75,35 @@ rule shortlist:
         LAUNCH
 
 
+# The merge of the plain sets. It waits for the other merges, so it must not share their group.
+rule merge_plain:
+    input:
+        sums=lambda wildcards: plan.plain_batch_files(wildcards.mission),
+        tracks=lambda wildcards: reference_batch_files(wildcards.mission),
+        shortlist=plan.shortlist_file("{mission}"),
+    output:
+        f"{WORK}/{{mission}}/merge/{{chunk}}.npz",
+    log:
+        f"{LOGS}/merge/{{mission}}-{{chunk}}.log",
+    wildcard_constraints:
+        chunk=plan.key,
+    conda:
+        ENVIRONMENT
+    resources:
+        **study.resources("merge"),
+    params:
+        job=study.job("merge"),
+    shell:
+        LAUNCH
+
+
 # Find the answer's sets, and the others that go to the further judges.
 rule choose:
     input:
         merged=merged_files(),
+        tracks=reference_batch_files(*plan.missions),
+        shortlists=shortlists(*plan.missions),
+        compiled=plan.compiled_file,
     output:
         plan.selection_file,
     log:
@@ -77,6 +123,8 @@ rule choose:
 rule tables:
     input:
         merged=merged_files(),
+        tracks=reference_batch_files(*plan.missions),
+        shortlists=shortlists(*plan.missions),
         selection=plan.selection_file,
         judged=study.each_cycle(plan.judged_file),
         described=study.each_cycle(plan.describe_file),

@@ -31,7 +31,7 @@ def run_job(plan_path: str, rule: str, *rest: str) -> int:
     try:
         run = import_module(f"ionofilter.runner.jobs.{rule}").run
         kinds = list(run.__annotations__.values())[1:]  # of the arguments after the plan
-        plan = Plan.load(plan_path).with_plain_sets()
+        plan = Plan.load(plan_path)
         said = run(plan, *(k(word) for k, word in zip(kinds, words, strict=False)))
         if isinstance(said, list):
             logged = [f"Warning: {text}" for text in said]

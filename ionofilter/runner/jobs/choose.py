@@ -21,4 +21,5 @@ def _selection(plan: Plan, name: str) -> Selection:
 
 
 def run(plan: Plan) -> None:
+    plan = plan.with_plain_sets()
     write_selections(plan, {name: _selection(plan, name) for name in plan.missions})

@@ -13,7 +13,7 @@ from ionofilter.support.files import read_json
 
 
 def run(plan: Plan) -> None:
-    frames = defaultdict(list)
+    plan, frames = plan.with_plain_sets(), defaultdict(list)
     for name, about in read_json(Path(plan.results, "provenance.json"))["missions"].items():
         tables, by_cell = description_tables(plan, name)
         tables["cell_histograms"] = write_maps(plan, name, about["data"], by_cell)

@@ -74,6 +74,8 @@ class _Total:
 
 def run(plan: Plan, name: str, chunk: str) -> str:
     """Merge one chunk of sets. Cycles are added in order, so the batches change no result."""
+    if chunk == plan.key:
+        plan = plan.with_plain_sets(name)
     mission, ids = plan.missions[name], plan.chunks[name][chunk]
     tracks, working = GroundTracks(plan, name, *ids[:1]), Stopwatch()
     totals = {set_id: _Total(tracks, plan.scoring) for set_id in ids}

@@ -8,4 +8,4 @@ from ionofilter.support.files import write_text
 
 
 def run(plan: Plan) -> None:
-    write_text(Path(plan.results, "report.html"), render_page(plan))
+    write_text(Path(plan.results, "report.html"), render_page(plan.with_plain_sets()))

@@ -11,6 +11,8 @@ from ionofilter.support.stopwatch import Stopwatch
 
 
 def run(plan: Plan, name: str, number: int, batch_name: str) -> str:
+    if batch_name == plan.key:
+        plan = plan.with_plain_sets(name)
     mission, cycle, scoring = plan.missions[name], load_cycle(plan, name, number), plan.scoring
     ids, working = mission.cycles[number].batches[batch_name], Stopwatch()
     methods = {set_id: mission.by_id[set_id].method for set_id in ids}

@@ -78,7 +78,7 @@ def _mission(plan: Plan, name: str) -> tuple[dict[str, pd.DataFrame], MissionSco
 
 
 def run(plan: Plan) -> None:
-    printed_file = Path(plan.printed_file)
+    plan, printed_file = plan.with_plain_sets(), Path(plan.printed_file)
     remove_others([], printed_file.parent)  # an old one would vouch for the new tables
     remove_outdated(plan)
     frames, missions, answers = defaultdict(list), {}, []

@@ -14,6 +14,7 @@ from ionofilter.support.validation import check
 from ionofilter.support.yaml_text import as_typed, overlay, parse_yaml, read_text, read_yaml
 
 DEFAULT_CONFIG = "config/config.yaml"
+_OF_A_STUDY = ("config", "results", "workflow")  # folders in which no other study is meant to start
 
 
 def _repair(parsed: Any, by_pyyaml: Any, by_us: Any) -> Any:
@@ -45,7 +46,15 @@ def _mappings(by_pyyaml: Any, by_us: Any) -> Iterator[tuple[Any, Any]]:
 def default_config(*folders: Path) -> Path:
     """The config file of the first folder that has one, or else the shipped simulated study."""
     own = (folder / DEFAULT_CONFIG for folder in folders)
-    return next(filter(Path.exists, own), shipped(DEFAULT_CONFIG))
+    if found := next(filter(Path.exists, own), None):
+        return found
+    for inside in (Path.cwd(), *Path.cwd().parents):
+        if inside.name in _OF_A_STUDY and (inside.parent / DEFAULT_CONFIG).exists():
+            raise InputError(
+                f"{Path.cwd()}: this lies inside the study in {inside.parent}, and has no "
+                f"{DEFAULT_CONFIG} of its own. Go to that folder, and run again."
+            )
+    return shipped(DEFAULT_CONFIG)
 
 
 def stands_alone(given: dict[str, Any]) -> bool:

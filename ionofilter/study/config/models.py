@@ -143,6 +143,15 @@ class Simulation(Model):
         return None if str(given).lower() == "all" else given
 
 
+#: The keys of `Scoring` that only the jobs after `sweep` and `describe` read. A change to any other
+#: key makes those two run again, so one that is not listed here costs time, but is never ignored.
+AFTER_THE_SWEEP = {
+    *("min_cell_count", "bootstrap_replicates", "judge_rounds", "choose_by"),
+    *("negligible_gain_mm2", "coverage_slack_percent"),
+    *("crossover_max_latitude_deg", "crossover_min_depth_m", "crossover_max_difference_m"),
+}
+
+
 class Scoring(Model):
     """How sets are scored and compared."""
 
@@ -213,6 +222,8 @@ class StudyConfig(Model):
     """`pdf`, `svg` or both: the formats in which to write every figure, beside PNG."""
     skip_bad_files: bool = False
     """List a file that cannot be used in the results, and go on without it."""
+    without_products: bool = False
+    """For a dry run alone: look for no product, and plan whole cycles as `cycles` names them."""
     simulation: Simulation = Field(default_factory=lambda: Simulation.model_validate({}))
     """Settings of the simulator."""
     scoring: Scoring = Field(default_factory=lambda: Scoring.model_validate({}))

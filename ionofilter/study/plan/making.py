@@ -16,7 +16,7 @@ from ionofilter.products.finding import NoProducts
 from ionofilter.products.missions import Mission
 from ionofilter.products.sources import Source
 from ionofilter.simulate.satellites import SATELLITES
-from ionofilter.study.config.models import MissionChoice, StudyConfig
+from ionofilter.study.config.models import AFTER_THE_SWEEP, MissionChoice, StudyConfig
 from ionofilter.study.config.sets import Row, make_rows
 from ionofilter.study.plan.paths import CyclePlan, MissionPlan, Plan
 from ionofilter.study.plan.scan import BadFiles, scan
@@ -65,6 +65,12 @@ def _passes_in(stamps: dict[Source, tuple[int, int]], mission: Mission) -> int:
     return len(stamps) + sum(size // _SMALLEST_PASS for size in unnamed)
 
 
+def _wherever(source: Source, mission: Mission) -> tuple[Any, ...]:
+    """What names a product, without the place of its archive."""
+    facts = sorted(name_facts(source, mission).items())  # some are in the name of its own folder
+    return os.path.basename(source.path), source.member, source.places, facts
+
+
 def _plan_mission(name: str, entry: MissionChoice, config: StudyConfig, plan: Plan) -> MissionPlan:
     where = f"missions.{name}"
     mission = describe_entry(name, entry.extends, entry.changes, where)
@@ -88,6 +94,9 @@ def _plan_mission(name: str, entry: MissionChoice, config: StudyConfig, plan: Pl
         made = _simulated_cycles(name, entry, config, plan, mission)
         for cycle, (folder, passes) in made.items():
             add(cycle, os.path.basename(folder), folder, [], passes)
+    elif config.without_products:
+        for cycle in entry.cycles or [1]:
+            add(cycle, "without products", "", [], mission.passes_per_cycle)
     else:
         patterns, base = config.patterns(name), builtin_name(entry.extends or name)
         try:
@@ -107,10 +116,10 @@ def _plan_mission(name: str, entry: MissionChoice, config: StudyConfig, plan: Pl
         if mission.preset != described.preset:
             rows, grid = rows_for(mission)
         for cycle, stamps in found.items():
-            add(cycle, sorted(stamps.items()), "", sorted(stamps), _passes_in(stamps, mission))
+            inputs = sorted(_wherever(source, mission) + stamp for source, stamp in stamps.items())
+            add(cycle, inputs, "", sorted(stamps), _passes_in(stamps, mission))
 
-    swept = {"cell_degrees", "max_abs_sla_m", "seed", "withheld_rounds", "lost_record_error_mm"}
-    scoring = config.scoring.model_dump(include=swept), mission.preset
+    scoring = config.scoring.model_dump(exclude=AFTER_THE_SWEEP), mission.preset
     scoring_key = digest(rows[0].id, scoring, plan.code["sweep"])
     satellite = builtin_name(entry.extends or name) or "" if entry.simulate else ""
     description = mission.model_dump()
@@ -141,13 +150,28 @@ def _deal(rows: list[Row], count: int) -> list[list[str]]:
     return [sorted(itertools.chain(*groups[a:b])) for a, b in itertools.pairwise(edges)]
 
 
+def _export_round(plan: Plan, name: str, folder: str, cycle: int) -> int:
+    """The number that ends an export stamp's name. Snakemake sees only the stamp, so series that
+    have lost a file are made again by asking for the next number."""
+    first = Path(plan.export_stamp(name, folder, cycle))
+    for stamp in first.parent.glob(f"{first.name[:-1]}*"):
+        with suppress(OSError, ValueError):
+            whole = set(stamp.read_text().split()) <= set(os.listdir(first.parent))
+            return int(stamp.name[len(first.name) - 1 :]) + (not whole)
+    return 0
+
+
+def package_digest() -> str:
+    return digest(FORMAT_VERSION, code_digest(package_files()))
+
+
 def _code() -> dict[str, str]:
     """A digest of the code behind each rule, and one of the whole `package`. A study's tables and
     report depend on the latter, and the work before them only on its own rule's."""
     rules = (path.stem for path in (PACKAGE / "runner/jobs").glob("[a-z]*.py"))
     files = {rule: source_files(f"ionofilter.runner.jobs.{rule}", but=PLUMBING) for rule in rules}
-    files["package"] = set(package_files())
-    return {key: digest(FORMAT_VERSION, code_digest(paths)) for key, paths in files.items()}
+    code = {key: digest(FORMAT_VERSION, code_digest(paths)) for key, paths in files.items()}
+    return code | {"package": package_digest()}
 
 
 def make_plan(config: StudyConfig, cores: int) -> Plan:
@@ -157,6 +181,10 @@ def make_plan(config: StudyConfig, cores: int) -> Plan:
     }
     for name, entry in config.missions.items():
         plan.missions[name] = _plan_mission(name, entry, config, plan)
+        for folder, (cycle, own) in itertools.product(
+            plan.exports, plan.missions[name].cycles.items()
+        ):
+            own.export_rounds[folder] = _export_round(plan, name, folder, cycle)
 
     pending = [
         (mission.cycles[cycle], rows)
@@ -174,3 +202,10 @@ def make_plan(config: StudyConfig, cores: int) -> Plan:
         cycle_plan.batches |= {digest(ids): ids for ids in _deal(rows, count)}
         cycle_plan.batches = dict(sorted(cycle_plan.batches.items()))
     return plan
+
+
+def require_products(plan: Plan) -> None:
+    if plan.config["without_products"]:
+        raise InputError(
+            "without_products: this key is only for a dry run. Add --dry-run, or leave it out."
+        )

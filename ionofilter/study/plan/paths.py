@@ -4,17 +4,18 @@ Work files are named by a digest of all that they depend on. What is unchanged k
 is not computed again; what has changed gets a new name, so nothing stale can be read.
 """
 
+import copy
 import os
 import re
 from collections.abc import Set
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.products.missions import Mission
-from ionofilter.study.config.models import Scoring
+from ionofilter.study.config.models import AFTER_THE_SWEEP, Scoring
 from ionofilter.study.config.sets import Row
 from ionofilter.study.plan.table_names import PARAMETER_FOLDERS
 from ionofilter.support.files import digest, read_json, write_json
@@ -35,6 +36,7 @@ class CyclePlan:
     files: list[Any]  # the fields of each real product's `Source`
     records: int  # an upper estimate
     batches: dict[str, list[str]]  # the set ids of each sweep job
+    export_rounds: dict[str, int] = field(default_factory=dict)  # by the folder of the series
 
 
 @dataclass
@@ -95,7 +97,8 @@ class Plan:
     config: dict[str, Any]
     code: dict[str, str]  # a digest of the source behind each rule, and of the whole `package`
     missions: dict[str, MissionPlan]
-    snakemake: str = ""  # the version that runs the study; a job's own environment may have none
+    #: What runs the study, as `support.software` tells it. A job's environment may know less.
+    software: dict[str, Any] = field(default_factory=dict)
 
     @cached_property
     def results(self) -> str:
@@ -111,10 +114,12 @@ class Plan:
 
     @cached_property
     def key(self) -> str:
-        """A digest of all that the tables depend on. Batches change no result, and are left out."""
-        config = {key: value for key, value in self.config.items() if key != "batch_size"}
+        """A digest of all that the tables depend on. Neither the batches nor the place of the
+        products changes a result, and the cycles' folders say which products they are."""
+        config = {k: v for k, v in self.config.items() if k not in ("batch_size", "data_dir")}
+        config["missions"] = {k: v | {"products": []} for k, v in config["missions"].items()}
         folders = [[c.folder for c in m.cycles.values()] for m in self.missions.values()]
-        skipped = [m.skipped for m in self.missions.values()]
+        skipped = [sorted(map(os.path.basename, m.skipped)) for m in self.missions.values()]
         order = list(self.missions), list(config["grid"]["parameters"])
         return digest(config, order, folders, skipped, self.code)
 
@@ -145,19 +150,21 @@ class Plan:
         plan = self.missions[mission]
         return [f"{plan.batch_folder(c)}/{self.key}.npz" for c in plan.cycles if self.sampled]
 
-    def with_plain_sets(self) -> "Plan":
-        """Add the sets of the shortlists written so far to this plan, in place, and return it."""
+    def with_plain_sets(self, *names: str) -> "Plan":
+        """A copy that also holds the sets of some missions' shortlists, by default of all."""
         if not self.sampled:
             return self
         _ = self.path, self.chunks  # cache both now, so that they stay those of the saved plan
-        for name, mission in self.missions.items():
-            if (path := Path(self.shortlist_file(name))).exists():
-                rows = [Row(**row) for row in read_json(path)]
-                self.chunks[name][self.key] = ids = [row.id for row in rows]
-                for cycle in mission.cycles.values():
-                    cycle.batches[self.key] = ids
-                self.missions[name] = replace(mission, rows=mission.rows + rows)
-        return self
+        plan = copy.copy(self)
+        plan.missions, plan.chunks = dict(self.missions), dict(self.chunks)
+        for name in names or self.missions:
+            mission = self.missions[name]
+            rows = [Row(**row) for row in read_json(Path(self.shortlist_file(name)))]
+            plain = {self.key: [row.id for row in rows]}
+            cycles = {n: replace(c, batches=c.batches | plain) for n, c in mission.cycles.items()}
+            plan.missions[name] = replace(mission, rows=mission.rows + rows, cycles=cycles)
+            plan.chunks[name] = self.chunks[name] | plain
+        return plan
 
     def merged_file(self, mission: str, chunk: str) -> str:
         return f"{self.work}/{mission}/merge/{chunk}.npz"
@@ -174,11 +181,17 @@ class Plan:
         plan = self.missions[mission]
         earlier = [os.path.basename(plan.cycles[other].folder) for other in plan.earlier(cycle)]
         limits = [v for key, v in sorted(self.scoring) if key.startswith("crossover_")]
-        version = digest(earlier, limits, self.scoring.max_abs_sla_m, self.code["crossovers"])
+        swept = self.scoring.model_dump(exclude=AFTER_THE_SWEEP)
+        version = digest(earlier, limits, swept, self.code["crossovers"])
         return f"{plan.cycles[cycle].folder}/crossovers/{version}.npz"
 
     def judged_file(self, mission: str, cycle: int) -> str:
         return f"{self.missions[mission].cycles[cycle].folder}/judge/{self.key}.npz"
+
+    @property
+    def compiled_file(self) -> str:
+        """A mark that the kernels were compiled, or found in the cache, for this plan."""
+        return f"{self.work}/_compiled/{self.key}.json"
 
     @property
     def selection_file(self) -> str:
@@ -221,6 +234,7 @@ class Plan:
         plan = self.missions[mission]
         set_id = plan.by_name[self.exports[folder]].id
         key = digest(set_id, plan.cycles[cycle].folder, self.code["export"])
+        key += str(plan.cycles[cycle].export_rounds.get(folder, 0))
         return f"{self.results}/filtered/{mission}/{folder}/c{cycle:03d}/.made-{key}"
 
     def export_stamps(self) -> list[str]:
@@ -252,5 +266,5 @@ class Plan:
             stored["config"],
             stored["code"],
             {k: MissionPlan(**m) for k, m in stored["missions"].items()},
-            stored.get("snakemake", ""),
+            stored.get("software", {}),
         )

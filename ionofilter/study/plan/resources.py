@@ -1,7 +1,7 @@
 """The memory and time that a job asks a cluster for, and what a whole study will take."""
 
 import math
-import os
+from collections.abc import Set
 from typing import Any, NamedTuple
 
 from ionofilter.study.plan.paths import Plan
@@ -46,16 +46,16 @@ def first_try(plan: Plan, rule: str, wildcards: Any) -> Resources:
     return Resources(_BASE_MB + int(megabytes), _BASE_MINUTES + math.ceil(seconds / 60))
 
 
-def forecast(plan: Plan) -> str:
-    """A sentence that estimates the CPU time and disk space of the work that is still to do."""
+def forecast(plan: Plan, outputs: Set[str]) -> str:
+    """A sentence that estimates the CPU time and disk space that it takes to make `outputs`."""
     seconds = size = 0.0
     for mission in plan.missions.values():
         for number, cycle in mission.cycles.items():
             batches = mission.batches_with(number, mission.by_id.keys()).items()
-            new = [i for path, ids in batches if not os.path.exists(path) for i in ids]
+            new = [i for path, ids in batches if path in outputs for i in ids]
             for (microseconds, stored), count in (
-                (_SIMULATED, bool(cycle.simulated) and not os.path.exists(cycle.simulated)),
-                (_CYCLE, not os.path.exists(mission.cycle_file(number))),
+                (_SIMULATED, cycle.simulated in outputs),
+                (_CYCLE, mission.cycle_file(number) in outputs),
                 (_STAGE, len({mission.by_id[set_id].stage for set_id in new})),
                 (_SET, len(new)),
             ):

@@ -13,7 +13,7 @@ _PLACES = ("*/*", "*/merge/*", "*/shortlist/*", "*/c*/*", "*/c*/*/*", "*/c*/*/su
 
 
 def _needed(plan: Plan) -> Iterator[str]:
-    yield from (plan.selection_file, plan.printed_file, plan.path)
+    yield from (plan.compiled_file, plan.selection_file, plan.printed_file, plan.path)
     for name, mission in plan.missions.items():
         yield from (*plan.merged_files(name), plan.shortlist_file(name))
         batches = [path for cycle in mission.cycles for path in mission.batch_files(cycle)]

@@ -8,21 +8,27 @@ from typing import Any
 from ionofilter.errors import InputError
 from ionofilter.study.plan.paths import Plan
 from ionofilter.support.files import read_json, write_json
+from ionofilter.support.software import as_installed_here
 from ionofilter.version import FORMAT_VERSION, __version__
 
 _PACKAGES = ("numpy", "scipy", "numba", "pandas", "netCDF4", "h5py", "matplotlib")
+#: Three releases called themselves 0.1.0. Their commits, by the source digest under Python 3.11.
+_CALLED_0_1_0 = {"f7140ca92251": "9654fd7", "6eb56955ecf3": "731fd8f", "b892d417f29b": "2c67d59"}
 
 
 def write_provenance(plan: Plan, kinds: dict[str, str]) -> None:
+    packages = as_installed_here(plan.software.get("packages", {}))
     content = {
         "format_version": FORMAT_VERSION,
         "versions": {
             "ionofilter": __version__,
             "ionofilter_source": plan.code["package"],
+            "ionofilter_commit": plan.software.get("commit") or "unknown",
             "python": platform.python_version(),
-            "snakemake": plan.snakemake,
+            "snakemake": packages.get("snakemake", ""),
             **{name: version(name) for name in _PACKAGES},
         },
+        "packages": packages,
         "config": plan.config,
         "missions": {
             name: {
@@ -42,6 +48,11 @@ def read_provenance(folder: Path) -> dict[str, Any]:
     try:
         provenance = read_json(path)
         version = int(provenance["format_version"])
+        if (
+            version <= FORMAT_VERSION
+            and not {"versions", "config", "missions"} <= provenance.keys()
+        ):
+            raise ValueError
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(
             f"{path}: missing or damaged. Give the `results` folder of a finished study."
@@ -52,3 +63,19 @@ def read_provenance(folder: Path) -> dict[str, Any]:
             f"{FORMAT_VERSION}. Upgrade ionofilter."
         )
     return dict(provenance)
+
+
+def recorded_packages(provenance: dict[str, Any]) -> dict[str, str]:
+    """The packages' versions by name. Releases before 0.4.0 recorded only the main ones."""
+    main = {name.lower(): provenance["versions"].get(name) for name in ("snakemake", *_PACKAGES)}
+    return {name: own for name, own in (main | provenance.get("packages", {})).items() if own}
+
+
+def recorded_release(provenance: dict[str, Any]) -> str:
+    """ionofilter's version, with its commit or else the digest of its source."""
+    versions = provenance["versions"]
+    source = versions.get("ionofilter_source", "unknown")
+    commit = versions.get("ionofilter_commit") or _CALLED_0_1_0.get(source, "unknown")
+    return f"{versions['ionofilter']} " + (
+        f"(source {source})" if commit == "unknown" else f"(commit {commit})"
+    )

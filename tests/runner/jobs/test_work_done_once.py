@@ -30,9 +30,9 @@ def filtered(monkeypatch):
     return calls
 
 
-def test_the_crossover_judge_filters_each_cycle_once(plan, filtered, tmp_path):
-    for folder in tmp_path.glob("results/work/*/*/kept/crossovers"):
-        shutil.rmtree(folder)
+def test_the_crossover_judge_filters_each_cycle_once(plan, filtered, monkeypatch):
+    """And does so again when it is forced, as this is the second time."""
+    monkeypatch.setattr(judge, "_of_trials", lambda *_: [])
     for cycle in (20, 21):
         judge.run(plan, "jason3", cycle)
     assert len(filtered) == len(set(filtered))

@@ -24,6 +24,7 @@ NAMES = {
     "judge": lambda p: p.judged_file(MISSION, CYCLE),
     "merge": lambda p: p.merged_files(MISSION)[0],
     "shortlist": lambda p: p.shortlist_file(MISSION),
+    "compile": lambda p: p.compiled_file,
     "choose": lambda p: p.selection_file,
     **dict.fromkeys(("tables", "details", "figures", "page"), lambda p: p.printed_file),
 }
@@ -99,4 +100,13 @@ def test_a_comment_or_a_docstring_runs_nothing_again(plan_after, file):
 def test_a_new_version_number_makes_only_the_summaries_again(plan_after):
     before, after = plan_after(), plan_after(ROOT / "ionofilter/version.py", b'__version__ = "9"\n')
     again = {rule for rule, named in NAMES.items() if named(before) != named(after)}
-    assert again == {"shortlist", "choose", "tables", "judge", "details", "figures", "page"}
+    assert again == {
+        "compile",
+        "shortlist",
+        "choose",
+        "tables",
+        "judge",
+        "details",
+        "figures",
+        "page",
+    }

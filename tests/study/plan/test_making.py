@@ -7,6 +7,7 @@ import yaml
 from ionofilter import InputError
 from ionofilter.runner.workflow import Study
 from ionofilter.study.config.loading import load_config
+from ionofilter.study.config.models import AFTER_THE_SWEEP, Scoring
 from ionofilter.study.plan.making import make_plan
 from tests.helpers import ROOT, workflow_stub
 
@@ -102,3 +103,37 @@ def test_the_notes_study_plans_on_an_archive(tmp_path, monkeypatch):
     ).missions
     assert list(missions["jason3"].cycles) == list(range(17, 59))
     assert list(missions["sentinel3a_plrm"].cycles) == list(range(7, 22))
+
+
+def test_a_moved_archive_is_the_same_study(archive):
+    def key(folder):
+        config = {"data_dir": str(folder.parent), "missions": {"jason3": {"products": folder.name}}}
+        return make_plan(load_config(config), 1).key
+
+    before = key(archive)
+    (archive / "loop").unlink()
+    (archive.parent / "disk").mkdir()
+    moved = archive.rename(archive.parent / "disk/renamed")
+    assert key(moved) == before
+    next(moved.glob("c18/*.nc")).write_text("--")
+    assert key(moved) != before
+
+
+def test_without_products_the_plan_is_that_of_whole_cycles(archive):
+    for number in range(3, 255):
+        (archive / f"c17/JA3_GPN_2PfP017_{number:03d}_2016_2016.nc").write_text("-")
+    config = {"missions": {"jason3": {"products": "nowhere", "cycles": 17}}}
+    config |= {"grid": {"parameters": GRID}, "without_products": True}
+    (blind,) = make_plan(load_config(config), 8).missions["jason3"].cycles.values()
+    real = plan(archive, cores=8, cycles=17).cycles[17]
+    assert (blind.records, blind.batches) == (real.records, real.batches)
+
+
+def test_a_scoring_key_outdates_the_sweep_unless_it_is_marked(archive, monkeypatch):
+    dump = Scoring.model_dump
+    before = plan(archive).scoring_key
+    monkeypatch.setattr(Scoring, "model_dump", lambda own, **kept: dump(own, **kept) | {"new": 1})
+    assert plan(archive).scoring_key != before
+    for job in ("sweep", "describe"):
+        source = (ROOT / f"ionofilter/runner/jobs/{job}.py").read_text()
+        assert "scoring." in source and not any(key in source for key in AFTER_THE_SWEEP)

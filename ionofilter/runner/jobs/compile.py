@@ -1,0 +1,26 @@
+"""Rule `compile`: fill the cache of compiled kernels, by scoring one made-up pass."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ionofilter.filter.parameters import FilterParameters
+from ionofilter.filter.tracks import make_tracks
+from ionofilter.scores.batch import Batch
+from ionofilter.scores.cycle import Cycle
+from ionofilter.study.plan.paths import Plan
+from ionofilter.support.files import remove_others, write_json
+
+_RECORDS = 200
+
+
+def run(plan: Plan) -> None:
+    time, zero, every = np.arange(float(_RECORDS)), np.zeros(_RECORDS), np.ones(_RECORDS, bool)
+    tracks = make_tracks(time, 0.01 * np.sin(time), 1.0)
+    flags = dict.fromkeys(("ocean", "sla_usable", "measured"), every)
+    values = dict.fromkeys(("latitude", "longitude", "sla", "agency", "swh", "coast_km"), zero)
+    cycle = Cycle(1, np.array([1]), tracks, truth=zero, **flags, **values)  # type: ignore[arg-type]
+    list(Batch(cycle, FilterParameters(), 90, 1, rounds=1).score({"boxcar": "rads_boxcar"}))
+    path = Path(plan.compiled_file)
+    write_json(path, {})
+    remove_others([path], path.parent)

@@ -1,0 +1,104 @@
+"""A study under a cluster's executor. Scripts on this machine stand in for the scheduler."""
+
+import contextlib
+import os
+import re
+import shlex
+import shutil
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+import yaml
+
+from ionofilter import InputError
+from ionofilter.runner.workflow import _saved_plan
+from ionofilter.study.plan.paths import Plan
+from tests.helpers import BIN, ROOT, one, run, snakemake, table_bytes
+
+SAMPLED = {
+    "missions": {"jason3": {"simulate": True, "cycles": 20}},
+    "simulation": {"passes_per_cycle": 2},
+    "grid": {"mode": "sample", "samples": 4},
+    "scoring": {"withheld_rounds": 1},
+    "write_filtered": ["reference"],
+    "results_dir": "it's $",
+}
+SLURM = "--profile", ROOT / "workflow/profiles/slurm", "--slurm-status-command", "squeue"
+
+
+@pytest.fixture(scope="module")
+def local(tmp_path_factory):
+    snakemake(folder := tmp_path_factory.mktemp("local"), SAMPLED)
+    return folder
+
+
+def scripts(folder, **texts):
+    for name, text in texts.items():
+        (folder / name).write_text(f"#!/bin/sh\n{text}\n")
+        (folder / name).chmod(0o755)
+    return os.environ | {"PATH": f"{folder}{os.pathsep}{os.environ['PATH']}"}
+
+
+def submitted(folder, *flags, **options):
+    (folder / "study.yaml").write_text(yaml.safe_dump(SAMPLED))
+    command = [BIN / "ionofilter", "run", "--configfile", "study.yaml", *flags]
+    return run([*command, "--seconds-between-status-checks", "1"], cwd=folder, **options)
+
+
+def test_jobs_find_their_plan_with_no_environment_and_an_edited_config(local, tmp_path):
+    edit = "echo '{results_dir: other, gird: 1}' > study.yaml"
+    scripts(tmp_path, submit=f'{edit}; (cd /; env -i /bin/sh "$1") >>jobs.log 2>&1 & echo $!')
+    flags = "--executor", "cluster-generic", "--cluster-generic-submit-cmd", "./submit", "-j", "2"
+    assert "Report: " in submitted(tmp_path, *flags)
+    results = SAMPLED["results_dir"]
+    assert table_bytes(tmp_path / results) == table_bytes(local / results)
+    assert not (tmp_path / "other").exists()
+
+
+def test_a_job_that_cannot_find_its_plan_says_so(local, tmp_path, monkeypatch):
+    with pytest.raises(InputError, match="did not pass on PLAN"):
+        _saved_plan("PLAN")
+    monkeypatch.setenv("PLAN", str(tmp_path / "plan.json"))
+    with pytest.raises(InputError, match="plan is gone"):
+        _saved_plan("PLAN")
+    text = one(local, "*/work/plans/*").read_text()
+    (tmp_path / "plan.json").write_text(text.replace('"package": "', '"package": "0'))
+    with pytest.raises(InputError, match="ionofilter has changed since"):
+        _saved_plan("PLAN")
+
+
+@pytest.mark.parametrize(
+    ("sbatch", "cause"),
+    [
+        ("echo 'sbatch: error: Invalid account' >&2; exit 1", "sbatch: error: Invalid account"),
+        ("echo 7", "--set-resources ingest:runtime="),
+    ],
+)
+def test_the_schedulers_words_about_a_group_reach_the_user(local, tmp_path, sbatch, cause):
+    shutil.copytree(one(local, "*/simulated"), tmp_path / SAMPLED["results_dir"] / "simulated")
+    env = scripts(tmp_path, sbatch=sbatch, squeue="echo '7|TIMEOUT'", sinfo="echo main", scancel="")
+    quick = "--retries", "0", "--slurm-init-seconds-before-status-checks", "1"
+    said = submitted(tmp_path, *SLURM, *quick, "ingested", succeeds=False, env=env)
+    assert cause in said and "lack of memory" not in said
+
+
+def test_a_job_opens_only_what_its_rule_declares(local, tmp_path):
+    """Each job runs again in a folder that holds nothing but its plan and its inputs."""
+    said = snakemake(local, None, "--dry-run", "--forceall", "--printshellcmds")
+    jobs = [block for block in said.split("\n\n") if "ionofilter.runner.jobs" in block]
+    path = one(local, "*/work/plans/*")
+    plan, rules = Plan.load(str(path)), set()
+    for k, block in enumerate(jobs):
+        (folder := tmp_path / str(k)).mkdir()
+        for listed in re.findall(r"^ +input: (.*)", block, re.M):
+            for name in set(listed.split(", ")):
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name).symlink_to(local / name)
+        rule, *words, _ = shlex.split(block.partition("ionofilter.runner.jobs")[2])[1:]
+        job = import_module(f"ionofilter.runner.jobs.{rule}").run
+        kinds = list(job.__annotations__.values())[1:]
+        with contextlib.chdir(folder):
+            job(plan, *(kind(word) for kind, word in zip(kinds, words, strict=False)))
+        rules.add(rule)
+    assert rules == {p.stem for p in Path(ROOT, "ionofilter/runner/jobs").glob("[a-z]*.py")}

@@ -2,6 +2,7 @@
 
 import shlex
 from argparse import Namespace
+from pathlib import Path
 
 from ionofilter.errors import InputError
 from ionofilter.support.files import shipped, write_text
@@ -23,6 +24,25 @@ rule study:
 """
 
 
+def _repeated(results: Path) -> tuple[dict[str, str], str]:
+    """The files that repeat a study, by name, and what to do with them."""
+    from ionofilter.study.results.provenance import read_provenance, recorded_release
+    from ionofilter.study.results.repeating import config_text, requirements_text
+
+    provenance = read_provenance(results)
+    try:
+        files = {
+            "config/config.yaml": config_text(provenance, results),
+            "requirements.txt": requirements_text(provenance, results),
+        }
+    except (KeyError, TypeError, AttributeError):
+        raise InputError(f"{results / 'provenance.json'}: damaged. Take the original.") from None
+    return files, (
+        f"The first ran with ionofilter {recorded_release(provenance)}.\n"
+        "Install that with requirements.txt, check `data_dir` in config/config.yaml, and run:"
+    )
+
+
 def run(arguments: Namespace) -> int:
     folder = arguments.folder
     files = {
@@ -32,11 +52,15 @@ def run(arguments: Namespace) -> int:
             "workflow/profiles/slurm/config.yaml"
         ).read_text("utf-8"),
     }
+    advice = "Edit its config/config.yaml, or run it as it is:"
+    if arguments.results:
+        repeated, advice = _repeated(arguments.results)
+        files |= {folder / name: text for name, text in repeated.items()}
     for path in files:
         if path.exists() or path.is_symlink():
             raise InputError(f"{path}: it exists, and is left as it is. Choose another folder.")
     for path, text in files.items():
         write_text(path, text)
-    print(f"Made a study in {folder}. Edit its config/config.yaml, or run it as it is:")
+    print(f"Made a study in {folder}. {advice}")
     print(f"  cd {shlex.quote(str(folder))} && ionofilter run")
     return 0

@@ -108,6 +108,17 @@ def _parser() -> argparse.ArgumentParser:
 
     init = subcommand("init", "make a folder in which `ionofilter run` runs a study")
     init.add_argument("folder", type=_path, metavar="DIR")
+    init.add_argument(
+        "--from",
+        dest="results",
+        type=_path,
+        metavar="RESULTS",
+        help="repeat the study that wrote this folder: take its config and its packages' versions",
+    )
+
+    diff = subcommand("diff", "say what differs between the results of two studies")
+    diff.add_argument("first", type=_path, metavar="RESULTS_A")
+    diff.add_argument("second", type=_path, metavar="RESULTS_B")
 
     run = subcommand("run", "run this folder's study, with a progress bar")
     run.add_argument(

@@ -17,12 +17,14 @@ import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
+from packaging.version import Version
 
 import ionofilter
 from tests.helpers import BIN, ROOT, one, run
 from tests.release.surface import surface
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
+LATEST = "2c67d59"
 SNAKEMAKE = [BIN / "snakemake", "--cores", "2"]
 
 
@@ -48,6 +50,12 @@ def test_every_public_name_argument_flag_key_and_rule_is_still_there(release, to
     for kind, names in json.loads((release / "surface.json").read_text()).items():
         assert names
         assert sorted(set(names) - set(today[kind])) == []
+
+
+def test_this_release_has_a_version_of_its_own(release):
+    earlier = json.loads((release / "study/results/provenance.json").read_text())["versions"]
+    assert Version(ionofilter.__version__) > Version(earlier["ionofilter"])
+    assert f"\nversion: {ionofilter.__version__}\n" in (ROOT / "CITATION.cff").read_text()
 
 
 def test_stored_tables_open_whole(release):
@@ -113,6 +121,15 @@ def its_code(release, cache):
     return folder
 
 
+@pytest.mark.parametrize(
+    "release",
+    [
+        pytest.param(path, marks=[] if path.name == LATEST else pytest.mark.slow)
+        for path in RELEASES
+    ],
+    indirect=True,
+    ids=lambda path: path.name,
+)
 def test_a_folder_that_the_release_itself_ran_gives_what_a_fresh_one_does(
     release, its_code, rerun, tmp_path
 ):

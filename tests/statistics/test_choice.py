@@ -83,7 +83,7 @@ def test_a_noisy_set_with_a_high_mean_does_not_hide_a_proven_one():
 
 
 def on_80_tracks(gains, seed, error=100):
-    """The reference, with this squared error in mm², and sets with these mean gains on each track."""
+    """The reference, with this squared error in mm², and sets with these gains on each track."""
     counts = np.full(80, 2000.0)
     gains = np.hstack([np.zeros((80, 1)), gains]) * counts[:, None]
     return Contest(gains, counts, Bootstrap(np.ones(80, bool), 200, seed), error * counts, 0.25)

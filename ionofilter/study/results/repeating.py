@@ -1,0 +1,82 @@
+"""The config and the requirements with which to repeat a study, from its results alone."""
+
+import copy
+import glob
+import os
+import re
+from contextlib import suppress
+from itertools import takewhile
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ionofilter.errors import InputError
+from ionofilter.filter.parameters import reads
+from ionofilter.study.config.models import StudyConfig
+from ionofilter.study.results.provenance import recorded_packages, recorded_release
+from ionofilter.support.paths import expanded
+from ionofilter.support.validation import check
+
+
+def _gather_products(config: dict[str, Any], results: Path) -> None:
+    """Rewrite the config so that every product lies under `data_dir`, the one key to change."""
+    root, home = config["data_dir"], Path(os.path.abspath(results))
+    own = Path(os.path.normpath(config["results_dir"]))
+    if not own.is_absolute() and home.parts[-len(own.parts) :] == own.parts:
+        beside = Path(*home.parts[: -len(own.parts)], root)  # if the results have not been moved
+        root = os.path.normpath(beside) if beside.exists() else root
+    entries = [entry for entry in config["missions"].values() if entry.get("products")]
+
+    def place(pattern: str) -> str:
+        with suppress(ValueError):  # a variable that is not set here
+            return os.path.join(root, expanded(pattern))
+        return pattern
+
+    places = [place(pattern) for entry in entries for pattern in entry["products"]]
+    config["data_dir"] = root if places else "."
+    if all(map(os.path.isabs, places)) and not all(Path(p).is_relative_to(root) for p in places):
+        plain = (
+            takewhile(lambda part: not glob.has_magic(part), Path(p).parent.parts) for p in places
+        )
+        config["data_dir"] = root = os.path.commonpath([Path(*parts) for parts in plain])
+    for entry in entries:
+        paths = map(place, entry["products"])
+        entry["products"] = [
+            os.path.relpath(path, root) if Path(path).is_relative_to(root) else pattern
+            for path, pattern in zip(paths, entry["products"], strict=True)
+        ]
+
+
+def config_text(provenance: dict[str, Any], results: Path) -> str:
+    """The effective config. It names the cycles and the reference that were used, since an archive
+    grows, and a later release may correct a preset."""
+    config = copy.deepcopy(provenance["config"])
+    _gather_products(config, results)
+    for name, entry in config["missions"].items():
+        used = provenance["missions"][name]
+        read = {k: v for k, v in used["reference"].items() if reads(used["reference"]["scheme"], k)}
+        entry |= {"cycles": used["cycles"], "reference": read | entry.get("reference", {})}
+    config["results_dir"] = "results"
+    check(StudyConfig, config, str(results / "provenance.json"))
+    first = {key: config[key] for key in ("format_version", "data_dir", "missions")}
+    return (
+        "# An earlier study's effective config. Point `data_dir` at your copy of its products.\n"
+        + yaml.safe_dump(first | config, sort_keys=False, allow_unicode=True)
+    )
+
+
+def requirements_text(provenance: dict[str, Any], results: Path) -> str:
+    """ionofilter itself stands in a comment, since no package index holds it."""
+    python = provenance["versions"].get("python", "unknown")
+    made = f"# The study ran on Python {python}, with ionofilter {recorded_release(provenance)}."
+    lines = [" ".join(made.split()), "# Install that from its repository or wheel, with these."]
+    if "packages" not in provenance:
+        lines.append("# That release recorded only its main packages.")
+    for name, version in sorted(recorded_packages(provenance).items()):
+        if not re.fullmatch(r"\w[\w.-]*==[\w.+!-]+", pin := f"{name}=={version}"):
+            raise InputError(
+                f"{results / 'provenance.json'}: {pin!r} is no package and version. Correct it."
+            )
+        lines.append(pin)
+    return "\n".join(lines) + "\n"

@@ -34,10 +34,13 @@ def _logged_error(job: dict[str, Any]) -> list[str]:
     return lines[-_MOST_LINES:] if failed else []
 
 
-def _told_cause(rule: str, words: str) -> list[str]:
+def _told_cause(job: dict[str, Any], words: str) -> list[str]:
     """The cause of a failure that left no error in the log, from the scheduler's words."""
     if not (words := _ASIDES.sub("", words).strip()):
+        if number := (job.get("aux") or {}).get("external_jobid"):
+            return [f"It left no error in its log. See the scheduler's output for job '{number}'."]
         return ["It left no error in its log: it was killed, perhaps for lack of memory."]
+    rule = job["rule_name"]
     remedies = [text.format(rule) for status, text in _REMEDIES.items() if status in words]
     return words.splitlines()[:_MOST_LINES] + remedies
 
@@ -104,7 +107,7 @@ class LogHandler(LogHandlerBase):
         job = next(filter(_logged_error, jobs), jobs[0])
         cause = _logged_error(job)
         logs = job.get("log") if cause else [*cluster_logs, *(job.get("log") or [])[1:]]
-        cause = cause or _logged_error({"log": logs}) or _told_cause(job["rule_name"], words)
+        cause = cause or _logged_error({"log": logs}) or _told_cause(job, words)
         kind = tuple(re.sub(r"job '\d+'", "job", line) for line in cause)
         if kind not in self._causes and len(self._causes) < _MOST_CAUSES:
             self._causes.add(kind)

@@ -56,6 +56,13 @@ def test_jobs_find_their_plan_with_no_environment_and_an_edited_config(local, tm
     assert not (tmp_path / "other").exists()
 
 
+def test_a_job_that_never_began_is_not_blamed_on_memory(tmp_path):
+    scripts(tmp_path, submit='sed -i "s/-m snakemake/-m none/" "$1"; sh "$1" 2>>jobs.log; echo 7')
+    flags = "--executor", "cluster-generic", "--cluster-generic-submit-cmd", "./submit", "-j", "2"
+    said = submitted(tmp_path, *flags, succeeds=False)
+    assert "the scheduler's output for job '7'" in said and "lack of memory" not in said
+
+
 def test_a_job_that_cannot_find_its_plan_says_so(local, tmp_path, monkeypatch):
     with pytest.raises(InputError, match="did not pass on PLAN"):
         _saved_plan("PLAN")
@@ -77,7 +84,9 @@ def test_a_job_that_cannot_find_its_plan_says_so(local, tmp_path, monkeypatch):
 )
 def test_the_schedulers_words_about_a_group_reach_the_user(local, tmp_path, sbatch, cause):
     shutil.copytree(one(local, "*/simulated"), tmp_path / SAMPLED["results_dir"] / "simulated")
-    env = scripts(tmp_path, sbatch=sbatch, squeue="echo '7|TIMEOUT'", sinfo="echo main", scancel="")
+    silent = dict.fromkeys(["scancel", "scontrol", "sacctmgr", "sshare"], "")
+    statuses = dict.fromkeys(["squeue", "sacct"], "echo '7|TIMEOUT'")
+    env = scripts(tmp_path, sbatch=sbatch, sinfo="echo main", **silent, **statuses)
     quick = "--retries", "0", "--slurm-init-seconds-before-status-checks", "1"
     said = submitted(tmp_path, *SLURM, *quick, "ingested", succeeds=False, env=env)
     assert cause in said and "lack of memory" not in said

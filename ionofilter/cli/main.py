@@ -3,6 +3,7 @@
 import argparse
 import atexit
 import gc
+import io
 import os
 import sys
 from contextlib import suppress
@@ -181,6 +182,8 @@ def main(argv: list[str] | None = None) -> int:
     else:
         arguments = _parser().parse_args(words)
     prepare_process()
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a file's name need not be UTF-8
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         return int(import_module(f"ionofilter.cli.{arguments.command}").run(arguments))
     except InputError as error:

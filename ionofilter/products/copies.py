@@ -12,7 +12,6 @@ from ionofilter.filter.result import Flag
 from ionofilter.products.decode import decode
 from ionofilter.products.output import add_variable, parameter_attributes
 from ionofilter.products.product import Product
-from ionofilter.products.sea_level import rebuild
 from ionofilter.support.arrays import Arrays, Floats
 from ionofilter.support.netcdf import new_netcdf
 from ionofilter.version import __version__
@@ -57,8 +56,10 @@ def _uncorrected(product: Product) -> Floats:
     """Sea level without a correction, where `ssha` should have a value once there is one: where it
     has one now, and on the open ocean where it lacks only the agency's correction."""
     own = product.get("ssha") + product.get("agency")
-    sea_level = rebuild(product.fields, product.mission)
-    if sea_level.values is None or sea_level.note:  # the terms do not give the product's ssha
+    sea_level = product.sea_level
+    if (
+        sea_level.values is None or sea_level.note or product.damage
+    ):  # the terms do not give the product's ssha
         return own
     recovered = product.ocean & np.isnan(product.get("agency"))
     return np.where(np.isfinite(own) | recovered, sea_level.values, np.nan)

@@ -10,6 +10,7 @@ from ionofilter.filter.result import FilterResult, Flag
 from ionofilter.products.decode import TIME_UNITS
 from ionofilter.support.arrays import Arrays, Bools, Floats
 from ionofilter.support.netcdf import new_netcdf
+from ionofilter.support.paths import printable
 from ionofilter.version import FORMAT_VERSION, __version__
 
 _CORRECTION = "altimeter_range_correction_due_to_ionosphere"
@@ -92,6 +93,7 @@ def write_series(
     path: Path, series: Arrays, parameters: FilterParameters, track: str, about: dict[str, Any]
 ) -> None:
     """Write a CF trajectory. Times may be missing or out of order, so they are not its axis."""
+    track = printable(track)
     with new_netcdf(path) as file:
         file.setncatts(
             {

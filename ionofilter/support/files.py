@@ -45,7 +45,7 @@ def atomic(path: Path, ours: Callable[[str], bool] = lambda name: True) -> Itera
 
 def write_text(path: Path, text: str) -> None:
     with atomic(path) as scratch:
-        scratch.write_text(text, encoding="utf-8", newline="\n")
+        scratch.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
 
 
 def write_json(path: Path, content: Any, **options: Any) -> None:

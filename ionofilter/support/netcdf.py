@@ -1,6 +1,7 @@
 """Writing NetCDF files whole or not at all."""
 
 import errno
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,8 +18,11 @@ def new_netcdf(path: Path, copy_of: bytes | None = None, kind: Any = "NETCDF4") 
     with atomic(path) as scratch:
         if copy_of is not None:
             scratch.write_bytes(copy_of)
+        # The library takes the name as text. Latin-1 hands on any name's bytes as they are.
+        name = os.fsencode(scratch).decode("latin-1")
+        mode: Any = "w" if copy_of is None else "a"
         try:
-            with netCDF4.Dataset(scratch, "w" if copy_of is None else "a", format=kind) as file:
+            with netCDF4.Dataset(name, mode, format=kind, encoding="latin-1") as file:
                 yield file
         except RuntimeError as error:  # how the NetCDF library reports a full disk
             raise OSError(errno.EIO, str(error), str(path)) from None

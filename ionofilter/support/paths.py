@@ -27,3 +27,8 @@ def expanded(path: str, root: str = "") -> str:
     if text.startswith("~"):
         must_exist(0, "no user has that name. Correct it")
     return text
+
+
+def printable(path: str) -> str:
+    """A path as valid text. Bytes of a name that is not UTF-8 are written as escapes."""
+    return path.encode("utf-8", "backslashreplace").decode()

@@ -118,6 +118,9 @@ def compare(
     >>> bool(errors["smooth"] < errors["raw"])
     True
     """
+    if hasattr(products, "data_vars") or isinstance(products, pd.DataFrame):
+        wanted = "the products' files, folders or globs. To filter a Dataset, use `filter_dataset`"
+        raise wrong_type("products", products, wanted)
     one = isinstance(products, str | bytes | PathLike) or not isinstance(products, Iterable)
     given: Any = [products] if one else products
     paths = [as_path(path, "products") for path in given]

@@ -65,6 +65,13 @@ def _expand(pattern: str) -> list[str]:
     return [path for path in found if os.path.isdir(path) or _is_product(path)]
 
 
+def _zarr_stores(pattern: str) -> Iterator[str]:
+    for path in [pattern] if os.path.lexists(pattern) else glob.glob(pattern):
+        for folder, _, names in os.walk(path):
+            if {".zgroup", ".zmetadata", "zarr.json"} & set(names):
+                yield folder
+
+
 def find_files(patterns: Iterable[str]) -> list[str]:
     """All products in the given files, folders and globs. Each must lead to at least one."""
     files: dict[str, None] = {}
@@ -74,6 +81,11 @@ def find_files(patterns: Iterable[str]) -> list[str]:
         seen: set[str] = set()
         for path in [pattern] if os.path.lexists(pattern) else _expand(pattern):
             found.extend(_walk(path, seen) if os.path.isdir(path) else [path])
+        if not found and (store := next(_zarr_stores(pattern), None)):
+            raise InputError(
+                f"{store}: this is a Zarr store, and ionofilter reads only NetCDF. Use the "
+                "original product, or save it with xarray's `to_netcdf`."
+            )
         if not found:
             raise NoProducts(
                 f"{given}: no product file (.nc, or a zip or tar) is there. Check the path; "

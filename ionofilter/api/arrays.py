@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ionofilter.errors import InputError, InputWarning, wrong_type
 from ionofilter.filter.parameters import FilterParameters, ignoring, reads
-from ionofilter.filter.result import FilterResult
+from ionofilter.filter.result import FilterResult, impossible_values
 from ionofilter.filter.sea_state import NO_WAVES
 from ionofilter.products.builtin import builtin_missions
 from ionofilter.products.checks import other_spacing
@@ -110,7 +110,8 @@ def filter_arrays(
     reads the two bands' wave heights, `swh` and `swh_c`, in metres.
 
     It does no editing, so mask the values that are unusable. It warns of lengths that are too large
-    for metres. It releases the GIL, so threads can filter in parallel.
+    for metres, and of results that no ionosphere can give. It releases the GIL, so threads can
+    filter in parallel.
 
     >>> import numpy as np
     >>> raw = np.full(600, -0.05)
@@ -146,4 +147,7 @@ def filter_arrays(
     for name, doubt in doubts.items():
         if doubt:
             warnings.warn(f"{name}: {doubt}.", InputWarning, stacklevel=2)
-    return Series(seconds, values, spacing, ground_speed, None, **others).filter(parameters)
+    result = Series(seconds, values, spacing, ground_speed, None, **others).filter(parameters)
+    if not doubts["raw"] and (doubt := impossible_values(result)):
+        warnings.warn(f"parameters: {doubt}.", InputWarning, stacklevel=2)
+    return result

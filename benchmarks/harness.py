@@ -20,12 +20,14 @@ GRID: dict[str, list[Any]] = {
     "median_min_count": [3, 5, 10],
     "lanczos_min_count": [3, 5, 10],
     "spline_distance_km": [100, 250, 500, 750],
+    "spline_rule": ["note"],
 }
 THOUSAND: dict[str, list[Any]] = {
     "lanczos_cutoff": list(range(20, 120, 10)),
     "median_min_count": [2, 3, 5, 7, 10],
     "lanczos_min_count": [2, 3, 5, 7, 10],
     "spline_distance_km": GRID["spline_distance_km"],
+    "spline_rule": ["note"],
 }
 
 

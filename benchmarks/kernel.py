@@ -21,7 +21,7 @@ from ionofilter.study.work.cycles import read_cycle
 def run(folder: Path, targets: Targets) -> None:
     mission = builtin_missions()["jason3"]
     path = min(folder.glob("results/work/jason3/c*/cycle.nc"))
-    cycle, p = read_cycle(str(path), 0, mission, 1.0), mission.parameters
+    cycle, p = read_cycle(str(path), 0, mission, 1.0), FilterParameters()
     tracks, ours = cycle.tracks, run_filter(cycle.tracks, p).filtered
     for name, peer in PEERS.items():
         if not np.allclose(run_peer(peer, tracks, p, True), ours, 0, 1e-9, equal_nan=True):

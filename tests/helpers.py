@@ -36,6 +36,7 @@ SMALL_STUDY = {
         "parameters": {
             "lanczos_cutoff": [35, 75],
             "spline_distance_km": [0, 250],
+            "spline_rule": "note",
             "adaptive_smoothing": [1, 2],
         }
     },

@@ -16,7 +16,7 @@ from ionofilter.report.style import BLUE, GREEN, ORANGE, RED, drawing, panels
 
 FOLDER = Path(__file__).resolve().parents[1] / "pictures"
 
-_PRESET = ionofilter.preset("jason3")
+_PRESET = ionofilter.FilterParameters()
 _ONCE = _PRESET.replace(scheme="published", convergence_percent=100, spline_distance_km=0)
 _DOTS: dict[str, Any] = {"marker": ".", "linestyle": "", "markersize": 3, "color": "#aaaaaa"}
 _WINDOW = 260  # records in a close view

@@ -55,7 +55,7 @@ def own_names(given: Any, where: str = "") -> Any:
 
 
 class FilterParameters(Model):
-    """One value for every parameter of the filter. The defaults are those of Jason-3.
+    """One value for every parameter of the filter. The defaults are the note's for Jason-3.
 
     It cannot be changed, and a bad value raises an `InputError`. `replace` gives a changed copy.
     Widths, counts and the cutoff are in records, which lie about 6 km apart. A parameter may also

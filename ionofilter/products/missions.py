@@ -52,14 +52,16 @@ class Limits(Model):
 class Layout(Model):
     """Another way in which a mission's products are laid out."""
 
-    marker: str
-    """A variable that only such files have."""
+    marker: Many[str]
+    """Variables that only such files have; one is enough."""
     variables: dict[str, Many[str]]
     """These take the place of the mission's."""
     recipes: list[list[str]]
     """So do these."""
     caution: str = ""
     """A warning for every such file."""
+    equation_tolerance_m: float | None = Field(None, gt=0)
+    """If given, it takes the place of the mission's."""
 
 
 class Mission(Model):
@@ -115,9 +117,12 @@ class Mission(Model):
     files have, its `variables` and `recipes`, and perhaps a `caution`. null drops one."""
     ssha_tolerance_m: float = Field(0.0012, gt=0)
     """The rounding of `ssha` plus that of its terms."""
+    equation_tolerance_m: float = Field(0.001, gt=0)
+    """How far the stored raw correction may part from equation 1, beyond a constant, before a
+    stretch counts as damaged. A single record may part ten times as far."""
     raw_source: Literal["product", "ranges", "refined"] = "product"
     """The stored raw correction, equation 1 on the ranges, or the stored value moved toward
-    equation 1 within its 0.1 mm step."""
+    equation 1 within its 0.1 mm step. A constant that the agency adds to equation 1 is kept."""
     allow_missing_editing: bool = False
     """Go on without the editing tests whose variables a file lacks."""
     preset: dict[str, Any] = Field(default_factory=dict)
@@ -161,9 +166,11 @@ class Mission(Model):
         """Return the mission with the variables, recipes and caution of a file's layout. `has`
         tells whether the file has a variable."""
         for layout in filter(None, self.layouts.values()):
-            if has(layout.marker):
+            if any(map(has, layout.marker)):
                 cautions = self.cautions | ({"": layout.caution} if layout.caution else {})
-                changes = {"variables": layout.variables, "recipes": layout.recipes}
+                changes: dict[str, Any] = {"variables": layout.variables, "recipes": layout.recipes}
+                if layout.equation_tolerance_m:
+                    changes["equation_tolerance_m"] = layout.equation_tolerance_m
                 return self.model_copy(update=changes | {"cautions": cautions})
         return self
 

@@ -6,7 +6,8 @@
 _any:
   layouts:
     rads:
-      marker: iono_alt
+      marker: [iono_alt, iono_alt_smooth, iono_gim]
+      equation_tolerance_m: 0.01 # its sea state biases need not be those in iono_alt
       caution: RADS has no flag for ice alone, so records with rain are edited too
       variables:
         time: time
@@ -136,7 +137,7 @@ jason3:
     - 'j3p(?P<pass>\d{4})c(?P<cycle>\d{3})\.nc'
   layouts:
     gdr_d: # and GDR-T
-      marker: iono_corr_alt_ku
+      marker: [iono_corr_alt_ku, lat]
       variables: &gdr_d
         time: time
         latitude: lat
@@ -172,6 +173,8 @@ jason3:
         pole_tide: pole_tide
       recipes:
         - &got [range_ku, ssb_ku, mss, dry, wet, solid_tide, got_tide, pole_tide, barometer, high_frequency]
+  # Table 1 of the note fills to 500 km, but the products do not: see docs/method.md.
+  preset: {spline_rule: sentinel6, spline_distance_km: 210}
 
 # The flat GDR-D and GDR-E names come first, then those of the GDR-F reprocessing.
 jason2:
@@ -249,6 +252,7 @@ topex:
   single_frequency_sensors: POSEIDON
   frequency_ku_ghz: 13.6
   spacing_s: 1.0724
+  equation_tolerance_m: 0.01 # no real file was at hand
   variables:
     time: time
     latitude: latitude
@@ -456,6 +460,7 @@ sentinel3b:
 sentinel3a_plrm:
   extends: sentinel3a
   label: Sentinel-3A PLRM
+  equation_tolerance_m: 0.01 # the stored terms give its raw correction to a few millimetres
   layouts: {rads: null}
   sea_level_editing: &plrm_editing
     off_nadir: {at_least: -0.2, at_most: 0.64}
@@ -478,6 +483,7 @@ sentinel3a_plrm:
 sentinel3b_plrm:
   extends: sentinel3b
   label: Sentinel-3B PLRM
+  equation_tolerance_m: 0.01
   layouts: {rads: null}
   sea_level_editing: *plrm_editing
   variables: *plrm
@@ -496,6 +502,10 @@ envisat:
   second_band_gaps: [["2006-05-15T14:21", "2006-06-21T11:38"]]
   second_band_lost: "2008-01-17T23:23:40"
   frequency_c_ghz: 3.2
+  equation_tolerance_m: 0.01 # no real file was at hand
+  layouts:
+    rads:
+      variables: {range_c: range_s, swh_c: swh_s}
   spacing_s: 1.114
   cycle_days: 35
   passes_per_cycle: 1002

@@ -13,6 +13,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import ionofilter
 from ionofilter.products.builtin import builtin_missions
 from ionofilter.products.file_names import name_facts
+from ionofilter.products.reader import read_product
 from ionofilter.products.sources import Source
 from ionofilter.simulate.products import simulate_pass
 from ionofilter.study.config.loading import load_config
@@ -124,6 +125,20 @@ def test_a_rads_pass_file(jason1, tmp_path):
     found = ionofilter.open_product(tmp_path / "in")
     at = found.ssha.notnull()
     assert_allclose(found.sla_uncorrected[at], clean.sla_uncorrected[at.values] - 0.054, atol=1e-5)
+
+
+def test_rads_names_envisats_second_band_s(tmp_path):
+    noise = np.random.default_rng(0).normal(size=(3, 500))
+    values = {"iono_alt": 0.01 * noise[0] - 0.05, "swh_ku": 2 + 0.1 * noise[1]}
+    values |= {"swh_s": 2 + 0.1 * noise[2], "range_s": np.full(500, 8e5), "flags": np.zeros(500)}
+    values |= {"range_rms_ku": np.full(500, 0.1), "range_numval_ku": np.full(500, 20)}
+    values |= {"lat": 0.066 * np.arange(500), "lon": np.zeros(500)}
+    time = "time", 6e8 + 1.114 * np.arange(500), {"units": "seconds since 1985-01-01"}
+    rads = xr.Dataset({name: ("time", one) for name, one in values.items()}, {"time": time})
+    rads.assign_attrs(mission_name="ENVISAT").to_netcdf(tmp_path / "x.nc")
+    product = read_product(Source(str(tmp_path / "x.nc")))
+    assert_allclose(product.get("swh_c"), values["swh_s"], atol=1e-6)
+    assert_array_equal(product.get("range_c"), values["range_s"])
 
 
 def test_envisat_until_it_lost_its_s_band(sentinel3, tmp_path):

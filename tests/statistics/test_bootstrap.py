@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ionofilter import preset
+from ionofilter import FilterParameters
 from ionofilter.scores.batch import Batch
 from ionofilter.simulate.products import thinned_passes
 from ionofilter.statistics.bootstrap import Bootstrap, split_tracks
@@ -37,7 +37,7 @@ def test_a_mean_gets_students_interval():
 @pytest.fixture(scope="module")
 def hundred_seeds():
     """For each seed, the sums by pass of a smoother set, and of sets very like the reference."""
-    reference, passes = preset("jason3"), thinned_passes("jason3", 16)
+    reference, passes = FilterParameters(), thinned_passes("jason3", 16)
     sets = {"reference": reference, "smooth": reference.replace(lanczos_cutoff=100)}
     sets |= {f"{km} km": reference.replace(spline_distance_km=km) for km in (450, 550)}
     sets |= {str(k): reference.replace(outlier_sigma=k) for k in (2.95, 2.98, 3.02, 3.05)}

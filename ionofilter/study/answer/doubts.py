@@ -3,6 +3,7 @@
 import pandas as pd
 
 from ionofilter.filter.agreement import LIMIT_MM, disagreement
+from ionofilter.filter.fill import SENTINEL6_FILL
 from ionofilter.filter.parameters import ignoring, reads
 from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.plan.paths import Plan
@@ -42,6 +43,25 @@ def _against_the_agency(plan: Plan, name: str) -> list[str]:
     return [f"{disagreement(worst)} (cycle {cycle}, pass {number}{others})"]
 
 
+def _fills_cannot_lengthen(plan: Plan, name: str) -> list[str]:
+    grid = plan.missions[name].grid
+    swept = any("spline_distance_km" in point for point, _ in grid)
+    given = {
+        *plan.config["grid"]["parameters"],
+        *plan.config["missions"][name].get("reference", {}),
+    }
+    if (
+        not swept
+        or "spline_rule" in given
+        or plan.missions[name].reference.spline_rule != "sentinel6"
+    ):
+        return []
+    return [
+        "the grid sweeps the spline's distance under the preset's rule, `sentinel6`, which fills "
+        f"at most {SENTINEL6_FILL} records of a gap. For longer fills, add `spline_rule: note`"
+    ]
+
+
 def _hardly_any_values(name: str, overall: pd.DataFrame) -> list[str]:
     ocean, edited = overall.loc[overall["set"] == REFERENCE, ["n_ocean", "n_edited"]].iloc[0]
     if edited < ocean / 2:
@@ -54,6 +74,5 @@ def _hardly_any_values(name: str, overall: pd.DataFrame) -> list[str]:
 
 
 def doubts(plan: Plan, name: str, overall: pd.DataFrame) -> list[str]:
-    return (
-        _hardly_any_values(name, overall) + _ignored(plan, name) + _against_the_agency(plan, name)
-    )
+    of_the_config = _ignored(plan, name) + _fills_cannot_lengthen(plan, name)
+    return _hardly_any_values(name, overall) + of_the_config + _against_the_agency(plan, name)

@@ -21,12 +21,10 @@ from ionofilter.filter.result import Flag
 from ionofilter.products.builtin import builtin_name, describe
 from ionofilter.products.checks import other_mission
 from ionofilter.products.decode import EPOCH, decode, decode_time, to_datetime
-from ionofilter.products.editing import sea_level_failures
 from ionofilter.products.finding import find_product
 from ionofilter.products.missions import Mission
 from ionofilter.products.output import ATTRIBUTES, parameter_attributes, result_series
 from ionofilter.products.reader import CUT, read_product
-from ionofilter.products.sea_level import rebuild
 from ionofilter.support.arrays import Floats
 
 #: A Dataset's variables beside `iono_raw`: each one's role in the product, meaning and units.
@@ -71,10 +69,11 @@ def open_product(
     | variable | meaning |
     |---|---|
     | `iono_raw` | the raw correction, in metres |
-    | `usable` | whether that passes the editing |
+    | `usable` | whether that passes the editing, and is not damaged |
     | `ocean` | whether the record is over open, ice-free ocean |
     | `range_noise` | the standard error of the range, in metres |
     | `preset_code` | tells the missions apart if you join Datasets |
+    | `product_size` | the product's number of records, which tells if you cut joined Datasets |
     | `iono_agency`, `iono_gim` | the product's filtered and mapped corrections, in metres |
     | `iono_truth` | the true correction of a simulated product, in metres |
     | `sla_uncorrected` | the sea level anomaly without an ionospheric correction, in metres |
@@ -97,7 +96,7 @@ def open_product(
     described = None if mission is None or mission == "" else resolve_mission(mission)
     product = read_product(find_product(as_path(path, "path")), described)
     product.require_filterable(allow_missing_editing)
-    sea_level = rebuild(product.fields, product.mission)
+    sea_level = product.sea_level
     for note in filter(None, [*product.notes, sea_level.values is not None and sea_level.note]):
         warnings.warn(f"{product.source}: {note}.", InputWarning, stacklevel=2)
 
@@ -115,15 +114,16 @@ def open_product(
     )
     meaning = "tells apart the missions and presets of Datasets that were joined"
     variables["preset_code"] = "time", np.full(len(product.masked), code), {"long_name": meaning}
+    size, meaning = len(product.masked), "records in the product, which tells if it was cut since"
+    variables["product_size"] = "time", np.full(size, size), {"long_name": meaning}
     for name, (role, *about) in _OPTIONAL.items():
         if role in product.fields:
             variables[name] = along(product.fields[role], *about)
     if sea_level.values is not None:
         meaning = "sea level anomaly without an ionospheric correction"
         variables["sla_uncorrected"] = along(sea_level.values, meaning)
-        passing = sea_level_failures(product.fields, product.mission)[0] == 0
         meaning = "the record passes the sea level editing"
-        variables["sla_usable"] = "time", passing, {"long_name": meaning}
+        variables["sla_usable"] = "time", product.sla_usable, {"long_name": meaning}
     if product.masked.any():
         variables["masked"] = "time", product.masked, {"long_name": "blanked by a subsetter"}
     place = {name: product.get(name) for name in ("latitude", "longitude")}
@@ -188,6 +188,18 @@ def _joined(dataset: xr.Dataset, mission: Mission) -> str:
     return other_mission(fields, mission)
 
 
+def _was_cut(dataset: xr.Dataset) -> bool:
+    """Whether a Dataset of `open_product`, or several joined, has since lost or masked records."""
+    if "product_size" in dataset.variables:
+        counts = pd.Series(dataset["product_size"].values.ravel()).value_counts(dropna=False)
+        if (counts.to_numpy() % counts.index.to_numpy() != 0).any():
+            return True
+    if "record_count" not in dataset.attrs:
+        return False
+    masked = "usable" in dataset.variables and dataset["usable"].isnull().any()
+    return bool(masked or dataset["time"].size < dataset.attrs["record_count"])
+
+
 def _doubts(dataset: xr.Dataset, parameters: FilterParameters) -> Iterator[str]:
     """Yield a warning for each way in which the Dataset has lost records or variables that the
     filter would read in the product."""
@@ -196,12 +208,10 @@ def _doubts(dataset: xr.Dataset, parameters: FilterParameters) -> Iterator[str]:
             "it has no `usable`, so iono_raw is filtered without its editing. Keep that variable "
             "under its name; if iono_raw is edited already, assign `usable=True`"
         )
+    if _was_cut(dataset):
+        yield CUT
     if "record_count" not in dataset.attrs:
         return
-    if dataset["time"].size < dataset.attrs["record_count"] or (
-        "usable" in dataset.variables and dataset["usable"].isnull().any()
-    ):
-        yield CUT
     lost = ["latitude", "longitude"] + ["range_noise", "sig0"] * (parameters.scheme == "adaptive")
     lost += ["iono_gim"] * (parameters.scheme == "adaptive" and parameters.adaptive_use_gim)
     if lost := [name for name in lost if name not in dataset.variables]:

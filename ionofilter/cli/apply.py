@@ -16,11 +16,10 @@ from ionofilter.cli.options import Filtering, gather_products, stem
 from ionofilter.errors import InputError, cannot_write
 from ionofilter.filter.gim import NO_GIM, filled_with_gim
 from ionofilter.filter.parameters import FilterParameters
+from ionofilter.filter.result import impossible_values
 from ionofilter.products.copies import require_replaceable, write_copy
-from ionofilter.products.editing import sea_level_failures
 from ionofilter.products.output import result_series, sea_level_series, write_series
 from ionofilter.products.product import Product
-from ionofilter.products.sea_level import rebuild
 from ionofilter.products.series import Series
 from ionofilter.products.sources import OUTPUT_SUFFIX, Source, keeping_containers_open
 from ionofilter.support.arrays import Arrays
@@ -45,16 +44,18 @@ def _series(product: Product, parameters: FilterParameters, fill: str | None) ->
     result = Series.of(product).filter(parameters)
     if not np.isfinite(result.filtered).any():
         product.notes.append("too few records pass the editing, so the filter gives no value")
+    if doubt := impossible_values(result):
+        product.notes.append(doubt)
     if fill:
         result = filled_with_gim(result, product.get("gim"))
         if not np.isfinite(product.get("gim")).any():
             product.notes.append(NO_GIM)
-    series, sea_level = result_series(result, slice(None)), rebuild(product.fields, product.mission)
+    series, sea_level = result_series(result, slice(None)), product.sea_level
     if sea_level.note:
         product.notes.append(sea_level.note)
     if sea_level.values is not None:
-        passing = sea_level_failures(product.fields, product.mission)[0] == 0
-        series |= sea_level_series(sea_level.values, product.ocean & passing, result.filtered)
+        usable = product.ocean & product.sla_usable
+        series |= sea_level_series(sea_level.values, usable, result.filtered)
     return series
 
 

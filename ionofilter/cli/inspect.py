@@ -10,7 +10,6 @@ from ionofilter.products.decode import to_datetime
 from ionofilter.products.editing import meets
 from ionofilter.products.product import Product
 from ionofilter.products.reader import read_product
-from ionofilter.products.sea_level import rebuild
 from ionofilter.products.series import against_agency
 from ionofilter.products.sources import keeping_containers_open
 
@@ -43,10 +42,11 @@ def _facts(product: Product) -> dict[str, str]:
     failing = {"no raw value": np.isnan(product.get("raw")).sum()}
     for role, limits in product.mission.editing.items():
         failing[role] = (~meets(product.fields, {role: limits})).sum()
+    failing["damaged"] = product.damage.raw.sum() if product.damage else 0
     reasons = ", ".join(f"{reason} {count}" for reason, count in failing.items() if count)
     facts["editing"] = f"{product.usable.sum()} pass" + (f"; failing: {reasons}" if reasons else "")
 
-    sea_level = rebuild(product.fields, product.mission)
+    sea_level = product.sea_level
     checked = f", within {sea_level.misfit * 1e3:.1f} mm of ssha" if sea_level.misfit >= 0 else ""
     facts["sea level"] = sea_level.note or f"rebuilt from its terms{checked}"
     notes = "; ".join(filter(None, [*product.notes, against_agency(product)]))

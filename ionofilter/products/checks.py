@@ -73,18 +73,20 @@ def other_mission(fields: Fields, mission: Mission) -> str:
     return ""
 
 
-def coarse_raw(fields: Fields) -> str:
-    """Return a warning if the raw correction is rounded to over 0.25 mm, or else "".
+def rounding_step(values: Floats) -> float:
+    """The step to which noisy values are rounded, or zero if they are too few to tell. Noise
+    reaches every value that can be stored, so that is the least difference."""
+    values = values[np.isfinite(values)]
+    steps = np.diff(np.unique(values))
+    return float(steps.min()) if len(values) >= 10 * _ENOUGH and len(steps) else 0.0
 
-    Noise reaches every value that can be stored, so the least difference is the rounding step.
-    """
-    raw = fields.get("raw", np.empty(0))
-    raw = raw[np.isfinite(raw)]
-    steps = np.diff(np.unique(raw))
-    if len(raw) < 10 * _ENOUGH or not len(steps) or steps.min() <= _FINEST_RAW_M:
+
+def coarse_raw(raw: Floats) -> str:
+    """Return a warning if the raw correction is rounded to over 0.25 mm, or else ""."""
+    if (step := rounding_step(raw)) <= _FINEST_RAW_M:
         return ""
     return (
-        f"its raw correction is rounded to {steps.min() * 1e3:.2g} mm, where products have 0.1 mm, "
+        f"its raw correction is rounded to {step * 1e3:.2g} mm, where products have 0.1 mm, "
         "so values differ from the original's. Use the product as it was"
     )
 

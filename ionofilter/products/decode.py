@@ -46,7 +46,11 @@ def _missing(values: Any, attributes: dict[str, Any], ranged: bool) -> Any:
     fills = {"_FillValue": _DEFAULT_FILL.get(values.dtype.str[1:], np.nan)} | attributes
     for key in fills.keys() & {"_FillValue", "missing_value"}:
         for fill in np.atleast_1d(fills[key]):
-            missing |= values == fill
+            # A 64-bit marker on 32-bit values was rounded with them.
+            rounded = (
+                values.dtype.kind == "f" and isinstance(fill, np.floating) and abs(fill) < 1e38
+            )
+            missing |= values == (values.dtype.type(fill) if rounded else fill)
     for key in attributes.keys() & {"valid_min", "valid_max", "valid_range"} if ranged else ():
         limits = np.atleast_1d(attributes[key])
         if limits.dtype.str[1:] == values.dtype.str[1:]:  # other types are from an older packing

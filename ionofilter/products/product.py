@@ -8,14 +8,15 @@ import numpy as np
 
 from ionofilter.errors import InputError
 from ionofilter.filter.tracks import distinct_records
+from ionofilter.products.damage import RANGES, Damage
 from ionofilter.products.decode import snap
-from ionofilter.products.editing import meets
+from ionofilter.products.editing import meets, sea_level_failures
 from ionofilter.products.file_names import name_facts
 from ionofilter.products.missions import REQUIRED, Mission
+from ionofilter.products.sea_level import SeaLevel, rebuild
 from ionofilter.products.sources import Source
 from ionofilter.support.arrays import Bools, Floats, Ints
-
-RANGES = ("range_ku", "ssb_ku", "range_c", "ssb_c")
+from ionofilter.support.paths import printable
 
 
 @dataclass
@@ -34,6 +35,7 @@ class Product:
     masked: Bools  # records that a subsetter has blanked; they count as absent
     single_frequency: bool = False
     notes: list[str] = field(default_factory=list)
+    damage: Damage | None = None
 
     def get(self, role: str) -> Floats:
         """The role's values, all missing if the file does not have it."""
@@ -56,7 +58,28 @@ class Product:
 
     @property
     def usable(self) -> Bools:
-        return meets(self.fields, self.mission.editing) & np.isfinite(self.get("raw"))
+        passing = meets(self.fields, self.mission.editing) & np.isfinite(self.get("raw"))
+        return passing & ~self.damage.raw if self.damage else passing
+
+    @property
+    def sla_usable(self) -> Bools:
+        """The records that pass the sea level editing."""
+        passing = sea_level_failures(self.fields, self.mission)[0] == 0
+        return passing & ~self.damage.heights if self.damage else passing
+
+    @cached_property
+    def sea_level(self) -> SeaLevel:
+        """The sea level without a correction. That of a damaged product has no note of its own,
+        which could only guess at the cause."""
+        if not self.damage:
+            return rebuild(self.fields, self.mission)
+        fields, names = dict(self.fields), self.names
+        if "raw" in names and names.get("ssha_correction") == names["raw"]:
+            fields["ssha_correction"] = np.where(self.damage.raw, np.nan, fields["ssha_correction"])
+        found = rebuild(fields, self.mission)
+        if found.values is None:
+            return found
+        return found._replace(values=np.where(self.damage.heights, np.nan, found.values), note="")
 
     @property
     def ocean(self) -> Bools:
@@ -74,7 +97,7 @@ class Product:
             "mission_name": self.mission.label + " (simulated)" * ("truth" in self.fields),
             "cycle_number": self.cycle,
             "pass_number": self.pass_number,
-            "source": str(self.source),
+            "source": printable(str(self.source)),
             "source_sha256": self.sha256,
         }
         return {key: value for key, value in about.items() if value is not None}

@@ -12,11 +12,12 @@ import numpy as np
 from ionofilter.errors import InputError
 from ionofilter.products import checks
 from ionofilter.products.builtin import builtin_missions
+from ionofilter.products.damage import RANGES, calibration, equation_1, find_damage
 from ionofilter.products.decode import EPOCH, decode, decode_time, snap
 from ionofilter.products.file_names import mission_by_name, name_facts, wrong_mission
 from ionofilter.products.missions import Mission, normalised
 from ionofilter.products.netcdf_file import NetcdfFile, Stored, opened
-from ionofilter.products.product import RANGES, Product, lacking
+from ionofilter.products.product import Product, lacking
 from ionofilter.products.sources import Source
 from ionofilter.support.arrays import Bools, Floats
 
@@ -141,14 +142,20 @@ def _read_fields(file: NetcdfFile, source: Source, names: dict[str, str]) -> dic
     return fields
 
 
-def _recompute_raw(fields: dict[str, Floats], mission: Mission) -> None:
-    ku, c = fields["range_ku"] + fields["ssb_ku"], fields["range_c"] + fields["ssb_c"]
-    value = mission.frequency_factor * snap(ku - c)
+def _recompute_raw(product: Product) -> None:
+    """Take the raw correction from equation 1, with any constant that the agency adds to it."""
+    mission, stored = product.mission, product.get("raw")
+    value = equation_1(product.fields, mission)
+    if constant := calibration(stored - value, mission.equation_tolerance_m):
+        value = value + constant
+        product.notes.append(
+            f"its stored raw correction differs from equation 1 by {constant * 1e3:+.0f} mm, "
+            "which is taken for the agency's calibration, and kept"
+        )
     if mission.raw_source == "refined":
-        stored = fields["raw"]
         close = np.abs(value - stored) < 2 * _HALF_STEP
         value = np.where(close, np.clip(value, stored - _HALF_STEP, stored + _HALF_STEP), stored)
-    fields["raw"] = snap(value)
+    product.fields["raw"] = snap(value)
 
 
 def _was_cut(file: NetcdfFile, time: Floats, spacing: float) -> bool:
@@ -188,9 +195,7 @@ def _single_frequency(file: NetcdfFile, mission: Mission, time: Floats) -> tuple
     return single, f"the altimeter is single-frequency {' and '.join(spans)}"
 
 
-def _check_data(file: NetcdfFile, product: Product) -> None:
-    """Refuse a file that holds the wrong band, and add any other warning to the product's notes.
-    Every command reads its products through this check."""
+def _refuse_the_second_band(file: NetcdfFile, product: Product) -> None:
     mission, names = product.mission, product.names
     merged = {
         role: partial(file.long_name, name)
@@ -204,12 +209,19 @@ def _check_data(file: NetcdfFile, product: Product) -> None:
             "Both bands' groups use the same names, so merge only `data_01` and `data_01/ku`, or "
             "use the product as it was."
         )
-    fields = {role: product.fields[role][~product.masked] for role in _COORDINATES if role in names}
-    doubts = (
-        checks.other_spacing(fields["time"], mission.spacing_s),
-        checks.other_mission(fields, mission),
-        checks.coarse_raw(product.fields),
-    )
+
+
+def _check_data(product: Product) -> None:
+    """Mark a product's damaged records, and add any warning about its data to its notes."""
+    mission, held = product.mission, product.fields
+    places = {role: held[role][~product.masked] for role in _COORDINATES if role in held}
+    doubts = [checks.other_spacing(places["time"], mission.spacing_s)]
+    damage = find_damage(held, mission, product.usable, product.ocean) if "raw" in held else None
+    if damage and damage.notes:
+        product.damage = damage
+        doubts += damage.notes
+    else:  # damage can look like either of these
+        doubts += [checks.other_mission(places, mission), checks.coarse_raw(product.get("raw"))]
     product.notes += filter(None, doubts)
 
 
@@ -219,7 +231,7 @@ def _check_raw(product: Product) -> None:
     inputs = {"product": ["raw"], "ranges": RANGES, "refined": ["raw", *RANGES]}
     needed = ["latitude", "longitude", *inputs[mission.raw_source]]
     if mission.raw_source != "product" and all(role in product.fields for role in needed):
-        _recompute_raw(product.fields, mission)
+        _recompute_raw(product)
     needed += [role for role, limits in mission.editing.items() if limits]
     product.absent = [role for role in needed if role not in product.fields]
 
@@ -254,7 +266,7 @@ def read_product(source: Source, mission: Mission | None = None) -> Product:
         time = fields["time"][~product.masked]
         if product.masked.sum() > _FEW or _was_cut(file, time, mission.spacing_s):
             product.notes.append(CUT)
-        _check_data(file, product)
+        _refuse_the_second_band(file, product)
         single, why = _single_frequency(file, mission, fields["time"])
 
     product.single_frequency = bool(single.any() and single.all())
@@ -263,6 +275,7 @@ def read_product(source: Source, mission: Mission | None = None) -> Product:
     if single.any():
         fields["raw"] = np.where(single, np.nan, product.get("raw"))
         product.notes.append(f"{why}, and has no raw correction")
+    _check_data(product)
     if facts.get("mode") in mission.preference.get("mode", [])[1:]:
         product.notes.append(f"the mode is {facts['mode']}, not {mission.preference['mode'][0]}")
     name = str(source).rpartition("/")[2]

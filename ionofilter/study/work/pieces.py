@@ -14,7 +14,6 @@ from ionofilter.products.missions import Mission
 from ionofilter.products.passes import Claim, Crossing, equator_crossing, pass_starts
 from ionofilter.products.product import Product
 from ionofilter.products.reader import read_product
-from ionofilter.products.sea_level import rebuild
 from ionofilter.products.sources import Source
 from ionofilter.study.work.cycles import pack
 from ionofilter.support.arrays import Arrays
@@ -67,7 +66,7 @@ def _stated_passes(product: Product, cycle: int) -> dict[str, int]:
 
 def _records(product: Product, entry: dict[str, Any]) -> Arrays:
     """A product's variables that a study keeps. Notes and its sea level recipe go into `entry`."""
-    sea_level = rebuild(product.fields, product.mission)
+    sea_level = product.sea_level
     if sea_level.values is None:
         raise InputError(
             f"{product.source}: no sea level can be made: {sea_level.note}. Use the whole product."

@@ -24,6 +24,13 @@ def changed(source, target, change):
             change(file)
 
 
+def add_to_raw(file, metres, to_ku=0):
+    """Change a Jason-1 product's raw correction, and its ranges so that equation 1 still holds."""
+    file["iono_corr_alt_ku"][:] += metres
+    file["range_ku"][:] += to_ku
+    file["range_c"][:] += to_ku - metres * (13.575**2 / 5.3**2 - 1)
+
+
 def without_truth(file):
     file.renameVariable("simulated_iono_truth", "other")
 
@@ -32,7 +39,7 @@ def with_a_shared_error(file):
     """Raw values gain a wave of 440 km that sea level does not have. The withheld points ask for
     a filter that follows it, and sea level for one that does not."""
     raw = file["iono_corr_alt_ku"]
-    raw[:] = raw[:] + 0.06 * np.sin(np.arange(len(raw)) / 12)
+    add_to_raw(file, 0.06 * np.sin(np.arange(len(raw)) / 12))
     file.renameVariable("ssha", "other")
 
 
@@ -116,8 +123,7 @@ def test_a_class_gets_its_own_best_set_only_where_it_differs(tmp_path):
                 * np.sin(np.arange(file["lat"].size) / 12)
                 * (np.abs(file["lat"][:] - 37.5) < 11)
             )
-            file["iono_corr_alt_ku"][:] -= wave
-            file["range_ku"][:] += wave
+            add_to_raw(file, -wave, to_ku=wave)
     missions = {"jason1": {"products": "in", "reference": {"median_half_width": 50}}}
     config = {
         "missions": missions,
@@ -136,15 +142,20 @@ def test_the_yardstick_fails_and_warns_where_the_noise_is_not_white(tmp_path):
     for number in thinned_passes("jason1", 24):
         with netCDF4.Dataset(simulate_pass(tmp_path / "in", "jason1", 255, number, 5), "a") as file:
             slow = np.convolve(rng.normal(0, 0.01, file["lat"].size), np.ones(10), "same") / 10**0.5
-            file["iono_corr_alt_ku"][:] -= slow
-            file["range_ku"][:] += slow
+            add_to_raw(file, -slow, to_ku=slow)
     with pytest.warns(ionofilter.InputWarning, match="fails its check against hidden values in"):
         ionofilter.compare(tmp_path / "in", [])
 
 
 def test_the_answer_says_when_it_rests_on_the_price_of_a_lost_record(tmp_path):
     """At no price it is best to fill nothing, and at a high one to fill much."""
-    missions = {"jason3": {"simulate": True, "cycles": 20, "reference": {"spline_distance_km": 0}}}
+    missions = {
+        "jason3": {
+            "simulate": True,
+            "cycles": 20,
+            "reference": {"spline_distance_km": 0, "spline_rule": "note"},
+        }
+    }
     config = {"missions": missions, "sets": {"fill": {"spline_distance_km": 500}}}
 
     def choice(price):

@@ -40,6 +40,8 @@ def main(which: str = "speed") -> int:
             sampling.run(folder, data, targets)
         elif which in ("note", "quarter"):
             note.run(folder, targets, only_the_quarter=which == "quarter")
+        elif which == "reading":
+            reading.against_the_release(folder, data, targets)
         elif which == "compiling":
             compiling.run(folder, targets)
         elif which == "adaptive":

@@ -1,16 +1,26 @@
 """Reading real products, against the netCDF4 library on the same variables."""
 
+import subprocess
 import sys
 from pathlib import Path
 
 import netCDF4
 import numpy as np
 
-from benchmarks.harness import Targets, best_times
+from benchmarks.harness import ROOT, Targets, best_times, release_code
 from ionofilter.products.finding import find_products
 from ionofilter.products.product import Product
 from ionofilter.products.reader import read_product
 from ionofilter.support.arrays import Floats
+
+_TIMED = """
+import sys, time, timeit
+from ionofilter.products.finding import find_products
+from ionofilter.products.reader import read_product
+sources = find_products(sys.argv[1])[:4]
+timer = timeit.Timer(lambda: list(map(read_product, sources)), timer=time.process_time)
+print(min(timer.repeat(15, 1)))
+"""
 
 
 def _with_netcdf4(product: Product) -> dict[str, Floats]:
@@ -35,6 +45,19 @@ def _compare(folder: Path, targets: Targets) -> None:
     )
     what = f"Reading {folder.name} ({t['ours'] / len(products) * 1e3:.0f} ms a file)"
     targets.check(f"{what}, times as fast as netCDF4", t["peer"] / t["ours"], least=3)
+
+
+def against_the_release(folder: Path, data: Path, targets: Targets) -> None:
+    """Each one's best time in a process of its own. They take turns."""
+    codes = {"then": release_code(folder / "code"), "now": ROOT}
+    for name in ("sentinel6a", "sentinel3a", "hy2b", "jason1"):
+        times: dict[str, float] = {}
+        for key, code in 3 * list(codes.items()):
+            command = [sys.executable, "-c", _TIMED, str(data / name)]
+            seconds = float(subprocess.check_output(command, cwd=code))
+            times[key] = min(times.get(key, seconds), seconds)
+        what = f"Reading real {name} products, over the release's time"
+        targets.check(what, times["now"] / times["then"], most=1.2)
 
 
 def run(data: Path, targets: Targets) -> None:

@@ -26,6 +26,7 @@ _FROM_GIM_M, _FROM_GIM_SHARE = 0.1, 0.75  # GIM is never off by more than both
 #: The sea's height above its mean, with the tides and the atmosphere left in; and above the
 #: ellipsoid, in a file that has no mean sea surface.
 _FROM_THE_MEAN_M, _FROM_THE_ELLIPSOID_M = 15.0, 150.0
+_MOST_LAND = 0.75  # of a pass
 _CAUSES = (
     "A broken download, a wrong scale or fill value, or parts joined under one packing can do "
     "that: get the product again"
@@ -83,15 +84,19 @@ def _impossible(values: Floats, gim: Floats) -> Bools:
     return (values < _POSSIBLE_M[0]) | (values > _POSSIBLE_M[1]) | (far & (gim < 0))
 
 
-def _off_the_sea(fields: Fields, at_sea: Bools) -> Bools:
+def _off_the_sea(fields: Fields, at_sea: Bools) -> tuple[Bools, Bools]:
+    """The records whose heights are damaged, and those that seem to lie on unflagged land."""
+    none = np.zeros(len(at_sea), bool)
     if not fields.keys() >= {"altitude", "range_ku"}:
-        return np.zeros(len(at_sea), bool)
+        return none, none
     height, limit = fields["altitude"] - fields["range_ku"], _FROM_THE_ELLIPSOID_M
     if "mss" in fields:
         height, limit = height - fields["mss"], _FROM_THE_MEAN_M
-    off = np.abs(height) > limit
-    found = _mostly(off, at_sea & np.isfinite(height), _LONG)
-    return found | off if found.any() else found
+    off, tested = np.abs(height) > limit, at_sea & np.isfinite(height)
+    if "surface" not in fields and (off & tested).sum() <= _MOST_LAND * tested.sum():
+        return none, off
+    found = _mostly(off, tested, _LONG)
+    return (found | off if found.any() else found), none
 
 
 def _apart_from_equation_1(fields: Fields, mission: Mission, twice: Floats, tested: Bools) -> Bools:
@@ -113,19 +118,20 @@ def _where(found: Bools, order: np.ndarray) -> str:
 def find_damage(given: Fields, mission: Mission, usable: Bools, ocean: Bools) -> Damage:
     """Test the records that are `usable` by the editing. The notes name the symptoms."""
     order = np.argsort(given["time"], kind="stable")
-    roles = "time", "raw", "gim", "altitude", "mss", *RANGES
+    roles = "time", "raw", "gim", "altitude", "mss", "surface", *RANGES
     fields = {role: given[role][order] for role in roles if role in given}
     usable, at_sea, raw = usable[order], (usable & ocean)[order], fields["raw"]
     gim, twice = fields.get("gim", raw * np.nan), equation_1(fields, mission)
 
-    heights, flat = _off_the_sea(fields, at_sea), usable & _without_noise(raw)
+    heights, land = _off_the_sea(fields, at_sea)
+    flat = usable & _without_noise(raw)
     tested = usable & ~flat & ~heights & np.isfinite(twice)
     apart = _apart_from_equation_1(fields, mission, twice, tested)
     # Where the two part, the ranges are to blame if only they give an impossible correction.
     wild_raw = _impossible(raw, gim)
     ranges = apart & _mostly(_impossible(twice, gim) & ~wild_raw, apart, _SHORT)
     vouched = tested & ~apart & (mission.raw_source != "ranges")
-    far = _mostly(wild_raw, at_sea & ~flat & ~vouched & ~(apart & ~ranges), _LONG)
+    far = _mostly(wild_raw, at_sea & ~land & ~flat & ~vouched & ~(apart & ~ranges), _LONG)
     if flat.any() or apart.any():  # a missing value that was written as zero
         flat |= usable & (raw == 0) & np.isnan(twice)
 

@@ -108,7 +108,15 @@ def test_other_damage_is_found_by_the_same_check(sentinel6, tmp_path, damage, wi
     untouched[where] = False
     assert (clean.usable & ~product.usable)[untouched].sum() <= 10
     if damage == "interpolated":
-        assert "at 40 of its records, from index 1600 to 1639" in said
+        assert f"at {int(clean.usable[SOME].sum())} of its records, from index 1600 to 1639" in said
+
+
+def test_without_a_surface_flag_land_is_no_damage_but_a_wrong_altitude_is(data, tmp_path):
+    path = shutil.copyfile(one(data, "jason2/*_IPR_*"), tmp_path / "x.nc")
+    assert "damaged" not in opened(path, allow_missing_editing=True)[1]
+    with netCDF4.Dataset(path, "a") as file:
+        file["alt"].add_offset += 1000
+    assert "put the sea many metres off" in opened(path, allow_missing_editing=True)[1]
 
 
 @pytest.mark.parametrize(("name", "step"), [("c/range_ocean", 0.125), ("iono_cor_alt", 0.001)])

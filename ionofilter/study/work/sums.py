@@ -14,6 +14,7 @@ import numpy as np
 
 from ionofilter.scores.batch import Batch
 from ionofilter.scores.sums import BARE, CELL, SUMS, SetSums
+from ionofilter.study.config.sets import BASELINES
 from ionofilter.study.plan.paths import MissionPlan
 from ionofilter.support.arrays import Arrays, Floats, Ints
 from ionofilter.support.named_sums import PAIR, Sums, flat, named
@@ -33,13 +34,14 @@ class Stored(NamedTuple):
     gains: dict[str, Floats]  # the squared error that each judge finds saved, by pass and class
 
 
-def _stored(sums: SetSums, withheld_gains: Floats, reference_cells: Sums) -> Arrays:
+def _stored(set_id: str, sums: SetSums, withheld_gains: Floats, reference_cells: Sums) -> Arrays:
     """One set's sums as the arrays to store. Small differences from the reference, which include
-    the cells' sums once the reference's are taken off, need only 32 bits."""
+    the cells' sums once the reference's are taken off, need only 32 bits; not a baseline's."""
     small = {"gains": sums.gains, "withheld_gains": withheld_gains, "lost": flat(sums.lost)}
     small["cells"] = flat(sums.cells) - flat(reference_cells)
     whole = {"passes": flat(sums.passes), "classes": flat(sums.classes)}
-    return whole | {key: values.astype("f4") for key, values in small.items()}
+    precision = "f8" if set_id in BASELINES else "f4"
+    return whole | {key: values.astype(precision) for key, values in small.items()}
 
 
 def write_batch(
@@ -61,7 +63,7 @@ def write_batch(
             while some := list(islice(of_stage, _SIDE_BY_SIDE)):
                 ids = [set_id for set_id, *_ in some]
                 index += [(set_id, ids[0]) for set_id in ids]
-                stored = [_stored(sums, gains, scorer.reference_cells) for _, sums, gains in some]
+                stored = [_stored(*scored, scorer.reference_cells) for scored in some]
                 for key in stored[0]:
                     yield f"{ids[0]}/{key}", np.stack([one[key] for one in stored], axis=-1)
         yield "index", np.array(index, str).reshape(-1, 2)

@@ -25,7 +25,7 @@ def test_a_rule_its_job_its_logs_and_the_manual_share_one_name():
     text = "".join(path.read_text() for path in ROOT.glob("workflow/rules/*.smk"))
     rules = dict(re.findall(r"^rule (\w+):\n((?:    .*\n)+)", text, re.M))
     jobs = {path.stem for path in ROOT.glob("ionofilter/runner/jobs/[a-z]*.py")}
-    assert jobs == set(rules) - {"ingested"}
+    assert jobs == set(rules) - {"ingested", "merge_plain"}
     for name in jobs:
         assert (
             re.findall(r'(?:LOGS}/|study\.job\("|study\.resources\(")(\w+)', rules[name])

@@ -19,9 +19,10 @@ from ionofilter.study.plan.table_names import COMPARISON_TABLES, DETAIL_TABLES
 from tests.helpers import ROOT, one
 from tests.jobs import study_tables
 
+UNFILLED = "lanczos_cutoff=75 spline_distance_km=0 spline_rule=note"
 SETS = {
     "reference": {},
-    "lanczos_cutoff=75 spline_distance_km=0": {"lanczos_cutoff": 75, "spline_distance_km": 0},
+    UNFILLED: {"lanczos_cutoff": 75, "spline_distance_km": 0, "spline_rule": "note"},
     "<b>=1+1": {"scheme": "adaptive"},
 }
 
@@ -168,7 +169,7 @@ def test_the_parts_add_up_and_the_first_columns_answer(tables):
         *("why", "dvar_cm2", "n_edited"),
     ]
     rows = table.set_index("set")
-    assert rows.error_fills_mm2["lanczos_cutoff=75 spline_distance_km=0"] == 0
+    assert rows.error_fills_mm2[UNFILLED] == 0
     assert (rows.loc["reference", parts.columns] > 0).all()
     assert rows.why["<b>=1+1"].startswith("self-assessed")
 
@@ -217,7 +218,7 @@ def test_day_and_night_are_the_notes_hours(tables, records):
 
 
 def test_the_withheld_gain_is_in_every_split(tables):
-    own = "set == 'lanczos_cutoff=75 spline_distance_km=0'"
+    own = f"set == '{UNFILLED}'"
     (whole,) = tables["comparison"].query(own).itertuples()
     assert whole.withheld_gain_low_mm2 < whole.withheld_gain_mm2 < whole.withheld_gain_high_mm2
     splits = [rows for _, rows in tables["by_class"].query(own).groupby("split")]

@@ -105,7 +105,7 @@ def test_set_names_stay_text():
 
 
 def test_one_at_a_time_moves_each_parameter_alone():
-    text = CLEAN.replace("[100]", "[100, 500], spline_points: 9").replace(
+    text = CLEAN.replace("[100]", "[100, 210], spline_points: 9").replace(
         "grid:", "grid:\n  mode: one_at_a_time"
     )
     assert [row.name for row in planned(text).missions["jason3"].rows if row.kind == "grid"] == [

@@ -70,10 +70,9 @@ def _brief_figures(answers: list[MissionAnswer]) -> list[str]:
         table = answer.table
         for k, column in enumerate(table.columns):
             cells = (f" {_text(line.cells[k])}" for line in table.figures if line.brief)
-            label = column.labels[0]
-            if others := [_SHORT_ROLES.get(role, role) for role in column.roles[1:]]:
-                label += f" = {' = '.join(others)}"
-            rows.append([f"  {label}", table.scheme.cells[k].text, *cells])
+            rows.append([f"  {column.labels[0]}", table.scheme.cells[k].text, *cells])
+            if others := column.labels[1:]:
+                rows.append([f"    also: {', '.join(others)}"])
     return _aligned(rows, labels=2)
 
 

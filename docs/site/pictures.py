@@ -116,7 +116,7 @@ def _parameters(crest: tuple[xr.Dataset, slice], gap: tuple[xr.Dataset, slice]) 
             for value, colour, width in ((low, ORANGE, 3.2), (high, BLUE, 1.3)):
                 values = _cm(product, base.replace(**{name: value}))[part]
                 axes.plot(latitude, values, color=colour, linewidth=width, label=str(value))
-            axes.set_title(name + ", without fills" * unfilled)
+            axes.set_title(f"{name}, without fills" if unfilled else name)
             _legend(axes)
 
 

@@ -28,7 +28,9 @@ def run(pictures: Path | None = None) -> str:
             with contextlib.redirect_stdout(io.StringIO()) as stream:
                 exec(block[2], names)
             printed = stream.getvalue()
-        return block[0] + f"\n```text\n{printed.strip(chr(10))}\n```\n" * bool(printed.strip())
+        if not printed.strip():
+            return block[0]
+        return block[0] + f"\n```text\n{printed.strip(chr(10))}\n```\n"
 
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         page = _BLOCK.sub(with_output, _PAGE.read_text("utf-8"))

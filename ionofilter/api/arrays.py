@@ -137,11 +137,11 @@ def filter_arrays(
     others = {k: None if v is None else _floats(v, k, len(seconds)) for k, v in given.items()}
     values = _floats(raw, "raw", len(seconds))
     parameters, spacing = parameters or FilterParameters(), spacing or _infer_spacing(seconds)
+    no_waves = swh is None or swh_c is None
     doubts = {
         "time": other_spacing(seconds, spacing),
         "parameters": _ignored(parameters),
-        "swh, swh_c": NO_WAVES
-        * (parameters.sea_state_denoising and (swh is None or swh_c is None)),
+        "swh, swh_c": NO_WAVES if parameters.sea_state_denoising and no_waves else "",
         **{name: _other_unit(name, (others | {"raw": values})[name]) for name in _LARGEST_M},
     }
     for name, doubt in doubts.items():

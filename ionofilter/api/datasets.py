@@ -16,7 +16,7 @@ from ionofilter.api.missions import MissionLike, resolve_mission
 from ionofilter.errors import InputError, InputWarning, as_path, wrong_type
 from ionofilter.filter.agreement import difference_mm, disagreement
 from ionofilter.filter.gim import NO_GIM, filled_with_gim
-from ionofilter.filter.parameters import FilterParameters
+from ionofilter.filter.parameters import FilterParameters, inputs
 from ionofilter.filter.result import Flag
 from ionofilter.products.builtin import builtin_name, describe
 from ionofilter.products.checks import other_mission
@@ -212,8 +212,7 @@ def _doubts(dataset: xr.Dataset, parameters: FilterParameters) -> Iterator[str]:
         yield CUT
     if "record_count" not in dataset.attrs:
         return
-    lost = ["latitude", "longitude"] + ["range_noise", "sig0"] * (parameters.scheme == "adaptive")
-    lost += ["iono_gim"] * (parameters.scheme == "adaptive" and parameters.adaptive_use_gim)
+    lost = [_READ[name] for name in inputs(parameters)]
     if lost := [name for name in lost if name not in dataset.variables]:
         yield f"it has no {', '.join(lost)}, which the filter reads where it can"
 

@@ -141,9 +141,8 @@ def run(arguments: Namespace) -> int:
     for why, names in failed.items():
         shown = sorted(names)[: max(1, _MOST_LINES // len(failed))]
         lacking += [f"{name}: {why}" for name in shown]
-        lacking += [f"{len(names) - len(shown):,} more, for that reason"] * (
-            names[len(shown) :] != []
-        )
+        if len(names) > len(shown):
+            lacking.append(f"{len(names) - len(shown):,} more, for that reason")
     if lacking:
         print("Still missing:", *(f"  {line}." for line in lacking), sep="\n", file=sys.stderr)
     if count:

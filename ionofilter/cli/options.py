@@ -63,7 +63,7 @@ class Filtering:
             if not equals or not value.strip():
                 raise InputError(f"--set {setting}: no value. Write it as --set NAME=VALUE.")
             changes |= own_names({name.strip(): parse_yaml(value, f"--set {name}")})
-        where = ", ".join([*(file.path for file in files), *["--set"] * bool(arguments.set)])
+        where = ", ".join([file.path for file in files] + (["--set"] if arguments.set else []))
         # Report once, before any file is read, the changes that no preset could make valid.
         check(FilterParameters, {"median_min_count": 1, "lanczos_min_count": 1} | changes, where)
         return cls(named_mission(arguments), files, changes, where, arguments.allow_missing_editing)

@@ -121,8 +121,9 @@ class LogHandler(LogHandlerBase):
             self._bar.set_postfix_str("")
             self._bar.close()
         if not succeeded:
-            lines = [] if self._causes else list(dict.fromkeys(self._errors))[:_MOST_CAUSES]
-            lines += ["Mend that and run again: finished jobs are kept."] * bool(self._causes)
+            lines = list(dict.fromkeys(self._errors))[:_MOST_CAUSES]
+            if self._causes:
+                lines = ["Mend that and run again: finished jobs are kept."]
         else:
             lines = [] if self._started else [self._jobs or self._last]
         for line in filter(None, lines):

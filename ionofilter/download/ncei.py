@@ -47,9 +47,9 @@ class Ncei:
         if not host:
             raise InputError("--archive: it is no web address. Start it with http:// or https://.")
         self.label = web.without_credentials(base) if address else "NOAA NCEI"
-        self._roots = [f"{base}{mission}/"] + [base, f"{base}data/oceans/{mission}/"] * bool(
-            address
-        )
+        self._roots = [f"{base}{mission}/"]
+        if address:
+            self._roots += [base, f"{base}data/oceans/{mission}/"]
         self._retries = retries
         self._index = cache(self._listing)
         self._manifest = cache(self.read)

@@ -86,9 +86,8 @@ class Granules:
 
     def _keys(self, granule: Granule) -> list[object]:
         first, last = (int(time // _HOUR) for time in granule.span or (0, -_HOUR))
-        return [("pass", granule.number)] * (granule.number is not None) + [
-            *range(first, min(last, first + 3) + 1)
-        ]
+        keys: list[object] = [] if granule.number is None else [("pass", granule.number)]
+        return [*keys, *range(first, min(last, first + 3) + 1)]
 
     def add(self, granule: Granule) -> None:
         for key in self._keys(granule):

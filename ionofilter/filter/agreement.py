@@ -20,7 +20,9 @@ def difference_mm(result: FilterResult, agency: Floats, records: slice = slice(N
 
 def disagreement(median_mm: float) -> str:
     """A warning if the median difference from the agency passes `LIMIT_MM`, or else no text."""
-    return (median_mm > LIMIT_MM) * (
+    if not median_mm > LIMIT_MM:  # NaN too
+        return ""
+    return (
         f"the mission's preset does not reproduce the product's own filtered correction: they "
         f"differ by a median of {median_mm:.1f} mm. The agency used other parameters or other "
         "records, so the reference is not its filter here"

@@ -150,10 +150,17 @@ def reads(scheme: str, name: str) -> bool:
 
 def ignoring(scheme: str, names: Iterable[str]) -> str:
     """A warning that lists those of `names` that a scheme does not read, or else no text."""
-    unread = ", ".join(name for name in names if not reads(scheme, name))
-    return (
-        bool(unread) * f"the {scheme} scheme ignores {unread}. Leave that out, or change `scheme`"
-    )
+    if unread := ", ".join(name for name in names if not reads(scheme, name)):
+        return f"the {scheme} scheme ignores {unread}. Leave that out, or change `scheme`"
+    return ""
+
+
+def inputs(parameters: FilterParameters) -> list[str]:
+    """The optional arrays without which a set gives another result."""
+    names = ["latitude", "longitude"]
+    if parameters.scheme == "adaptive":
+        names += ["noise", "sig0", "gim"] if parameters.adaptive_use_gim else ["noise", "sig0"]
+    return names
 
 
 def effective(parameters: FilterParameters) -> dict[str, Any]:

@@ -94,7 +94,7 @@ class Product:
     def about(self) -> dict[str, Any]:
         """The global attributes that name this product in a file or Dataset made from it."""
         about = {
-            "mission_name": self.mission.label + " (simulated)" * ("truth" in self.fields),
+            "mission_name": self.mission.label + (" (simulated)" if "truth" in self.fields else ""),
             "cycle_number": self.cycle,
             "pass_number": self.pass_number,
             "source": printable(str(self.source)),

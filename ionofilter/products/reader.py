@@ -191,7 +191,7 @@ def _single_frequency(file: NetcdfFile, mission: Mission, time: Floats) -> tuple
     for start, end in (*mission.second_band_gaps, (lost, None)):
         if (inside := (time >= seconds(start)) & (time < seconds(end))).any():
             single |= inside
-            spans.append(f"from {start}" + f" to {end}" * bool(end))
+            spans.append(f"from {start} to {end}" if end else f"from {start}")
     return single, f"the altimeter is single-frequency {' and '.join(spans)}"
 
 

@@ -53,7 +53,7 @@ def response(figure: Figure, view: View) -> None:
         score = _ERROR if (own["score"] == _ERROR).any() else _WITHHELD
         labels = _rising(own.loc[own["score"] == score, "value"])
         curve, x = own[own["score"] == score].set_index("value").loc[labels], range(len(labels))
-        line = "-" * bool(pd.to_numeric(pd.Series(labels), errors="coerce").notna().all())
+        line = "-" if pd.to_numeric(pd.Series(labels), errors="coerce").notna().all() else ""
         for k, share in enumerate(curve["n_tied"] / curve["n_sets"]):
             if share:
                 shade = {"color": style.GREEN, "alpha": 0.05 + 0.4 * share, "linewidth": 0}

@@ -35,7 +35,7 @@ def run_job(plan_path: str, rule: str, *rest: str) -> int:
         said = run(plan, *(k(word) for k, word in zip(kinds, words, strict=False)))
         if isinstance(said, list):
             logged = [f"Warning: {text}" for text in said]
-            shown = logged[:3] + [f"…and more, in {log_path}"] * (len(said) > 3)
+            shown = logged if len(said) <= 3 else [*logged[:3], f"…and more, in {log_path}"]
         elif said:
             logged = [said]
         status = 0

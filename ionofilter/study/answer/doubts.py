@@ -39,7 +39,7 @@ def _against_the_agency(plan: Plan, name: str) -> list[str]:
     if not apart:
         return []
     worst, cycle, number = max(apart)
-    others = f", and {len(apart) - 1:,} more" * (len(apart) > 1)
+    others = f", and {len(apart) - 1:,} more" if len(apart) > 1 else ""
     return [f"{disagreement(worst)} (cycle {cycle}, pass {number}{others})"]
 
 

@@ -21,7 +21,7 @@ _OTHER_PRESET = (
 def _where(entries: list[dict[str, Any]]) -> str:
     first, others = entries[0], len(entries) - 1
     passes = f", pass {first['passes'].replace(' ', ' and ')}" if first.get("passes") else ""
-    return f"cycle {first['cycle']}{passes}" + f", and {others:,} more" * bool(others)
+    return f"cycle {first['cycle']}{passes}" + (f", and {others:,} more" if others else "")
 
 
 def input_tables(mission: MissionPlan) -> tuple[str, dict[str, pd.DataFrame]]:

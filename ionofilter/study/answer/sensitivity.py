@@ -57,7 +57,9 @@ def _note(grid: ScoredGrid, sets: pd.Index, parameters: int) -> str:
         return f"too few samples to tell which parameters matter: it takes `samples: {needed}`"
     base = grid.mission.reference.model_dump() | grid.fixed
     lowered = sum(within_windows(asked := base | grid.points[k]) != asked for k in sets)
-    return bool(lowered) * (
+    if not lowered:
+        return ""
+    return (
         f"{lowered} of {len(sets)} draws had a minimum count above its window. It was lowered to "
         "fit, so some of its effect counts to the window's"
     )

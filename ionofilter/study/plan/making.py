@@ -102,7 +102,9 @@ def _plan_mission(name: str, entry: MissionChoice, config: StudyConfig, plan: Pl
         try:
             found, baselines = scan(patterns, mission, entry.cycles, bad)
         except InputError as error:
-            remedy = command_for(base, entry.cycles, patterns) * isinstance(error, NoProducts)
+            remedy = (
+                command_for(base, entry.cycles, patterns) if isinstance(error, NoProducts) else ""
+            )
             raise InputError(f"{where}: {error}{remedy}") from None
         absent = [cycle for cycle in entry.cycles or [] if cycle not in found]
         if absent or not found:

@@ -13,7 +13,7 @@ from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.run import first_stage, run_filter
 from ionofilter.products.builtin import builtin_missions
 from ionofilter.scores.batch import Batch
-from ionofilter.scores.methods import correct_all
+from ionofilter.scores.corrections import correct_all
 from ionofilter.scores.sums import Scorer
 from ionofilter.study.work.cycles import read_cycle
 

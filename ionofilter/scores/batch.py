@@ -7,8 +7,8 @@ import numpy as np
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.run import run_filter
 from ionofilter.scores.classes import SHAPE
+from ionofilter.scores.corrections import Method, correct_all, stage_of
 from ionofilter.scores.cycle import Cycle
-from ionofilter.scores.methods import Method, correct_all, stage_of
 from ionofilter.scores.sums import SUMS, Scorer, SetSums
 from ionofilter.scores.withheld import FOLDS, Withheld
 from ionofilter.support.arrays import Floats

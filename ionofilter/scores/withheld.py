@@ -14,8 +14,8 @@ from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.run import FirstStages, first_stage
 from ionofilter.filter.steps import median_alone
 from ionofilter.filter.tracks import Tracks
+from ionofilter.scores.corrections import Method, correct
 from ionofilter.scores.cycle import Cycle
-from ionofilter.scores.methods import Method, correct
 from ionofilter.scores.neighbours import surrounded
 from ionofilter.support.arrays import Bools, Floats, Ints
 from ionofilter.support.jit import kernel

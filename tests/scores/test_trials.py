@@ -2,7 +2,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 from ionofilter.filter.tracks import make_tracks
-from ionofilter.scores.methods import predict
+from ionofilter.scores.corrections import predict
 from ionofilter.scores.spectra import stretches, summed_power
 from ionofilter.scores.trials import OFFSETS_KM, Trials
 from ionofilter.statistics.moments import rms

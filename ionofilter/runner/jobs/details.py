@@ -3,9 +3,9 @@
 from collections import defaultdict
 from pathlib import Path
 
+from ionofilter.study.diagnostics.cross_checks import judge_tables
 from ionofilter.study.diagnostics.description import description_tables
 from ionofilter.study.diagnostics.editing import editing_tables
-from ionofilter.study.diagnostics.judges import judge_tables
 from ionofilter.study.diagnostics.maps import write_maps
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.results.csv_files import labelled, write_table

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from ionofilter.scores.band import has_band, judge_band
 from ionofilter.scores.changes import Changes
+from ionofilter.scores.corrections import Method, correct_all, predict
 from ionofilter.scores.cycle import Cycle
-from ionofilter.scores.methods import Method, correct_all, predict
 from ionofilter.scores.trials import Trials
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.crossovers import sides_in

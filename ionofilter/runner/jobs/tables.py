@@ -24,7 +24,7 @@ from ionofilter.study.answer.sensitivity import sensitivity_table
 from ionofilter.study.answer.summary import MissionAnswer, printed, summary
 from ionofilter.study.answer.ties import contenders, tie_tables
 from ionofilter.study.answer.yardstick import check_table, failed_checks, gim_warnings
-from ionofilter.study.diagnostics.judges import judge_table
+from ionofilter.study.diagnostics.cross_checks import judge_table
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.table_names import COMPARISON_TABLES
 from ionofilter.study.results.csv_files import labelled, write_table

@@ -88,7 +88,7 @@ def measure(folder: Path, data: Path) -> pd.DataFrame:
         "missions": {n: {"products": str(data / n)} for n in ("sentinel6a", "sentinel3a", "hy2b")},
         "grid": {"parameters": {}},
         "sets": SETS,
-        "write_filtered": ["adaptive"],  # which takes it to the further judges
+        "write_filtered": ["adaptive"],  # which takes it to the cross-checks
         "scoring": {"judge_rounds": 10},
     }
     table = folder / "results/tables/band_coverage.csv"

@@ -22,4 +22,4 @@ sets:
   adaptive without GIM: {scheme: adaptive, adaptive_use_gim: false}
 
 scoring:
-  judge_rounds: 10 # with so few passes, give the further judges every trial
+  judge_rounds: 10 # with so few passes, give the cross-checks every trial

@@ -59,10 +59,10 @@ def variance_by_cycle(figure: Figure, view: View) -> None:
 
 
 def _featured(view: View) -> list[str]:
-    """The reference, the recommendation, and each scheme's best among the judged sets."""
+    """The reference, the recommendation, and each scheme's best among the cross-checked sets."""
     table = view["comparison"]
-    judged = table[table["set"].isin(view["false_coast"]["set"]) & (table["kind"] != "baseline")]
-    best = judged.drop_duplicates("scheme")["set"]
+    checked = table[table["set"].isin(view["false_coast"]["set"]) & (table["kind"] != "baseline")]
+    best = checked.drop_duplicates("scheme")["set"]
     return list(dict.fromkeys(["reference", view["recommendation"]["recommended"].iloc[0], *best]))
 
 

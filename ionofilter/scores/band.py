@@ -1,4 +1,4 @@
-"""How often the adaptive scheme's 95 % band holds what the further judges have hidden."""
+"""How often the adaptive scheme's 95 % band holds what the cross-checks have hidden."""
 
 import numpy as np
 
@@ -20,17 +20,17 @@ _TRIALS = {"withheld": "withheld_run", "false_coast": "false_coast"}
 _NORMAL_95 = 1.959964
 _NOISE_WINDOW = 121  # records
 
-#: The trial and the latitude class of each row of the sums that `judge_band` returns.
+#: The trial and the latitude class of each row of the sums that `band_trials` returns.
 BAND_ROWS = [{"trial": t, "class": c} for t in _TRIALS.values() for c in (*_CLASSES, "all")]
 
 
-def has_band(method: FilterParameters | str) -> bool:
-    return isinstance(method, FilterParameters) and method.scheme == "adaptive"
+def has_band(correction: FilterParameters | str) -> bool:
+    return isinstance(correction, FilterParameters) and correction.scheme == "adaptive"
 
 
 def _raw_variance(trials: Trials) -> Floats:
     """The raw noise variance around each record, in m². It is taken about the two-sided estimate,
-    so it does not depend on the set that is judged."""
+    so it does not depend on the set that is tried."""
     residual = trials.tracks.raw - trials.two_sided
     known = predictable(trials.tracks, trials.sla_usable) & np.isfinite(residual)
     squares, counts = (
@@ -42,7 +42,7 @@ def _raw_variance(trials: Trials) -> Floats:
     return np.asarray(squares / np.where(counts > 0, counts, np.nan))
 
 
-def judge_band(trials: Trials, parameters: FilterParameters) -> tuple[dict[str, Floats], Sums]:
+def band_trials(trials: Trials, parameters: FilterParameters) -> tuple[dict[str, Floats], Sums]:
     """The set's errors, as `Trials.errors` gives them, and its `BAND_SUMS` by pass and row.
 
     A withheld value is noisy, so there the band is widened by the raw noise. At a false coast it is
@@ -55,10 +55,10 @@ def judge_band(trials: Trials, parameters: FilterParameters) -> tuple[dict[str, 
         return np.stack([result.filtered, result.uncertainty])
 
     errors, parts, passes = {}, [], len(trials.seeds)
-    for judge, (values, sigma) in trials.answers(with_uncertainty).items():
-        records, row = trials.each(judge, "records"), trials.each(judge, "row")
-        errors[judge] = values - trials.each(judge, "target")
-        if judge == "withheld":
+    for kind, (values, sigma) in trials.answers(with_uncertainty).items():
+        records, row = trials.each(kind, "records"), trials.each(kind, "row")
+        errors[kind] = values - trials.each(kind, "target")
+        if kind == "withheld":
             counted = np.array(list(RUN_LENGTHS.values()))[row] > 1
             sigma = np.sqrt(sigma**2 + _raw_variance(trials)[records])
         else:
@@ -67,9 +67,9 @@ def judge_band(trials: Trials, parameters: FilterParameters) -> tuple[dict[str, 
         latitude = trials.tracks.latitude[records]
         zone = np.where(np.isnan(latitude), len(_CLASSES) - 1, np.digitize(latitude, _EDGES))
         sums = tally(
-            trials.each(judge, "passes") * len(_CLASSES) + zone,
+            trials.each(kind, "passes") * len(_CLASSES) + zone,
             passes * len(_CLASSES),
-            held=(np.abs(errors[judge]) <= half_width) * 1.0,
+            held=(np.abs(errors[kind]) <= half_width) * 1.0,
             half_width=half_width,
         ).reshape(passes, len(_CLASSES))
         parts += [sums, add_up(sums, axis=1)[:, None]]

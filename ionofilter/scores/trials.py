@@ -1,7 +1,7 @@
-"""Withheld runs and false coasts: two further judges, which test a set with its own gap filling.
+"""Withheld runs and false coasts: two cross-checks, which test a set with its own gap filling.
 
 Both hide raw values and filter the rest. What is hidden depends on the data and the pass alone,
-so every method meets the same trials.
+so every correction meets the same trials.
 """
 
 from collections.abc import Callable, Iterator
@@ -30,15 +30,15 @@ TRIAL_SUMS = declare(trials=NUMBER, answered=group("set"), common=group("set", "
 _CUT = 300  # records cut, and records left between cuts
 _UNBROKEN, _MIN_COVER = 100, 0.9  # records on each side of an edge, and the share that is valid
 
-#: The two-sided estimate is the agencies' filter on the uncut pass, whichever method is judged.
-#: Judged against its own uncut output, a method would win by ignoring the data.
+#: The two-sided estimate is the agencies' filter on the uncut pass, whichever correction is tried.
+#: Held against its own uncut output, a correction would win by ignoring the data.
 _TWO_SIDED = FilterParameters(median_min_count=5, lanczos_min_count=5, spline_distance_km=250)
 
 
 @dataclass(frozen=True)
 class Trial:
     hidden: Bools
-    records: Ints  # where the method is scored
+    records: Ints  # where the correction is scored
     target: Floats
     passes: Ints
     row: Ints  # the index into RUN_LENGTHS or OFFSETS_KM
@@ -93,31 +93,31 @@ class Trials:
             at, row = at[known], row[known]
             yield Trial(hidden, at, self.two_sided[at], self.pass_of[at], row)
 
-    def each(self, judge: str, field: str) -> NDArray[Any]:
-        """One field of a judge's trials, for all its scored records."""
-        return np.concatenate([getattr(trial, field) for trial in self.trials[judge]])
+    def each(self, kind: str, field: str) -> NDArray[Any]:
+        """One field of one kind of trial, for all its scored records."""
+        return np.concatenate([getattr(trial, field) for trial in self.trials[kind]])
 
-    def answers(self, method: Predictor) -> dict[str, Floats]:
-        """For each judge, what the method gives at every scored record, along the last axis."""
+    def answers(self, correction: Predictor) -> dict[str, Floats]:
+        """By kind of trial, what it gives at every scored record, along the last axis."""
 
         def answer(trial: Trial) -> Floats:
-            return method(self.tracks.without(trial.hidden))[..., trial.records]
+            return correction(self.tracks.without(trial.hidden))[..., trial.records]
 
-        return {judge: np.hstack([answer(t) for t in ts]) for judge, ts in self.trials.items()}
+        return {kind: np.hstack([answer(t) for t in ts]) for kind, ts in self.trials.items()}
 
-    def errors(self, method: Predictor) -> dict[str, Floats]:
-        """For each judge, the method's error at every scored record; NaN where it has none."""
-        return {judge: a - self.each(judge, "target") for judge, a in self.answers(method).items()}
+    def errors(self, correction: Predictor) -> dict[str, Floats]:
+        """By kind of trial, its error at every scored record; NaN where it has none."""
+        return {kind: a - self.each(kind, "target") for kind, a in self.answers(correction).items()}
 
     def sums(self, errors: dict[str, Floats], reference: dict[str, Floats]) -> Arrays:
-        """For each judge, its `TRIAL_SUMS` by pass and row."""
+        """For each kind of trial, its `TRIAL_SUMS` by pass and row."""
         sums = {}
-        for judge, rows in (("withheld", len(RUN_LENGTHS)), ("false_coast", len(OFFSETS_KM))):
-            label = self.each(judge, "passes") * rows + self.each(judge, "row")
+        for kind, rows in (("withheld", len(RUN_LENGTHS)), ("false_coast", len(OFFSETS_KM))):
+            label = self.each(kind, "passes") * rows + self.each(kind, "row")
             size = len(self.seeds) * rows
             totals = np.zeros(size, TRIAL_SUMS)
             totals["trials"] = np.bincount(label, minlength=size)
-            totals["answered"] = tally(label, size, set=errors[judge])
-            totals["common"] = tally(label, size, set=errors[judge], reference=reference[judge])
-            sums[judge] = totals.reshape(len(self.seeds), rows)
+            totals["answered"] = tally(label, size, set=errors[kind])
+            totals["common"] = tally(label, size, set=errors[kind], reference=reference[kind])
+            sums[kind] = totals.reshape(len(self.seeds), rows)
         return sums

@@ -21,7 +21,7 @@ def coverage(monkeypatch, error, sigma):
     known = FilterResult(np.where(latitude < 0, 0, error), None, None, None, np.full(N, sigma))
     monkeypatch.setattr(band, "run_filter", lambda *_: known)
     trials = Trials(tracks, everywhere, everywhere, [[1]], 4)
-    (sums,) = band.judge_band(trials, FilterParameters(scheme="adaptive"))[1]["band"]
+    (sums,) = band.band_trials(trials, FilterParameters(scheme="adaptive"))[1]["band"]
     table = pd.DataFrame(band.BAND_ROWS).assign(n=sums["n"], held=sums["held"]["total"])
     table = table[table.n > 0].set_index(["trial", "class"])
     return 100 * table.held / table.n
@@ -36,6 +36,6 @@ def test_coverage_follows_the_normal_law_in_each_class(monkeypatch):
     assert held["withheld_run"].tolist()[:2] == pytest.approx([97.1, 57.5], abs=1.5)
 
 
-def test_a_study_without_an_adaptive_set_judges_one_all_the_same():
+def test_a_study_without_an_adaptive_set_tries_one_all_the_same():
     (row,) = banded_rows([derived_row(FilterParameters())])
     assert (row.name, row.parameters.scheme) == ("scheme=adaptive", "adaptive")

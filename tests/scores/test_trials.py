@@ -10,21 +10,21 @@ from ionofilter.statistics.moments import rms
 TIME = np.arange(3000.0)
 
 
-def judges(raw):
+def trials_on(raw):
     return Trials(
         make_tracks(TIME, raw, 1.0, speed=5.0), *[np.ones(3000, bool)] * 2, [[1, 2, 3]], 10
     )
 
 
 def test_every_record_is_withheld_once_and_no_method_sees_it():
-    trials = judges(np.random.default_rng(0).normal(0, 0.01, 3000))
+    trials = trials_on(np.random.default_rng(0).normal(0, 0.01, 3000))
     assert np.isnan(trials.errors(lambda tracks: tracks.raw)["withheld"]).all()
     for kind in (trials.trials["withheld"][:10], trials.trials["withheld"][10:]):
         assert (sum(trial.hidden.astype(int) for trial in kind) == 1).all()
 
 
 def test_withheld_errors_follow_from_the_noise():
-    trials = judges(np.random.default_rng(0).normal(0, 0.01, 3000))
+    trials = trials_on(np.random.default_rng(0).normal(0, 0.01, 3000))
     perfect = trials.errors(lambda tracks: TIME * 0)
     single = trials.sums(trials.errors(lambda t: predict("raw", t)), perfect)["withheld"][0, 0]
     # A line between two neighbours adds half of the noise variance.
@@ -37,7 +37,7 @@ def test_holding_the_edge_value_errs_by_the_slope_past_a_false_coast():
         seen = np.flatnonzero(np.isfinite(tracks.raw))
         return 4e-5 * seen[np.abs(TIME[:, None] - seen).argmin(axis=1)]
 
-    trials = judges(4e-5 * TIME + np.random.default_rng(0).normal(0, 5e-4, 3000))
+    trials = trials_on(4e-5 * TIME + np.random.default_rng(0).normal(0, 5e-4, 3000))
     errors = trials.errors(hold)
     error = np.nanmedian(np.abs(errors["false_coast"].reshape(-1, len(OFFSETS_KM))), axis=0)
     assert_allclose(error, np.maximum(OFFSETS_KM, 0) / 5 * 4e-5, atol=1e-4)

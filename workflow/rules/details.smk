@@ -60,7 +60,7 @@ rule details:
     input:
         described=study.each_cycle(plan.describe_file),
         crossovers=study.each_cycle(plan.crossovers_file),
-        judged=study.each_cycle(plan.judged_file),
+        cross_checked=study.each_cycle(plan.cross_check_file),
         sums=mapped_batch_files,
         records=cycle_files(*plan.missions),
         shortlists=shortlists(*plan.missions),

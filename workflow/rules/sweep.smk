@@ -97,7 +97,7 @@ rule merge_plain:
         LAUNCH
 
 
-# Find the answer's sets, and the others that go to the further judges.
+# Find the answer's sets, and the others that go to the cross-checks.
 rule choose:
     input:
         merged=merged_files(),
@@ -126,7 +126,7 @@ rule tables:
         tracks=reference_batch_files(*plan.missions),
         shortlists=shortlists(*plan.missions),
         selection=plan.selection_file,
-        judged=study.each_cycle(plan.judged_file),
+        cross_checked=study.each_cycle(plan.cross_check_file),
         described=study.each_cycle(plan.describe_file),
         accounts=study.each_cycle(lambda name, cycle: plan.missions[name].ingest_file(cycle)),
     output:

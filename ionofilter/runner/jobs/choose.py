@@ -1,4 +1,4 @@
-"""Rule `choose`: the answer's sets, and the others that go to the further judges."""
+"""Rule `choose`: the answer's sets, and the others that go to the cross-checks."""
 
 from ionofilter.study.answer.choice import Choice
 from ionofilter.study.answer.comparison import Comparison

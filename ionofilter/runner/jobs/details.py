@@ -1,9 +1,9 @@
-"""Rule `details`: the further judges' tables, and the tables and maps behind the figures."""
+"""Rule `details`: the cross-checks' tables, and the tables and maps behind the figures."""
 
 from collections import defaultdict
 from pathlib import Path
 
-from ionofilter.study.diagnostics.cross_checks import judge_tables
+from ionofilter.study.diagnostics.cross_checks import cross_check_tables
 from ionofilter.study.diagnostics.description import description_tables
 from ionofilter.study.diagnostics.editing import editing_tables
 from ionofilter.study.diagnostics.maps import write_maps
@@ -18,7 +18,7 @@ def run(plan: Plan) -> None:
         tables, by_cell = description_tables(plan, name)
         tables["cell_histograms"] = write_maps(plan, name, about["data"], by_cell)
         for table, frame in (
-            tables | judge_tables(plan, name) | editing_tables(plan, name)
+            tables | cross_check_tables(plan, name) | editing_tables(plan, name)
         ).items():
             data = "simulated" if table == "transfer_function" else about["data"]
             frames[table].append(labelled(frame, name, data))

@@ -1,10 +1,10 @@
-"""Rule `judge`: take a few sets to the further judges, on one cycle."""
+"""Rule `judge`: take a few sets to the cross-checks, on one cycle."""
 
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from ionofilter.scores.band import has_band, judge_band
+from ionofilter.scores.band import has_band, band_trials
 from ionofilter.scores.changes import Changes
 from ionofilter.scores.corrections import Method, correct_all, predict
 from ionofilter.scores.cycle import Cycle
@@ -43,7 +43,7 @@ def _of_trials(plan: Plan, name: str, cycle: Cycle, methods: dict[str, Method]) 
     def judged(method: Method) -> tuple[dict[str, Floats], Arrays]:
         if isinstance(method, str) or not has_band(method):
             return trials.errors(partial(predict, method)), {}
-        errors, band = judge_band(trials, method)
+        errors, band = band_trials(trials, method)
         return errors, {"band_coverage": band}
 
     of_reference = judged(reference)
@@ -60,6 +60,6 @@ def run(plan: Plan, name: str, number: int) -> None:
         *_of_whole_passes(plan, name, cycle, methods),
         *_of_trials(plan, name, cycle, methods),
     ]
-    output = Path(plan.judged_file(name, number))
+    output = Path(plan.cross_check_file(name, number))
     write_arrays(output, ((f"{i}/{k}", v) for i, arrays in judged for k, v in arrays.items()))
     remove_others([output], output.parent)

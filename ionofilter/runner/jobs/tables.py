@@ -24,7 +24,7 @@ from ionofilter.study.answer.sensitivity import sensitivity_table
 from ionofilter.study.answer.summary import MissionAnswer, printed, summary
 from ionofilter.study.answer.ties import contenders, tie_tables
 from ionofilter.study.answer.yardstick import check_table, failed_checks, gim_warnings
-from ionofilter.study.diagnostics.cross_checks import judge_table
+from ionofilter.study.diagnostics.cross_checks import cross_check_table
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.table_names import COMPARISON_TABLES
 from ionofilter.study.results.csv_files import labelled, write_table
@@ -50,7 +50,7 @@ def _mission(plan: Plan, name: str) -> tuple[dict[str, pd.DataFrame], MissionSco
     choice, effects = choosing.recommendation(), sensitivity_table(grid)
     roles = role_sets(choosing, choice)
     write_fragments(plan, name, data, choice, roles)
-    false_coast = judge_table(plan, name, comparison.tracks, "false_coast")
+    false_coast = cross_check_table(plan, name, comparison.tracks, "false_coast")
     answer = answer_table(mission, roles, overall, false_coast, choice["n_ground_tracks"])
 
     failed = failed_checks(checks)

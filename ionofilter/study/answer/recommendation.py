@@ -1,4 +1,4 @@
-"""What follows from a mission's choice: the sets for the further judges, and parameter files."""
+"""What follows from a mission's choice: the sets for the cross-checks, and parameter files."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -20,7 +20,7 @@ LEADERS = 3
 
 
 def selection(plan: Plan, name: str, scores: pd.DataFrame, chosen: list[str]) -> list[str]:
-    """The names of the sets for the further judges: the reference, the baselines, the `chosen`
+    """The names of the sets for the cross-checks: the reference, the baselines, the `chosen`
     ones, the leaders, each scheme's best, and those in `write_filtered`."""
     rows, judge = plan.missions[name].by_name, plan.scoring.choose_by
     ranking = ranked(parameter_sets(scores), judge)

@@ -166,7 +166,7 @@ class Scoring(Model):
     seed: int = Field(1, ge=0)
     """Seeds the bootstrap and the choice of withheld points."""
     judge_rounds: int = Field(2, ge=1, le=10)
-    """Rounds of the further judges' withheld runs and false coasts; use 10 with few passes."""
+    """Rounds of the cross-checks' withheld runs and false coasts; use 10 with few passes."""
     withheld_rounds: int | None = Field(None, ge=1, le=10)
     """Rounds in which every set predicts a withheld tenth. null lets each cycle's size decide."""
     choose_by: Literal["total_error", "withheld", "variance"] = "total_error"

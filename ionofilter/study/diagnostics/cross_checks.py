@@ -1,4 +1,4 @@
-"""The tables of the further judges, with intervals from the same bootstrap as the gain."""
+"""The tables of the cross-checks, with intervals from the same bootstrap as the gain."""
 
 from typing import Any
 
@@ -53,10 +53,10 @@ _TABLES: dict[str, tuple[list[dict[str, Any]], dict[str, Score]]] = {
 def _differences(plan: Plan, name: str, cycle: int, ids: set[str]) -> dict[str, Floats]:
     """Each set's sea level differences at a cycle's crossovers."""
     found = read_crossovers(plan, name, cycle)
-    with open_arrays(plan.judged_file(name, cycle)) as file:
+    with open_arrays(plan.cross_check_file(name, cycle)) as file:
         differences = {set_id: file[f"{set_id}/near"] for set_id in ids}
     for other in (cycle, *plan.missions[name].earlier(cycle)):
-        with open_arrays(plan.judged_file(name, other)) as file:
+        with open_arrays(plan.cross_check_file(name, other)) as file:
             for set_id, values in differences.items():
                 values[found.far_cycle == other] -= file[f"{set_id}/far-{cycle}"]
     return {set_id: found.sign * values for set_id, values in differences.items()}
@@ -65,7 +65,7 @@ def _differences(plan: Plan, name: str, cycle: int, ids: set[str]) -> dict[str, 
 def _cycle_sums(plan: Plan, name: str, cycle: int, table: str, ids: set[str]) -> dict[str, Sums]:
     """One cycle's sums for each set id, with the axes (pass, row of the table)."""
     reference = plan.missions[name].rows[0].id
-    with open_arrays(plan.judged_file(name, cycle)) as file:
+    with open_arrays(plan.cross_check_file(name, cycle)) as file:
         if table != "crossovers":
             return {set_id: file[f"{set_id}/{table}"] for set_id in ids}
         passes = len(file[f"{reference}/withheld"])
@@ -77,7 +77,7 @@ def _cycle_sums(plan: Plan, name: str, cycle: int, table: str, ids: set[str]) ->
     }
 
 
-def judge_table(plan: Plan, name: str, tracks: GroundTracks, table: str) -> pd.DataFrame:
+def cross_check_table(plan: Plan, name: str, tracks: GroundTracks, table: str) -> pd.DataFrame:
     (labels, scores), rows = _TABLES[table], selected_rows(plan, name)
     if table == "band_coverage":
         rows = banded_rows(rows)
@@ -97,6 +97,6 @@ def judge_table(plan: Plan, name: str, tracks: GroundTracks, table: str) -> pd.D
     return pd.concat(frame(row, k) for row in rows for k in range(len(labels)))
 
 
-def judge_tables(plan: Plan, name: str) -> dict[str, pd.DataFrame]:
+def cross_check_tables(plan: Plan, name: str) -> dict[str, pd.DataFrame]:
     tracks = GroundTracks(plan, name)
-    return {table: judge_table(plan, name, tracks, table) for table in _TABLES}
+    return {table: cross_check_table(plan, name, tracks, table) for table in _TABLES}

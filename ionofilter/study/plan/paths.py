@@ -185,7 +185,7 @@ class Plan:
         version = digest(earlier, limits, swept, self.code["crossovers"])
         return f"{plan.cycles[cycle].folder}/crossovers/{version}.npz"
 
-    def judged_file(self, mission: str, cycle: int) -> str:
+    def cross_check_file(self, mission: str, cycle: int) -> str:
         return f"{self.missions[mission].cycles[cycle].folder}/judge/{self.key}.npz"
 
     @property
@@ -195,7 +195,7 @@ class Plan:
 
     @property
     def selection_file(self) -> str:
-        """The file of the answer's sets, and of the others to judge."""
+        """The file of the answer's sets, and of the others to cross-check."""
         return f"{self.work}/_selection/{self.key}.json"
 
     @property

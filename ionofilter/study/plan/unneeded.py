@@ -25,7 +25,7 @@ def _needed(plan: Plan) -> Iterator[str]:
             for find in (
                 plan.describe_file,
                 plan.crossovers_file,
-                plan.judged_file,
+                plan.cross_check_file,
             ):
                 yield find(name, number)
 

@@ -1,4 +1,4 @@
-"""The few sets that go before the further judges."""
+"""The few sets that go to the cross-checks."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -14,7 +14,7 @@ from ionofilter.support.files import read_json, remove_others, write_json
 class Selection(NamedTuple):
     """A mission's sets, by name."""
 
-    judged: list[str]  # the reference first
+    cross_checked: list[str]  # the reference first
     roles: dict[str, str]
 
 
@@ -29,8 +29,8 @@ def _read(plan: Plan, name: str) -> Selection:
 
 
 def selected_rows(plan: Plan, name: str) -> list[Row]:
-    """The rows that the rule `choose` selected for the further judges, the reference first."""
-    return [plan.missions[name].by_name[chosen] for chosen in _read(plan, name).judged]
+    """The rows that the rule `choose` selected for the cross-checks, the reference first."""
+    return [plan.missions[name].by_name[chosen] for chosen in _read(plan, name).cross_checked]
 
 
 def answer_rows(plan: Plan, name: str) -> dict[str, Row]:

@@ -30,7 +30,7 @@ def filtered(monkeypatch):
     return calls
 
 
-def test_the_crossover_judge_filters_each_cycle_once(plan, filtered, monkeypatch):
+def test_the_cross_check_filters_each_cycle_once(plan, filtered, monkeypatch):
     """And does so again when it is forced, as this is the second time."""
     monkeypatch.setattr(judge, "_of_trials", lambda *_: [])
     for cycle in (20, 21):

@@ -53,7 +53,7 @@ def test_its_figures_may_be_subtracted_and_are_those_of_the_comparison(tables):
     assert (answer.total_gain_low_mm2.values <= sets.total_gain_low_mm2.values).all()
 
 
-def test_each_roles_set_is_a_parameter_file_and_is_judged(tables, real_results):
+def test_each_roles_set_is_a_parameter_file_and_is_cross_checked(tables, real_results):
     for row in tables["answer"].iloc[1:].itertuples():
         path = real_results / f"recommended/{row.role}/sentinel6a.yaml"
         assert identity(ionofilter.load_parameters(path)) == row.set_id

@@ -21,7 +21,7 @@ NAMES = {
     "describe": lambda p: p.describe_file(MISSION, CYCLE),
     "export": lambda p: p.export_stamp(MISSION, "reference", CYCLE),
     "crossovers": lambda p: p.crossovers_file(MISSION, CYCLE),
-    "judge": lambda p: p.judged_file(MISSION, CYCLE),
+    "judge": lambda p: p.cross_check_file(MISSION, CYCLE),
     "merge": lambda p: p.merged_files(MISSION)[0],
     "shortlist": lambda p: p.shortlist_file(MISSION),
     "compile": lambda p: p.compiled_file,

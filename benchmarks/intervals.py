@@ -18,6 +18,7 @@ from benchmarks.choice import CYCLES
 from benchmarks.harness import Targets
 from ionofilter.runner.jobs import ingest, simulate
 from ionofilter.scores.batch import Batch
+from ionofilter.scores.corrections import Filtered
 from ionofilter.statistics.bootstrap import Bootstrap
 from ionofilter.statistics.scores import SCORES, TOTAL
 from ionofilter.study.config.loading import load_config
@@ -53,7 +54,7 @@ def _by_pass(folder: Path, name: str, seed: int) -> dict[tuple[str, int], Sums]:
         simulate.run(plan, name, CYCLES[name])
         ingest.run(plan, name, CYCLES[name])
         cycle, reference = load_cycle(plan, name, CYCLES[name]), plan.missions[name].reference
-    sets = {key: reference.replace(**changes) for key, changes in SETS.items()}
+    sets = [Filtered(key, reference.replace(**changes)) for key, changes in SETS.items()]
     return {
         (key, rounds): sums.passes
         for rounds in set(_ROUNDS.values())

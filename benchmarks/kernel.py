@@ -13,7 +13,7 @@ from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.run import first_stage, run_filter
 from ionofilter.products.builtin import builtin_missions
 from ionofilter.scores.batch import Batch
-from ionofilter.scores.corrections import correct_all
+from ionofilter.scores.corrections import Filtered, correct_all
 from ionofilter.scores.sums import Scorer
 from ionofilter.study.work.cycles import read_cycle
 
@@ -29,18 +29,17 @@ def run(folder: Path, targets: Targets) -> None:
     print(f"All three agree within 1e-9 m on {len(ours):,} records.")
 
     combinations = itertools.product(*GRID.values())
-    sets = {
-        str(values): p.replace(**dict(zip(GRID, values, strict=True))) for values in combinations
-    }
-    apart = {key: one for key, one in sets.items() if one.spline_distance_km == 500}
-    sample = list(sets.values())[:: len(sets) // 5 + 1]  # the peer's cost differs between sets
+    every = [p.replace(**dict(zip(GRID, values, strict=True))) for values in combinations]
+    sets = [Filtered(str(k), one) for k, one in enumerate(every)]
+    apart = [one for one in sets if one.parameters.spline_distance_km == 500]
+    sample = every[:: len(sets) // 5 + 1]  # the peer's cost differs between sets
 
-    def grid(some: dict[str, FilterParameters]) -> None:
+    def grid(some: list[Filtered]) -> None:
         score = Scorer(cycle, run_filter(tracks, p), 2.0)
-        for _, result in correct_all(some, tracks, cycle.agency):
+        for _, result in correct_all(some, tracks):
             score(result)
 
-    def judged(some: dict[str, FilterParameters]) -> None:
+    def judged(some: list[Filtered]) -> None:
         for _ in Batch(cycle, p, 2.0, 1).score(some):
             pass
 

@@ -188,7 +188,8 @@ def adaptive(tracks: Tracks, p: FilterParameters, model: Model = MODEL) -> Filte
     gim = tracks.gim if p.adaptive_use_gim else np.full(len(tracks.gim), np.nan)
     arrays = tracks.start, tracks.slot, tracks.raw, gim, tracks.noise
     echoes = tracks.latitude, tracks.sig0, tracks.off_nadir
-    return FilterResult(*_adaptive(*arrays, *echoes, p.adaptive_smoothing, model))
+    smoothed = _adaptive(*arrays, *echoes, p.adaptive_smoothing, model)
+    return FilterResult(*smoothed, self_assessed=True)
 
 
 def refuse_uncertain(result: FilterResult, p: FilterParameters) -> FilterResult:

@@ -42,8 +42,11 @@ class FirstStages:
         self._last: FilterResult
         self._valid: tuple[Ints, Ints]  # by pass, the range of minimum counts that gives `_last`
 
+    def seen(self) -> Tracks:
+        return self._tracks if self._hidden is None else self._tracks.without(self._hidden)
+
     def __call__(self, parameters: FilterParameters) -> FilterResult:
-        tracks = self._tracks if self._hidden is None else self._tracks.without(self._hidden)
+        tracks = self.seen()
         if parameters.sea_state_denoising:
             if self._denoised is None:
                 self._denoised = without_sea_state_noise(tracks).raw

@@ -92,6 +92,7 @@ class Series:
             result.iterations,
             result.outliers,
             None if result.uncertainty is None else restore(result.uncertainty, np.nan),
+            result.self_assessed,
         )
 
 

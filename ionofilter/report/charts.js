@@ -61,7 +61,7 @@ async function drawSets(place, mission, sets, choose) {
 
   const traces = Object.entries(SCHEMES).map(([scheme, [color, symbol]]) => {
     const some = tuned.filter((set) => set.scheme === scheme).sort((a, b) => Boolean(a.veto) - Boolean(b.veto));
-    return points(some, scheme === "adaptive" ? "adaptive (by its own model)" : scheme, { color, size: 7, opacity: 0.75, symbol: some.map((set) => (pinned(set) ? "triangle-up" : symbol) + (set.veto ? "-open" : "")) });
+    return points(some, some.some((set) => set.self_assessed) ? `${scheme} (by its own model)` : scheme, { color, size: 7, opacity: 0.75, symbol: some.map((set) => (pinned(set) ? "triangle-up" : symbol) + (set.veto ? "-open" : "")) });
   });
   if (tuned.some((set) => set.veto)) {
     traces.push({ name: "vetoed", x: [null], y: [null], mode: "markers", marker: { color: GREY, symbol: "circle-open" } });

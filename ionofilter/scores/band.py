@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from ionofilter.filter.parameters import FilterParameters
-from ionofilter.filter.run import run_filter
 from ionofilter.filter.tracks import Tracks
 from ionofilter.scores.classes import SPLITS, class_labels
+from ionofilter.scores.corrections import Correction
 from ionofilter.scores.trials import OFFSETS_KM, RUN_LENGTHS, Trials
 from ionofilter.scores.withheld import predictable
 from ionofilter.support.arrays import Floats
@@ -24,10 +23,6 @@ _NOISE_WINDOW = 121  # records
 BAND_ROWS = [{"trial": t, "class": c} for t in _TRIALS.values() for c in (*_CLASSES, "all")]
 
 
-def has_band(correction: FilterParameters | str) -> bool:
-    return isinstance(correction, FilterParameters) and correction.scheme == "adaptive"
-
-
 def _raw_variance(trials: Trials) -> Floats:
     """The raw noise variance around each record, in m². It is taken about the two-sided estimate,
     so it does not depend on the set that is tried."""
@@ -42,7 +37,7 @@ def _raw_variance(trials: Trials) -> Floats:
     return np.asarray(squares / np.where(counts > 0, counts, np.nan))
 
 
-def band_trials(trials: Trials, parameters: FilterParameters) -> tuple[dict[str, Floats], Sums]:
+def band_trials(trials: Trials, correction: Correction) -> tuple[dict[str, Floats], Sums]:
     """The set's errors, as `Trials.errors` gives them, and its `BAND_SUMS` by pass and row.
 
     A withheld value is noisy, so there the band is widened by the raw noise. At a false coast it is
@@ -50,7 +45,7 @@ def band_trials(trials: Trials, parameters: FilterParameters) -> tuple[dict[str,
     """
 
     def with_uncertainty(tracks: Tracks) -> Floats:
-        result = run_filter(tracks, parameters)
+        result = correction(tracks)
         assert result.uncertainty is not None
         return np.stack([result.filtered, result.uncertainty])
 

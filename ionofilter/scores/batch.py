@@ -1,16 +1,16 @@
 """All the sums of a batch of sets over one cycle."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from ionofilter.filter.parameters import FilterParameters
-from ionofilter.filter.run import run_filter
 from ionofilter.scores.classes import SHAPE
-from ionofilter.scores.corrections import Method, correct_all, stage_of
+from ionofilter.scores.corrections import Correction, Filtered, correct_all
 from ionofilter.scores.cycle import Cycle
+from ionofilter.scores.folds import FOLDS
 from ionofilter.scores.sums import SUMS, Scorer, SetSums
-from ionofilter.scores.withheld import FOLDS, Withheld
+from ionofilter.scores.withheld import Withheld
 from ionofilter.support.arrays import Floats
 from ionofilter.support.named_sums import Sums, add_up, group
 
@@ -29,9 +29,9 @@ class Batch:
         rounds: int | None = None,
         price_mm: float | None = None,
     ) -> None:
-        self._cycle, self._reference = cycle, stage_of(reference)
+        self._cycle, self._reference = cycle, Filtered("reference", reference)
         self.withheld = Withheld(cycle, seed, rounds)
-        of_reference = run_filter(cycle.tracks, reference)
+        of_reference = self._reference(cycle.tracks)
         self.scorer = Scorer(cycle, of_reference, cell_degrees, price_mm, self.withheld.hideable)
         records, self._shape = self.withheld.records, (len(cycle.passes), sum(SHAPE))
         labels = cycle.pass_index[records] * sum(SHAPE) + self.scorer.classes_of(records)
@@ -42,7 +42,7 @@ class Batch:
             "total_error": self.scorer.counts(),
             "withheld": self._by_class(np.ones(len(records))),
         }
-        self._reference_errors = self.withheld.errors(reference)
+        self._reference_errors = self.withheld.errors(self._reference)
         self._of_reference = self._tally(self._reference_errors)
         with_sea_level = np.bincount(cycle.pass_index, np.isfinite(cycle.sla), len(cycle.passes))
         #: The passes that have anything to score.
@@ -61,31 +61,31 @@ class Batch:
         sums = sum(np.bincount(labels, values, size) for labels in self._labels)
         return np.reshape(sums, self._shape) * self._weight
 
-    def _withheld_sums(self, method: Method) -> Sums:
-        """The sums of a method's and the reference's errors at the withheld records, by pass and
-        class. They stay zero for a baseline that can predict nothing."""
+    def _withheld_sums(self, correction: Correction) -> Sums:
+        """The sums of a correction's and the reference's errors at the withheld records, by pass
+        and class. They stay zero for a baseline that can predict nothing."""
         own = self._of_reference
-        if stage_of(method) != self._reference:
-            own = self._tally(self.withheld.errors(method, self._reference_errors))
+        if correction.stage != self._reference.stage:
+            own = self._tally(self.withheld.errors(correction, self._reference_errors))
         sums = np.zeros(self._shape, SUMS["withheld"])
         if own["n"].any():
             sums["n"], sums["set"] = own["n"], own["set"]
             sums["reference"] = self._of_reference["set"]
         return sums
 
-    def score(self, methods: Mapping[str, Method]) -> Iterator[tuple[str, SetSums, Floats]]:
-        """Yield each method's key, its sums, and by pass and class the reference's squared error at
-        the withheld records less its own, in m²."""
+    def score(self, corrections: Iterable[Correction]) -> Iterator[tuple[str, SetSums, Floats]]:
+        """Yield each correction's id, its sums, and by pass and class the reference's squared error
+        at the withheld records less its own, in m²."""
         stage = None
-        for key, result in correct_all(methods, self._cycle.tracks, self._cycle.agency):
-            if stage != stage_of(methods[key]):
-                stage, withheld = stage_of(methods[key]), self._withheld_sums(methods[key])
+        for correction, result in correct_all(corrections, self._cycle.tracks):
+            if stage != correction.stage:
+                stage, withheld = correction.stage, self._withheld_sums(correction)
             sums = self.scorer(result)
             sums.passes["withheld"] = add_up(withheld[:, : SHAPE[0]], axis=1)
             sums.classes["withheld"] = add_up(withheld)
             for part in (sums.passes, sums.classes):
                 part["withheld_records"] = np.rint(part["withheld"]["n"] / self._weight)
                 part["total"]["shift"] += _saved(part["withheld"])
-                if isinstance(methods[key], str):  # a baseline does not predict as it corrects
+                if not correction.choosable:  # a baseline does not predict as it corrects
                     part["total"]["shift"] = 0
-            yield key, sums, _saved(withheld)
+            yield correction.id, sums, _saved(withheld)

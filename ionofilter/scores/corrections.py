@@ -1,7 +1,11 @@
-"""Everything that can be a row of the comparison: a parameter set, or a baseline."""
+"""A correction: anything that is a row of the comparison, be it a set or a baseline."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from itertools import groupby
+from operator import attrgetter
 
 import numpy as np
 
@@ -10,57 +14,103 @@ from ionofilter.filter.parameters import FilterParameters, stage_identity
 from ionofilter.filter.result import FilterResult
 from ionofilter.filter.run import FirstStages, last_stage, run_filter
 from ionofilter.filter.tracks import Tracks
+from ionofilter.scores.cycle import Cycle
+from ionofilter.scores.folds import with_lower_min_count
 from ionofilter.support.arrays import Floats
 
-#: A set of parameters, or the name of a baseline.
-Method = FilterParameters | str
+_STRAIGHT_LINES = FilterParameters(spline_points=1, spline_distance_km=250)
 
 
-def correct(method: Method, tracks: Tracks, agency: Floats) -> FilterResult:
-    if isinstance(method, FilterParameters):
-        return run_filter(tracks, method)
-    if method == "rads_lanczos":
-        return run_filter(tracks, RADS_LANCZOS)
-    if method == "rads_boxcar":
-        return as_result(tracks, rads_boxcar(tracks))
-    if method == "raw":
-        return as_result(tracks, checked_raw(tracks.raw))
-    return as_result(tracks, {"agency": agency, "gim": tracks.gim}[method])
+@dataclass(frozen=True)
+class Correction(ABC):
+    id: str
+    _: KW_ONLY
+    choosable: bool = False
+    predicts: bool = True  # a finished series that has seen the hidden values does not
+    bridged: bool = False  # it fills no gap, so a trial draws straight lines, as a user would
+
+    @cached_property
+    def stage(self) -> str:
+        """A name shared by the corrections whose `first_stage` is the same."""
+        return self.id
+
+    @abstractmethod
+    def __call__(self, tracks: Tracks) -> FilterResult: ...
+
+    def first_stage(self, stages: FirstStages) -> FilterResult:
+        return self(stages.seen())
+
+    def last_stage(self, tracks: Tracks, first: FilterResult) -> FilterResult:
+        return first
+
+    def withheld(self, stages: FirstStages) -> Floats:
+        """Its values before any filling of gaps, when `stages` hide a fold of the raw ones."""
+        return self.first_stage(stages).filtered
+
+    def in_trial(self, tracks: Tracks) -> Floats:
+        """Its values when a trial has cut gaps into the tracks."""
+        if not self.predicts:
+            return np.full(len(tracks.raw), np.nan)
+        values = self(tracks).filtered
+        if self.bridged:
+            return last_stage(tracks, as_result(tracks, values), _STRAIGHT_LINES).filtered
+        return values
 
 
-def stage_of(method: Method) -> str:
-    return method if isinstance(method, str) else stage_identity(method)
+@dataclass(frozen=True)
+class Filtered(Correction):
+    """The result of a scheme with one set of parameters."""
+
+    parameters: FilterParameters
+    _: KW_ONLY
+    choosable: bool = True
+
+    @cached_property
+    def stage(self) -> str:
+        return stage_identity(self.parameters) if self.choosable else self.id
+
+    def __call__(self, tracks: Tracks) -> FilterResult:
+        return run_filter(tracks, self.parameters)
+
+    def first_stage(self, stages: FirstStages) -> FilterResult:
+        return stages(self.parameters)
+
+    def last_stage(self, tracks: Tracks, first: FilterResult) -> FilterResult:
+        return last_stage(tracks, first, self.parameters)
+
+    def withheld(self, stages: FirstStages) -> Floats:
+        return stages(with_lower_min_count(self.parameters)).filtered
+
+
+@dataclass(frozen=True)
+class Given(Correction):
+    """Values that take no parameters."""
+
+    values: Callable[[Tracks], Floats]
+
+    def __call__(self, tracks: Tracks) -> FilterResult:
+        return as_result(tracks, self.values(tracks))
+
+
+def baselines(cycle: Cycle) -> dict[str, Correction]:
+    """The corrections that every study holds, by id."""
+    each = (
+        Given("raw", lambda tracks: checked_raw(tracks.raw), bridged=True),
+        Given("agency", lambda _: cycle.agency, predicts=False),
+        Given("gim", attrgetter("gim")),
+        Given("rads_boxcar", rads_boxcar),
+        Filtered("rads_lanczos", RADS_LANCZOS, choosable=False, bridged=True),
+    )
+    return {correction.id: correction for correction in each}
 
 
 def correct_all(
-    methods: Mapping[str, Method], tracks: Tracks, agency: Floats
-) -> Iterator[tuple[str, FilterResult]]:
-    """Yield each method's key and result. A stage runs once for all the sets that share it."""
-
-    def stage(key: str) -> str:
-        return stage_of(methods[key])
-
-    groups: Iterable[tuple[str, Iterable[str]]] = groupby(sorted(methods, key=stage), key=stage)
-    first_stage = FirstStages(tracks)
-    for _, keys in groups:
+    corrections: Iterable[Correction], tracks: Tracks
+) -> Iterator[tuple[Correction, FilterResult]]:
+    """Yield each correction with its result. A stage runs once for all that share it."""
+    stages, stage = FirstStages(tracks), attrgetter("stage")
+    for _, sharing in groupby(sorted(corrections, key=stage), key=stage):
         first = None
-        for key in keys:
-            method = methods[key]
-            if isinstance(method, str):
-                yield key, correct(method, tracks, agency)
-            else:
-                first = first or first_stage(method)
-                yield key, last_stage(tracks, first, method)
-
-
-def predict(method: Method, tracks: Tracks) -> Floats:
-    """The method's values when some raw ones are hidden.
-
-    The agency's variable has seen them all, so it predicts nothing. The two baselines that fill
-    no gap get straight lines across short holes, as a user would draw.
-    """
-    values = correct(method, tracks, np.full(len(tracks.raw), np.nan)).filtered
-    if method not in ("raw", "rads_lanczos"):
-        return values
-    line = FilterParameters(spline_points=1, spline_distance_km=250)
-    return last_stage(tracks, as_result(tracks, values), line).filtered
+        for correction in sharing:
+            first = first or correction.first_stage(stages)
+            yield correction, correction.last_stage(tracks, first)

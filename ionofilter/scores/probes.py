@@ -10,6 +10,7 @@ import numpy as np
 
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.run import first_stage, last_stage, run_filter
+from ionofilter.scores.corrections import Filtered
 from ionofilter.scores.cycle import Cycle
 from ionofilter.scores.withheld import Withheld, predictable
 from ionofilter.scores.yardstick import yardstick
@@ -52,7 +53,7 @@ def _open_ocean(cycle: Cycle, seed: int, rounds: int | None) -> Sums:
     mean = yardstick(tracks).mean[at]
     for probe in _IN_OPEN_OCEAN:
         off = run_filter(tracks, probe).filtered[at] - mean
-        misses = np.nan_to_num(off), withheld.errors(probe)
+        misses = np.nan_to_num(off), withheld.errors(Filtered("probe", probe))
         sums.append(_tally(cycle.pass_index[at], len(cycle.passes), *misses))
     return np.stack(sums, axis=1)
 

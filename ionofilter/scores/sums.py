@@ -51,6 +51,7 @@ SUMS = declare(
     iterations=NUMBER,
     passes=NUMBER,
     empty_passes=NUMBER,
+    self_assessed=NUMBER,
 )
 
 #: A map cell's sums where the set and the reference both have a value, and its uncorrected sums
@@ -313,5 +314,6 @@ class Scorer:
         gains = np.zeros((len(by_pass), sum(SHAPE)))
         _gather(self._runs, by_run, flat(by_pass), flat(by_joint), by_cell, lost, gains)
         by_pass["iterations"] = result.iterations
+        by_pass["self_assessed"] = result.self_assessed
         by_pass["passes"], by_pass["empty_passes"] = 1, self._empty
         return SetSums(by_pass, named(margins(flat(by_joint)), SUMS), by_cell, lost, gains)

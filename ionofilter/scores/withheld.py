@@ -4,24 +4,19 @@ The raw noise is nearly white, so a squared miss is the noise variance plus the 
 error, and the noise drops out of a paired difference. See docs/scores.md.
 """
 
-from functools import lru_cache
-
 import numpy as np
 
-from ionofilter.filter.baselines import RADS_LANCZOS
 from ionofilter.filter.echoes import doubted
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.run import FirstStages, first_stage
 from ionofilter.filter.steps import median_alone
 from ionofilter.filter.tracks import Tracks
-from ionofilter.scores.corrections import Method, correct
+from ionofilter.scores.corrections import Correction
 from ionofilter.scores.cycle import Cycle
+from ionofilter.scores.folds import FOLDS, RUN
 from ionofilter.scores.neighbours import surrounded
 from ionofilter.support.arrays import Bools, Floats, Ints
 from ionofilter.support.jit import kernel
-
-FOLDS = 10  # each round hides a tenth; ten rounds hide every record once
-RUN = 5  # records hidden together, since neighbours share a little of their noise
 
 #: A cycle takes ten rounds up to the first number of predictable records, and one from the second.
 _SMALL_AND_WHOLE = (200_000, 400_000)
@@ -46,14 +41,6 @@ def predictable(tracks: Tracks, sla_usable: Bools) -> Bools:
 def rounds_for(records: int) -> int:
     """The number of rounds of hiding for a cycle with this many predictable records."""
     return round(float(np.interp(records, _SMALL_AND_WHOLE, (FOLDS, 1))))
-
-
-@lru_cache(maxsize=8)
-def _with_lower_min_count(parameters: FilterParameters) -> FilterParameters:
-    """Lower the median's minimum count by the most that hiding can take from it."""
-    periods, rest = divmod(parameters.median_min_count, FOLDS * RUN)
-    lowered = parameters.median_min_count - RUN * periods - min(rest, RUN)
-    return parameters.replace(median_min_count=max(1, lowered))
 
 
 @kernel
@@ -96,31 +83,27 @@ class Withheld:
         self.records: Ints = np.concatenate(self._scored)
         self._median_errors = self._miss(np.concatenate(medians))
 
-    def _predict(self, method: Method, fold: int) -> Floats:
-        tracks = self._tracks
-        if isinstance(method, str):
-            values = correct(method, tracks.without(self._fold == fold), tracks.raw).filtered
-        else:
-            values = self._without[fold](_with_lower_min_count(method)).filtered
-        return _read_off(tracks.start, tracks.slot, values, self._scored[fold])
+    def _predict(self, correction: Correction, fold: int) -> Floats:
+        values = correction.withheld(self._without[fold])
+        return _read_off(self._tracks.start, self._tracks.slot, values, self._scored[fold])
 
     def _miss(self, predicted: Floats) -> Floats:
         return np.clip(predicted - self._tracks.raw[self.records], -_WORST_M, _WORST_M)
 
-    def errors(self, method: Method, reference: Floats | None = None) -> Floats:
-        """A method's prediction less the hidden value at each of `records`, in metres, clipped at
-        15 cm. A set's last step, its treatment of gaps, plays no part.
+    def errors(self, correction: Correction, reference: Floats | None = None) -> Floats:
+        """A correction's prediction less the hidden value at each of `records`, in metres, clipped
+        at 15 cm. A set's last step, its treatment of gaps, plays no part.
 
         Trials without an answer get the errors of a plain running median, or those of the
         `reference` if they are worse there. A baseline that the products lack gets no errors, nor
-        does the agency's, which has seen the hidden values.
+        does one that has seen the hidden values.
         """
-        if method == "agency":
+        if not correction.predicts:
             return np.full(len(self.records), np.nan)
-        method = RADS_LANCZOS if method == "rads_lanczos" else method
-        errors = self._miss(np.concatenate([self._predict(method, k) for k in range(self.rounds)]))
+        predicted = [self._predict(correction, fold) for fold in range(self.rounds)]
+        errors = self._miss(np.concatenate(predicted))
         declined = np.isnan(errors)
-        if isinstance(method, str) and declined.all():
+        if not correction.choosable and declined.all():
             return errors
         stand_ins = (e[declined] for e in (self._median_errors, reference) if e is not None)
         errors[declined] = max(stand_ins, key=lambda missed: float((missed**2).sum()))

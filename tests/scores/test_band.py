@@ -13,22 +13,21 @@ from ionofilter.study.work.selection import banded_rows
 N = 60_000
 
 
-def coverage(monkeypatch, error, sigma):
+def coverage(error, sigma):
     """Of a filter with a known error, on white noise of 1 cm about zero."""
     raw, everywhere = np.random.default_rng(1).normal(0, 0.01, N), np.ones(N, bool)
     latitude = np.where(np.arange(N) < N / 2, -30.0, 10.0)
     tracks = make_tracks(np.arange(N) * 1.0, raw, 1.0, latitude=latitude)
     known = FilterResult(np.where(latitude < 0, 0, error), None, None, None, np.full(N, sigma))
-    monkeypatch.setattr(band, "run_filter", lambda *_: known)
     trials = Trials(tracks, everywhere, everywhere, [[1]], 4)
-    (sums,) = band.band_trials(trials, FilterParameters(scheme="adaptive"))[1]["band"]
+    (sums,) = band.band_trials(trials, lambda _: known)[1]["band"]
     table = pd.DataFrame(band.BAND_ROWS).assign(n=sums["n"], held=sums["held"]["total"])
     table = table[table.n > 0].set_index(["trial", "class"])
     return 100 * table.held / table.n
 
 
-def test_coverage_follows_the_normal_law_in_each_class(monkeypatch):
-    held = coverage(monkeypatch, 0.02, 0.005)
+def test_coverage_follows_the_normal_law_in_each_class():
+    held = coverage(0.02, 0.005)
     assert held["false_coast"].to_dict() == pytest.approx(
         {"from -50 to -25 degrees": 100, "0 to 25 degrees": 0, "all": 50}, abs=2
     )

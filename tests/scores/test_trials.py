@@ -2,7 +2,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 from ionofilter.filter.tracks import make_tracks
-from ionofilter.scores.corrections import predict
+from ionofilter.scores.corrections import baselines
 from ionofilter.scores.spectra import stretches, summed_power
 from ionofilter.scores.trials import OFFSETS_KM, Trials
 from ionofilter.statistics.moments import rms
@@ -26,7 +26,7 @@ def test_every_record_is_withheld_once_and_no_method_sees_it():
 def test_withheld_errors_follow_from_the_noise():
     trials = trials_on(np.random.default_rng(0).normal(0, 0.01, 3000))
     perfect = trials.errors(lambda tracks: TIME * 0)
-    single = trials.sums(trials.errors(lambda t: predict("raw", t)), perfect)["withheld"][0, 0]
+    single = trials.sums(trials.errors(baselines(None)["raw"].in_trial), perfect)["withheld"][0, 0]
     # A line between two neighbours adds half of the noise variance.
     found = [rms(single["common"], series) for series in ("set", "reference")]
     assert_allclose(found, [10 * 1.5**0.5, 10], rtol=0.05)

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from ionofilter import FilterParameters
 from ionofilter.filter.run import run_filter
 from ionofilter.filter.tracks import make_tracks
+from ionofilter.scores.corrections import Filtered, baselines
 from ionofilter.scores.cycle import Cycle
 from ionofilter.scores.withheld import Withheld, rounds_for
 
@@ -34,6 +35,9 @@ def cycle(raw=RAW):
     )
 
 
+BASELINES = baselines(cycle())
+
+
 @pytest.fixture(scope="module")
 def judge():
     return Withheld(cycle(), seed=1, rounds=10)
@@ -58,7 +62,9 @@ def test_no_scheme_sees_a_hidden_value(scheme):
     raw[first.records] += 1e-4 * (np.abs(RAW - TRUTH)[first.records] < 0.03)
     second = Withheld(cycle(raw), 1, 1)
     assert_array_equal(second.records, first.records)
-    predictions = [j.errors(parameters) + r[j.records] for j, r in ((first, RAW), (second, raw))]
+    predictions = [
+        j.errors(Filtered("", parameters)) + r[j.records] for j, r in ((first, RAW), (second, raw))
+    ]
     assert_allclose(*predictions, atol=1e-12)
 
 
@@ -69,7 +75,9 @@ def test_beyond_the_noise_the_error_is_the_true_one(judge, changes):
     """GIM is the truth here, so its error is the noise. Hiding a tenth adds a little."""
     parameters = REFERENCE.replace(adaptive_use_gim=False, **changes)
     true = np.nanmean((run_filter(cycle().tracks, parameters).filtered - TRUTH) ** 2)
-    judged = np.mean(judge.errors(parameters) ** 2 - judge.errors("gim") ** 2)
+    judged = np.mean(
+        judge.errors(Filtered("", parameters)) ** 2 - judge.errors(BASELINES["gim"]) ** 2
+    )
     assert judged == pytest.approx(true, rel=0.25)
 
 
@@ -77,7 +85,9 @@ def test_a_set_does_not_lose_because_hiding_cut_its_counts(judge):
     full = REFERENCE.replace(scheme="published", median_min_count=41, convergence_percent=100)
     inner = np.abs(TIME[judge.records] - SIZE / 2) < SIZE / 2 - 100
     assert_allclose(
-        judge.errors(full)[inner], judge.errors(full.replace(median_min_count=1))[inner], atol=1e-12
+        judge.errors(Filtered("", full))[inner],
+        judge.errors(Filtered("", full.replace(median_min_count=1)))[inner],
+        atol=1e-12,
     )
 
 
@@ -95,9 +105,11 @@ def test_a_set_gains_nothing_by_declining_trials():
         ).mean()
         > 0.8
     )
-    answering = judge.errors(strict.replace(lanczos_min_count=10))
-    declining = judge.errors(strict, answering)
-    declined = judge.errors(strict, answering + 1) > 0.5  # there the reference's errors stand in
+    answering = judge.errors(Filtered("", strict.replace(lanczos_min_count=10)))
+    declining = judge.errors(Filtered("", strict), answering)
+    declined = (
+        judge.errors(Filtered("", strict), answering + 1) > 0.5
+    )  # there the reference's errors stand in
     assert declined.sum() > 1000
     assert np.mean(declining[declined] ** 2) >= np.mean(answering[declined] ** 2)
 
@@ -112,9 +124,9 @@ def test_only_records_with_30_usable_ones_among_41_are_scored(unusable):
 
 
 def test_what_has_seen_the_values_or_is_absent_answers_nothing(judge):
-    assert np.isnan(judge.errors("agency")).all()
+    assert np.isnan(judge.errors(BASELINES["agency"])).all()
     without = replace(cycle(), tracks=replace(cycle().tracks, gim=TRUTH * np.nan))
-    assert np.isnan(Withheld(without, 1, 1).errors("gim")).all()
+    assert np.isnan(Withheld(without, 1, 1).errors(BASELINES["gim"])).all()
 
 
 def test_a_set_gains_nothing_by_following_the_bias_of_thin_ice():
@@ -125,7 +137,9 @@ def test_a_set_gains_nothing_by_following_the_bias_of_thin_ice():
 
     def truth_wins(cycle):
         judge = Withheld(cycle, 1, 10)
-        return np.mean(judge.errors("gim") ** 2) < np.mean(judge.errors(REFERENCE) ** 2)
+        return np.mean(judge.errors(BASELINES["gim"]) ** 2) < np.mean(
+            judge.errors(Filtered("", REFERENCE)) ** 2
+        )
 
     assert truth_wins(seeing) and not truth_wins(blind)
     scored = np.isin(np.arange(len(TIME)), Withheld(seeing, 1, 10).records)

@@ -3,6 +3,7 @@ import pytest
 
 from ionofilter import FilterParameters
 from ionofilter.scores.batch import Batch
+from ionofilter.scores.corrections import Filtered
 from ionofilter.simulate.products import thinned_passes
 from ionofilter.statistics.bootstrap import Bootstrap, split_tracks
 from ionofilter.statistics.contest import Contest
@@ -45,7 +46,7 @@ def hundred_seeds():
         "stop": reference.replace(convergence_percent=0.1),
         "weight": reference.replace(lanczos_min_weight=0.1),
     }
-    found = []
+    found, sets = [], [Filtered(*item) for item in sets.items()]
     for seed in range(100):
         batch = Batch(simulated_cycle("jason3", 20, passes, seed), reference, 2, seed, rounds=3)
         sums = {name: sums.passes for name, sums, _ in batch.score(sets)}

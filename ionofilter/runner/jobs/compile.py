@@ -7,6 +7,7 @@ import numpy as np
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.tracks import make_tracks
 from ionofilter.scores.batch import Batch
+from ionofilter.scores.corrections import baselines
 from ionofilter.scores.cycle import Cycle
 from ionofilter.study.plan.paths import Plan
 from ionofilter.support.files import remove_others, write_json
@@ -20,7 +21,7 @@ def run(plan: Plan) -> None:
     flags = dict.fromkeys(("ocean", "sla_usable", "measured"), every)
     values = dict.fromkeys(("latitude", "longitude", "sla", "agency", "swh", "coast_km"), zero)
     cycle = Cycle(1, np.array([1]), tracks, truth=zero, **flags, **values)  # type: ignore[arg-type]
-    list(Batch(cycle, FilterParameters(), 90, 1, rounds=1).score({"boxcar": "rads_boxcar"}))
+    list(Batch(cycle, FilterParameters(), 90, 1, rounds=1).score([baselines(cycle)["rads_boxcar"]]))
     path = Path(plan.compiled_file)
     write_json(path, {})
     remove_others([path], path.parent)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from ionofilter.scores.batch import Batch
 from ionofilter.study.plan.paths import Plan
+from ionofilter.study.work.corrections import corrections_of
 from ionofilter.study.work.cycles import load_cycle
 from ionofilter.study.work.sums import write_batch
 from ionofilter.support.files import write_json
@@ -15,12 +16,12 @@ def run(plan: Plan, name: str, number: int, batch_name: str) -> str:
         plan = plan.with_plain_sets(name)
     mission, cycle, scoring = plan.missions[name], load_cycle(plan, name, number), plan.scoring
     ids, working = mission.cycles[number].batches[batch_name], Stopwatch()
-    methods = {set_id: mission.by_id[set_id].method for set_id in ids}
+    corrections = corrections_of((mission.by_id[set_id] for set_id in ids), cycle)
     with working:
         settings = scoring.cell_degrees, scoring.seed, scoring.withheld_rounds
         batch = Batch(cycle, mission.reference, *settings, scoring.lost_record_error_mm)
     path = Path(mission.batch_folder(number), batch_name)
-    scored, stages = working.over(batch.score(methods)), {i: mission.by_id[i].stage for i in ids}
+    scored, stages = working.over(batch.score(corrections)), {c.id: c.stage for c in corrections}
     write_batch(path.with_suffix(".npz"), cycle.passes, batch, scored, stages)
     write_json(path.with_suffix(".json"), ids)
     rounds = batch.withheld.rounds

@@ -65,6 +65,7 @@ class Comparison:
         self.tracks = GroundTracks(plan, name)
         ids = (set_id for chunk in plan.chunks[name].values() for set_id in chunk)
         self._place = {set_id: k for k, set_id in enumerate(ids)}
+        self._self_assessed = self._read("samples")["self_assessed"].any(axis=1)
 
     def _read(self, key: str, names: Iterable[str] | None = None) -> Any:
         """One of the merge's arrays, for all rows or for the named ones."""
@@ -110,10 +111,11 @@ class Comparison:
     def _names(self, **each: Any) -> dict[str, Any]:
         """The columns that name a table's rows. A set gets a row for each value in `each`."""
         count = max(map(len, each.values()), default=1)
-        names = {"set": "name", "set_id": "id", "kind": "kind", "self_assessed": "self_assessed"}
+        names = {"set": "name", "set_id": "id", "kind": "kind"}
         columns = {
             c: np.repeat([getattr(r, a) for r in self._rows], count) for c, a in names.items()
         }
+        columns["self_assessed"] = np.repeat(self._self_assessed, count)
         return columns | {key: np.tile(values, len(self._rows)) for key, values in each.items()}
 
     def _sample(self, sample: str) -> dict[str, Any]:

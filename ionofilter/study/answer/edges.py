@@ -103,13 +103,14 @@ def _wider(best: FilterParameters, name: str, edge: float, side: int) -> str:
 
 def edge_warnings(grid: ScoredGrid, contests: Contests, negligible: float) -> list[str]:
     """A warning, with spans to try, where an end of what was swept is measurably better than the
-    values further in: by total error, or by withheld points for the adaptive scheme."""
+    values further in: by total error, or by withheld points for self-assessed sets."""
     spans, names = [], grid.sets["set"]
     for name, axis in grid.axes.items():
         if name not in SENSIBLE or None in axis:
             continue
-        judge: Judge = "withheld" if name.startswith("adaptive_") else "total_error"
-        gains = grid.sets.loc[grid.values(name).index].query("veto == ''")[GAINS[judge]].dropna()
+        sets = grid.sets.loc[grid.values(name).index]
+        judge: Judge = "withheld" if sets["self_assessed"].all() else "total_error"
+        gains = sets.query("veto == ''")[GAINS[judge]].dropna()
         gains = gains.sort_values(ascending=False, kind="stable")
         for side, edge in ((-1, min(axis)), (1, max(axis))) if len(gains) else ():
             paired = [names[k] for pair in _edge_pairs(grid, name, gains, side) for k in pair]

@@ -33,12 +33,8 @@ class Row:
     values: dict[str, Any] | None  # all parameters; None for a baseline
 
     @property
-    def method(self) -> FilterParameters | str:
-        return self.name if self.values is None else self.parameters
-
-    @property
-    def self_assessed(self) -> bool:
-        """Whether the set has the yardstick's own scheme, so that its total error flatters it."""
+    def has_band(self) -> bool:
+        """Whether the set gives an uncertainty."""
         return self.values is not None and self.values["scheme"] == "adaptive"
 
     @property

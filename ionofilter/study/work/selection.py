@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from ionofilter.scores.band import has_band
 from ionofilter.study.config.sets import Row, derived_row
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.table_names import CHOSEN_ROLES
@@ -41,5 +40,5 @@ def answer_rows(plan: Plan, name: str) -> dict[str, Row]:
 
 def banded_rows(rows: list[Row]) -> list[Row]:
     """The rows that give an uncertainty band, or else the reference with the adaptive scheme."""
-    banded = [row for row in rows if has_band(row.method)]
+    banded = [row for row in rows if row.has_band]
     return banded or [derived_row(rows[0].parameters, scheme="adaptive")]

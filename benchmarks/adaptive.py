@@ -37,7 +37,7 @@ def _records(config: dict[str, Any], name: str) -> pd.DataFrame:
             "edited": cycle.sla,
             "unedited": read_records(mission.cycle_file(number), ("sla",))[2]["sla"],
             "reference": run_filter(cycle.tracks, mission.reference).filtered,
-            "adaptive": run_filter(cycle.tracks, mission.by_name["adaptive"].parameters).filtered,
+            "adaptive": run_filter(cycle.tracks, mission.parameters("adaptive")).filtered,
         }
         parts.append(pd.DataFrame(columns)[cycle.ocean])
     return pd.concat(parts)

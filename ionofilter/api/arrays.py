@@ -71,12 +71,12 @@ def _ignored(parameters: FilterParameters) -> str:
     """
     unread = [
         name
-        for name, field in FilterParameters.model_fields.items()
-        if not reads(parameters.scheme, name)
+        for name, field in type(parameters).model_fields.items()
+        if not reads(type(parameters), parameters.scheme, name)
         and (value := getattr(parameters, name)) != field.default
         and all(mission.preset.get(name) != value for mission in builtin_missions().values())
     ]
-    return ignoring(parameters.scheme, unread)
+    return ignoring(type(parameters), parameters.scheme, unread)
 
 
 def check_parameters(parameters: object) -> None:

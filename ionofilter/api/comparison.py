@@ -12,6 +12,7 @@ import pandas as pd
 from ionofilter.api.missions import MissionLike, resolve_mission
 from ionofilter.errors import InputError, InputWarning, as_path, wrong_type
 from ionofilter.filter.parameters import FilterParameters, own_names
+from ionofilter.filter.user_schemes import Schemes, find_schemes
 from ionofilter.products.builtin import builtin_missions, builtin_name
 from ionofilter.products.finding import find_products
 from ionofilter.products.missions import Mission
@@ -50,7 +51,7 @@ def _named(sets: object, reference: FilterParameters) -> dict[str, dict[str, Any
     named: dict[str, dict[str, Any]] = {}
     for k, given in enumerate(sets):
         changes = _changes(given, f"sets[{k}]")
-        check(FilterParameters, reference.model_dump() | changes, f"sets[{k}]")
+        check(type(reference), reference.model_dump() | changes, f"sets[{k}]")
         if (name := derived_row(reference, **changes).name) in (REFERENCE, *named):
             warnings.warn(
                 f"sets[{k}]: its scheme reads the same values as in '{name}', so it gets no row of "
@@ -101,12 +102,14 @@ def compare(
     mission: MissionLike | None = None,
     reference: SetLike | None = None,
     scoring: Mapping[str, Any] | None = None,
+    schemes: Schemes | None = None,
 ) -> pd.DataFrame:
     """Score sets on one mission's products, and return the rows of a study's `comparison.csv`.
 
     `products` are files, folders or globs. A set is `FilterParameters`, or a dict of what it
     changes in the reference, which is the mission's preset with `reference` laid over it.
     `scoring` takes the keys that it has in a config. The baselines are always included.
+    `schemes` holds your own filters by name, each a function or `my_filters.py:function`.
 
     Sets in a dict keep their names. Those in a list are named by their changes, and one that equals
     another gets a warning and no row. It runs a study's own jobs, on one core. Each column's name
@@ -133,6 +136,7 @@ def compare(
     entry |= {"products": paths, "reference": _changes(reference or {}, "reference")}
     with tempfile.TemporaryDirectory(prefix="ionofilter-") as folder:
         config = {"missions": {name: entry}, "results_dir": folder, "scoring": scoring or {}}
-        base = make_plan(check(StudyConfig, config, ""), 1).missions[name].reference
+        own = find_schemes(schemes or {})
+        base = make_plan(check(StudyConfig, config, ""), 1, own).missions[name].reference
         config["sets"] = _named(sets, base)
-        return _comparison(make_plan(check(StudyConfig, config, ""), 1), name)
+        return _comparison(make_plan(check(StudyConfig, config, ""), 1, own), name)

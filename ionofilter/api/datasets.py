@@ -2,7 +2,7 @@
 
 import warnings
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from os import PathLike
 from typing import Any, Literal
@@ -16,8 +16,10 @@ from ionofilter.api.missions import MissionLike, resolve_mission
 from ionofilter.errors import InputError, InputWarning, as_path, wrong_type
 from ionofilter.filter.agreement import difference_mm, disagreement
 from ionofilter.filter.gim import NO_GIM, filled_with_gim
-from ionofilter.filter.parameters import FilterParameters, inputs
+from ionofilter.filter.parameters import FilterParameters, inputs, own_names, user_scheme
 from ionofilter.filter.result import Flag
+from ionofilter.filter.user_parameters import parameters_with
+from ionofilter.filter.user_schemes import Schemes, find_schemes, selecting
 from ionofilter.products.builtin import builtin_name, describe
 from ionofilter.products.checks import other_mission
 from ionofilter.products.decode import EPOCH, decode, decode_time, to_datetime
@@ -26,6 +28,7 @@ from ionofilter.products.missions import Mission
 from ionofilter.products.output import ATTRIBUTES, parameter_attributes, result_series
 from ionofilter.products.reader import CUT, read_product
 from ionofilter.support.arrays import Floats
+from ionofilter.support.validation import check
 
 #: A Dataset's variables beside `iono_raw`: each one's role in the product, meaning and units.
 _OPTIONAL: dict[str, tuple[str, ...]] = {
@@ -217,18 +220,34 @@ def _doubts(dataset: xr.Dataset, parameters: FilterParameters) -> Iterator[str]:
         yield f"it has no {', '.join(lost)}, which the filter reads where it can"
 
 
+def _parameters(
+    given: FilterParameters | Mapping[str, Any] | None,
+    mission: Mission | None,
+    schemes: Schemes | None,
+) -> FilterParameters:
+    own, base = find_schemes(schemes or {}), mission.preset if mission else {}
+    if isinstance(given, FilterParameters):
+        if not own or user_scheme(given):
+            return given
+        base, given = given.model_dump(include=set(FilterParameters.model_fields)), None
+    changes = selecting(own, own_names(given or {}, "parameters"), "parameters")
+    return check(parameters_with(own), base | changes, "parameters")
+
+
 def filter_dataset(
     dataset: xr.Dataset,
-    parameters: FilterParameters | None = None,
+    parameters: FilterParameters | Mapping[str, Any] | None = None,
     *,
     fill: Literal["gim"] | None = None,
+    schemes: Schemes | None = None,
 ) -> xr.Dataset:
     """Filter a Dataset's raw correction, and return a copy with the result.
 
     The copy gains `iono_filtered`, in metres, and `iono_flag`. The adaptive scheme also gives
     `iono_uncertainty`, one standard deviation in metres. If the Dataset has `sla_uncorrected`, the
     copy gains the corrected sea level anomaly, `sla_corrected`. `parameters` default to the preset
-    of the Dataset's mission. `fill="gim"` takes GIM's correction where the filter gives no value.
+    of the Dataset's mission, and a dict is laid over that. `fill="gim"` takes GIM's correction
+    where the filter gives no value. `schemes={"gauss": function}` filters with your own function.
 
     The Dataset needs `time` and `iono_raw`, and the other variables of `open_product` are used
     where it has them. There is a warning if `usable` is gone, or if the Dataset was cut down or
@@ -244,7 +263,8 @@ def filter_dataset(
     """
     if not isinstance(dataset, xr.Dataset):
         raise wrong_type("dataset", dataset, "an xarray Dataset, as from `open_product`")
-    check_parameters(parameters)
+    if not isinstance(parameters, Mapping):
+        check_parameters(parameters)
     if fill not in (None, "gim"):
         raise InputError(f"fill: {fill!r} is unknown. Give 'gim', or leave it out.")
     for name in ("time", "iono_raw"):
@@ -253,13 +273,13 @@ def filter_dataset(
     flight: dict[str, Any] = {}
     if mission := _mission_of(dataset):
         if joined := _joined(dataset, mission):
-            if parameters is None:
+            if not isinstance(parameters, FilterParameters):
                 raise InputError(f"dataset: {joined}.")
             warnings.warn(f"dataset: {joined}.", InputWarning, stacklevel=2)
-        parameters = parameters or mission.parameters
         flight = {"spacing": mission.spacing_s, "ground_speed": mission.ground_speed}
-    if parameters is None:
+    elif parameters is None and not schemes:
         raise InputError("dataset: it has no built-in `mission` attribute. Give `parameters`.")
+    parameters = _parameters(parameters, mission, schemes)
     for doubt in _doubts(dataset, parameters):
         warnings.warn(f"dataset: {doubt}.", InputWarning, stacklevel=2)
 

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 from ionofilter.api.missions import MissionLike, resolve_mission
 from ionofilter.errors import InputError, InputWarning, as_path
 from ionofilter.filter.parameters import FilterParameters, own_names
+from ionofilter.filter.user_parameters import parameters_with
+from ionofilter.filter.user_schemes import Schemes, find_schemes
 from ionofilter.products.builtin import builtin_name
 from ionofilter.products.missions import Mission
 from ionofilter.support.validation import FormatVersion, Model, check
@@ -64,12 +66,13 @@ def read_parameter_file(path: str | PathLike[str]) -> ParameterFile:
 
 
 def load_parameters(
-    path: str | PathLike[str], mission: MissionLike | None = None
+    path: str | PathLike[str], mission: MissionLike | None = None, *, schemes: Schemes | None = None
 ) -> FilterParameters:
     """Read `FilterParameters` from a study's recommendation, or from `name: value` lines of YAML.
 
     What the file leaves out comes from the preset of `mission`, or else from the defaults. A file
-    that was recommended for another mission than that one gets a warning.
+    that was recommended for another mission than that one gets a warning. A file may name a scheme
+    of your own, but holds no code: give its function in `schemes`, as to `compare`.
 
     >>> from pathlib import Path
     >>> _ = Path("mine.yaml").write_text("lanczos_cutoff: 100")
@@ -83,4 +86,4 @@ def load_parameters(
         base = described.parameters.model_dump()
         if misfit := file.misfit(described):
             warnings.warn(f"{misfit}.", InputWarning, stacklevel=2)
-    return check(FilterParameters, base | file.values, str(path))
+    return check(parameters_with(find_schemes(schemes or {})), base | file.values, str(path))

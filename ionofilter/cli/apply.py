@@ -41,7 +41,10 @@ class _Writing(NamedTuple):
 
 def _series(product: Product, parameters: FilterParameters, fill: str | None) -> Arrays:
     """The variables to write. What the user should know of them goes into the product's notes."""
-    result = Series.of(product).filter(parameters)
+    try:
+        result = Series.of(product).filter(parameters)
+    except InputError as error:
+        raise InputError(f"{product.source}: {error}") from None
     if not np.isfinite(result.filtered).any():
         product.notes.append("too few records pass the editing, so the filter gives no value")
     if doubt := impossible_values(result):

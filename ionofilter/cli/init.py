@@ -27,18 +27,20 @@ rule study:
 def _repeated(results: Path) -> tuple[dict[str, str], str]:
     """The files that repeat a study, by name, and what to do with them."""
     from ionofilter.study.results.provenance import read_provenance, recorded_release
-    from ionofilter.study.results.repeating import config_text, requirements_text
+    from ionofilter.study.results.repeating import config_text, requirements_text, scheme_files
 
     provenance = read_provenance(results)
     try:
-        files = {
+        code = scheme_files(provenance, results)[1]
+        files = code | {
             "config/config.yaml": config_text(provenance, results),
             "requirements.txt": requirements_text(provenance, results),
         }
     except (KeyError, TypeError, AttributeError):
         raise InputError(f"{results / 'provenance.json'}: damaged. Take the original.") from None
+    caution = f"It will run this code, so read it first: {', '.join(code)}.\n" if code else ""
     return files, (
-        f"The first ran with ionofilter {recorded_release(provenance)}.\n"
+        f"The first ran with ionofilter {recorded_release(provenance)}.\n{caution}"
         "Install that with requirements.txt, check `data_dir` in config/config.yaml, and run:"
     )
 

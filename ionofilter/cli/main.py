@@ -55,6 +55,13 @@ def _parser() -> argparse.ArgumentParser:
         "may be repeated",
     )
     filtering.add_argument(
+        "--scheme",
+        action="append",
+        default=[],
+        metavar="NAME=FILE.py:FUNCTION",
+        help="filter with a function of your own, as under `schemes` in a config",
+    )
+    filtering.add_argument(
         "--allow-missing-editing",
         action="store_true",
         help="go on without the editing tests whose variables a file lacks",

@@ -10,6 +10,8 @@ from ionofilter.api.parameters import ParameterFile, read_parameter_file
 from ionofilter.errors import InputError
 from ionofilter.filter.parameters import FilterParameters, ignoring, own_names
 from ionofilter.filter.sea_state import NO_WAVES
+from ionofilter.filter.user_parameters import parameters_with
+from ionofilter.filter.user_schemes import UserScheme, find_schemes, selecting
 from ionofilter.products.finding import find_products
 from ionofilter.products.missions import Mission
 from ionofilter.products.product import Product
@@ -44,6 +46,16 @@ def stem(source: Source) -> str:
     return name
 
 
+def _named_function(setting: str) -> tuple[str, str]:
+    name, equals, reference = setting.partition("=")
+    if not equals:
+        raise InputError(
+            f"--scheme {setting}: write it as NAME=FILE.py:FUNCTION. To choose a built-in scheme, "
+            "use --set scheme=NAME."
+        )
+    return name.strip(), reference
+
+
 @dataclass(frozen=True)
 class Filtering:
     """How to read and filter each file."""
@@ -53,6 +65,7 @@ class Filtering:
     changes: dict[str, Any]
     where: str
     allow_missing_editing: bool
+    schemes: list[UserScheme]
 
     @classmethod
     def of(cls, arguments: Namespace) -> "Filtering":
@@ -64,25 +77,28 @@ class Filtering:
                 raise InputError(f"--set {setting}: no value. Write it as --set NAME=VALUE.")
             changes |= own_names({name.strip(): parse_yaml(value, f"--set {name}")})
         where = ", ".join([file.path for file in files] + (["--set"] if arguments.set else []))
+        schemes = find_schemes(dict(map(_named_function, arguments.scheme)), "--scheme")
+        changes, model = selecting(schemes, changes, "--scheme"), parameters_with(schemes)
         # Report once, before any file is read, the changes that no preset could make valid.
-        check(FilterParameters, {"median_min_count": 1, "lanczos_min_count": 1} | changes, where)
-        return cls(named_mission(arguments), files, changes, where, arguments.allow_missing_editing)
+        check(model, {"median_min_count": 1, "lanczos_min_count": 1} | changes, where)
+        mission = named_mission(arguments)
+        return cls(mission, files, changes, where, arguments.allow_missing_editing, schemes)
 
     def read(self, source: Source) -> tuple[Product, FilterParameters]:
         product = read_product(source, self.mission)
         product.require_filterable(self.allow_missing_editing)
         if product.header_pass not in (None, product.pass_number):
             product.notes.append("its header gives another pass than its name does, or none")
-        values = product.mission.preset | self.changes
-        parameters = check(FilterParameters, values, f"{source}: {self.where}")
+        model, values = parameters_with(self.schemes), product.mission.preset | self.changes
+        parameters = check(model, values, f"{source}: {self.where}")
         if parameters.sea_state_denoising and not {"swh", "swh_c"} <= product.fields.keys():
             product.notes.append(NO_WAVES)
-        preset = product.mission.parameters
+        preset = model(**product.mission.preset)
         changed = [
             name for name in self.changes if getattr(parameters, name) != getattr(preset, name)
         ]
         doubts = [file.misfit(product.mission) for file in self.files]
         product.notes += filter(
-            None, [ignoring(parameters.scheme, changed), *doubts, against_agency(product)]
+            None, [ignoring(model, parameters.scheme, changed), *doubts, against_agency(product)]
         )
         return product, parameters

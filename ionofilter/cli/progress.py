@@ -17,6 +17,8 @@ _USAGE = re.compile(r"\w+: [\d.]+ s of CPU")
 
 #: What Snakemake adds to a scheduler's words, for which there is no room.
 _ASIDES = re.compile(r"\s*(sbatch call:|For further error details|Detailed failure reason).*", re.S)
+#: Failures that differ only in these are told once.
+_PARTICULARS = re.compile(r"job '\d+'|\(raw\b.*?\) on .*?, pass \d+")
 _REMEDIES = {
     "TIMEOUT": "It ran out of time. Give it more with --set-resources {}:runtime=MINUTES.",
     "OUT_OF_MEMORY": "It ran out of memory. Give it more with --set-resources {}:mem_mb=MEGABYTES.",
@@ -30,6 +32,8 @@ def _logged_error(job: dict[str, Any]) -> list[str]:
         with suppress(OSError):
             lines += Path(path).read_text("utf-8", "replace").splitlines()
     lines = [line for line in lines if line.strip() and not _USAGE.match(line)]
+    if lines and lines[0].startswith("Error"):  # ours, perhaps with a traceback of the user's code
+        return lines[:1] + lines[1:][-2 * _MOST_LINES :]
     failed = any(line.startswith(("Error", "Traceback")) for line in lines)
     return lines[-_MOST_LINES:] if failed else []
 
@@ -108,7 +112,7 @@ class LogHandler(LogHandlerBase):
         cause = _logged_error(job)
         logs = job.get("log") if cause else [*cluster_logs, *(job.get("log") or [])[1:]]
         cause = cause or _logged_error({"log": logs}) or _told_cause(job, words)
-        kind = tuple(re.sub(r"job '\d+'", "job", line) for line in cause)
+        kind = tuple(_PARTICULARS.sub("", line) for line in cause)
         if kind not in self._causes and len(self._causes) < _MOST_CAUSES:
             self._causes.add(kind)
             log = f" ({logs[0]})" if logs else ""

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self, get_args
 
 from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
 
-from ionofilter.errors import InputError
+from ionofilter.errors import InputError, suggest
+from ionofilter.filter.user_schemes import BUILT_IN, UserScheme
 from ionofilter.support.files import digest
 from ionofilter.support.validation import Model, explain
 
@@ -65,6 +66,8 @@ class FilterParameters(Model):
     100.0
     """
 
+    _user_schemes: ClassVar[dict[str, UserScheme]] = {}  # a subclass has them, and their fields
+
     scheme: Literal["published", "operational", "adaptive"] = "operational"
     """`published` filters the raw values at each iteration, `operational` its own last output.
     `adaptive` is a robust Kalman smoother, and reads no parameter of the steps."""
@@ -111,17 +114,29 @@ class FilterParameters(Model):
         except ValidationError as error:
             raise explain(error) from None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _known_scheme(cls, given: Any) -> Any:
+        """This comes before the check of the keys, which would only miss the scheme's own."""
+        scheme = given.get("scheme") if isinstance(given, Mapping) else None
+        known = *BUILT_IN, *cls._user_schemes
+        if isinstance(scheme, str) and scheme.strip().lower() not in known:
+            raise ValueError(
+                f"scheme: '{scheme}' is unknown. {suggest(scheme, known)} To use a function of "
+                f"your own, name it under `schemes`, or with --scheme {scheme}=FILE.py:FUNCTION"
+            )
+        return given
+
     @field_validator("*", mode="before")
     @classmethod
     def _read_switch(cls, value: Any, info: ValidationInfo) -> Any:
-        """Read `off` as None for `init_sigma`, and refuse a boolean for anything but a switch. YAML
-        turns `off` into False, which must not pass for the number 0."""
-        if info.field_name == "init_sigma" and (value is False or value in ("off", "none", "None")):
+        """Read `off` as None where that is allowed, and refuse a boolean for anything but a switch.
+        YAML turns `off` into False, which must not pass for the number 0."""
+        field = cls.model_fields[info.field_name or ""]
+        words = () if isinstance(field.default, str) else ("off", "none", "None")
+        if type(None) in get_args(field.annotation) and (value is False or value in words):
             return None
-        if (
-            isinstance(value, bool)
-            and cls.model_fields[info.field_name or ""].annotation is not bool
-        ):
+        if isinstance(value, bool) and field.annotation is not bool:
             raise ValueError(f"is not a switch; found {value}. Give it a value")
         return value
 
@@ -138,19 +153,32 @@ class FilterParameters(Model):
 
     def replace(self, **changes: Any) -> "FilterParameters":
         """Return a copy with some values changed, validated like any other."""
-        return FilterParameters(**{**self.model_dump(), **own_names(changes)})
+        return type(self)(**{**self.model_dump(), **own_names(changes)})
 
 
-def reads(scheme: str, name: str) -> bool:
-    """Whether a scheme uses a parameter."""
-    return name in ("scheme", "sea_state_denoising") or name.startswith("adaptive_") == (
-        scheme == "adaptive"
-    )
+def user_scheme(parameters: FilterParameters) -> UserScheme | None:
+    """The set's scheme, if it is a function of the user's."""
+    return parameters._user_schemes.get(parameters.scheme)
 
 
-def ignoring(scheme: str, names: Iterable[str]) -> str:
+@lru_cache(maxsize=64)
+def _read_by(model: type[FilterParameters], scheme: str) -> set[str]:
+    if scheme in model._user_schemes:
+        own = list(model._user_schemes[scheme].parameters)
+    else:
+        adaptive, names = scheme == "adaptive", FilterParameters.model_fields
+        own = [name for name in names if name.startswith("adaptive_") == adaptive]
+    return {"scheme", "sea_state_denoising", *own}
+
+
+def reads(model: type[FilterParameters], scheme: str, name: str) -> bool:
+    """Whether one of a model's schemes uses a parameter."""
+    return name in _read_by(model, scheme)
+
+
+def ignoring(model: type[FilterParameters], scheme: str, names: Iterable[str]) -> str:
     """A warning that lists those of `names` that a scheme does not read, or else no text."""
-    if unread := ", ".join(name for name in names if not reads(scheme, name)):
+    if unread := ", ".join(name for name in names if not reads(model, scheme, name)):
         return f"the {scheme} scheme ignores {unread}. Leave that out, or change `scheme`"
     return ""
 
@@ -158,19 +186,28 @@ def ignoring(scheme: str, names: Iterable[str]) -> str:
 def inputs(parameters: FilterParameters) -> list[str]:
     """The optional arrays without which a set gives another result."""
     names = ["latitude", "longitude"]
-    if parameters.scheme == "adaptive":
+    if scheme := user_scheme(parameters):
+        names += [name for name in scheme.inputs if name not in (*names, "time", "km")]
+    elif parameters.scheme == "adaptive":
         names += ["noise", "sig0", "gim"] if parameters.adaptive_use_gim else ["noise", "sig0"]
     return names
 
 
 def effective(parameters: FilterParameters) -> dict[str, Any]:
     """The values that the scheme reads."""
-    return {k: v for k, v in parameters.model_dump().items() if reads(parameters.scheme, k)}
+    read = _read_by(type(parameters), parameters.scheme)
+    return {name: value for name, value in parameters.model_dump().items() if name in read}
 
 
 def changes_from(reference: FilterParameters, parameters: FilterParameters) -> dict[str, Any]:
     """The values that the scheme reads, where they are not the reference's."""
     return {k: v for k, v in effective(parameters).items() if v != getattr(reference, k)}
+
+
+def _deciding(parameters: FilterParameters) -> dict[str, Any]:
+    """All that decides a set's result, which for a user's function includes its source."""
+    scheme = user_scheme(parameters)
+    return effective(parameters) | ({"source": scheme.code.version} if scheme else {})
 
 
 def within_windows(values: dict[str, Any]) -> dict[str, Any]:
@@ -182,14 +219,14 @@ def within_windows(values: dict[str, Any]) -> dict[str, Any]:
 
 def identity(parameters: FilterParameters) -> str:
     """A name that two sets share when all the values that their scheme reads are equal."""
-    return digest({k: v for k, v in effective(parameters).items() if v or k not in _ADDED})
+    return digest({k: v for k, v in _deciding(parameters).items() if v or k not in _ADDED})
 
 
 @lru_cache(maxsize=64)
 def family_identity(parameters: FilterParameters) -> str:
     """A name shared by the stages that differ only in their minimum counts."""
     apart = (*_SPLINE, "adaptive_max_uncertainty_mm", "median_min_count", "lanczos_min_count")
-    return digest({name: v for name, v in effective(parameters).items() if name not in apart})
+    return digest({name: v for name, v in _deciding(parameters).items() if name not in apart})
 
 
 @lru_cache(maxsize=64)

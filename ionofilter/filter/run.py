@@ -1,31 +1,57 @@
 """Running any scheme in two parts, so that sets can share the first and costly one."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ionofilter.filter.adaptive import adaptive, refuse_uncertain
 from ionofilter.filter.fill import fill_gaps
 from ionofilter.filter.iterate import UNSEEN, iterate, iterate_with_limits
-from ionofilter.filter.parameters import FilterParameters, family_identity
+from ionofilter.filter.parameters import FilterParameters, family_identity, user_scheme
 from ionofilter.filter.result import FilterResult
 from ionofilter.filter.sea_state import without_sea_state_noise
 from ionofilter.filter.tracks import Tracks
+from ionofilter.filter.user_schemes import UserScheme
+from ionofilter.filter.user_stage import user_stage
 from ionofilter.support.arrays import Bools, Floats, Ints
 
-_FIRST_STAGES: dict[str, Callable[[Tracks, FilterParameters], FilterResult]] = {
+Stage = Callable[[Tracks, FilterParameters], FilterResult]
+
+_runs: Counter[str] = Counter()
+
+
+def _adaptive(tracks: Tracks, parameters: FilterParameters) -> FilterResult:
+    _runs["adaptive"] += 1
+    return adaptive(tracks, parameters)
+
+
+def _users(scheme: UserScheme, tracks: Tracks, parameters: FilterParameters) -> FilterResult:
+    """A function that calls the adaptive scheme is flattered by total error, as that scheme is."""
+    before = _runs["adaptive"]
+    result = user_stage(scheme, tracks, parameters)
+    return replace(result, self_assessed=_runs["adaptive"] > before)
+
+
+_FIRST_STAGES: dict[str, Stage] = {
     "published": iterate,
     "operational": iterate,
-    "adaptive": adaptive,
+    "adaptive": _adaptive,
 }
+
+
+def _stage(parameters: FilterParameters) -> Stage:
+    scheme = user_scheme(parameters)
+    return partial(_users, scheme) if scheme else _FIRST_STAGES[parameters.scheme]
 
 
 def first_stage(tracks: Tracks, parameters: FilterParameters) -> FilterResult:
     """The work that all sets with one `stage_identity` have in common."""
     if parameters.sea_state_denoising:
         tracks = without_sea_state_noise(tracks)
-    return _FIRST_STAGES[parameters.scheme](tracks, parameters)
+    return _stage(parameters)(tracks, parameters)
 
 
 class FirstStages:
@@ -51,7 +77,7 @@ class FirstStages:
             if self._denoised is None:
                 self._denoised = without_sea_state_noise(tracks).raw
             tracks = replace(tracks, raw=self._denoised)
-        if (stage := _FIRST_STAGES[parameters.scheme]) is not iterate:
+        if (stage := _stage(parameters)) is not iterate:
             return stage(tracks, parameters)
         if self._hidden is not None:
             unseen = self._hidden & np.isfinite(self._tracks.raw)
@@ -84,6 +110,8 @@ class FirstStages:
 
 def last_stage(tracks: Tracks, first: FilterResult, parameters: FilterParameters) -> FilterResult:
     """Decide which gaps get a value. `first` is left as it is."""
+    if user_scheme(parameters):
+        return first
     if parameters.scheme == "adaptive":
         return refuse_uncertain(first, parameters)
     return fill_gaps(tracks, first, parameters)

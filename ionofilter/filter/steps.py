@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ionofilter.filter.iterate import iterate
-from ionofilter.filter.parameters import FilterParameters
+from ionofilter.filter.parameters import FilterParameters, reads
 from ionofilter.filter.run import run_filter
 from ionofilter.filter.tracks import Tracks
 from ionofilter.support.arrays import Arrays, Floats
@@ -36,13 +36,13 @@ def median_alone(parameters: FilterParameters) -> FilterParameters:
 def step_series(tracks: Tracks, parameters: FilterParameters) -> Arrays:
     """The edited input, the first iteration's median, and the result."""
     result = run_filter(tracks, parameters)
-    adaptive = result.uncertainty is not None
+    has_median = reads(type(parameters), parameters.scheme, "median_half_width")
     nothing = np.full(len(tracks.raw), np.nan)
     return {
         "raw_m": tracks.raw,
-        "first_median_m": nothing
-        if adaptive
-        else iterate(tracks, median_alone(parameters)).filtered,
+        "first_median_m": iterate(tracks, median_alone(parameters)).filtered
+        if has_median
+        else nothing,
         "filtered_m": result.filtered,
         "uncertainty_m": nothing if result.uncertainty is None else result.uncertainty,
         "flag": result.flag,

@@ -25,6 +25,7 @@ class Tracks:
     slot: Ints  # place on the regular time grid
     km: Floats  # distance along the track
     latitude: Floats  # degrees; NaN where unknown
+    longitude: Floats
     raw: Floats  # metres; NaN where missing or edited
     gim: Floats  # metres; NaN where unknown
     noise: Floats  # any positive measure of the record's range noise; NaN where unknown
@@ -33,6 +34,10 @@ class Tracks:
     off_nadir: Floats  # squared angle from the waveform, deg²
     swh: Floats  # Ku-band wave height, metres
     swh_c: Floats  # wave height in the second band, metres
+    names: tuple[str, ...] = ()  # of the passes, where they are known
+
+    def name(self, index: int) -> str:
+        return self.names[index] if self.names else f"pass {index + 1} of {len(self.start) - 1}"
 
     def without(self, hidden: Bools) -> "Tracks":
         """A copy with no raw value at the `hidden` records, as if they had not been measured."""
@@ -41,8 +46,9 @@ class Tracks:
     def only(self, first: int, end: int) -> "Tracks":
         """The passes `first:end`, sharing memory with these."""
         part = slice(self.start[first], self.start[end])
-        arrays = (getattr(self, field.name)[part] for field in fields(self)[1:])
-        return Tracks(self.start[first : end + 1] - self.start[first], *arrays)
+        arrays = (getattr(self, field.name)[part] for field in fields(self)[1:-1])
+        start = self.start[first : end + 1] - self.start[first]
+        return replace(Tracks(start, *arrays), names=self.names[first:end])
 
 
 #: The arrays that the filter uses where it is given them. All but `noise` are also roles.
@@ -170,6 +176,7 @@ def make_tracks(
         slot,
         km,
         latitude,
+        longitude,
         plain(raw),
         **{k: plain(v) for k, v in (dict.fromkeys(OPTIONAL) | others).items()},
     )

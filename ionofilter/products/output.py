@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ionofilter.filter.parameters import FilterParameters, effective
+from ionofilter.filter.parameters import FilterParameters, effective, user_scheme
 from ionofilter.filter.result import FilterResult, Flag
 from ionofilter.products.decode import TIME_UNITS
 from ionofilter.support.arrays import Arrays, Bools, Floats
@@ -66,15 +66,19 @@ def sea_level_series(uncorrected: Floats, usable: Bools, correction: Floats) -> 
 
 
 def parameter_attributes(parameters: FilterParameters) -> dict[str, Any]:
+    values = effective(parameters)
+    if scheme := user_scheme(parameters):
+        values |= {"function": scheme.code.reference, "source_digest": scheme.code.version}
+
     def storable(value: Any) -> Any:
         if value is None or isinstance(value, bool):
             return "on" if value else "off"
-        return np.int32(value) if isinstance(value, int) else value
+        return np.int32(value) if isinstance(value, int) and abs(value) < 2**31 else value
 
     return {
         "ionofilter_version": __version__,
         "ionofilter_format_version": np.int32(FORMAT_VERSION),
-        **{f"filter_{name}": storable(value) for name, value in effective(parameters).items()},
+        **{f"filter_{name}": storable(value) for name, value in values.items()},
     }
 
 

@@ -1,6 +1,7 @@
 // The interactive charts. The colours are those of the static figures.
 
 const BLUE = "#0072B2", ORANGE = "#E69F00", GREEN = "#009E73", RED = "#D55E00", GREY = "#777777";
+const USER_LOOKS = [["#CC79A7", "pentagon"], ["#56B4E9", "hexagon"], ["#777777", "cross"]];
 const SCHEMES = { operational: [BLUE, "circle"], published: [ORANGE, "square"], adaptive: [GREEN, "diamond"] };
 const PARTS = { open_ocean: ["open ocean", BLUE], edges: ["coast and ice edges", "#56B4E9"], fills: ["fills", ORANGE], lost: ["edited records", GREY] };
 const ROLES = { reference: "#000", note_parameters: "#CC79A7", no_more_edited: "#56B4E9", best: RED };
@@ -59,7 +60,9 @@ async function drawSets(place, mission, sets, choose) {
     x: some.map((set) => set.n_edited), y: some.map(height), hovertext: some.map(about), ...more,
   });
 
-  const traces = Object.entries(SCHEMES).map(([scheme, [color, symbol]]) => {
+  const users = [...new Set(tuned.map((set) => set.scheme))].filter((scheme) => !Object.hasOwn(SCHEMES, scheme)).sort();
+  const looks = [...Object.entries(SCHEMES), ...users.map((scheme, k) => [scheme, USER_LOOKS[k % USER_LOOKS.length]])];
+  const traces = looks.map(([scheme, [color, symbol]]) => {
     const some = tuned.filter((set) => set.scheme === scheme).sort((a, b) => Boolean(a.veto) - Boolean(b.veto));
     return points(some, some.some((set) => set.self_assessed) ? `${scheme} (by its own model)` : scheme, { color, size: 7, opacity: 0.75, symbol: some.map((set) => (pinned(set) ? "triangle-up" : symbol) + (set.veto ? "-open" : "")) });
   });

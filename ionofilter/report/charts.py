@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ionofilter.filter.parameters import NOTE_NAMES, FilterParameters, reads
+from ionofilter.filter.parameters import NOTE_NAMES
 from ionofilter.study.answer.display import set_columns
 from ionofilter.study.config.sets import spell
 from ionofilter.study.plan.paths import MissionPlan
@@ -24,10 +24,14 @@ def _numbers(column: "pd.Series[Any]") -> list[float | None]:
     return [None if pd.isna(value) else value for value in column.tolist()]
 
 
+def _preset(mission: MissionPlan) -> dict[str, Any]:
+    return mission.model(**mission.mission.preset).model_dump()
+
+
 def _sets(mission: MissionPlan, table: pd.DataFrame) -> dict[str, Any]:
     """The sets' names and scores, a list for each column. `changes` holds the parameters that
     select a set when they are laid over the mission's preset."""
-    preset = mission.mission.parameters.model_dump()
+    preset, reads = _preset(mission), mission.reads
     own = {key for key, value in (mission.rows[0].values or {}).items() if value != preset[key]}
 
     def changes(name: str) -> dict[str, str] | None:
@@ -50,14 +54,14 @@ def _swept(mission: MissionPlan) -> list[str]:
     sets = [row.values for row in mission.rows if row.values]
     return [
         name
-        for name in FilterParameters.model_fields
-        if len({values[name] for values in sets if reads(values["scheme"], name)}) > 1
+        for name in mission.model.model_fields
+        if len({values[name] for values in sets if mission.reads(values["scheme"], name)}) > 1
     ]
 
 
 def chart_data(mission: MissionPlan, tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
     answer, steps = tables["answer"], tables["example_pass"]
-    sets, preset = tables["comparison"].set_index("set"), mission.mission.parameters.model_dump()
+    sets, preset = tables["comparison"].set_index("set"), _preset(mission)
     sets.update(answer.drop_duplicates("set").set_index("set")[_GAINS])  # their intervals are wider
     along = ("raw", "filtered", "recommended", "recommended_uncertainty")
     return {
@@ -68,7 +72,9 @@ def chart_data(mission: MissionPlan, tables: Mapping[str, pd.DataFrame]) -> dict
         "sets": _sets(mission, sets.reset_index()),
         "swept": [(name, NOTE_NAMES.get(name, "")) for name in _swept(mission)],
         "presets": {
-            scheme: {key: spell(value) for key, value in preset.items() if reads(scheme, key)}
+            scheme: {
+                key: spell(value) for key, value in preset.items() if mission.reads(scheme, key)
+            }
             for scheme in sets["scheme"].unique()
             if scheme
         },

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ionofilter.filter.parameters import reads
 from ionofilter.report import style
 from ionofilter.report.style import SCORE_LABELS, View, nothing, panels, parameter_label
 from ionofilter.study.config.sets import spell
@@ -96,7 +95,10 @@ def effects(figure: Figure, view: View) -> None:
         why = next(iter(table["note"]), "") or "the study has no grid"
         return nothing(figure, f"{why[0].upper()}{why[1:]}.")
     table = table.dropna(subset="main_effect")
-    table = table[list(map(reads, table["scheme"], table["parameter"]))]
+    read = view["comparison"].groupby("scheme").count()  # it is empty where a scheme ignores it
+    table = table[
+        [read.at[pair] > 0 for pair in zip(table["scheme"], table["parameter"], strict=True)]
+    ]
     widest_first = sorted(table.groupby("scheme"), key=lambda scheme: -len(scheme[1]))
     schemes = {s: rows for s, rows in widest_first if rows["main_effect"].any()}
     if not schemes:

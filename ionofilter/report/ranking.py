@@ -1,5 +1,7 @@
 """Figures that compare parameter sets."""
 
+from itertools import cycle
+
 from matplotlib.figure import Figure
 
 from ionofilter.report import style
@@ -16,8 +18,9 @@ def pareto(figure: Figure, view: View) -> None:
     front, gain = view["pareto"].sort_values("n_edited"), "gain_cm2"
     axes, table = panels(figure, 1, 1, 4.4)[0, 0], view["comparison"]
     table = table[table["kind"] != "baseline"]
+    others = cycle(style.USER_LOOKS)
     for scheme, sets in table.groupby("scheme"):
-        look = style.SCHEME_LOOKS.get(str(scheme), {"color": style.PURPLE, "marker": "^"})
+        look = style.SCHEME_LOOKS.get(str(scheme)) or next(others)
         axes.plot(sets["n_edited"], sets[gain], ls="", alpha=0.7, label=scheme, **look)
     if len(vetoed := table[table["veto"] != ""]):
         axes.plot(

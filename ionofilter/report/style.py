@@ -36,6 +36,7 @@ SCHEME_LOOKS = {
     scheme: {"color": colour, "marker": marker}
     for (scheme, colour), marker in zip(SCHEME_COLOURS.items(), MARKERS, strict=False)
 }
+USER_LOOKS = [{"color": c, "marker": m} for c, m in ((PURPLE, "^"), (SKY, "v"), (GREY, "P"))]
 
 SCORE_LABELS = {
     "total_error_mm": "Total error (mm)",

@@ -19,7 +19,7 @@ def plain_sets(
     base = reference.model_dump() | {"scheme": changes.pop("scheme", reference.scheme)}
 
     def with_only(names: tuple[str, ...]) -> FilterParameters:
-        return FilterParameters(**within_windows(base | {name: changes[name] for name in names}))
+        return type(reference)(**within_windows(base | {name: changes[name] for name in names}))
 
     cost, kept = cache(lambda names: error(with_only(names))), [tuple(changes)]
     while kept:

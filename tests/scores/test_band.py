@@ -36,5 +36,5 @@ def test_coverage_follows_the_normal_law_in_each_class():
 
 
 def test_a_study_without_an_adaptive_set_tries_one_all_the_same():
-    (row,) = banded_rows([derived_row(FilterParameters())])
-    assert (row.name, row.parameters.scheme) == ("scheme=adaptive", "adaptive")
+    (row,) = banded_rows([derived_row(FilterParameters())], FilterParameters())
+    assert (row.name, row.values["scheme"]) == ("scheme=adaptive", "adaptive")

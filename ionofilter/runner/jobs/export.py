@@ -16,7 +16,7 @@ from ionofilter.support.files import atomic, write_text
 def run(plan: Plan, name: str, number: int, folder: str) -> None:
     """Write one set's series, a file for each pass, like those of `ionofilter apply`."""
     mission, cycle = plan.missions[name], load_cycle(plan, name, number)
-    parameters = mission.by_name[plan.exports[folder]].parameters
+    parameters = mission.parameters(plan.exports[folder])
     result = run_filter(cycle.tracks, parameters)
     names = "time", "latitude", "longitude", "raw", "sla"
     inputs = read_records(mission.cycle_file(number), names)[2]

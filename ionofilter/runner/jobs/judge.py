@@ -58,8 +58,9 @@ def _of_trials(
 def run(plan: Plan, name: str, number: int) -> None:
     plan = plan.with_plain_sets(name)
     rows, cycle = selected_rows(plan, name), load_cycle(plan, name, number)
-    banded = banded_rows(rows)
-    corrections = corrections_of([*rows, *banded], cycle)
+    mission = plan.missions[name]
+    banded = banded_rows(rows, mission.reference)
+    corrections = corrections_of(mission, [*rows, *banded], cycle)
     found = [
         *_of_whole_passes(plan, name, cycle, corrections),
         *_of_trials(plan, cycle, corrections, {row.id for row in banded}),

@@ -32,7 +32,7 @@ def run(plan: Plan, name: str) -> None:
     rows = {
         row.id: asdict(row)
         for best in samples.drop_duplicates(["scheme", "sea_state_denoising"])["set"]
-        for parameters in plain_sets(mission.by_name[best].parameters, reference, error)
+        for parameters in plain_sets(mission.parameters(best), reference, error)
         if (row := plain_row(reference, parameters)).id not in mission.by_id
         and row.name not in mission.by_name
     }

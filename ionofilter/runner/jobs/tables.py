@@ -63,7 +63,7 @@ def _mission(plan: Plan, name: str) -> tuple[dict[str, pd.DataFrame], MissionSco
         texts.insert(0, f"skipped {counted(skipped, 'file')}: see {plan.table('skipped')}")
 
     tables |= response_tables(grid, comparison, contenders(choosing)) | pareto_tables(overall)
-    tables |= tie_tables(choosing) | {
+    tables |= tie_tables(mission, choosing) | {
         "answer": answer,
         "comparison": overall,
         "halves": pd.concat([comparison.half("choose"), comparison.half("report")]),

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ionofilter.filter.parameters import reads
 from ionofilter.statistics.contest import MIN_TRACKS
 from ionofilter.study.answer.comparison import Comparison, parameter_sets
 from ionofilter.study.answer.grid import ScoredGrid
@@ -24,7 +23,7 @@ class MissionScores(NamedTuple):
     def by_changes(self) -> pd.DataFrame:
         """The scores of the sets that other missions may have too, with the reference first. A
         grid's set is indexed by the values that were asked for, and a named set by its name."""
-        rows = self.grid.mission.rows
+        rows, reads = self.grid.mission.rows, self.grid.mission.reads
         names = {row.name: row.name for row in rows if row.kind in (REFERENCE, "named")}
         for point, name in self.grid.mission.grid:
             scheme = (self.grid.mission.by_name[name].values or {})["scheme"]

@@ -90,7 +90,7 @@ class Choice:
         self._of_agencies = self.judges.verdict(self._for_agencies)
 
     def _changes(self, name: str) -> dict[str, Any]:
-        return changes_from(self._mission.reference, self._mission.by_name[name].parameters)
+        return changes_from(self._mission.reference, self._mission.parameters(name))
 
     def _least_change_first(self, overall: pd.DataFrame) -> pd.DataFrame:
         """The sets in the order that breaks a tie: the reference, then by fewest changes."""
@@ -109,7 +109,7 @@ class Choice:
                 own.scheme == reference.scheme
                 and own.sea_state_denoising <= reference.sea_state_denoising
                 and own.lanczos_min_weight == reference.lanczos_min_weight
-                for own in (self._mission.by_name[name].parameters for name in self.names)
+                for own in (self._mission.parameters(name) for name in self.names)
             ]
         )
 

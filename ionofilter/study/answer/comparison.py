@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ionofilter.filter.parameters import FilterParameters, reads
+from ionofilter.errors import InputError
 from ionofilter.products.decode import to_datetime
 from ionofilter.scores.classes import class_labels
 from ionofilter.scores.sums import PARTS
@@ -124,14 +124,16 @@ class Comparison:
         return score_columns(SCORES | PASS_SCORES, self._read("samples")[:, index], margins)
 
     def overall(self) -> pd.DataFrame:
-        values = [row.values or {} for row in self._rows]
+        values, reads = [row.values or {} for row in self._rows], self._mission.reads
         parameters = {
             key: pd.array(
                 [v[key] if v and reads(v["scheme"], key) else None for v in values], object
             )
-            for key in FilterParameters.model_fields
+            for key in self._mission.model.model_fields
         }
         scores = self._sample("all") | _cell_columns(self._read("cells"))
+        if taken := parameters.keys() & {*self._names(), *scores, "explained_cm2"}:
+            raise InputError(f"schemes: {min(taken)} is the name of a score. Rename the scheme.")
         table, scoring = pd.DataFrame(self._names() | scores | parameters), self._plan.scoring
         veto = vetoes(table, scoring.coverage_slack_percent).where(table["kind"] != "baseline", "")
         explained = table["dvar_cm2"][table["set"] == REFERENCE].item() + table["gain_cm2"]

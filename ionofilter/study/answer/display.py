@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ionofilter.filter.parameters import NOTE_NAMES, FilterParameters, reads
+from ionofilter.filter.parameters import NOTE_NAMES
 from ionofilter.study.config.sets import REFERENCE, spell
 from ionofilter.study.plan.paths import MissionPlan
 from ionofilter.support.words import counted, number
@@ -152,10 +152,10 @@ def parameter_label(name: str) -> str:
 def _parameters(mission: MissionPlan, sets: list[dict[str, Any] | None]) -> list[Line]:
     """A line for each parameter that is swept, or that one of the sets changes."""
     swept, lines = {name for point, _ in mission.grid for name in point}, []
-    for name in FilterParameters.model_fields:
+    for name in mission.model.model_fields:
         cells = []
         for values in sets:
-            if values and reads(values["scheme"], name):
+            if values and mission.reads(values["scheme"], name):
                 changed = values[name] != getattr(mission.reference, name)
                 cells.append(Cell(spell(values[name]), "changed" if changed else ""))
             else:

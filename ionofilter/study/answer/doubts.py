@@ -4,7 +4,7 @@ import pandas as pd
 
 from ionofilter.filter.agreement import LIMIT_MM, disagreement
 from ionofilter.filter.fill import SENTINEL6_FILL
-from ionofilter.filter.parameters import ignoring, reads
+from ionofilter.filter.parameters import ignoring
 from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.plan.paths import Plan
 from ionofilter.support.npz import open_arrays
@@ -20,13 +20,18 @@ def _ignored(plan: Plan, name: str) -> list[str]:
         "grid.parameters": (plan.config["grid"]["parameters"], of_grid),
     }
     for key, changes in plan.config["sets"].items():
-        own = mission.by_name[key].parameters
+        own = mission.parameters(key)
         changed = [k for k in changes if getattr(own, k) != getattr(mission.reference, k)]
         asked[f"sets.{key}"] = changed, {own.scheme}
-    return [
-        f"{where}: {ignoring(min(schemes), unread)}"
+    unused = [
+        f"schemes.{own.name}: no set uses it. Add it to `scheme` in the grid, or in a set"
+        for own in mission.schemes
+        if own.name not in schemes
+    ]
+    return unused + [
+        f"{where}: {ignoring(mission.model, min(schemes), unread)}"
         for where, (names, schemes) in asked.items()
-        if (unread := [key for key in names if not any(reads(s, key) for s in schemes)])
+        if (unread := [key for key in names if not any(mission.reads(s, key) for s in schemes)])
     ]
 
 

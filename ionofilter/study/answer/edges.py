@@ -37,6 +37,7 @@ SENSIBLE: dict[str, tuple[float, float]] = {
     "adaptive_smoothing": (0.1, 10),
     "adaptive_max_uncertainty_mm": (2, 100),
 }
+_ANY = (-np.inf, np.inf)  # for a parameter of the user's
 _LEAST_PAIRS, _AGREEING = 6, 0.75  # of a sample's pairs, and the share that must favour the edge
 
 Pair = tuple[int, int]  # the grid's points at an edge, and further in
@@ -92,7 +93,7 @@ def _wider(best: FilterParameters, name: str, edge: float, side: int) -> str:
     """Text that suggests a span across the edge; empty if the parameter should go no further."""
     for factor in (3, 2, 1.5, 1.2):
         inner, outer = (rounded(type(edge)(edge * f**side)) for f in (1 / 1.5, factor))
-        outer = type(edge)(np.clip(outer, *SENSIBLE[name]))
+        outer = type(edge)(np.clip(outer, *SENSIBLE.get(name, _ANY)))
         with suppress(InputError):
             best.replace(**{name: outer})
             if (outer - edge) * side > 0:
@@ -106,7 +107,7 @@ def edge_warnings(grid: ScoredGrid, contests: Contests, negligible: float) -> li
     values further in: by total error, or by withheld points for self-assessed sets."""
     spans, names = [], grid.sets["set"]
     for name, axis in grid.axes.items():
-        if name not in SENSIBLE or None in axis:
+        if not all(type(value) in (int, float) and np.isfinite(value) for value in axis):
             continue
         sets = grid.sets.loc[grid.values(name).index]
         judge: Judge = "withheld" if sets["self_assessed"].all() else "total_error"
@@ -115,7 +116,7 @@ def edge_warnings(grid: ScoredGrid, contests: Contests, negligible: float) -> li
         for side, edge in ((-1, min(axis)), (1, max(axis))) if len(gains) else ():
             paired = [names[k] for pair in _edge_pairs(grid, name, gains, side) for k in pair]
             if paired and _measurably_better(contests(judge, paired), negligible, len(grid.axes)):
-                best = grid.mission.by_name[names[gains.index[0]]].parameters
+                best = grid.mission.parameters(names[gains.index[0]])
                 spans.append(_wider(best, name, edge, side))
     if text := "; ".join(filter(None, spans)):
         return [f"the best values lie on the edge of what was swept. Try {text}"]

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ionofilter.filter.parameters import reads
 from ionofilter.study.config.models import Grid
 from ionofilter.study.config.sampling import read_grid
 from ionofilter.study.plan.paths import Plan
@@ -30,6 +29,7 @@ class ScoredGrid:
         """A parameter's value at each point that sweeps it, indexed by point. Points whose scheme
         ignores the parameter are left out, since they would dilute its effect."""
         points = enumerate(zip(self.points, self.sets["scheme"], strict=True))
+        reads = self.mission.reads
         own = {k: p[name] for k, (p, scheme) in points if name in p and reads(scheme, name)}
         return pd.Series(own, dtype=object)
 

@@ -50,7 +50,7 @@ def write_fragments(
         files[role] = roles[role]["set"], f"Its role in tables/answer.csv is {role}.{sure}"
     extends = plan.config["missions"][name].get("extends")
     for folder, (chosen, reason) in files.items():
-        parameters = effective(plan.missions[name].by_name[chosen].parameters)
+        parameters = effective(plan.missions[name].parameters(chosen))
         entry = ({"extends": extends} if extends else {}) | {"reference": parameters}
         fragment = {"format_version": FORMAT_VERSION, "missions": {name: entry}}
         # In ASCII and on one line, whatever the sets are named.

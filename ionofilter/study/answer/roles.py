@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from ionofilter.filter.parameters import FilterParameters
+from ionofilter.filter.parameters import identity
 from ionofilter.statistics.margins import ROUGH_TRACKS
 from ionofilter.study.answer.choice import Choice, gain_columns
 from ionofilter.study.answer.grounds import Recommendation
@@ -21,7 +21,6 @@ _COLUMNS = [
     *("n_ocean", "n_edited", "n_lost", "n_recovered", *_AT_HIDDEN_VALUES),
     *("total_error_mm", *gain_columns("total_error"), "self_assessed"),
     *("n_ground_tracks", "n_tracks_better", "n_tracks_worse", "interval", "as_agency"),
-    *FilterParameters.model_fields,
 ]
 
 
@@ -59,15 +58,17 @@ def answer_table(
             sets.loc[name, low] = min(sets.at[name, low], found["low"])
             sets.loc[name, high] = max(sets.at[name, high], found["high"])
     as_agency = (
-        mission.reference == mission.mission.parameters and sets.at["agency", "n_common"] > 0
+        mission.rows[0].id == identity(mission.mission.parameters)
+        and sets.at["agency", "n_common"] > 0
     )
     rows = [
         {"role": role, **sets.loc[found["set"]], "sure": "", "judge": "", **found}
         for role, found in roles.items()
     ]
-    table = pd.DataFrame(rows, dtype=object).reindex(columns=_COLUMNS)
+    table = pd.DataFrame(rows, dtype=object).reindex(
+        columns=[*_COLUMNS, *mission.model.model_fields]
+    )
     figures = [name for name in _COLUMNS if name.endswith(("_cm2", "_mm2", "_mm"))]
-    figures = [name for name in figures if name not in FilterParameters.model_fields]
     return table.astype(dict.fromkeys(figures, float)).assign(
         n_ground_tracks=tracks,
         interval="rough" if tracks < ROUGH_TRACKS else "95 %",

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from ionofilter.filter.parameters import FilterParameters, reads
 from ionofilter.study.answer.choice import Choice
 from ionofilter.study.config.sets import spell
+from ionofilter.study.plan.paths import MissionPlan
 
 
 def contenders(choice: Choice) -> set[str]:
@@ -27,16 +27,18 @@ def _tied_sets(choice: Choice) -> pd.DataFrame:
     return sets.sort_values(["other", "behind_mm2"], kind="stable")
 
 
-def _values(sets: pd.DataFrame, name: str) -> list[str]:
+def _values(mission: MissionPlan, sets: pd.DataFrame, name: str) -> list[str]:
     """A parameter's values in rising order, among the sets that read it. `off` comes last."""
-    values = set(sets[name][[reads(scheme, name) for scheme in sets["scheme"]]])
-    return [spell(value) for value in sorted(values, key=lambda v: (v is None, v))]
+    values = set(sets[name][[mission.reads(scheme, name) for scheme in sets["scheme"]]])
+    return [
+        spell(value) for value in sorted(values, key=lambda v: (v is None, isinstance(v, str), v))
+    ]
 
 
-def tie_tables(choice: Choice) -> dict[str, pd.DataFrame]:
+def tie_tables(mission: MissionPlan, choice: Choice) -> dict[str, pd.DataFrame]:
     sets, ranges = _tied_sets(choice), []
-    for name in FilterParameters.model_fields:
-        swept, values = _values(choice.sets, name), _values(sets, name)
+    for name in mission.model.model_fields:
+        swept, values = _values(mission, choice.sets, name), _values(mission, sets, name)
         if len(swept) > 1 and values:
             ranges.append((name, values[0], values[-1], " ".join(values), len(swept)))
     return {

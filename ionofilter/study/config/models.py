@@ -210,6 +210,9 @@ class StudyConfig(Model):
     """The folder that relative `products` start from."""
     results_dir: str = Field("results", min_length=1)
     """Where everything is written."""
+    schemes: Annotated[dict[str, str], BeforeValidator(or_empty)] = Field(default_factory=dict)
+    """Your own filters, by the name that `scheme` then takes: each is `my_filters.py:function`, or
+    `package.module:function`."""
     grid: Grid = Field(default_factory=lambda: Grid.model_validate({}))
     """The grid of parameter sets."""
     sets: Annotated[dict[str, Settings], BeforeValidator(or_empty)] = Field(default_factory=dict)

@@ -30,7 +30,7 @@ Point = dict[str, Any]
 
 
 class Span(NamedTuple):
-    """A range, both ends included, sampled evenly in the logarithm unless it starts at zero."""
+    """A range, both ends included, sampled evenly in the logarithm unless it reaches to zero."""
 
     low: float
     high: float
@@ -40,27 +40,29 @@ class Span(NamedTuple):
 
     def at(self, share: float) -> float:
         low, high = self._ends()
-        value = low * (high / low) ** share if low > 0 else share * high
+        value = low * (high / low) ** share if low > 0 else low + share * (high - low)
         value = math.floor(value) if isinstance(self.high, int) else float(f"{value:.4g}")
         return min(max(value, self.low), self.high)
 
     def share(self, value: float) -> float:
         """How far along the span a value lies, from 0 to 1."""
         (low, high), value = self._ends(), value + isinstance(self.high, int) / 2
-        return math.log(value / low) / math.log(high / low) if low > 0 else value / high
+        if low > 0:
+            return math.log(value / low) / math.log(high / low)
+        return (value - low) / (high - low)
 
 
 #: A span, or a list of values.
 Axis = Span | list[Any]
 
 
-def _value(name: str, given: Any) -> Any:
-    return getattr(check(FilterParameters, _WIDE_WINDOWS | {name: given}, "grid.parameters"), name)
+def _value(model: type[FilterParameters], name: str, given: Any) -> Any:
+    return getattr(check(model, _WIDE_WINDOWS | {name: given}, "grid.parameters"), name)
 
 
-def _axis(name: str, given: list[Any], mode: str) -> Axis:
+def _axis(model: type[FilterParameters], name: str, given: list[Any], mode: str) -> Axis:
     if not any(isinstance(item, Mapping) for item in given):
-        return list(dict.fromkeys(_value(name, item) for item in given))
+        return list(dict.fromkeys(_value(model, name, item) for item in given))
     where, span = f"grid.parameters.{name}", given[0]
     if mode != "sample":
         raise InputError(f"{where}: a span needs `mode: sample`. Set that, or list the values.")
@@ -68,26 +70,27 @@ def _axis(name: str, given: list[Any], mode: str) -> Axis:
         raise InputError(
             f"{where}: write one span with both its ends, as in {{from: 20, to: 300}}."
         )
-    low, high = _value(name, span["from"]), _value(name, span["to"])
-    if not {type(low), type(high)} <= {int, float}:
+    low, high = _value(model, name, span["from"]), _value(model, name, span["to"])
+    if not {type(low), type(high)} <= {int, float} or math.isinf(high - low):
         raise InputError(f"{where}: only numbers make a span. List the values instead.")
     if low >= high:
         raise InputError(
             f"{where}: the span from {low:g} to {high:g} does not rise. Put the lower end in "
             "`from`, or give a lone value."
         )
-    return Span(low, high)
+    return Span(low, high) if type(low) is type(high) else Span(float(low), float(high))
 
 
 def read_grid(grid: Grid, reference: FilterParameters) -> tuple[Point, dict[str, Axis]]:
     """The values that all the grid's sets share, and what is swept."""
-    axes = {name: _axis(name, given, grid.mode) for name, given in grid.parameters.items()}
+    model = type(reference)
+    axes = {name: _axis(model, name, given, grid.mode) for name, given in grid.parameters.items()}
     fixed = {name: axis[0] for name, axis in axes.items() if len(axis) == 1}
     swept = {name: axis for name, axis in axes.items() if name not in fixed}
     if grid.mode == "sample" and set(swept) <= {"scheme"}:
         schemes = axes.get("scheme", [reference.scheme])
         for name, ends in DEFAULT_SPANS.items():
-            if name not in fixed and any(reads(str(scheme), name) for scheme in schemes):
+            if name not in fixed and any(reads(model, str(own), name) for own in schemes):
                 swept[name] = Span(*ends)
     return fixed, swept
 
@@ -115,17 +118,19 @@ def saltelli_points(axes: Mapping[str, Axis], count: int, seed: int) -> list[Poi
     return points[:count]
 
 
-def sample(grid: Grid, base: Point, swept: Mapping[str, Axis]) -> list[Point]:
+def sample(
+    model: type[FilterParameters], grid: Grid, base: Point, swept: Mapping[str, Axis]
+) -> list[Point]:
     """Draw a sampled grid's points. Each scheme gets an equal share of them, drawn over the
     parameters that it reads."""
     kindest = {name: min(swept[name]) for name in WINDOWS if name in swept}
     kindest |= {name: max(swept[name]) for name in WINDOWS.values() if name in swept}
-    check(FilterParameters, base | kindest, "grid.parameters: no draw can be valid")
+    check(model, base | kindest, "grid.parameters: no draw can be valid")
     schemes, samples = swept.get("scheme", [base["scheme"]]), grid.samples or DEFAULT_SAMPLES
-    names = [name for name in FilterParameters.model_fields if name in swept and name != "scheme"]
+    names = [name for name in model.model_fields if name in swept and name != "scheme"]
     points = []
     for scheme in schemes:
-        axes = {name: swept[name] for name in names if reads(str(scheme), name)}
+        axes = {name: swept[name] for name in names if reads(model, str(scheme), name)}
         drawn = saltelli_points(axes, max(1, samples // len(schemes)), grid.seed)
         points += [{"scheme": scheme, **point} if "scheme" in swept else point for point in drawn]
     return points[:samples]

@@ -37,11 +37,6 @@ class Row:
         """Whether the set gives an uncertainty."""
         return self.values is not None and self.values["scheme"] == "adaptive"
 
-    @property
-    def parameters(self) -> FilterParameters:
-        assert self.values is not None, "a baseline has none"
-        return FilterParameters(**self.values)
-
 
 def _row(name: str, kind: str, parameters: FilterParameters) -> Row:
     return Row(
@@ -71,9 +66,11 @@ def plain_row(reference: FilterParameters, parameters: FilterParameters) -> Row:
     return _row(_name(parameters, reference), "plain", parameters)
 
 
-def _grid_points(grid: Grid, base: Point, swept: dict[str, Axis]) -> list[Point]:
+def _grid_points(
+    model: type[FilterParameters], grid: Grid, base: Point, swept: dict[str, Axis]
+) -> list[Point]:
     if grid.mode == "sample":
-        return sample(grid, base, swept)
+        return sample(model, grid, base, swept)
     if grid.mode == "one_at_a_time" and swept:
         return [{key: value} for key, values in swept.items() for value in values]
     size = math.prod(map(len, swept.values()))
@@ -91,15 +88,15 @@ def make_rows(
     """The rows, and for each point of the grid its swept values and the name of its row."""
 
     def derive(changes: dict[str, Any], where: str) -> FilterParameters:
-        return check(FilterParameters, {**base, **changes}, where)
+        return check(model, {**base, **changes}, where)
 
-    base = reference.model_dump()
+    model, base = type(reference), reference.model_dump()
     rows = {REFERENCE: _row(REFERENCE, REFERENCE, reference)}
     rows |= {name: Row(name, name, "baseline", name, None) for name in BASELINES}
 
     fixed, swept = read_grid(config.grid, reference)
     points = []
-    for point in _grid_points(config.grid, base | fixed, swept):
+    for point in _grid_points(model, config.grid, base | fixed, swept):
         values = base | fixed | point
         sampled = config.grid.mode == "sample"
         parameters = derive(within_windows(values) if sampled else values, "grid.parameters")

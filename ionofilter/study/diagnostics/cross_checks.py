@@ -80,7 +80,7 @@ def _cycle_sums(plan: Plan, name: str, cycle: int, table: str, ids: set[str]) ->
 def cross_check_table(plan: Plan, name: str, tracks: GroundTracks, table: str) -> pd.DataFrame:
     (labels, scores), rows = _TABLES[table], selected_rows(plan, name)
     if table == "band_coverage":
-        rows = banded_rows(rows)
+        rows = banded_rows(rows, plan.missions[name].reference)
     totals: dict[str, Sums] = {}
     for cycle in plan.missions[name].cycles:
         for key, by_pass in _cycle_sums(plan, name, cycle, table, {r.id for r in rows}).items():

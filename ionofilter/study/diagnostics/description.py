@@ -111,7 +111,7 @@ def _with_recommended(plan: Plan, name: str, steps: pd.DataFrame) -> pd.DataFram
         return steps.assign(recommended_m=np.nan, recommended_uncertainty_m=np.nan)
     chosen = read_table(plan.table("recommendation"), name)["recommended"].item()
     cycle = load_cycle(plan, name, int(steps["cycle"][0]), only=int(steps["pass"][0]))
-    result = run_filter(cycle.tracks, plan.missions[name].by_name[chosen].parameters)
+    result = run_filter(cycle.tracks, plan.missions[name].parameters(chosen))
     sigma = np.nan if result.uncertainty is None else result.uncertainty
     return steps.assign(recommended_m=result.filtered, recommended_uncertainty_m=sigma)
 

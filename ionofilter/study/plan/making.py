@@ -3,13 +3,15 @@
 import itertools
 import math
 import os
+from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from ionofilter.download.holdings import command_for
 from ionofilter.errors import InputError
-from ionofilter.filter.parameters import FilterParameters
+from ionofilter.filter.user_parameters import parameters_with
+from ionofilter.filter.user_schemes import BUILT_IN, UserScheme, find_schemes
 from ionofilter.products.builtin import builtin_name, describe_entry
 from ionofilter.products.file_names import name_facts
 from ionofilter.products.finding import NoProducts
@@ -71,13 +73,15 @@ def _wherever(source: Source, mission: Mission) -> tuple[Any, ...]:
     return os.path.basename(source.path), source.member, source.places, facts
 
 
-def _plan_mission(name: str, entry: MissionChoice, config: StudyConfig, plan: Plan) -> MissionPlan:
-    where = f"missions.{name}"
+def _plan_mission(
+    name: str, entry: MissionChoice, config: StudyConfig, plan: Plan, schemes: list[UserScheme]
+) -> MissionPlan:
+    where, model = f"missions.{name}", parameters_with(schemes)
     mission = describe_entry(name, entry.extends, entry.changes, where)
 
     def rows_for(mission: Mission) -> tuple[list[Row], list[tuple[dict[str, Any], str]]]:
         values = mission.preset | entry.reference
-        return make_rows(config, check(FilterParameters, values, f"{where}.reference"))
+        return make_rows(config, check(model, values, f"{where}.reference"))
 
     rows, grid = rows_for(mission)  # a mistake in the sets is told before any files are sought
 
@@ -125,7 +129,9 @@ def _plan_mission(name: str, entry: MissionChoice, config: StudyConfig, plan: Pl
     scoring_key = digest(rows[0].id, scoring, plan.code["sweep"])
     satellite = builtin_name(entry.extends or name) or "" if entry.simulate else ""
     description = mission.model_dump()
-    return MissionPlan(name, description, satellite, scoring_key, rows, grid, cycles, bad.skipped)
+    return MissionPlan(
+        name, description, satellite, scoring_key, rows, grid, cycles, bad.skipped, schemes
+    )
 
 
 def _adopt_stored(mission: MissionPlan, cycle: int) -> list[Row]:
@@ -139,6 +145,15 @@ def _adopt_stored(mission: MissionPlan, cycle: int) -> list[Row]:
                 for set_id in ids:
                     del missing[set_id]
     return list(missing.values())
+
+
+def _kept_apart(rows: list[Row]) -> list[list[Row]]:
+    """The rows in groups that share no job, so that a user's function can only fail its own."""
+    groups = defaultdict(list)
+    for row in rows:
+        scheme = (row.values or {}).get("scheme")
+        groups[None if scheme in BUILT_IN else scheme].append(row)
+    return list(groups.values())
 
 
 def _deal(rows: list[Row], count: int) -> list[list[str]]:
@@ -176,13 +191,15 @@ def _code() -> dict[str, str]:
     return code | {"package": package_digest()}
 
 
-def make_plan(config: StudyConfig, cores: int) -> Plan:
+def make_plan(config: StudyConfig, cores: int, schemes: list[UserScheme] | None = None) -> Plan:
+    """`schemes` take the place of the config's, which can hold no function itself."""
+    schemes = schemes or find_schemes(config.schemes)
     plan = Plan(config.model_dump(exclude={"missions"}), _code(), {})
     plan.config["missions"] = {
         name: entry.model_dump(exclude_unset=True) for name, entry in config.missions.items()
     }
     for name, entry in config.missions.items():
-        plan.missions[name] = _plan_mission(name, entry, config, plan)
+        plan.missions[name] = _plan_mission(name, entry, config, plan, schemes)
         for folder, (cycle, own) in itertools.product(
             plan.exports, plan.missions[name].cycles.items()
         ):
@@ -192,7 +209,7 @@ def make_plan(config: StudyConfig, cores: int) -> Plan:
         (mission.cycles[cycle], rows)
         for mission in plan.missions.values()
         for cycle in mission.cycles
-        if (rows := _adopt_stored(mission, cycle))
+        for rows in _kept_apart(_adopt_stored(mission, cycle))
     ]
     work = sum(cycle_plan.records * len(rows) for cycle_plan, rows in pending)
     cores = min(cores, _MOST_CORES)

@@ -13,7 +13,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ionofilter.filter.parameters import FilterParameters
+from ionofilter.filter.parameters import FilterParameters, reads
+from ionofilter.filter.user_parameters import parameters_with
+from ionofilter.filter.user_schemes import UserScheme
 from ionofilter.products.missions import Mission
 from ionofilter.study.config.models import AFTER_THE_SWEEP, Scoring
 from ionofilter.study.config.sets import Row
@@ -49,14 +51,28 @@ class MissionPlan:
     grid: list[tuple[dict[str, Any], str]]
     cycles: dict[int, CyclePlan]
     skipped: dict[str, str]  # files found to be bad before any job ran, and why
+    schemes: list[UserScheme] = field(default_factory=list)
 
     @cached_property
     def mission(self) -> Mission:
         return Mission.model_validate(self.description)
 
     @cached_property
+    def model(self) -> type[FilterParameters]:
+        return parameters_with(self.schemes)
+
+    def parameters(self, name: str) -> FilterParameters:
+        """Those of the set with this name."""
+        values = self.by_name[name].values
+        assert values is not None, "a baseline has none"
+        return self.model(**values)
+
+    def reads(self, scheme: str, name: str) -> bool:
+        return reads(self.model, scheme, name)
+
+    @cached_property
     def reference(self) -> FilterParameters:
-        return FilterParameters(**self.rows[0].values or {})
+        return self.parameters(self.rows[0].name)
 
     @cached_property
     def by_id(self) -> dict[str, Row]:
@@ -121,7 +137,8 @@ class Plan:
         folders = [[c.folder for c in m.cycles.values()] for m in self.missions.values()]
         skipped = [sorted(map(os.path.basename, m.skipped)) for m in self.missions.values()]
         order = list(self.missions), list(config["grid"]["parameters"])
-        return digest(config, order, folders, skipped, self.code)
+        sources = [[scheme.code.version for scheme in m.schemes] for m in self.missions.values()]
+        return digest(config, order, folders, skipped, sources, self.code)
 
     @cached_property
     def chunks(self) -> dict[str, dict[str, list[str]]]:
@@ -261,6 +278,7 @@ class Plan:
         stored = read_json(Path(path))
         for mission in stored["missions"].values():
             mission["rows"] = [Row(**row) for row in mission["rows"]]
+            mission["schemes"] = list(map(UserScheme.from_json, mission.get("schemes", [])))
             mission["cycles"] = {int(k): CyclePlan(**c) for k, c in mission["cycles"].items()}
         return cls(
             stored["config"],

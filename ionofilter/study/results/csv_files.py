@@ -41,6 +41,7 @@ TEXT_COLUMNS = frozenset(
         "passes",
         "sha256",
         "baseline",
+        "variable",
         "sea_level",
         "warning",
         "hidden",
@@ -85,7 +86,9 @@ def _guarded(frame: pd.DataFrame) -> pd.DataFrame:
         changes = {text: "'" + text for text in texts if _NEEDS_GUARD.match(text)}
         return column.map(lambda text: changes.get(text, text)) if changes else column
 
-    return frame.assign(**{name: guard(frame[name]) for name in TEXT_COLUMNS & set(frame.columns)})
+    return frame.assign(
+        **{name: guard(frame[name]) for name in frame if frame[name].dtype.kind == "O"}
+    )
 
 
 def _floats_as_text(frame: pd.DataFrame) -> pd.DataFrame:
@@ -120,6 +123,7 @@ def read_table(path: str | Path, mission: str | None = None) -> pd.DataFrame:
     with chunks:
         parts = [c if mission is None else c[c["mission"] == mission] for c in chunks]
     frame = pd.concat(parts, ignore_index=True)
+    texts = [name for name in names if pd.api.types.infer_dtype(frame[name]) == "string"]
     return frame.assign(**{name: frame[name].str.removeprefix("'") for name in texts})
 
 

@@ -14,6 +14,7 @@ from ionofilter.study.results.provenance import (
     recorded_packages,
     recorded_release,
 )
+from ionofilter.support.files import digest
 from ionofilter.support.words import counted
 
 #: Numbers this close are the same: another processor rounds a sum's last digits otherwise.
@@ -53,6 +54,8 @@ def _software(provenance: dict[str, Any]) -> dict[str, Any]:
         "ionofilter": recorded_release(provenance),
         "python": provenance["versions"].get("python"),
     }
+    for name, scheme in provenance.get("schemes", {}).items():
+        own[f"the source of {name}"] = digest(scheme["sources"])
     return own | recorded_packages(provenance)
 
 

@@ -30,6 +30,11 @@ def write_provenance(plan: Plan, kinds: dict[str, str]) -> None:
         },
         "packages": packages,
         "config": plan.config,
+        "schemes": {
+            scheme.name: {"installed": scheme.code.installed, "sources": scheme.code.sources}
+            for mission in plan.missions.values()
+            for scheme in mission.schemes
+        },
         "missions": {
             name: {
                 "data": kinds[name],

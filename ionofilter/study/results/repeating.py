@@ -6,13 +6,13 @@ import os
 import re
 from contextlib import suppress
 from itertools import takewhile
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import yaml
 
 from ionofilter.errors import InputError
-from ionofilter.filter.parameters import reads
+from ionofilter.filter.parameters import FilterParameters, reads
 from ionofilter.study.config.models import StudyConfig
 from ionofilter.study.results.provenance import recorded_packages, recorded_release
 from ionofilter.support.paths import expanded
@@ -48,6 +48,34 @@ def _gather_products(config: dict[str, Any], results: Path) -> None:
         ]
 
 
+def scheme_files(
+    provenance: dict[str, Any], results: Path
+) -> tuple[dict[str, str], dict[str, str]]:
+    """The config's `schemes`, and the files that they need, by their paths in the new study."""
+    references, files = dict(provenance["config"].get("schemes", {})), dict[str, str]()
+    for name, scheme in provenance.get("schemes", {}).items():
+        if scheme["installed"]:
+            continue
+        target, _, function = references[name].rpartition(":")
+        folder = PurePosixPath(target).parent
+        if not _is_inside(folder):
+            folder = PurePosixPath("schemes", name)
+            references[name] = f"{folder / PurePosixPath(target).name}:{function}"
+        for file, text in scheme["sources"].items():
+            path = folder / file
+            if not _is_inside(path) or path.suffix != ".py":
+                raise InputError(
+                    f"{results / 'provenance.json'}: {file!r} is no Python file inside a study. "
+                    "Take the original."
+                )
+            files[str(path)] = text
+    return references, files
+
+
+def _is_inside(path: PurePosixPath) -> bool:
+    return not (path.is_absolute() or ".." in path.parts or re.search("^~|[$]", str(path)))
+
+
 def config_text(provenance: dict[str, Any], results: Path) -> str:
     """The effective config. It names the cycles and the reference that were used, since an archive
     grows, and a later release may correct a preset."""
@@ -55,9 +83,11 @@ def config_text(provenance: dict[str, Any], results: Path) -> str:
     _gather_products(config, results)
     for name, entry in config["missions"].items():
         used = provenance["missions"][name]
-        read = {k: v for k, v in used["reference"].items() if reads(used["reference"]["scheme"], k)}
+        values = used["reference"]
+        read = {k: v for k, v in values.items() if reads(FilterParameters, values["scheme"], k)}
         entry |= {"cycles": used["cycles"], "reference": read | entry.get("reference", {})}
     config["results_dir"] = "results"
+    config["schemes"] = scheme_files(provenance, results)[0]
     check(StudyConfig, config, str(results / "provenance.json"))
     first = {key: config[key] for key in ("format_version", "data_dir", "missions")}
     return (

@@ -1,6 +1,7 @@
 """The compact file that holds one cycle of one mission."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import h5py
@@ -125,6 +126,8 @@ def read_cycle(
         speed=mission.ground_speed,
         **{name: r.pop(name) for name in OPTIONAL},
     )
+    names = tuple(f"{mission.label} cycle {number}, pass {own}" for own in passes)
+    tracks = replace(tracks, names=names)
     # Sea level's own editing: the same for every set, and fixed before any filter runs.
     r["sla_usable"] = r["ocean"] & (r.pop("failures") == 0)
     r["sla"][~(r["sla_usable"] & (np.abs(r["sla"]) <= max_abs_sla))] = np.nan

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+from ionofilter.filter.parameters import FilterParameters
 from ionofilter.study.config.sets import Row, derived_row
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.table_names import CHOSEN_ROLES
@@ -38,7 +39,7 @@ def answer_rows(plan: Plan, name: str) -> dict[str, Row]:
     return {role: plan.missions[name].by_name[roles[role]] for role in CHOSEN_ROLES}
 
 
-def banded_rows(rows: list[Row]) -> list[Row]:
+def banded_rows(rows: list[Row], reference: FilterParameters) -> list[Row]:
     """The rows that give an uncertainty band, or else the reference with the adaptive scheme."""
     banded = [row for row in rows if row.has_band]
-    return banded or [derived_row(rows[0].parameters, scheme="adaptive")]
+    return banded or [derived_row(reference, scheme="adaptive")]

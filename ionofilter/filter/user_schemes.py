@@ -1,0 +1,99 @@
+"""A user's function as a scheme: what it is given, and which parameters it has."""
+
+import inspect
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ionofilter.errors import InputError, wrong_type
+from ionofilter.support.user_code import Function, UserCode
+
+BUILT_IN = ("published", "operational", "adaptive")
+#: The arrays that a function may ask for by name, after the raw correction.
+INPUTS = (
+    "time",
+    "km",
+    "latitude",
+    "longitude",
+    "gim",
+    "noise",
+    "sig0",
+    "off_nadir",
+    "swh",
+    "swh_c",
+)
+
+Schemes = Mapping[str, Function | str]
+
+
+@dataclass(frozen=True)
+class UserScheme:
+    name: str
+    code: UserCode
+    inputs: list[str]
+    defaults: dict[str, Any]  # by the function's own names
+
+    @property
+    def parameters(self) -> dict[str, str]:
+        """The function's name for each parameter, by the name that it has in a set."""
+        return {f"{self.name}_{own}": own for own in self.defaults}
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> "UserScheme":
+        return cls(**{**stored, "code": UserCode(**stored["code"])})
+
+
+def _arguments(function: Function, where: str) -> tuple[list[str], dict[str, Any]]:
+    """The inputs that a function names, and its parameters' defaults."""
+    try:
+        signature = inspect.signature(function)
+        signature.bind_partial(None)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{where}: it cannot take the raw correction. Write it as `def name(raw, *, ...)`."
+        ) from None
+    inputs, defaults = [], {}
+    for name, argument in list(signature.parameters.items())[1:]:
+        default = argument.default
+        if getattr(default, "ndim", None) == 0:  # a number of NumPy's
+            default = default.item()
+        if argument.kind in (argument.VAR_POSITIONAL, argument.VAR_KEYWORD):
+            continue
+        if name in INPUTS and (default is None or default is argument.empty):
+            inputs.append(name)
+        elif argument.kind != argument.KEYWORD_ONLY or default is argument.empty:
+            raise InputError(
+                f"{where}: its argument `{name}` is none of {', '.join(INPUTS)}. If it is a "
+                f"parameter, give it a default and put `*` before it: `(raw, *, {name}=...)`."
+            )
+        elif default is None or (
+            isinstance(default, bool | int | float | str) and default == default
+        ):
+            defaults[name] = default
+    return inputs, defaults
+
+
+def find_schemes(given: object, where: str = "schemes") -> list[UserScheme]:
+    """Import and check the user's functions, which are given by their schemes' names."""
+    if not isinstance(given, Mapping):
+        raise wrong_type(where, given, "a dict of functions by name")
+    schemes = []
+    for name, function in given.items():
+        if name in BUILT_IN or not re.fullmatch(r"[a-z][a-z0-9_]*", str(name)):
+            raise InputError(
+                f"{where}: the name '{name}' is built in, or holds more than small letters, digits "
+                "and `_`. Choose another."
+            )
+        code, found = UserCode.find(function, f"{where}.{name}")
+        schemes.append(UserScheme(name, code, *_arguments(found, f"{where}.{name}")))
+    return sorted(schemes, key=lambda scheme: scheme.name)
+
+
+def selecting(schemes: list[UserScheme], changes: dict[str, Any], where: str) -> dict[str, Any]:
+    """The changes for a single run. Whoever gives it one function means that one to run."""
+    if "scheme" in changes or not schemes:
+        return changes
+    if len(schemes) > 1:
+        raise InputError(f"{where}: {len(schemes)} schemes are given. Set `scheme` to one of them.")
+    return changes | {"scheme": schemes[0].name}

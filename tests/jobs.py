@@ -22,6 +22,11 @@ def _jobs(plan):
             yield "simulate", (name, number), folder
         yield "ingest", (name, number), mission.cycle_file(number)
         yield "describe", (name, number), plan.describe_file(name, number)
+    for name, mission in plan.missions.items():
+        yield from (
+            ("match", (name, key), plan.matched_file(name, key)) for key in mission.baselines
+        )
+    for name, mission, number in cycles:
         batches = zip(mission.cycles[number].batches, mission.batch_files(number), strict=True)
         yield from (("sweep", (name, number, batch), path) for batch, path in batches)
     for name, chunks in plan.chunks.items():

@@ -10,7 +10,14 @@ from pydantic import BaseModel
 
 import ionofilter
 from ionofilter.products.missions import Limits, Mission
-from ionofilter.study.config.models import Grid, MissionChoice, Scoring, Simulation, StudyConfig
+from ionofilter.study.config.models import (
+    Baseline,
+    Grid,
+    MissionChoice,
+    Scoring,
+    Simulation,
+    StudyConfig,
+)
 
 FOLDER = Path(__file__).resolve().parents[1] / "reference"
 PUBLIC = [name for name in ionofilter.__all__ if name != "__version__"]
@@ -22,6 +29,7 @@ _SECTIONS: dict[str, tuple[type[BaseModel], str]] = {
     "`scoring`": (Scoring, "[Scores](../scores.md) and [the choice](../choice.md) use these."),
     "`simulation`": (Simulation, "These apply to the missions with `simulate: true`."),
     "A mission": (MissionChoice, "These keys stand under each name in `missions`."),
+    "A baseline": (Baseline, "These stand under each name in a mission's `baselines`."),
     "A mission's description": (Mission, "Any of these may be changed in the same entry."),
     "A test": (Limits, "`editing`, `ocean` and `sea_level_editing` hold one for each role."),
     "Filter parameters": (

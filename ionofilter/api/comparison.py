@@ -17,7 +17,8 @@ from ionofilter.products.builtin import builtin_missions, builtin_name
 from ionofilter.products.finding import find_products
 from ionofilter.products.missions import Mission
 from ionofilter.products.reader import read_product
-from ionofilter.runner.jobs import describe, ingest, merge, sweep
+from ionofilter.runner.jobs import describe, ingest, match, merge, sweep
+from ionofilter.study.answer.baselines import baseline_table
 from ionofilter.study.answer.comparison import Comparison
 from ionofilter.study.answer.doubts import doubts
 from ionofilter.study.answer.inputs import input_tables
@@ -75,9 +76,12 @@ def _entry(mission: Mission) -> tuple[str, dict[str, Any]]:
 
 def _comparison(plan: Plan, name: str) -> pd.DataFrame:
     """Run a study's jobs for one mission, one after another, and return its comparison table."""
-    for number, cycle in plan.missions[name].cycles.items():
+    for number in plan.missions[name].cycles:
         ingest.run(plan, name, number)
         describe.run(plan, name, number)
+    for key in plan.missions[name].baselines:
+        match.run(plan, name, key)
+    for number, cycle in plan.missions[name].cycles.items():
         for batch in cycle.batches:
             sweep.run(plan, name, number, batch)
     for chunk in plan.chunks[name]:
@@ -87,9 +91,8 @@ def _comparison(plan: Plan, name: str) -> pd.DataFrame:
         warnings.warn(f"products: {warning}.", InputWarning, stacklevel=3)
     comparison = Comparison(plan, name)
     overall, checks = comparison.overall(), check_table(plan, name, comparison.tracks)
-    for warning in (
-        failed_checks(checks) + doubts(plan, name, overall) + gim_warnings(plan, overall)
-    ):
+    texts = failed_checks(checks) + doubts(plan, name, overall) + gim_warnings(plan, overall)
+    for warning in texts + baseline_table(plan, name)[1]:
         warnings.warn(f"{warning}.", InputWarning, stacklevel=3)
     write_table(plan.table("comparison"), [labelled(overall, name, data)])
     return read_table(plan.table("comparison"))
@@ -103,12 +106,13 @@ def compare(
     reference: SetLike | None = None,
     scoring: Mapping[str, Any] | None = None,
     schemes: Schemes | None = None,
+    baselines: Mapping[str, Mapping[str, Any]] | None = None,
 ) -> pd.DataFrame:
     """Score sets on one mission's products, and return the rows of a study's `comparison.csv`.
 
     `products` are files, folders or globs. A set is `FilterParameters`, or a dict of what it
     changes in the reference, which is the mission's preset with `reference` laid over it.
-    `scoring` takes the keys that it has in a config. The baselines are always included.
+    `scoring` and `baselines` take a config's keys, and the built-in baselines are always included.
     `schemes` holds your own filters by name, each a function or `my_filters.py:function`.
 
     Sets in a dict keep their names. Those in a list are named by their changes, and one that equals
@@ -134,6 +138,7 @@ def compare(
         mission = builtin_name(detected.label) or detected.label
     name, entry = _entry(resolve_mission(mission))
     entry |= {"products": paths, "reference": _changes(reference or {}, "reference")}
+    entry["baselines"] = baselines
     with tempfile.TemporaryDirectory(prefix="ionofilter-") as folder:
         config = {"missions": {name: entry}, "results_dir": folder, "scoring": scoring or {}}
         own = find_schemes(schemes or {})

@@ -34,7 +34,7 @@ class Tracks:
     off_nadir: Floats  # squared angle from the waveform, deg²
     swh: Floats  # Ku-band wave height, metres
     swh_c: Floats  # wave height in the second band, metres
-    names: tuple[str, ...] = ()  # of the passes, where they are known
+    names: tuple[str, ...]  # of the passes, where they are known
 
     def name(self, index: int) -> str:
         return self.names[index] if self.names else f"pass {index + 1} of {len(self.start) - 1}"
@@ -46,9 +46,9 @@ class Tracks:
     def only(self, first: int, end: int) -> "Tracks":
         """The passes `first:end`, sharing memory with these."""
         part = slice(self.start[first], self.start[end])
-        arrays = (getattr(self, field.name)[part] for field in fields(self)[1:-1])
+        arrays = {own.name: getattr(self, own.name)[part] for own in fields(self)[1:-1]}
         start = self.start[first : end + 1] - self.start[first]
-        return replace(Tracks(start, *arrays), names=self.names[first:end])
+        return replace(self, start=start, names=self.names[first:end], **arrays)
 
 
 #: The arrays that the filter uses where it is given them. All but `noise` are also roles.
@@ -179,4 +179,5 @@ def make_tracks(
         longitude,
         plain(raw),
         **{k: plain(v) for k, v in (dict.fromkeys(OPTIONAL) | others).items()},
+        names=(),
     )

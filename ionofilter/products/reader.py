@@ -81,7 +81,7 @@ def read_header(source: Source, mission: Mission) -> tuple[int, str]:
     return cycle, str(baseline or "")
 
 
-def _spellings(name: str) -> list[str]:
+def spellings(name: str) -> list[str]:
     """Return the names that a variable such as `data_01/ku/x` may have in a file without groups.
     OPeNDAP joins the parts of the path, and xarray drops the groups."""
     if "/" not in name:
@@ -101,7 +101,7 @@ def _find(file: NetcdfFile, mission: Mission) -> dict[str, str]:
     flattened = not any(file.has(group) for group in outer)
     found = {}
     for role, names in wanted.items():
-        others = (other for name in names if flattened for other in _spellings(name))
+        others = (other for name in names if flattened for other in spellings(name))
         if name := next((n for n in chain(names, others) if file.has(n.partition("&")[0])), None):
             found[role] = name
     return found

@@ -40,7 +40,7 @@ _PLAN_VARIABLE = "IONOFILTER_PLAN_"
 _UNKNOWN_CORES = 32  # a dry run or a cluster may give no number
 
 #: The wildcards that a job takes as arguments, in their order.
-_ARGUMENTS = ("mission", "cycle", "batch", "chunk", "series")
+_ARGUMENTS = ("mission", "cycle", "batch", "chunk", "series", "baseline")
 
 
 def _saved_plan(variable: str) -> Plan:

@@ -28,6 +28,7 @@ wildcard_constraints:
     scoring=r"[0-9a-f]+",
     version=r"[0-9a-f]+",
     batch=r"[0-9a-f]+",
+    baseline=r"[0-9a-f]+",
     series=r"[\w-]+",
 
 
@@ -71,6 +72,17 @@ def reference_batch_files(*names):
 
 def cycle_files(*names):
     return [plan.missions[name].cycle_file(c) for name in names for c in plan.missions[name].cycles]
+
+
+def ingest_files(*names):
+    return [
+        plan.missions[name].ingest_file(c) for name in names for c in plan.missions[name].cycles
+    ]
+
+
+def matched_files_of_a_batch(wildcards):
+    batches = mission_of(wildcards).cycles[int(wildcards.cycle)].batches
+    return plan.matched_files(wildcards.mission, batches.get(wildcards.batch, []))
 
 
 def merged_samples(wildcards):

@@ -40,6 +40,7 @@ rule judge:
         records=cycle_file,
         shortlist=lambda wildcards: shortlists(wildcards.mission),
         crossovers=own_and_later_crossovers,
+        matched=lambda wildcards: plan.matched_files(wildcards.mission),
         selection=plan.selection_file,
     output:
         f"{CYCLE}/judge/{plan.key}.npz",

@@ -33,6 +33,25 @@ rule ingest:
         LAUNCH
 
 
+# A finished correction of the user's, at the study's records. Its files are in its id.
+rule match:
+    input:
+        records=lambda wildcards: cycle_files(wildcards.mission),
+        accounts=lambda wildcards: ingest_files(wildcards.mission),
+    output:
+        f"{WORK}/{{mission}}/match/{{baseline}}/{{key}}.npz",
+    log:
+        f"{LOGS}/match/{{mission}}-{{baseline}}-{{key}}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **study.resources("match"),
+    params:
+        job=study.job("match"),
+    shell:
+        LAUNCH
+
+
 # Target: read the products, and stop there.
 rule ingested:
     input:

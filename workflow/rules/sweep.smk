@@ -20,6 +20,7 @@ rule sweep:
     input:
         cycle_file,
         shortlist_of_a_plain_batch,
+        matched_files_of_a_batch,
     output:
         sums=f"{CYCLE}/{{scoring}}/sums/{{batch}}.npz",
         held=f"{CYCLE}/{{scoring}}/sums/{{batch}}.json",
@@ -128,7 +129,8 @@ rule tables:
         selection=plan.selection_file,
         cross_checked=study.each_cycle(plan.cross_check_file),
         described=study.each_cycle(plan.describe_file),
-        accounts=study.each_cycle(lambda name, cycle: plan.missions[name].ingest_file(cycle)),
+        accounts=ingest_files(*plan.missions),
+        matched=[path for name in plan.missions for path in plan.matched_files(name)],
     output:
         answer=report(
             [plan.table(name) for name in ANSWER_TABLES],

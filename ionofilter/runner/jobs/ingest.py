@@ -3,12 +3,10 @@
 import os
 from pathlib import Path
 
-from ionofilter.products.finding import find_files
-from ionofilter.products.sources import Source
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.scan import BadFiles
 from ionofilter.study.work.cycles import write_cycle
-from ionofilter.study.work.gathering import gather
+from ionofilter.study.work.gathering import cycle_sources, gather
 from ionofilter.support.files import remove_others, write_json
 
 
@@ -16,11 +14,8 @@ def run(plan: Plan, name: str, cycle: int) -> list[str]:
     """Write the cycle's file and `ingest.json`, and return the warnings about its products."""
     mission = plan.missions[name]
     job = mission.cycles[cycle]
-    sources = [Source(path, member, tuple(places)) for path, member, places in job.files]
-    if job.simulated:
-        sources = list(map(Source, find_files([job.simulated])))
     bad = BadFiles(plan.config["skip_bad_files"])
-    passes, entries = gather(sources, mission.mission, cycle, bad)
+    passes, entries = gather(cycle_sources(job), mission.mission, cycle, bad)
     if job.simulated:
         for entry in entries:
             entry["file"] = os.path.relpath(entry["file"], plan.results)

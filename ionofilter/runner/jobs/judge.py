@@ -58,9 +58,8 @@ def _of_trials(
 def run(plan: Plan, name: str, number: int) -> None:
     plan = plan.with_plain_sets(name)
     rows, cycle = selected_rows(plan, name), load_cycle(plan, name, number)
-    mission = plan.missions[name]
-    banded = banded_rows(rows, mission.reference)
-    corrections = corrections_of(mission, [*rows, *banded], cycle)
+    banded = banded_rows(rows, plan.missions[name].reference)
+    corrections = corrections_of(plan, name, [*rows, *banded], cycle)
     found = [
         *_of_whole_passes(plan, name, cycle, corrections),
         *_of_trials(plan, cycle, corrections, {row.id for row in banded}),

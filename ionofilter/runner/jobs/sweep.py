@@ -16,7 +16,7 @@ def run(plan: Plan, name: str, number: int, batch_name: str) -> str:
         plan = plan.with_plain_sets(name)
     mission, cycle, scoring = plan.missions[name], load_cycle(plan, name, number), plan.scoring
     ids, working = mission.cycles[number].batches[batch_name], Stopwatch()
-    corrections = corrections_of(mission, (mission.by_id[set_id] for set_id in ids), cycle)
+    corrections = corrections_of(plan, name, (mission.by_id[set_id] for set_id in ids), cycle)
     with working:
         settings = scoring.cell_degrees, scoring.seed, scoring.withheld_rounds
         batch = Batch(cycle, mission.reference, *settings, scoring.lost_record_error_mm)

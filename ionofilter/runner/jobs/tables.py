@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from ionofilter.study.answer.across_missions import MissionScores, across_missions
+from ionofilter.study.answer.baselines import baseline_lines, baseline_table
 from ionofilter.study.answer.best_by_class import best_by_class
 from ionofilter.study.answer.choice import Choice
 from ionofilter.study.answer.comparison import Comparison
@@ -54,7 +55,8 @@ def _mission(plan: Plan, name: str) -> tuple[dict[str, pd.DataFrame], MissionSco
     answer = answer_table(mission, roles, overall, false_coast, choice["n_ground_tracks"])
 
     failed = failed_checks(checks)
-    texts = doubts(plan, name, overall) + gim_warnings(plan, overall) + choice_warnings(choice)
+    tables["baselines"], texts = baseline_table(plan, name)
+    texts += doubts(plan, name, overall) + gim_warnings(plan, overall) + choice_warnings(choice)
     texts += edge_warnings(grid, comparison.contest, plan.scoring.negligible_gain_mm2)
     texts += [note for note in effects["note"].unique() if note and plan.sampled]
     warnings = [*((text, 0, "") for text in failed + texts), *tables["warnings"].to_numpy()]
@@ -82,9 +84,11 @@ def run(plan: Plan) -> None:
     remove_others([], printed_file.parent)  # an old one would vouch for the new tables
     remove_outdated(plan)
     frames, missions, answers = defaultdict(list), {}, []
+    closing = []
     for name in plan.missions:
         tables, missions[name], answer = _mission(plan, name)
         answers.append(answer)
+        closing += baseline_lines(name, tables["baselines"], tables["comparison"])
         for table, frame in tables.items():
             frames[table].append(labelled(frame, name, answer.data))
     kinds, common = {answer.name: answer.data for answer in answers}, across_missions(missions)
@@ -99,7 +103,8 @@ def run(plan: Plan) -> None:
     write_table(plan.table("by_cycle"), one_mission_at_a_time(Comparison.by_cycle))
     write_table(plan.table("by_class"), one_mission_at_a_time(Comparison.by_class))
     write_provenance(plan, kinds)
-    closing = [for_all_missions(common)] if len(missions) > 1 else []
+    if len(missions) > 1:
+        closing.append(for_all_missions(common))
     summary_file = Path(plan.results, "summary.txt")
     write_text(summary_file, "\n".join(summary(answers, closing)) + "\n")
     write_json(printed_file, printed(answers, closing, str(summary_file)))

@@ -111,7 +111,7 @@ class Comparison:
     def _names(self, **each: Any) -> dict[str, Any]:
         """The columns that name a table's rows. A set gets a row for each value in `each`."""
         count = max(map(len, each.values()), default=1)
-        names = {"set": "name", "set_id": "id", "kind": "kind"}
+        names = {"set": "name", "set_id": "set_id", "kind": "kind"}
         columns = {
             c: np.repeat([getattr(r, a) for r in self._rows], count) for c, a in names.items()
         }

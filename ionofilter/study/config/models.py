@@ -46,6 +46,25 @@ Cycles = Annotated[
 ]
 
 
+def _as_text(given: Any) -> Any:
+    return os.fspath(given) if isinstance(given, os.PathLike) else given
+
+
+class Baseline(Model):
+    """A finished correction that gets a row of its own."""
+
+    variable: str = Field(min_length=1)
+    """The variable that holds it, with its groups, as in `data_01/ku/name`."""
+    files: Many[Annotated[str, BeforeValidator(_as_text)]] = Field(default_factory=list)
+    """NetCDF files, folders or globs, relative to `data_dir`. By default, the products."""
+    time: str | None = None
+    """The variable of its times, if that is neither `time` nor the mission's own."""
+    scale: float = 1.0
+    """The factor that makes it a correction in metres, once its `units` are applied."""
+    made_from_raw: bool = True
+    """false for a model that has not seen the raw values, which is then scored at withheld ones."""
+
+
 class MissionChoice(Model):
     """One mission of the study."""
 
@@ -59,6 +78,10 @@ class MissionChoice(Model):
     """`all`, a cycle, a range such as `17-58`, or a list of those."""
     reference: Settings = Field(default_factory=dict)
     """Filter parameters laid over the preset. Every set starts from, and is compared with, this."""
+    baselines: Annotated[dict[str, Baseline], BeforeValidator(or_empty)] = Field(
+        default_factory=dict
+    )
+    """Finished corrections of your own, by name, to compare with the agency's."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -237,11 +260,13 @@ class StudyConfig(Model):
 
     def patterns(self, mission: str) -> list[str]:
         """Where a mission's products are."""
-        root, paths = self.data_dir, self.missions[mission].products
+        return self.under_data_dir(self.missions[mission].products, f"missions.{mission}.products")
+
+    def under_data_dir(self, paths: list[str], where: str) -> list[str]:
         try:
-            return [os.path.join(root, expanded(path, root)) for path in paths]
+            return [os.path.join(self.data_dir, expanded(path, self.data_dir)) for path in paths]
         except ValueError as error:
-            raise InputError(f"missions.{mission}.products: {error}.") from None
+            raise InputError(f"{where}: {error}.") from None
 
     @field_validator("data_dir", "results_dir")
     @classmethod

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,6 +32,11 @@ class Row:
     kind: str  # reference, baseline, grid, named or plain
     stage: str  # rows with the same stage share the costly part of their work
     values: dict[str, Any] | None  # all parameters; None for a baseline
+
+    @property
+    def set_id(self) -> str:
+        """Its id in the tables. That of a user's baseline would change with its files' times."""
+        return self.name if self.values is None else self.id
 
     @property
     def has_band(self) -> bool:
@@ -83,9 +89,10 @@ def _grid_points(
 
 
 def make_rows(
-    config: StudyConfig, reference: FilterParameters
+    config: StudyConfig, reference: FilterParameters, baselines: Mapping[str, str]
 ) -> tuple[list[Row], list[tuple[dict[str, Any], str]]]:
-    """The rows, and for each point of the grid its swept values and the name of its row."""
+    """The rows, and for each point of the grid its swept values and the name of its row.
+    `baselines` holds the ids of the user's, by name."""
 
     def derive(changes: dict[str, Any], where: str) -> FilterParameters:
         return check(model, {**base, **changes}, where)
@@ -109,6 +116,10 @@ def make_rows(
         if name in rows or not name.strip():
             raise InputError(f"sets: the name '{name}' is taken or empty. Choose another.")
         rows[name] = _row(name, "named", derive(changes, f"sets.{name}"))
+    for name, key in baselines.items():
+        if name in rows or not name.strip():
+            raise InputError(f"baselines: the name '{name}' is taken or empty. Choose another.")
+        rows[name] = Row(name, key, "baseline", key, None)
     for name in config.write_filtered:
         if name not in rows or rows[name].values is None:
             hint = suggest(name, [REFERENCE, *config.sets])

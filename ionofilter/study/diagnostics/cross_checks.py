@@ -88,7 +88,7 @@ def cross_check_table(plan: Plan, name: str, tracks: GroundTracks, table: str) -
             totals[key] = plus(totals[key], by_track) if key in totals else by_track
 
     def frame(row: Row, index: int) -> pd.DataFrame:
-        names = {"set": row.name, "set_id": row.id, "kind": row.kind, "sample": SAMPLES}
+        names = {"set": row.name, "set_id": row.set_id, "kind": row.kind, "sample": SAMPLES}
         sums = totals[row.id][:, index]
         margins = tracks.bootstrap.sample_margins(scores, sums)
         columns = score_columns(scores, tracks.bootstrap.totals(sums), margins)

@@ -19,7 +19,8 @@ from ionofilter.products.missions import Mission
 from ionofilter.products.sources import Source
 from ionofilter.simulate.satellites import SATELLITES
 from ionofilter.study.config.models import AFTER_THE_SWEEP, MissionChoice, StudyConfig
-from ionofilter.study.config.sets import Row, make_rows
+from ionofilter.study.config.sets import BASELINES, Row, make_rows
+from ionofilter.study.plan.baselines import plan_baselines
 from ionofilter.study.plan.paths import CyclePlan, MissionPlan, Plan
 from ionofilter.study.plan.scan import BadFiles, scan
 from ionofilter.support.files import PACKAGE, digest, read_json
@@ -79,9 +80,12 @@ def _plan_mission(
     where, model = f"missions.{name}", parameters_with(schemes)
     mission = describe_entry(name, entry.extends, entry.changes, where)
 
+    finished = plan_baselines(config, name, plan.code["match"])
+    named = {baseline.name: key for key, baseline in finished.items()}
+
     def rows_for(mission: Mission) -> tuple[list[Row], list[tuple[dict[str, Any], str]]]:
         values = mission.preset | entry.reference
-        return make_rows(config, check(model, values, f"{where}.reference"))
+        return make_rows(config, check(model, values, f"{where}.reference"), named)
 
     rows, grid = rows_for(mission)  # a mistake in the sets is told before any files are sought
 
@@ -130,7 +134,16 @@ def _plan_mission(
     satellite = builtin_name(entry.extends or name) or "" if entry.simulate else ""
     description = mission.model_dump()
     return MissionPlan(
-        name, description, satellite, scoring_key, rows, grid, cycles, bad.skipped, schemes
+        name,
+        description,
+        satellite,
+        scoring_key,
+        rows,
+        grid,
+        cycles,
+        bad.skipped,
+        schemes,
+        finished,
     )
 
 
@@ -148,11 +161,12 @@ def _adopt_stored(mission: MissionPlan, cycle: int) -> list[Row]:
 
 
 def _kept_apart(rows: list[Row]) -> list[list[Row]]:
-    """The rows in groups that share no job, so that a user's function can only fail its own."""
+    """The rows in groups that share no job, so that what the user brings fails or changes alone."""
     groups = defaultdict(list)
     for row in rows:
-        scheme = (row.values or {}).get("scheme")
-        groups[None if scheme in BUILT_IN else scheme].append(row)
+        source = row.values["scheme"] if row.values else row.id
+        ours = source in (BUILT_IN if row.values else BASELINES)
+        groups["" if ours else source].append(row)
     return list(groups.values())
 
 

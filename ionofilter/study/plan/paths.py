@@ -7,7 +7,7 @@ is not computed again; what has changed gets a new name, so nothing stale can be
 import copy
 import os
 import re
-from collections.abc import Set
+from collections.abc import Container, Set
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -42,6 +42,16 @@ class CyclePlan:
 
 
 @dataclass
+class BaselinePlan:
+    name: str
+    files: list[str]  # none for a variable of the products
+    variable: str
+    time: str | None
+    scale: float
+    made_from_raw: bool
+
+
+@dataclass
 class MissionPlan:
     name: str
     description: dict[str, Any]
@@ -52,6 +62,7 @@ class MissionPlan:
     cycles: dict[int, CyclePlan]
     skipped: dict[str, str]  # files found to be bad before any job ran, and why
     schemes: list[UserScheme] = field(default_factory=list)
+    baselines: dict[str, BaselinePlan] = field(default_factory=dict)  # the user's, by id
 
     @cached_property
     def mission(self) -> Mission:
@@ -133,12 +144,13 @@ class Plan:
         """A digest of all that the tables depend on. Neither the batches nor the place of the
         products changes a result, and the cycles' folders say which products they are."""
         config = {k: v for k, v in self.config.items() if k not in ("batch_size", "data_dir")}
-        config["missions"] = {k: v | {"products": []} for k, v in config["missions"].items()}
+        placeless: dict[str, Any] = {"products": [], "baselines": {}}
+        config["missions"] = {k: v | placeless for k, v in config["missions"].items()}
         folders = [[c.folder for c in m.cycles.values()] for m in self.missions.values()]
         skipped = [sorted(map(os.path.basename, m.skipped)) for m in self.missions.values()]
         order = list(self.missions), list(config["grid"]["parameters"])
-        sources = [[scheme.code.version for scheme in m.schemes] for m in self.missions.values()]
-        return digest(config, order, folders, skipped, sources, self.code)
+        own = [[*m.baselines, *(s.code.version for s in m.schemes)] for m in self.missions.values()]
+        return digest(config, order, folders, skipped, own, self.code)
 
     @cached_property
     def chunks(self) -> dict[str, dict[str, list[str]]]:
@@ -193,6 +205,15 @@ class Plan:
         plan = self.missions[mission]
         version = digest(plan.scoring_key, self.code["describe"])
         return f"{plan.cycles[cycle].folder}/describe/{version}.npz"
+
+    def matched_file(self, mission: str, baseline: str) -> str:
+        cycles = [os.path.basename(c.folder) for c in self.missions[mission].cycles.values()]
+        return f"{self.work}/{mission}/match/{baseline}/{digest(cycles)}.npz"
+
+    def matched_files(self, mission: str, ids: Container[str] | None = None) -> list[str]:
+        """The files of the user's baselines, or of those among some ids."""
+        own = self.missions[mission].baselines
+        return [self.matched_file(mission, key) for key in own if ids is None or key in ids]
 
     def crossovers_file(self, mission: str, cycle: int) -> str:
         plan = self.missions[mission]
@@ -279,6 +300,8 @@ class Plan:
         for mission in stored["missions"].values():
             mission["rows"] = [Row(**row) for row in mission["rows"]]
             mission["schemes"] = list(map(UserScheme.from_json, mission.get("schemes", [])))
+            baselines = mission.get("baselines", {}).items()
+            mission["baselines"] = {key: BaselinePlan(**own) for key, own in baselines}
             mission["cycles"] = {int(k): CyclePlan(**c) for k, c in mission["cycles"].items()}
         return cls(
             stored["config"],

@@ -40,6 +40,9 @@ def first_try(plan: Plan, rule: str, wildcards: Any) -> Resources:
         per_record, microseconds = _COST[rule]
         megabytes = cycle.records * per_record / 1e6
         seconds = cycle.records * sets * microseconds / 1e6
+    elif rule == "match":
+        records = [cycle.records for cycle in plan.missions[wildcards.mission].cycles.values()]
+        megabytes, seconds = max(records) * 400 / 1e6, sum(records) * 50 / 1e6
     else:
         rows = sum(len(m.rows) * len(m.cycles) for m in plan.missions.values())
         megabytes, seconds = 300 + rows / 1000, rows / 100

@@ -29,6 +29,7 @@ COMPARISON_TABLES = (
     "best_by_class",
     "response",
     "response_pairs",
+    "baselines",
     "inputs",
     "skipped",
 )

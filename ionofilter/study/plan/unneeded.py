@@ -9,13 +9,22 @@ from ionofilter.study.plan.paths import Plan
 
 #: The names that a study gives under `work/` and `simulated/`. Any other is a user's.
 _OURS = re.compile(r"(c\d+-)?[0-9a-f]{12}(-\d+)?(\.npz|\.json)?|\.[0-9a-f]{12}\.part")
-_PLACES = ("*/*", "*/merge/*", "*/shortlist/*", "*/c*/*", "*/c*/*/*", "*/c*/*/sums/*")
+_PLACES = (
+    "*/*",
+    "*/merge/*",
+    "*/shortlist/*",
+    "*/match/*",
+    "*/match/*/*",
+    "*/c*/*",
+    "*/c*/*/*",
+    "*/c*/*/sums/*",
+)
 
 
 def _needed(plan: Plan) -> Iterator[str]:
     yield from (plan.compiled_file, plan.selection_file, plan.printed_file, plan.path)
     for name, mission in plan.missions.items():
-        yield from (*plan.merged_files(name), plan.shortlist_file(name))
+        yield from (*plan.merged_files(name), plan.shortlist_file(name), *plan.matched_files(name))
         batches = [path for cycle in mission.cycles for path in mission.batch_files(cycle)]
         for batch in (*batches, *plan.plain_batch_files(name)):
             yield from (batch, batch.removesuffix(".npz") + ".json")

@@ -42,6 +42,7 @@ TEXT_COLUMNS = frozenset(
         "sha256",
         "baseline",
         "variable",
+        "checksum",
         "sea_level",
         "warning",
         "hidden",

@@ -26,25 +26,28 @@ def _gather_products(config: dict[str, Any], results: Path) -> None:
     if not own.is_absolute() and home.parts[-len(own.parts) :] == own.parts:
         beside = Path(*home.parts[: -len(own.parts)], root)  # if the results have not been moved
         root = os.path.normpath(beside) if beside.exists() else root
-    entries = [entry for entry in config["missions"].values() if entry.get("products")]
+    lists = []  # of paths, which are rewritten in place
+    for entry in config["missions"].values():
+        lists += [entry.get("products", [])]
+        lists += [baseline.get("files", []) for baseline in entry.get("baselines", {}).values()]
 
     def place(pattern: str) -> str:
         with suppress(ValueError):  # a variable that is not set here
             return os.path.join(root, expanded(pattern))
         return pattern
 
-    places = [place(pattern) for entry in entries for pattern in entry["products"]]
+    places = [place(pattern) for patterns in lists for pattern in patterns]
     config["data_dir"] = root if places else "."
     if all(map(os.path.isabs, places)) and not all(Path(p).is_relative_to(root) for p in places):
         plain = (
             takewhile(lambda part: not glob.has_magic(part), Path(p).parent.parts) for p in places
         )
         config["data_dir"] = root = os.path.commonpath([Path(*parts) for parts in plain])
-    for entry in entries:
-        paths = map(place, entry["products"])
-        entry["products"] = [
+    for patterns in lists:
+        paths = map(place, patterns)
+        patterns[:] = [
             os.path.relpath(path, root) if Path(path).is_relative_to(root) else pattern
-            for path, pattern in zip(paths, entry["products"], strict=True)
+            for path, pattern in zip(paths, patterns, strict=True)
         ]
 
 

@@ -2,16 +2,24 @@
 
 from collections.abc import Iterable
 
-from ionofilter.scores.corrections import Correction, Filtered, baselines
+from ionofilter.scores.corrections import Correction, Filtered, Given, baselines
 from ionofilter.scores.cycle import Cycle
 from ionofilter.study.config.sets import Row
-from ionofilter.study.plan.paths import MissionPlan
+from ionofilter.study.plan.paths import Plan
+from ionofilter.support.npz import open_arrays
 
 
-def corrections_of(mission: MissionPlan, rows: Iterable[Row], cycle: Cycle) -> list[Correction]:
+def corrections_of(plan: Plan, name: str, rows: Iterable[Row], cycle: Cycle) -> list[Correction]:
     """One for each id, in the order of the rows."""
-    given = baselines(cycle)
-    return [
-        given[row.id] if row.values is None else Filtered(row.id, mission.model(**row.values))
-        for row in {row.id: row for row in rows}.values()
-    ]
+    mission, built_in = plan.missions[name], baselines(cycle)
+
+    def correction(row: Row) -> Correction:
+        if row.values is not None:
+            return Filtered(row.id, mission.model(**row.values))
+        if row.id in built_in:
+            return built_in[row.id]
+        with open_arrays(plan.matched_file(name, row.id)) as file:
+            values = file[str(cycle.number)]
+        return Given(row.id, lambda _: values, predicts=not mission.baselines[row.id].made_from_raw)
+
+    return list(map(correction, {row.id: row for row in rows}.values()))

@@ -2,19 +2,24 @@
 
 import os
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ionofilter.errors import InputError
 from ionofilter.products.file_names import best_variants, name_facts, rank
+from ionofilter.products.finding import find_files
 from ionofilter.products.missions import Mission
 from ionofilter.products.passes import PASSES_IN_A_GRANULE, Claim, Crossing, number_passes
 from ionofilter.products.sources import Source, keeping_containers_open, members
+from ionofilter.study.plan.paths import CyclePlan, MissionPlan
 from ionofilter.study.plan.scan import BadFiles
 from ionofilter.study.work.pieces import Reading, read_pieces
 from ionofilter.support.arrays import Arrays, Bools, Floats
+from ionofilter.support.files import read_json
 
 Stream = tuple[int, int]  # the rank of a mode and of a timeliness; higher is better
 
@@ -161,3 +166,27 @@ def gather(
         if s in readings or str(s) not in bad.skipped
     ]
     return {number: passes.pop(number).records for number in sorted(passes)}, entries
+
+
+def cycle_sources(cycle: CyclePlan) -> list[Source]:
+    if cycle.simulated:
+        return list(map(Source, find_files([cycle.simulated])))
+    return [Source(path, member, tuple(places)) for path, member, places in cycle.files]
+
+
+def _own_name(file: str) -> tuple[str, ...]:
+    """What names a product wherever its archive is moved. Sentinel-3's is in its folder."""
+    return Path(file).parts[-2 if "_measurement." in file else -1 :]
+
+
+def used_sources(mission: MissionPlan, number: int) -> list[Source]:
+    """The products from which an ingested cycle has records."""
+    cycle, account = mission.cycles[number], read_json(Path(mission.ingest_file(number)))
+    if cycle.simulated:
+        return cycle_sources(cycle)
+    used = {_own_name(entry["file"]) for entry in account["files"] if entry["status"] == "used"}
+    sources = []
+    for source in cycle_sources(cycle):
+        with suppress(InputError):  # it was skipped
+            sources += members(source)
+    return [source for source in sources if _own_name(str(source)) in used]

@@ -10,7 +10,7 @@ from ionofilter.study.config.sets import make_rows
 
 def drawn(samples=1280, mode="sample", seed=1, **parameters):
     grid = {"mode": mode, "samples": samples, "seed": seed, "parameters": parameters}
-    rows, _ = make_rows(load_config({"grid": grid, "sets": None}), preset("jason3"))
+    rows, _ = make_rows(load_config({"grid": grid, "sets": None}), preset("jason3"), {})
     return [row for row in rows if row.kind == "grid"]
 
 

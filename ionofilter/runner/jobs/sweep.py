@@ -21,8 +21,8 @@ def run(plan: Plan, name: str, number: int, batch_name: str) -> str:
         settings = scoring.cell_degrees, scoring.seed, scoring.withheld_rounds
         batch = Batch(cycle, mission.reference, *settings, scoring.lost_record_error_mm)
     path = Path(mission.batch_folder(number), batch_name)
-    scored, stages = working.over(batch.score(corrections)), {c.id: c.stage for c in corrections}
-    write_batch(path.with_suffix(".npz"), cycle.passes, batch, scored, stages)
+    scored = working.over(batch.score(corrections))
+    write_batch(path.with_suffix(".npz"), cycle.passes, batch, scored, corrections)
     write_json(path.with_suffix(".json"), ids)
     rounds = batch.withheld.rounds
     return f"filtered and scored {len(ids)} sets in {working}, with {rounds} of 10 rounds withheld"

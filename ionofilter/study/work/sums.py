@@ -5,7 +5,7 @@ that share a stage differ in few of their sums. They lie side by side, along the
 array, where compression finds the repeats.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from itertools import groupby, islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ionofilter.scores.batch import Batch
+from ionofilter.scores.corrections import Correction
 from ionofilter.scores.sums import BARE, CELL, SUMS, SetSums
-from ionofilter.study.config.sets import BASELINES
 from ionofilter.study.plan.paths import MissionPlan
 from ionofilter.support.arrays import Arrays, Floats, Ints
 from ionofilter.support.named_sums import PAIR, Sums, flat, named
@@ -34,13 +34,13 @@ class Stored(NamedTuple):
     gains: dict[str, Floats]  # the squared error that each judge finds saved, by pass and class
 
 
-def _stored(set_id: str, sums: SetSums, withheld_gains: Floats, reference_cells: Sums) -> Arrays:
+def _stored(of_a_set: bool, sums: SetSums, withheld_gains: Floats, reference_cells: Sums) -> Arrays:
     """One set's sums as the arrays to store. Small differences from the reference, which include
     the cells' sums once the reference's are taken off, need only 32 bits; not a baseline's."""
     small = {"gains": sums.gains, "withheld_gains": withheld_gains, "lost": flat(sums.lost)}
     small["cells"] = flat(sums.cells) - flat(reference_cells)
     whole = {"passes": flat(sums.passes), "classes": flat(sums.classes)}
-    precision = "f8" if set_id in BASELINES else "f4"
+    precision = "f4" if of_a_set else "f8"
     return whole | {key: values.astype(precision) for key, values in small.items()}
 
 
@@ -49,21 +49,24 @@ def write_batch(
     passes: Ints,
     batch: Batch,
     sets: Iterable[tuple[str, SetSums, Floats]],
-    stages: Mapping[str, str],
+    corrections: Iterable[Correction],
 ) -> None:
     """Write a batch's sums to one file. Each stage is written as soon as `sets` has yielded it."""
-    scorer = batch.scorer
+    scorer, by_id = batch.scorer, {correction.id: correction for correction in corrections}
 
     def arrays() -> Iterator[tuple[str, Any]]:
         yield from {"passes": passes, "scored": batch.scored, **batch.counts}.items()
         yield from {"cell_ids": scorer.cell_ids, "bare": flat(scorer.bare)}.items()
         yield "reference_cells", flat(scorer.reference_cells)
         index: list[tuple[str, str]] = []
-        for _, of_stage in groupby(sets, lambda scored: stages[scored[0]]):
+        for _, of_stage in groupby(sets, lambda scored: by_id[scored[0]].stage):
             while some := list(islice(of_stage, _SIDE_BY_SIDE)):
                 ids = [set_id for set_id, *_ in some]
                 index += [(set_id, ids[0]) for set_id in ids]
-                stored = [_stored(*scored, scorer.reference_cells) for scored in some]
+                stored = [
+                    _stored(by_id[i].choosable, sums, gains, scorer.reference_cells)
+                    for i, sums, gains in some
+                ]
                 for key in stored[0]:
                     yield f"{ids[0]}/{key}", np.stack([one[key] for one in stored], axis=-1)
         yield "index", np.array(index, str).reshape(-1, 2)

@@ -26,7 +26,7 @@ class Finished(NamedTuple):
 
 def _first(file: NetcdfFile, names: Iterable[str], size: int) -> tuple[str, Stored] | None:
     """The first of these variables that has one value for each of `size` records."""
-    for name in filter(file.has, (spelt for own in names for spelt in spellings(own))):
+    for name in filter(file.has, (spelt for own in names for spelt in (own, *spellings(own)))):
         values, attributes = file.stored(name)
         if values.size == size:
             return name, (values.ravel(), attributes)
@@ -42,7 +42,11 @@ def read_finished(source: Source, mission: Mission, variable: str, time: str | N
             for r in ("raw", "gim")
             for own in mission.variables.get(r, [])
         )
-        names = [*spellings(variable.strip("/")), *(str(group / variable) for group in groups)]
+        names = [
+            variable,
+            *spellings(variable.strip("/")),
+            *(str(group / variable) for group in groups),
+        ]
         if not (name := next(filter(file.has, names), None)):
             raise InputError(
                 f"{source}: it has no variable '{variable}'. Correct `variable`, with its groups "
@@ -51,7 +55,11 @@ def read_finished(source: Source, mission: Mission, variable: str, time: str | N
         values = decode(file.stored(name), f"{source}: {name}", length=True).ravel()
         found = {}
         for role, usual in _USUAL.items():
-            near = [str(group / own) for group in PurePosixPath(name).parents for own in usual]
+            near = [
+                str(group / own)
+                for group in PurePosixPath(name.strip("/")).parents
+                for own in usual
+            ]
             wanted = [time] if time and role == "time" else near + mission.variables.get(role, [])
             found[role] = _first(file, wanted, len(values))
         if found["time"] is None:

@@ -69,7 +69,8 @@ def _sources(root: Path, paths: list[Path], where: str) -> dict[str, str]:
 @contextmanager
 def _importing_from(root: Path, files: list[str]) -> Iterator[None]:
     """Let the `files` under `root` be imported as they are now, and leave no bytecode there."""
-    names = {file.removesuffix(".py").removesuffix("/__init__").replace("/", ".") for file in files}
+    paths = [Path(file).with_suffix("").parts for file in files]
+    names = {".".join(parts[: k + 1]) for parts in paths for k in range(len(parts))}
     for name in names & _imported_before:
         sys.modules.pop(name, None)
     _imported_before.update(names - sys.modules.keys())

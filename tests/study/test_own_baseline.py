@@ -126,3 +126,15 @@ def test_compare_takes_a_real_variable(data):
     own = {"again": {"variable": "iono_cor_alt_filtered"}}
     sets = ionofilter.compare(data / "sentinel6a/*_114_099_*", [], baselines=own).set_index("set")
     assert sets.loc["again", SCORES].tolist() == sets.loc["agency", SCORES].tolist()
+
+
+def test_applys_files_of_real_passes_edit_the_references_records(data, tmp_path):
+    assert main(["apply", str(data / "sentinel6a"), "-o", str(tmp_path)]) == 0
+    own = {"applied": APPLIED | {"files": tmp_path}}
+    table = ionofilter.compare(
+        data / "sentinel6a", [], baselines=own, scoring={"withheld_rounds": 1}
+    )
+    applied, reference = (
+        table.set_index("set").loc[["applied", "reference"], SCORES].to_numpy(float)
+    )
+    assert_allclose(applied, reference, rtol=1e-4)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ionofilter.errors import InputError
+from ionofilter.filter.tracks import distinct_records
 from ionofilter.support.arrays import Arrays, Bools, Floats, Ints
 
 _NEAR_DEGREES = 0.1  # two steps along the track; another satellite is further away
@@ -30,20 +31,16 @@ def _nearest(times: Floats, wanted: Floats, within: float) -> tuple[Bools, Ints]
 def match(series: Floats, records: Arrays, spacing: float) -> Matched:
     """Give each record the value at its time, unless the series puts that at another place.
     `series` has the rows of `Finished.records`."""
-    series = series[:, np.argsort(series[0], kind="stable")]
-
-    def among(part: Floats) -> Matched:
-        found, index = _nearest(part[0], records["time"], spacing / 2)
-        _, own, latitude, longitude = part[:, index]
-        east = (longitude - records["longitude"][found] + 180) % 360 - 180
-        apart = np.hypot(latitude - records["latitude"][found], east * np.cos(np.radians(latitude)))
-        here, values = ~(apart > _NEAR_DEGREES), np.full(len(found), np.nan)
-        found[found] = here
-        values[found] = own[here]
-        return Matched(values, found)
-
     # Where files overlap, one that has a value comes before one that has none.
-    return Matched(among(series[:, np.isfinite(series[1])]).values, among(series).found)
+    series = series[:, distinct_records(series[0], np.isfinite(series[1]), spacing)[0]]
+    found, index = _nearest(series[0], records["time"], spacing / 2)
+    _, own, latitude, longitude = series[:, index]
+    east = (longitude - records["longitude"][found] + 180) % 360 - 180
+    apart = np.hypot(latitude - records["latitude"][found], east * np.cos(np.radians(latitude)))
+    here, values = ~(apart > _NEAR_DEGREES), np.full(len(found), np.nan)
+    found[np.flatnonzero(found)[~here]] = False
+    values[found] = own[here]
+    return Matched(values, found)
 
 
 def check_unit_and_sign(values: Floats, raw: Floats, where: str) -> None:

@@ -18,7 +18,7 @@ from ionofilter.products.finding import find_products
 from ionofilter.products.missions import Mission
 from ionofilter.products.reader import read_product
 from ionofilter.runner.jobs import describe, ingest, match, merge, sweep
-from ionofilter.study.answer.baselines import baseline_table
+from ionofilter.study.answer.brought import baseline_table
 from ionofilter.study.answer.comparison import Comparison
 from ionofilter.study.answer.doubts import doubts
 from ionofilter.study.answer.inputs import input_tables

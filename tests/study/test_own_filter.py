@@ -234,7 +234,7 @@ def test_a_sampled_study_runs_to_its_report_and_is_repeated_from_its_results(fol
     config["missions"] = {
         "jason3": SMALL["missions"]["jason3"] | {"reference": {"scheme": "gauss"}}
     }
-    assert "gauss_sigma" in snakemake(folder, config)
+    assert "jason3, best of gauss, '" in snakemake(folder, config)
     assert "plain" in set(ionofilter.load_results()["comparison"].kind)
     assert len(list(folder.glob("results/filtered/jason3/g/c020/*.nc"))) == 4
     assert "Nothing to be done" in snakemake(folder, config)

@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from ionofilter.study.answer.across_missions import MissionScores, across_missions
-from ionofilter.study.answer.baselines import baseline_lines, baseline_table
 from ionofilter.study.answer.best_by_class import best_by_class
+from ionofilter.study.answer.brought import baseline_table, brought_lines
 from ionofilter.study.answer.choice import Choice
 from ionofilter.study.answer.comparison import Comparison
 from ionofilter.study.answer.display import shown
@@ -88,7 +88,7 @@ def run(plan: Plan) -> None:
     for name in plan.missions:
         tables, missions[name], answer = _mission(plan, name)
         answers.append(answer)
-        closing += baseline_lines(name, tables["baselines"], tables["comparison"])
+        closing += brought_lines(plan.missions[name], tables["baselines"], tables["comparison"])
         for table, frame in tables.items():
             frames[table].append(labelled(frame, name, answer.data))
     kinds, common = {answer.name: answer.data for answer in answers}, across_missions(missions)

@@ -87,7 +87,7 @@ async function drawSets(place, mission, sets, choose) {
   const floor = Math.min(least, ...baselines.map(height)), range = [floor - 0.14 * room, ceiling + 0.16 * room];
   const labels = [
     ...marked.map((set) => [set, `<b>${set.label.split(" = ")[0]}</b>`]),
-    ...baselines.map((set) => [set, set.set + (pinned(set) ? `: ${number(set.total_error_mm, 2)}` : "")]),
+    ...baselines.map((set) => [set, plain(set.set.length > 22 ? `${set.set.slice(0, 21)}…` : set.set) + (pinned(set) ? `: ${number(set.total_error_mm, 2)}` : "")]),
   ];
   // From the top down, each label goes at least one line under the one before.
   const line = (range[1] - range[0]) / 16, heights = [];

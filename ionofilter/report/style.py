@@ -16,7 +16,7 @@ from matplotlib.colors import Colormap, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
-from ionofilter.filter.parameters import NOTE_NAMES
+from ionofilter.filter.parameters import NOTE_NAMES, FilterParameters
 from ionofilter.support.files import atomic, package_file
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
@@ -130,6 +130,8 @@ def short(name: str, width: int = 44) -> str:
 
 def parameter_label(name: str) -> str:
     label = name
+    if name not in FilterParameters.model_fields:  # the user's, whose unit we do not know
+        return label
     if name.endswith(("_count", "_width", "_cutoff", "_points", "gap_max")):
         label += " (records)"
     elif name.endswith("_sigma"):

@@ -3,7 +3,7 @@ CORES ?= all
 DATA ?= ../shared/data
 BIN := .venv/bin
 
-.PHONY: study docs test lint bench bench-scale bench-note bench-quarter bench-choice bench-intervals bench-sampling bench-adaptive bench-release bench-compiling bench-reading test-slow test-slurm test-wheel test-lowest test-dry-runs realism schema lock
+.PHONY: study docs test lint bench bench-scale bench-note bench-quarter bench-choice bench-intervals bench-sampling bench-adaptive bench-release bench-compiling bench-reading bench-own test-slow test-slurm test-wheel test-lowest test-dry-runs realism schema lock
 
 study: .venv/.installed
 	@$(BIN)/ionofilter run --cores $(CORES)
@@ -56,6 +56,9 @@ bench-compiling: .venv/.installed-dev
 
 bench-reading: .venv/.installed-dev
 	$(BIN)/python -m benchmarks reading
+
+bench-own: .venv/.installed-dev
+	$(BIN)/python -m benchmarks own
 
 test-dry-runs: .venv/.installed-dev
 	scripts/dry-runs

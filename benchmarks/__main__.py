@@ -16,6 +16,7 @@ def main(which: str = "speed") -> int:
         intervals,
         kernel,
         note,
+        own,
         reading,
         release,
         sampling,
@@ -46,6 +47,8 @@ def main(which: str = "speed") -> int:
             compiling.run(folder, targets)
         elif which == "adaptive":
             adaptive.run(folder, data, targets)
+        elif which == "own":
+            own.run(folder, targets)
         elif which == "release":
             release.run(folder, targets)
         else:

@@ -29,6 +29,11 @@ ROOT = Path(__file__).parents[1]
 DATA = ROOT.parent / "shared" / "data"
 BIN = Path(sys.executable).parent
 
+OWN_BASELINE = {"model": {"variable": "iono_cor_gim", "made_from_raw": False}}
+OWN_FILTER = {
+    "schemes": {"gauss": f"{ROOT}/tests/study/own_filters.py:gaussian"},
+    "sets": {"mine": {"scheme": "gauss"}},
+}
 SMALL_STUDY = {
     "missions": {"jason3": {"simulate": True, "cycles": "20-21"}},
     "simulation": {"passes_per_cycle": 12},

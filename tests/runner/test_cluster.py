@@ -14,10 +14,11 @@ import yaml
 from ionofilter import InputError
 from ionofilter.runner.workflow import _saved_plan
 from ionofilter.study.plan.paths import Plan
-from tests.helpers import BIN, ROOT, one, run, snakemake, table_bytes
+from tests.helpers import BIN, OWN_BASELINE, OWN_FILTER, ROOT, one, run, snakemake, table_bytes
 
 SAMPLED = {
-    "missions": {"jason3": {"simulate": True, "cycles": 20}},
+    "missions": {"jason3": {"simulate": True, "cycles": 20, "baselines": OWN_BASELINE}},
+    **OWN_FILTER,
     "simulation": {"passes_per_cycle": 2},
     "grid": {"mode": "sample", "samples": 4},
     "scoring": {"withheld_rounds": 1},

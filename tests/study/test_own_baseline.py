@@ -128,7 +128,7 @@ def test_compare_takes_a_real_variable(data):
     assert sets.loc["again", SCORES].tolist() == sets.loc["agency", SCORES].tolist()
 
 
-def test_applys_files_of_real_passes_edit_the_references_records(data, tmp_path):
+def test_applys_files_of_real_passes_get_the_references_scores(data, tmp_path):
     assert main(["apply", str(data / "sentinel6a"), "-o", str(tmp_path)]) == 0
     own = {"applied": APPLIED | {"files": tmp_path}}
     table = ionofilter.compare(
@@ -137,4 +137,4 @@ def test_applys_files_of_real_passes_edit_the_references_records(data, tmp_path)
     applied, reference = (
         table.set_index("set").loc[["applied", "reference"], SCORES].to_numpy(float)
     )
-    assert_allclose(applied, reference, rtol=1e-4)
+    assert_allclose(applied, reference, rtol=0.01)

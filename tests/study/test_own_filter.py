@@ -17,7 +17,7 @@ from ionofilter.runner.jobs import sweep
 from ionofilter.study.config.loading import load_config, read_config
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.results.csv_files import read_table
-from tests.helpers import BIN, one, snakemake, snakemake_command
+from tests.helpers import BIN, ROOT, one, snakemake, snakemake_command
 from tests.jobs import study_tables
 from tests.study import own_filters
 
@@ -255,3 +255,12 @@ def test_a_sampled_study_runs_to_its_report_and_is_repeated_from_its_results(fol
     command = [BIN / "ionofilter", "run", *snakemake_command(folder, config)[5:]]
     said = subprocess.run(command, capture_output=True, text=True).stderr
     assert said.count("ZeroDivisionError") == 1 and "mine.py:gaussian(raw, sigma=" in said
+
+
+def test_the_guides_table_of_real_passes(data):
+    sets = {"plain": {}, "clipped": {"gauss_clip": 0.04}}
+    sets = {name: {"scheme": "gauss", "gauss_sigma": 40, **own} for name, own in sets.items()}
+    table = ionofilter.compare(data / "sentinel6a", sets, schemes={"gauss": own_filters.gaussian})
+    guide = (ROOT / "docs/guides/own-filter.md").read_text()
+    for row in table[table.kind != "baseline"].itertuples():
+        assert f"| {row.explained_cm2:.2f} | {row.n_edited:,} | {row.total_error_mm:.2f} |" in guide

@@ -15,7 +15,7 @@ from textwrap import dedent
 import pytest
 
 import ionofilter
-from docs.site import reference
+from docs.site import reference, tutorial
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
 from ionofilter.support.yaml_text import parse_yaml
@@ -25,9 +25,11 @@ PAGES = [ROOT / "README.md", *ROOT.glob("[cr]*/README.md"), *sorted(ROOT.glob("d
 
 
 def blocks(page):
-    """`make docs` runs those of the tutorial."""
+    """`make docs` runs those of the pages that it shows with their output."""
     found = re.findall(r"^( *)```(sh|python|yaml)\n(.*?)^\1```", page.read_text(), re.M | re.S)
-    return [(kind, dedent(text)) for _, kind, text in found if page.name != "tutorial.md"]
+    if page.relative_to(ROOT).with_suffix("").as_posix() in tutorial.PAGES:
+        return []
+    return [(kind, dedent(text)) for _, kind, text in found]
 
 
 @pytest.mark.parametrize(

@@ -17,13 +17,13 @@ html_theme = "furo"
 html_show_copyright = html_copy_source = False
 
 
-def _with_the_tutorials_output(app: Any, name: str, source: list[str]) -> None:
-    if name == "docs/tutorial":
-        source[0] = app.tutorial
+def _with_output(app: Any, name: str, source: list[str]) -> None:
+    if name in app.pages_run:
+        source[0] = app.pages_run[name]
 
 
 def setup(app: Any) -> None:
     reference.write()
     pictures.draw_all()
-    app.tutorial = tutorial.run(pictures.FOLDER)
-    app.connect("source-read", _with_the_tutorials_output)
+    app.pages_run = {name: tutorial.run(name, pictures.FOLDER) for name in tutorial.PAGES}
+    app.connect("source-read", _with_output)

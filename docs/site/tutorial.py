@@ -1,4 +1,4 @@
-"""Runs the tutorial's blocks in order, in an empty folder: `python docs/site/tutorial.py`."""
+"""Runs a page's blocks in order, in an empty folder: `python docs/site/tutorial.py`."""
 
 import contextlib
 import io
@@ -11,11 +11,13 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-_PAGE = Path(__file__).resolve().parents[1] / "tutorial.md"
+#: The pages that the manual shows with their output.
+PAGES = ("docs/tutorial", "docs/guides/own-filter")
+_ROOT = Path(__file__).resolve().parents[2]
 _BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```\n", re.M | re.S)
 
 
-def run(pictures: Path | None = None) -> str:
+def run(name: str, pictures: Path | None = None) -> str:
     """The page, with what each block printed under it. The pictures that it saves are kept."""
     names: dict[str, Any] = {}
     path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
@@ -33,11 +35,11 @@ def run(pictures: Path | None = None) -> str:
         return block[0] + f"\n```text\n{printed.strip(chr(10))}\n```\n"
 
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        page = _BLOCK.sub(with_output, _PAGE.read_text("utf-8"))
+        page = _BLOCK.sub(with_output, (_ROOT / f"{name}.md").read_text("utf-8"))
         for picture in Path().glob("*.png") if pictures else ():
             shutil.copyfile(picture, f"{pictures}/tutorial_{picture}")
     return page
 
 
 if __name__ == "__main__":
-    print(run())
+    print(run(PAGES[0]))

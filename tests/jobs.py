@@ -31,7 +31,7 @@ def _jobs(plan):
         yield from (("sweep", (name, number, batch), path) for batch, path in batches)
     for name, chunks in plan.chunks.items():
         yield from (("merge", (name, chunk), plan.merged_file(name, chunk)) for chunk in chunks)
-    yield "choose", (), plan.selection_file
+    yield "choose", (), plan.chosen_file
     for rule, file in (("crossovers", plan.crossovers_file), ("judge", plan.cross_check_file)):
         yield from ((rule, (name, number), file(name, number)) for name, _, number in cycles)
     yield "tables", (), plan.printed_file

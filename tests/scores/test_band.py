@@ -8,7 +8,7 @@ from ionofilter.filter.tracks import make_tracks
 from ionofilter.scores import band
 from ionofilter.scores.trials import Trials
 from ionofilter.study.config.sets import derived_row
-from ionofilter.study.work.selection import banded_rows
+from ionofilter.study.work.chosen import banded_rows
 
 N = 60_000
 

@@ -41,7 +41,7 @@ rule judge:
         shortlist=lambda wildcards: shortlists(wildcards.mission),
         crossovers=own_and_later_crossovers,
         matched=lambda wildcards: plan.matched_files(wildcards.mission),
-        selection=plan.selection_file,
+        chosen=plan.chosen_file,
     output:
         f"{CYCLE}/judge/{plan.key}.npz",
     log:
@@ -65,7 +65,7 @@ rule details:
         sums=mapped_batch_files,
         records=cycle_files(*plan.missions),
         shortlists=shortlists(*plan.missions),
-        selection=plan.selection_file,
+        chosen=plan.chosen_file,
         printed=plan.printed_file,
         tables=[plan.table(name) for name in COMPARISON_TABLES],
         provenance=f"{RESULTS}/provenance.json",

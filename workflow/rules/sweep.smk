@@ -106,7 +106,7 @@ rule choose:
         shortlists=shortlists(*plan.missions),
         compiled=plan.compiled_file,
     output:
-        plan.selection_file,
+        plan.chosen_file,
     log:
         f"{LOGS}/choose.log",
     localrule: True
@@ -126,7 +126,7 @@ rule tables:
         merged=merged_files(),
         tracks=reference_batch_files(*plan.missions),
         shortlists=shortlists(*plan.missions),
-        selection=plan.selection_file,
+        chosen=plan.chosen_file,
         cross_checked=study.each_cycle(plan.cross_check_file),
         described=study.each_cycle(plan.describe_file),
         accounts=ingest_files(*plan.missions),

@@ -2,13 +2,13 @@
 
 from ionofilter.study.answer.choice import Choice
 from ionofilter.study.answer.comparison import Comparison
-from ionofilter.study.answer.recommendation import selection
+from ionofilter.study.answer.recommendation import to_cross_check
 from ionofilter.study.answer.roles import role_sets
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.work.selection import Selection, write_selections
+from ionofilter.study.work.chosen import Chosen, write_chosen
 
 
-def _selection(plan: Plan, name: str) -> Selection:
+def _chosen(plan: Plan, name: str) -> Chosen:
     comparison = Comparison(plan, name)
     ranked_on = comparison.overall()
     choice = Choice(plan, name, comparison, ranked_on)
@@ -17,9 +17,9 @@ def _selection(plan: Plan, name: str) -> Selection:
     if plan.scoring.choose_by == "variance":
         ranked_on = comparison.half("choose")
     chosen = [*roles.values(), recommendation["candidate"], recommendation["plainest"]]
-    return Selection(selection(plan, name, ranked_on, chosen), roles)
+    return Chosen(to_cross_check(plan, name, ranked_on, chosen), roles)
 
 
 def run(plan: Plan) -> None:
     plan = plan.with_plain_sets()
-    write_selections(plan, {name: _selection(plan, name) for name in plan.missions})
+    write_chosen(plan, {name: _chosen(plan, name) for name in plan.missions})

@@ -9,10 +9,10 @@ from ionofilter.scores.corrections import Correction, correct_all
 from ionofilter.scores.cycle import Cycle
 from ionofilter.scores.trials import Trials
 from ionofilter.study.plan.paths import Plan
+from ionofilter.study.work.chosen import answer_rows, banded_rows, cross_checked_rows
 from ionofilter.study.work.corrections import corrections_of
 from ionofilter.study.work.crossovers import sides_in
 from ionofilter.study.work.cycles import load_cycle
-from ionofilter.study.work.selection import answer_rows, banded_rows, selected_rows
 from ionofilter.support.arrays import Arrays, Floats
 from ionofilter.support.files import remove_others
 from ionofilter.support.npz import write_arrays
@@ -57,7 +57,7 @@ def _of_trials(
 
 def run(plan: Plan, name: str, number: int) -> None:
     plan = plan.with_plain_sets(name)
-    rows, cycle = selected_rows(plan, name), load_cycle(plan, name, number)
+    rows, cycle = cross_checked_rows(plan, name), load_cycle(plan, name, number)
     banded = banded_rows(rows, plan.missions[name].reference)
     corrections = corrections_of(plan, name, [*rows, *banded], cycle)
     found = [

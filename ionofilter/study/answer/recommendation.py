@@ -19,7 +19,7 @@ from ionofilter.version import FORMAT_VERSION
 LEADERS = 3
 
 
-def selection(plan: Plan, name: str, scores: pd.DataFrame, chosen: list[str]) -> list[str]:
+def to_cross_check(plan: Plan, name: str, scores: pd.DataFrame, chosen: list[str]) -> list[str]:
     """The names of the sets for the cross-checks: the reference, the baselines, the `chosen`
     ones, the leaders, each scheme's best, and those in `write_filtered`."""
     rows, judge = plan.missions[name].by_name, plan.scoring.choose_by

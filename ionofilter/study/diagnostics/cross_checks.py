@@ -12,9 +12,9 @@ from ionofilter.statistics.moments import MM, count, explained, mean, rms, varia
 from ionofilter.statistics.scores import Score, score_columns, size
 from ionofilter.study.config.sets import Row
 from ionofilter.study.plan.paths import Plan
+from ionofilter.study.work.chosen import banded_rows, cross_checked_rows
 from ionofilter.study.work.crossovers import read_crossovers
 from ionofilter.study.work.ground_tracks import GroundTracks
-from ionofilter.study.work.selection import banded_rows, selected_rows
 from ionofilter.support.arrays import Floats
 from ionofilter.support.named_sums import Sums, plus
 from ionofilter.support.npz import open_arrays
@@ -78,7 +78,7 @@ def _cycle_sums(plan: Plan, name: str, cycle: int, table: str, ids: set[str]) ->
 
 
 def cross_check_table(plan: Plan, name: str, tracks: GroundTracks, table: str) -> pd.DataFrame:
-    (labels, scores), rows = _TABLES[table], selected_rows(plan, name)
+    (labels, scores), rows = _TABLES[table], cross_checked_rows(plan, name)
     if table == "band_coverage":
         rows = banded_rows(rows, plan.missions[name].reference)
     totals: dict[str, Sums] = {}

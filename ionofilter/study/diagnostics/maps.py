@@ -15,7 +15,7 @@ from ionofilter.statistics.cells import cell_fields
 from ionofilter.statistics.moments import MM, mean, ratio, variance
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.table_names import CHOSEN_ROLES
-from ionofilter.study.work.selection import answer_rows
+from ionofilter.study.work.chosen import answer_rows
 from ionofilter.study.work.sums import stored_sums
 from ionofilter.support.arrays import Arrays, Floats
 from ionofilter.support.named_sums import Sums, flat, plus

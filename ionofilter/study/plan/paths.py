@@ -232,7 +232,7 @@ class Plan:
         return f"{self.work}/_compiled/{self.key}.json"
 
     @property
-    def selection_file(self) -> str:
+    def chosen_file(self) -> str:
         """The file of the answer's sets, and of the others to cross-check."""
         return f"{self.work}/_selection/{self.key}.json"
 

@@ -22,7 +22,7 @@ _PLACES = (
 
 
 def _needed(plan: Plan) -> Iterator[str]:
-    yield from (plan.compiled_file, plan.selection_file, plan.printed_file, plan.path)
+    yield from (plan.compiled_file, plan.chosen_file, plan.printed_file, plan.path)
     for name, mission in plan.missions.items():
         yield from (*plan.merged_files(name), plan.shortlist_file(name), *plan.matched_files(name))
         batches = [path for cycle in mission.cycles for path in mission.batch_files(cycle)]

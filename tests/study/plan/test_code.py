@@ -25,7 +25,7 @@ NAMES = {
     "merge": lambda p: p.merged_files(MISSION)[0],
     "shortlist": lambda p: p.shortlist_file(MISSION),
     "compile": lambda p: p.compiled_file,
-    "choose": lambda p: p.selection_file,
+    "choose": lambda p: p.chosen_file,
     **dict.fromkeys(("tables", "details", "figures", "page"), lambda p: p.printed_file),
 }
 

@@ -11,25 +11,25 @@ from ionofilter.study.plan.table_names import CHOSEN_ROLES
 from ionofilter.support.files import read_json, remove_others, write_json
 
 
-class Selection(NamedTuple):
+class Chosen(NamedTuple):
     """A mission's sets, by name."""
 
     cross_checked: list[str]  # the reference first
     roles: dict[str, str]
 
 
-def write_selections(plan: Plan, selections: Mapping[str, Selection]) -> None:
-    path = Path(plan.selection_file)
-    write_json(path, selections)
+def write_chosen(plan: Plan, by_mission: Mapping[str, Chosen]) -> None:
+    path = Path(plan.chosen_file)
+    write_json(path, by_mission)
     remove_others([path], path.parent)
 
 
-def _read(plan: Plan, name: str) -> Selection:
-    return Selection(*read_json(Path(plan.selection_file))[name])
+def _read(plan: Plan, name: str) -> Chosen:
+    return Chosen(*read_json(Path(plan.chosen_file))[name])
 
 
-def selected_rows(plan: Plan, name: str) -> list[Row]:
-    """The rows that the rule `choose` selected for the cross-checks, the reference first."""
+def cross_checked_rows(plan: Plan, name: str) -> list[Row]:
+    """The rows that the rule `choose` named for the cross-checks, the reference first."""
     return [plan.missions[name].by_name[chosen] for chosen in _read(plan, name).cross_checked]
 
 

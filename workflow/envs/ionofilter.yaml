@@ -34,6 +34,7 @@ dependencies:
       - python-dateutil==2.9.0.post0
       - pyyaml==6.0.5
       - scipy==1.17.1
+      - shapely==2.2.0
       - six==1.17.0
       - tqdm==4.70.2
       - typing-extensions==4.16.0

@@ -6,22 +6,35 @@ from ionofilter.products.missions import Limits, Mission
 from ionofilter.support.arrays import Bools, Floats, Ints
 
 
+def _in_the_limits_convention(longitude: Floats, limits: Limits) -> Floats:
+    """Longitudes are read as 0 to 360. Limits outside that span say where their turn starts."""
+    lows = [own for own in (limits.above, limits.at_least) if own is not None]
+    highs = [own for own in (limits.below, limits.at_most) if own is not None]
+    if all(0 <= own <= 360 for own in lows + highs):
+        return longitude
+    start = max(lows) if lows and highs else -180
+    return np.round((longitude - start) % 360 + start, 6)
+
+
 def meets(fields: dict[str, Floats], tests: dict[str, Limits | None]) -> Bools:
     """Which records pass all the tests whose variables are there."""
     keep = np.ones(len(fields["time"]), bool)
     for role, limits in tests.items():
         if limits is None or role not in fields:
             continue
+        values = (
+            _in_the_limits_convention(fields[role], limits) if role == "longitude" else fields[role]
+        )
         if limits.one_of is not None:
-            keep &= np.isin(fields[role], limits.one_of)
+            keep &= np.isin(values, limits.one_of)
         if limits.above is not None:
-            keep &= fields[role] > limits.above
+            keep &= values > limits.above
         if limits.below is not None:
-            keep &= fields[role] < limits.below
+            keep &= values < limits.below
         if limits.at_least is not None:
-            keep &= fields[role] >= limits.at_least
+            keep &= values >= limits.at_least
         if limits.at_most is not None:
-            keep &= fields[role] <= limits.at_most
+            keep &= values <= limits.at_most
     return keep
 
 

@@ -40,6 +40,7 @@ _OPTIONAL: dict[str, tuple[str, ...]] = {
     "sig0": ("sig0", "backscatter", "dB"),
     "off_nadir": ("off_nadir", "squared off-nadir angle, from the waveform", "degrees2"),
     "distance_to_coast": ("coast", "distance to the coast"),
+    "rain_flag": ("rain", "rain flag: 0 is none, 1 is rain, and others are doubtful", "1"),
     "ssha": ("ssha", "the product's own sea level anomaly"),
 }
 
@@ -85,6 +86,7 @@ def open_product(
     | `swh`, `swh_c` | the two bands' wave heights, in metres |
     | `sig0`, `off_nadir` | the backscatter, in dB, and the squared off-nadir angle, in deg² |
     | `distance_to_coast` | in metres |
+    | `ice`, `rain_flag` | whether the sea is flagged as ice; the product's rain flag |
     | `masked` | marks the records that a subsetter has blanked |
 
     Those from `iono_agency` on are there only if the product has them.
@@ -120,8 +122,10 @@ def open_product(
     size, meaning = len(product.masked), "records in the product, which tells if it was cut since"
     variables["product_size"] = "time", np.full(size, size), {"long_name": meaning}
     for name, (role, *about) in _OPTIONAL.items():
-        if role in product.fields:
+        if product.has_own(role):
             variables[name] = along(product.fields[role], *about)
+    if product.has_own("ice"):
+        variables["ice"] = "time", product.ice, {"long_name": "sea that is flagged as ice"}
     if sea_level.values is not None:
         meaning = "sea level anomaly without an ionospheric correction"
         variables["sla_uncorrected"] = along(sea_level.values, meaning)

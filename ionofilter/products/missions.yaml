@@ -18,6 +18,7 @@ _any:
         gim: iono_gim
         surface: flags&48 # land, or not ocean
         ice: flags&128 # rain or ice
+        rain: flags&128
         range_rms: range_rms_ku
         range_count: [range_numval_ku, range_numval]
         swh: swh_ku
@@ -97,6 +98,7 @@ _gdr_f:
     gim: data_01/ku/iono_cor_gim
     surface: data_01/surface_classification_flag
     ice: data_01/ice_flag
+    rain: data_01/rain_flag
     range_rms: data_01/ku/range_ocean_rms
     range_count: data_01/ku/range_ocean_numval
     swh: data_01/ku/swh_ocean
@@ -146,6 +148,7 @@ jason3:
         gim: iono_corr_gim_ku
         surface: surface_type
         ice: ice_flag
+        rain: rain_flag
         range_rms: range_rms_ku
         range_count: range_numval_ku
         swh: swh_ku
@@ -198,6 +201,7 @@ jason2:
     gim: [iono_corr_gim_ku, data_01/ku/iono_cor_gim]
     surface: [surface_type, data_01/surface_classification_flag]
     ice: [ice_flag, data_01/ice_flag]
+    rain: [rain_flag, data_01/rain_flag]
     range_rms: [range_rms_ku, data_01/ku/range_ocean_rms]
     range_count: [range_numval_ku, data_01/ku/range_ocean_numval]
     swh: [swh_ku, data_01/ku/swh_ocean]
@@ -392,6 +396,7 @@ sentinel3a:
     gim: iono_cor_gim_01_ku
     surface: surf_type_01
     ice: open_sea_ice_flag_01_ku
+    rain: rain_flag_01_ku
     range_rms: range_ocean_rms_01_ku
     range_count: range_ocean_numval_01_ku
     swh: swh_ocean_01_ku
@@ -468,6 +473,7 @@ sentinel3a_plrm:
     raw: iono_cor_alt_01_plrm_ku
     agency: iono_cor_alt_filtered_01_plrm_ku
     ice: [open_sea_ice_flag_01_plrm_ku, open_sea_ice_flag_01_ku]
+    rain: rain_flag_01_plrm_ku
     range_rms: range_ocean_rms_01_plrm_ku
     range_count: range_ocean_numval_01_plrm_ku
     swh: swh_ocean_01_plrm_ku

@@ -85,6 +85,20 @@ class Product:
     def ocean(self) -> Bools:
         return meets(self.fields, self.mission.ocean) & ~self.masked
 
+    def has_own(self, role: str) -> bool:
+        """Whether the file holds a role, and not in one flag for rain and ice, as RADS does."""
+        shared = role in ("rain", "ice") and self.names.get("rain") == self.names.get("ice")
+        return role in self.fields and not shared
+
+    @property
+    def ice(self) -> Bools:
+        """The records at sea whose flag says ice, by the mission's test for the `ocean`."""
+        tests = self.mission.ocean
+        at_sea = meets(self.fields, {"surface": tests.get("surface")}) & np.isfinite(
+            self.get("ice")
+        )
+        return at_sea & ~meets(self.fields, {"ice": tests.get("ice")})
+
     @property
     def noise(self) -> Floats:
         """The standard error of the 1-Hz range."""

@@ -18,6 +18,7 @@ from ionofilter.study.config.models import (
     Simulation,
     StudyConfig,
 )
+from ionofilter.study.config.select import Select
 
 FOLDER = Path(__file__).resolve().parents[1] / "reference"
 PUBLIC = [name for name in ionofilter.__all__ if name != "__version__"]
@@ -26,6 +27,7 @@ _MADE = "<!-- Written by `make docs`, from the code. -->\n\n"
 _SECTIONS: dict[str, tuple[type[BaseModel], str]] = {
     "The top level": (StudyConfig, "[Configuring a study](../../config/README.md) has an example."),
     "`grid`": (Grid, "[Studying the parameters](../parameters.md) explains the modes."),
+    "`select`": (Select, "[A region or a season](../guides/select.md) explains these."),
     "`scoring`": (Scoring, "[Scores](../scores.md) and [the choice](../choice.md) use these."),
     "`simulation`": (Simulation, "These apply to the missions with `simulate: true`."),
     "A mission": (MissionChoice, "These keys stand under each name in `missions`."),

@@ -27,7 +27,8 @@ from ionofilter.study.config.models import StudyConfig
 from ionofilter.study.config.sets import REFERENCE, derived_row
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.results.csv_files import labelled, read_table, write_table
+from ionofilter.study.results.csv_files import read_table, write_table
+from ionofilter.study.results.labels import labelled, mission_labels
 from ionofilter.support.validation import check
 
 PathLikes = str | PathLike[str] | Iterable[str | PathLike[str]]
@@ -94,7 +95,7 @@ def _comparison(plan: Plan, name: str) -> pd.DataFrame:
     texts = failed_checks(checks) + doubts(plan, name, overall) + gim_warnings(plan, overall)
     for warning in texts + baseline_table(plan, name)[1]:
         warnings.warn(f"{warning}.", InputWarning, stacklevel=3)
-    write_table(plan.table("comparison"), [labelled(overall, name, data)])
+    write_table(plan.table("comparison"), [labelled(overall, mission_labels(plan, name, data))])
     return read_table(plan.table("comparison"))
 
 
@@ -107,12 +108,13 @@ def compare(
     scoring: Mapping[str, Any] | None = None,
     schemes: Schemes | None = None,
     baselines: Mapping[str, Mapping[str, Any]] | None = None,
+    select: Mapping[str, Any] | None = None,
 ) -> pd.DataFrame:
     """Score sets on one mission's products, and return the rows of a study's `comparison.csv`.
 
     `products` are files, folders or globs. A set is `FilterParameters`, or a dict of what it
     changes in the reference, which is the mission's preset with `reference` laid over it.
-    `scoring` and `baselines` take a config's keys, and the built-in baselines are always included.
+    `scoring`, `select` and `baselines` take a config's keys; our own baselines are always there.
     `schemes` holds your own filters by name, each a function or `my_filters.py:function`.
 
     Sets in a dict keep their names. Those in a list are named by their changes, and one that equals
@@ -138,7 +140,7 @@ def compare(
         mission = builtin_name(detected.label) or detected.label
     name, entry = _entry(resolve_mission(mission))
     entry |= {"products": paths, "reference": _changes(reference or {}, "reference")}
-    entry["baselines"] = baselines
+    entry |= {"baselines": baselines, "select": select}
     with tempfile.TemporaryDirectory(prefix="ionofilter-") as folder:
         config = {"missions": {name: entry}, "results_dir": folder, "scoring": scoring or {}}
         own = find_schemes(schemes or {})

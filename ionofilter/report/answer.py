@@ -8,7 +8,7 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
 from ionofilter.report import style
-from ionofilter.report.maps import DIVERGING, draw_cells, draw_field, world
+from ionofilter.report.maps import DIVERGING, draw_cells, draw_field, on_the_map, world
 from ionofilter.report.style import View, nothing, panels
 from ionofilter.study.answer.display import Column, set_columns
 
@@ -48,7 +48,7 @@ def percent(figure: Figure, view: View) -> None:
 
 
 def _gained_and_lost(axes: Any, view: View, role: str) -> None:
-    world(axes)
+    world(axes, view)
     totals = []
     for kind, colour, marker in (
         ("no_longer_edited", style.BLUE, "o"),
@@ -56,7 +56,7 @@ def _gained_and_lost(axes: Any, view: View, role: str) -> None:
     ):
         counts = view.maps[f"{kind}_{role}"]
         rows, columns = np.nonzero(counts)
-        places = view.maps["longitude"][columns], view.maps["latitude"][rows]
+        places = on_the_map(view, view.maps["longitude"][columns]), view.maps["latitude"][rows]
         sizes = 3 + 25 * np.sqrt(counts[rows, columns] / max(counts.max(), 20))
         axes.scatter(*places, sizes, colour, marker=marker, linewidths=0, alpha=0.85, zorder=4)
         totals.append(counts.sum())
@@ -70,8 +70,9 @@ def error_and_edited(figure: Figure, view: View) -> None:
     grid = panels(figure, len(sets), 2, 0.4 + 2.4 * len(sets))
     for (left, right), own in zip(grid, sets, strict=True):
         title = _label(own) + (", by its own model" if own.set in flattered else ": blue is better")
-        gains = view.maps[f"total_gain_{own.roles[0]}"]
-        draw_field(left, gains, title, "Gain in total error (mm²)", DIVERGING)
+        draw_field(
+            left, view, f"total_gain_{own.roles[0]}", title, "Gain in total error (mm²)", DIVERGING
+        )
         _gained_and_lost(right, view, own.roles[0])
 
 

@@ -13,9 +13,9 @@ class Folded(NamedTuple):
     columns: dict[str, tuple[str, str]]  # each one's heading and format; text has no format
 
 
-def _gain(stem: str, unit: str, heading: str) -> dict[str, tuple[str, str]]:
+def _gain(stem: str, unit: str, heading: str, spec: str = "+.2f") -> dict[str, tuple[str, str]]:
     ends = {"": heading, "_low": "95 % low", "_high": "95 % high"}
-    return {f"{stem}{end}_{unit}": (title, "+.2f") for end, title in ends.items()}
+    return {f"{stem}{end}_{unit}": (title, spec) for end, title in ends.items()}
 
 
 _SET = {"set": ("Set", "")}
@@ -89,6 +89,14 @@ _TABLES = {
             "within_0_1_mm_percent": ("Within 0.1 mm (%)", ".1f"),
             "same_cover_percent": ("Agree on having a value (%)", ".2f"),
         },
+    ),
+    "noise": Folded(
+        "Noise at equal wave height",
+        "The deviation of the raw correction's high frequencies. The first row, if it spans three "
+        "classes, weights them equally, so that selections may be compared by it.",
+        "n > 0",
+        {"wave_height": ("Wave height", ""), "n": ("Records", ",.0f")}
+        | _gain("noise", "mm", "Noise (mm)", ".1f"),
     ),
     "skipped": Folded(
         "Skipped files",

@@ -16,6 +16,7 @@ from ionofilter.study.answer.grounds import for_all_missions, grounds
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.table_names import ANSWER_FIGURES, PARAMETER_FIGURES
 from ionofilter.study.results.csv_files import read_table
+from ionofilter.study.results.labels import labels_of, selected
 from ionofilter.study.results.provenance import read_provenance
 from ionofilter.support.words import counted, number
 
@@ -41,6 +42,7 @@ def _mission(plan: Plan, name: str, tables: dict[str, pd.DataFrame]) -> dict[str
         "name": name,
         "label": mission.mission.label,
         "data": choice["data"],
+        "selected": selected(labels_of(own["recommendation"])),
         "answer": shown(mission, own["answer"]),
         "grounds": grounds(choice, own["yardstick"]),
         "passes": own["comparison"]["n_passes"].iloc[0],

@@ -72,6 +72,7 @@ class View:
 
     tables: dict[str, pd.DataFrame]
     maps: Any
+    region: tuple[float, float, float, float] | None = None  # west, east, south and north
 
     def __getitem__(self, table: str) -> pd.DataFrame:
         return self.tables[table]

@@ -47,6 +47,10 @@ class Batch:
         with_sea_level = np.bincount(cycle.pass_index, np.isfinite(cycle.sla), len(cycle.passes))
         #: The passes that have anything to score.
         self.scored = with_sea_level + self.counts["withheld"].sum(axis=1) > 0
+        if cycle.whole_size:  # at an ice edge, many passes have only a total error
+            self.scored |= self.counts["total_error"].any(axis=1)
+        #: The length of each pass, in steps of the time grid.
+        self.lengths = cycle.tracks.slot[cycle.tracks.start[1:] - 1] + 1
 
     def _tally(self, errors: Floats) -> Sums:
         sums = np.zeros(self._shape, group("set"))

@@ -18,7 +18,7 @@ class Cycle:
     tracks: Tracks
     latitude: Floats
     longitude: Floats
-    ocean: Bools  # open and ice-free: where all scores are taken
+    ocean: Bools  # open, ice-free and selected: where all scores are taken
     sla: Floats  # without any ionospheric correction; NaN where sea level's own editing rejects it
     agency: Floats
     swh: Floats
@@ -26,6 +26,9 @@ class Cycle:
     truth: Floats  # NaN in real data
     sla_usable: Bools  # ocean, and passes the mission's sea level editing
     measured: Bools  # the product holds a raw value, whether or not it passes the editing
+    any_ocean: Bools | None = None  # selected or not; None is `ocean`
+    #: In a selection, the good ocean records of the whole cycle, the passes left out included.
+    whole_size: int = 0
 
     @cached_property
     def pass_index(self) -> Ints:

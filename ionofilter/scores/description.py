@@ -42,7 +42,7 @@ def agreement(cycle: Cycle, result: FilterResult) -> Arrays:
 
 
 def _components(cycle: Cycle, cell_degrees: float) -> Arrays:
-    ocean = cycle.ocean
+    ocean, passes = cycle.ocean, len(cycle.passes)
     raw = checked_raw(cycle.tracks.raw)
     low = low_pass(cycle.tracks, raw)[ocean]
     parts = raw[ocean], low, raw[ocean] - low
@@ -53,6 +53,9 @@ def _components(cycle: Cycle, cell_degrees: float) -> Arrays:
     return {
         "by_hour": np.stack([tally(hour.astype(int) % hours, hours, value=part) for part in parts]),
         "by_swh": tally(waves, SWH_BINS, value=parts[2] + 0 * swh),
+        "by_pass_and_swh": tally(
+            cycle.pass_index[ocean] * SWH_BINS + waves, passes * SWH_BINS, value=parts[2] + 0 * swh
+        ).reshape(passes, SWH_BINS),
         "by_cell/raw": tally(cell, cells, value=raw[ocean]),
         "by_cell/high_frequency": tally(cell, cells, value=parts[2]),
         "by_cell/swh": tally(cell, cells, value=swh + 0 * low),

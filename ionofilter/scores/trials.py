@@ -49,10 +49,16 @@ class Trials:
     """The trials of one cycle. `seeds` holds each pass's random seed."""
 
     def __init__(
-        self, tracks: Tracks, ocean: Bools, sla_usable: Bools, seeds: list[list[int]], rounds: int
+        self,
+        tracks: Tracks,
+        ocean: Bools,
+        sla_usable: Bools,
+        seeds: list[list[int]],
+        rounds: int,
+        any_ocean: Bools | None = None,
     ) -> None:
         self.tracks, self.sla_usable, self.seeds, self.rounds = tracks, sla_usable, seeds, rounds
-        self.ocean = ocean
+        self.ocean, self._any_ocean = ocean, ocean if any_ocean is None else any_ocean
         self.two_sided = run_filter(tracks, _TWO_SIDED).filtered
         self.pass_of = np.repeat(np.arange(len(seeds)), np.diff(tracks.start))
         self.trials = {
@@ -74,7 +80,7 @@ class Trials:
 
     def _false_coasts(self) -> Iterator[Trial]:
         tracks = self.tracks
-        good = self.ocean & np.isfinite(tracks.raw)
+        good = self._any_ocean & np.isfinite(tracks.raw)
         for k in range(self.rounds):
             hidden, records = np.zeros(len(good), bool), []
             for a, b in pairwise(tracks.start):
@@ -85,7 +91,8 @@ class Trials:
                 for change in np.flatnonzero(np.diff(cut)):
                     edge, landward = (change + 1, -1) if cut[change] else (change, 1)
                     low, high = np.searchsorted(slot, slot[edge] + np.array([-1, 1]) * _UNBROKEN)
-                    if good[a + edge] and seen[high] - seen[low] >= _MIN_COVER * 2 * _UNBROKEN:
+                    scored = good[a + edge] and self.ocean[a + edge]
+                    if scored and seen[high] - seen[low] >= _MIN_COVER * 2 * _UNBROKEN:
                         wanted = km[edge] + landward * np.array(OFFSETS_KM)
                         nearest = np.abs(km[low:high, None] - wanted).argmin(axis=0)
                         records += list(a + low + nearest)

@@ -69,7 +69,7 @@ class Withheld:
         self._tracks = tracks = cycle.tracks
         #: The records that ten rounds would hide and score.
         self.hideable = scored = predictable(tracks, cycle.sla_usable)
-        self.rounds = rounds or rounds_for(int(scored.sum()))
+        self.rounds = rounds or rounds_for(cycle.whole_size or int(scored.sum()))
         seeds = ([seed, cycle.number, number] for number in cycle.passes.tolist())
         phase = np.array([np.random.default_rng(s).integers(FOLDS * RUN) for s in seeds], np.int64)
         self._fold = ((tracks.slot + phase[cycle.pass_index]) // RUN % FOLDS).astype(np.int8)

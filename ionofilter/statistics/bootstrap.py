@@ -52,7 +52,15 @@ class Bootstrap:
     Every argument named `by_track`, `totals` or `counts` has the ground tracks as its first axis.
     """
 
-    def __init__(self, scored: Bools, replicates: int, seed: int, first_cycle: int = 0) -> None:
+    def __init__(
+        self,
+        scored: Bools,
+        replicates: int,
+        seed: int,
+        first_cycle: int = 0,
+        conclusive: bool = True,
+    ) -> None:
+        self.conclusive = conclusive  # if not, the data can prove nothing, however many they are
         self._members = split_tracks(scored, first_cycle)
         self.scored = self._members & scored
         self._drawn = np.zeros((len(SAMPLES), replicates, len(scored)))

@@ -131,7 +131,7 @@ class Contest:
         allows for luck `among` a wider field of sets, and among `contests` such picks."""
         used, threshold = np.flatnonzero(self.counts > 0), np.inf
         forms, counts = self._forms(allowed), self.counts[used]
-        if len(used) >= MIN_TRACKS:
+        if len(used) >= MIN_TRACKS and self.bootstrap.conclusive:
             field = forms if among is None else self._forms(among)
             threshold = _evidence_threshold(_evidence_shares(field), 0.05 / contests)
         best = self._leader(forms, counts, threshold)
@@ -171,7 +171,7 @@ class Contest:
     def beaten(self, allowed: Bools) -> Bools:
         """Which `allowed` sets are worse than the reference beyond doubt, tested all at once."""
         losses = -self._forms(allowed)
-        if losses.shape[1] < MIN_TRACKS:
+        if losses.shape[1] < MIN_TRACKS or not self.bootstrap.conclusive:
             return np.zeros(losses.shape[2], bool)
         evidence = self._evidence(losses, self.counts).max(axis=0)
         # Half of the usual chance, since the set to compare with was itself picked as the best.

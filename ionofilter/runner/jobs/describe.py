@@ -27,7 +27,7 @@ def _sea_level_editing(plan: Plan, name: str, number: int) -> Sums:
 
 def run(plan: Plan, name: str, number: int) -> None:
     mission, cycle = plan.missions[name], load_cycle(plan, name, number)
-    preset, degrees = mission.mission.parameters, plan.scoring.cell_degrees
+    preset, degrees = mission.mission.parameters, mission.cell_degrees
     sums = describe(cycle, mission.reference, preset, degrees)
     sums["sea_level_editing"] = _sea_level_editing(plan, name, number)
     sums["mean_time"] = np.array(cycle.tracks.time.mean() if len(cycle.passes) else np.nan)

@@ -18,10 +18,11 @@ def run(plan: Plan, name: str, number: int, folder: str) -> None:
     mission, cycle = plan.missions[name], load_cycle(plan, name, number)
     parameters = mission.parameters(plan.exports[folder])
     result = run_filter(cycle.tracks, parameters)
-    names = "time", "latitude", "longitude", "raw", "sla"
+    names = "time", "latitude", "longitude", "raw", "sla", "any_ocean", "failures"
     inputs = read_records(mission.cycle_file(number), names)[2]
     inputs["iono_raw"] = inputs.pop("raw")
-    inputs |= sea_level_series(inputs.pop("sla"), cycle.sla_usable, result.filtered)
+    usable = inputs.pop("any_ocean") & (inputs.pop("failures") == 0)
+    inputs |= sea_level_series(inputs.pop("sla"), usable, result.filtered)
     simulated = bool(np.isfinite(cycle.truth).any())
     label = mission.mission.label + (" (simulated)" if simulated else "")
 

@@ -1,5 +1,6 @@
 """Rule `figures`: one mission's figures, drawn from its tables and maps."""
 
+import textwrap
 from pathlib import Path
 
 import h5py
@@ -7,12 +8,14 @@ import h5py
 from ionofilter.report.figures import FIGURES
 from ionofilter.report.style import View, drawing
 from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.selecting import extent
 from ionofilter.study.plan.table_names import (
     COMPARISON_TABLES,
     DETAIL_TABLES,
     FIGURE_NAMES,
 )
 from ionofilter.study.results.csv_files import read_table
+from ionofilter.study.results.labels import labels_of, selected
 from ionofilter.study.results.outdated import figure_mark
 
 _UNUSED = {"halves", "inputs", "skipped", "warnings", "agreement", "crossovers", "withheld"}
@@ -24,12 +27,15 @@ def run(plan: Plan, name: str) -> None:
         for table in {*COMPARISON_TABLES, *DETAIL_TABLES} - _UNUSED
     }
     with h5py.File(plan.maps_file(name), "r", locking=False) as file:
-        view = View(tables, {key: file[key][()] for key in file})
+        view = View(
+            tables, {key: file[key][()] for key in file}, extent(plan.missions[name].selection)
+        )
     label = plan.missions[name].mission.label
     for key in FIGURE_NAMES:
         kind = FIGURES[key]
         data = tables[key if key == "transfer_function" else "comparison"]["data"].iloc[0]
         title = f"{kind.title}: {label}, {'SIMULATED' if data == 'simulated' else data} data"
+        title = "\n".join([title, *textwrap.wrap(selected(labels_of(tables["answer"])), 110)])
         path, *others = map(Path, plan.figure_files(name, key))
         with drawing(path, title, figure_mark(name), others) as figure:
             kind.draw(figure, view)

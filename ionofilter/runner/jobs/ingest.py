@@ -7,6 +7,7 @@ from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.scan import BadFiles
 from ionofilter.study.work.cycles import write_cycle
 from ionofilter.study.work.gathering import cycle_sources, gather
+from ionofilter.study.work.selecting import narrow, require_tests
 from ionofilter.support.files import remove_others, write_json
 
 
@@ -20,10 +21,21 @@ def run(plan: Plan, name: str, cycle: int) -> list[str]:
         for entry in entries:
             entry["file"] = os.path.relpath(entry["file"], plan.results)
 
+    require_tests(entries, mission.selection, f"missions.{name}.select")
+    whole = 0
+    if mission.selection:
+        good = (own["ocean"] & own["usable"] & (own["failures"] == 0) for own in passes.values())
+        whole, passes = (
+            max(1, sum(int(own.sum()) for own in good)),
+            narrow(passes, mission.selection),
+        )
+
     folder = Path(job.folder)
     remove_others([folder], folder.parent, f"c{cycle:03d}-*")
-    write_cycle(Path(mission.cycle_file(cycle)), cycle, passes)
-    write_json(Path(mission.ingest_file(cycle)), {"files": entries, "skipped": bad.skipped})
+    write_cycle(Path(mission.cycle_file(cycle)), cycle, passes, whole)
+    selected = sum(int(own["ocean"].sum()) for own in passes.values())
+    account = {"files": entries, "skipped": bad.skipped, "n_selected": selected}
+    write_json(Path(mission.ingest_file(cycle)), account)
     used = (entry for entry in entries if entry["status"] != "superseded")
     noted = [f"{entry['file']}: {note}." for entry in used for note in entry["notes"]]
     return noted + [f"skipped {file}: {why}" for file, why in bad.skipped.items()]

@@ -29,8 +29,8 @@ def _of_whole_passes(plan: Plan, name: str, cycle: Cycle, corrections: list[Corr
         yield set_id, {key: side.at(sea_level) for key, side in sides.items()}
         if set_id in mapped or set_id == reference:
             values[set_id] = result.filtered
-    scoring = plan.scoring
-    changes = Changes(cycle, values[reference], scoring.cell_degrees, scoring.lost_record_error_mm)
+    degrees, price = plan.missions[name].cell_degrees, plan.scoring.lost_record_error_mm
+    changes = Changes(cycle, values[reference], degrees, price)
     for set_id in sorted(mapped):
         yield set_id, {"changes": changes(values[set_id])}
 
@@ -41,7 +41,9 @@ def _of_trials(
     """The first of the `corrections` is the reference."""
     scoring = plan.scoring
     seeds = [[scoring.seed, cycle.number, track] for track in cycle.passes.tolist()]
-    trials = Trials(cycle.tracks, cycle.ocean, cycle.sla_usable, seeds, scoring.judge_rounds)
+    trials = Trials(
+        cycle.tracks, cycle.ocean, cycle.sla_usable, seeds, scoring.judge_rounds, cycle.any_ocean
+    )
 
     def tried(correction: Correction) -> tuple[dict[str, Floats], Arrays]:
         if correction.id not in banded:

@@ -25,11 +25,11 @@ from ionofilter.support.stopwatch import Stopwatch
 class _Total:
     """One set's sums over the cycles so far."""
 
-    def __init__(self, tracks: GroundTracks, scoring: Scoring) -> None:
+    def __init__(self, tracks: GroundTracks, scoring: Scoring, degrees: float) -> None:
         self._tracks, self._min_count = tracks, scoring.min_cell_count
         self._by_track = np.zeros(tracks.size, SUMS)
         self._gains = {judge: np.zeros(n.shape) for judge, n in tracks.counts.items()}
-        self._cells = np.zeros(math.prod(map_shape(scoring.cell_degrees)), CELL)
+        self._cells = np.zeros(math.prod(map_shape(degrees)), CELL)
         self._classes = np.zeros(len(class_labels()), SUMS)
         self._by_cycle: dict[str, list[Sums]] = defaultdict(list)
 
@@ -78,7 +78,7 @@ def run(plan: Plan, name: str, chunk: str) -> str:
         plan = plan.with_plain_sets(name)
     mission, ids = plan.missions[name], plan.chunks[name][chunk]
     tracks, working = GroundTracks(plan, name, *ids[:1]), Stopwatch()
-    totals = {set_id: _Total(tracks, plan.scoring) for set_id in ids}
+    totals = {set_id: _Total(tracks, plan.scoring, mission.cell_degrees) for set_id in ids}
     for cycle in mission.cycles:
         for set_id, sums in stored_sums(mission, cycle, ids):
             with working:

@@ -22,7 +22,7 @@ def run(plan: Plan, name: str) -> None:
     number = max(mission.cycles, key=lambda number: mission.cycles[number].records)
     cycle, reference = load_cycle(plan, name, number), mission.reference
     of_reference = run_filter(cycle.tracks, reference)
-    score = Scorer(cycle, of_reference, scoring.cell_degrees, scoring.lost_record_error_mm)
+    score = Scorer(cycle, of_reference, mission.cell_degrees, scoring.lost_record_error_mm)
 
     def error(parameters: FilterParameters) -> float:
         sums = score(run_filter(cycle.tracks, parameters))

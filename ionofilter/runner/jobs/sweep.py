@@ -18,7 +18,7 @@ def run(plan: Plan, name: str, number: int, batch_name: str) -> str:
     ids, working = mission.cycles[number].batches[batch_name], Stopwatch()
     corrections = corrections_of(plan, name, (mission.by_id[set_id] for set_id in ids), cycle)
     with working:
-        settings = scoring.cell_degrees, scoring.seed, scoring.withheld_rounds
+        settings = mission.cell_degrees, scoring.seed, scoring.withheld_rounds
         batch = Batch(cycle, mission.reference, *settings, scoring.lost_record_error_mm)
     path = Path(mission.batch_folder(number), batch_name)
     scored = working.over(batch.score(corrections))

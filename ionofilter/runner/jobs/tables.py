@@ -17,6 +17,7 @@ from ionofilter.study.answer.edges import edge_warnings
 from ionofilter.study.answer.grid import ScoredGrid
 from ionofilter.study.answer.grounds import choice_warnings, for_all_missions
 from ionofilter.study.answer.inputs import input_tables
+from ionofilter.study.answer.noise import noise_table
 from ionofilter.study.answer.pareto import pareto_tables
 from ionofilter.study.answer.recommendation import write_fragments
 from ionofilter.study.answer.response import response_tables
@@ -28,7 +29,8 @@ from ionofilter.study.answer.yardstick import check_table, failed_checks, gim_wa
 from ionofilter.study.diagnostics.cross_checks import cross_check_table
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.table_names import COMPARISON_TABLES
-from ionofilter.study.results.csv_files import labelled, write_table
+from ionofilter.study.results.csv_files import write_table
+from ionofilter.study.results.labels import labelled, mission_labels
 from ionofilter.study.results.outdated import remove_outdated
 from ionofilter.study.results.provenance import write_provenance
 from ionofilter.support.files import remove_others, write_json, write_text
@@ -50,13 +52,15 @@ def _mission(plan: Plan, name: str) -> tuple[dict[str, pd.DataFrame], MissionSco
     choosing, grid = Choice(plan, name, comparison, overall), ScoredGrid(plan, name, overall)
     choice, effects = choosing.recommendation(), sensitivity_table(grid)
     roles = role_sets(choosing, choice)
-    write_fragments(plan, name, data, choice, roles)
+    labels = mission_labels(plan, name, data)
+    write_fragments(plan, labels, choice, roles)
     false_coast = cross_check_table(plan, name, comparison.tracks, "false_coast")
-    answer = answer_table(mission, roles, overall, false_coast, choice["n_ground_tracks"])
+    answer = answer_table(mission, roles, overall, false_coast, comparison.tracks)
 
     failed = failed_checks(checks)
     tables["baselines"], texts = baseline_table(plan, name)
     texts += doubts(plan, name, overall) + gim_warnings(plan, overall) + choice_warnings(choice)
+    texts += filter(None, [comparison.tracks.too_short])
     texts += edge_warnings(grid, comparison.contest, plan.scoring.negligible_gain_mm2)
     texts += [note for note in effects["note"].unique() if note and plan.sampled]
     warnings = [*((text, 0, "") for text in failed + texts), *tables["warnings"].to_numpy()]
@@ -73,9 +77,10 @@ def _mission(plan: Plan, name: str) -> tuple[dict[str, pd.DataFrame], MissionSco
         "best_by_class": best_by_class(choosing, choice["recommended"]),
         "sensitivity": effects,
         "yardstick": checks,
+        "noise": noise_table(plan, name, comparison.tracks),
         "warnings": pd.DataFrame(warnings, columns=tables["warnings"].columns),
     }
-    told = MissionAnswer(name, data, shown(mission, answer), failed, texts)
+    told = MissionAnswer(labels, shown(mission, answer), failed, texts)
     return tables, MissionScores(grid, comparison, overall, choice), told
 
 
@@ -90,19 +95,19 @@ def run(plan: Plan) -> None:
         answers.append(answer)
         closing += brought_lines(plan.missions[name], tables["baselines"], tables["comparison"])
         for table, frame in tables.items():
-            frames[table].append(labelled(frame, name, answer.data))
-    kinds, common = {answer.name: answer.data for answer in answers}, across_missions(missions)
+            frames[table].append(labelled(frame, answer.labels))
+    labels, common = {answer.name: answer.labels for answer in answers}, across_missions(missions)
     for name, row in common.items():
-        frames["across_missions"].append(labelled(pd.DataFrame([row]), name, kinds[name]))
+        frames["across_missions"].append(labelled(pd.DataFrame([row]), labels[name]))
 
     def one_mission_at_a_time(make: Callable[[Comparison], pd.DataFrame]) -> Iterator[pd.DataFrame]:
-        return (labelled(make(missions[name].comparison), name, kinds[name]) for name in kinds)
+        return (labelled(make(missions[name].comparison), labels[name]) for name in labels)
 
     for table in (name for name in COMPARISON_TABLES if name in frames):  # the answer first
         write_table(plan.table(table), frames[table])
     write_table(plan.table("by_cycle"), one_mission_at_a_time(Comparison.by_cycle))
     write_table(plan.table("by_class"), one_mission_at_a_time(Comparison.by_class))
-    write_provenance(plan, kinds)
+    write_provenance(plan, {name: own["data"] for name, own in labels.items()})
     if len(missions) > 1:
         closing.append(for_all_missions(common))
     summary_file = Path(plan.results, "summary.txt")

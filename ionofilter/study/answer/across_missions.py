@@ -48,7 +48,7 @@ def _common_best(missions: list[MissionScores]) -> str:
     """The changes with the least mean, over missions, of total error divided by the best set's.
     Total error cannot rank adaptive sets: they go by their withheld gains, and only if one is
     recommended for every mission."""
-    voters = [m for m in missions if m.choice["n_ground_tracks"] >= MIN_TRACKS] or missions
+    voters = [m for m in missions if m.comparison.tracks.size_scored >= MIN_TRACKS] or missions
     tables = [mission.by_changes() for mission in voters]
     shared = pd.concat([m.by_changes()["set"] for m in missions], axis=1, join="inner").index
     if all(m.choice["self_assessed"] and m.choice["outcome"] == "better" for m in voters):

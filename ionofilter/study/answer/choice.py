@@ -208,9 +208,19 @@ class Choice:
             decision, scores = self._decision(without_vetoes), table
             figures, passes = self._candidate_scores(self.verdict), tracks.passes[[0, 0]]
 
+        if tracks.too_short:
+            reason = f"Too little data to choose: {tracks.too_short}."
+            decision = Decision(REFERENCE, decision.candidate, "too_little_data", reason)
+        elif tracks.by_pass:
+            reason = decision.reason.replace("ground tracks", "passes")
+            alone = f"This holds for these {counted(tracks.count, 'ground track')} alone."
+            decision = Decision(
+                decision.recommended, decision.candidate, decision.outcome, f"{reason} {alone}"
+            )
+
         own, leader = table.loc[decision.candidate], without_vetoes.pick.column
         cycles = tracks.passes[0] / self._mission.mission.passes_per_cycle
-        half_width = own["gain_high_cm2"] - own["gain_cm2"]
+        half_width = np.nan if tracks.too_short else own["gain_high_cm2"] - own["gain_cm2"]
         for_agencies, agency = self._for_agencies, self._of_agencies
         plainest, of_notes = decision.recommended, self.names[self._plainest(agency, for_agencies)]
         if self._scoring.choose_by != "variance":
@@ -226,7 +236,7 @@ class Choice:
             "n_edited_reference": scores.at[REFERENCE, "n_edited"],
             "n_passes_choose": passes[0],
             "n_passes_report": passes[1],
-            "n_ground_tracks": tracks.bootstrap.scored[0].sum(),
+            "n_ground_tracks": tracks.count,
             "cycles_to_confirm": cycles_to_confirm(figures[GAINS["withheld"]], half_width, cycles),
             "vetoed": "" if self.allowed[leader] else self.names[leader],
             **self._at_other_prices(decision.recommended),

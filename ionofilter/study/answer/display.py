@@ -123,6 +123,10 @@ def _tracks(row: Row) -> Cell:
     return Cell(f"{row['n_tracks_better']:.0f} / {row['n_tracks_worse']:.0f}")
 
 
+def _by_pass(row: Row) -> bool:
+    return bool(row["interval"].endswith("by pass"))
+
+
 def _figures(rows: list[Row]) -> list[Line]:
     reference = next(row for row in rows if row["set"] == REFERENCE)
 
@@ -139,7 +143,7 @@ def _figures(rows: list[Row]) -> list[Line]:
         ("  gain, on the same trials", _gain("false_coast_gain", "mm"), ""),
         ("total error (mm)", _total_error, "total\nerror\n(mm)"),
         ("  gain in its square (mm²)", _gain("total_gain", "mm2"), ""),
-        ("ground tracks: better / worse", _tracks, ""),
+        (f"{'passes' if _by_pass(reference) else 'ground tracks'}: better / worse", _tracks, ""),
         ("how sure the gain is", lambda row: Cell(row["sure"]), "how sure"),
     )
     return [Line(label, [cell(row) for row in rows], brief) for label, cell, brief in lines]
@@ -181,7 +185,9 @@ def shown(mission: MissionPlan, answer: pd.DataFrame) -> Shown:
     rows: list[Any] = answer.drop_duplicates("set").to_dict("records")
     sets = [mission.by_name[row["set"]].values for row in rows]
     about = counted(rows[0]["n_ground_tracks"], "ground track")
-    if rows[0]["interval"] == "rough":
+    if _by_pass(rows[0]):
+        about += " resampled by pass, for which alone the answer holds"
+    if rows[0]["interval"].startswith("rough"):
         about += ", so the intervals are rough"
     columns = set_columns(answer)
     return Shown(about, columns, _scheme(sets), _parameters(mission, sets), _figures(rows))

@@ -13,6 +13,7 @@ from ionofilter.study.answer.comparison import parameter_sets
 from ionofilter.study.answer.grounds import Recommendation
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.table_names import FILED_ROLES
+from ionofilter.study.results.labels import Labels, selected
 from ionofilter.support.files import write_text
 from ionofilter.version import FORMAT_VERSION
 
@@ -31,9 +32,19 @@ def to_cross_check(plan: Plan, name: str, scores: pd.DataFrame, chosen: list[str
     return list(dict.fromkeys([*fixed, *sorted(others)]))
 
 
+def _in_ascii(text: str) -> str:
+    return text.replace("²", "^2").replace("°", " deg").encode("unicode_escape").decode()
+
+
 def write_fragments(
-    plan: Plan, name: str, data: str, choice: Recommendation, roles: Mapping[str, Mapping[str, Any]]
+    plan: Plan, labels: Labels, choice: Recommendation, roles: Mapping[str, Mapping[str, Any]]
 ) -> None:
+    name, data = labels["mission"], labels["data"]
+    within = (
+        f"# Scored only on this selection: {selected(labels)}"
+        if plan.missions[name].selection
+        else ""
+    )
     files = {
         "": (choice["recommended"], choice["reason"]),
         "same_scheme": (
@@ -54,7 +65,7 @@ def write_fragments(
         entry = ({"extends": extends} if extends else {}) | {"reference": parameters}
         fragment = {"format_version": FORMAT_VERSION, "missions": {name: entry}}
         # In ASCII and on one line, whatever the sets are named.
-        reason = reason.replace("²", "^2").encode("unicode_escape").decode()
+        reason = _in_ascii(reason) + (f"\n{_in_ascii(within)}" if within else "")
         kind = "Found" if folder in FILED_ROLES else "Recommended"
         header = (
             f"# {kind} for {name}, from {data} data: {chosen!a}\n# {reason}\n"

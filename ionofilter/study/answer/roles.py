@@ -10,6 +10,7 @@ from ionofilter.study.answer.choice import Choice, gain_columns
 from ionofilter.study.answer.grounds import Recommendation
 from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.plan.paths import MissionPlan
+from ionofilter.study.work.ground_tracks import GroundTracks
 
 _FALSE_COAST = {
     "rms_common_mm": "false_coast_mm",
@@ -45,7 +46,7 @@ def answer_table(
     roles: dict[str, dict[str, Any]],
     overall: pd.DataFrame,
     false_coast: pd.DataFrame,
-    tracks: int,
+    tracks: GroundTracks,
 ) -> pd.DataFrame:
     """A row for each role. A set has the same figures in all its rows, and its gains are those of
     `comparison.csv`; only the interval of the gain that picked it is wider."""
@@ -69,8 +70,11 @@ def answer_table(
         columns=[*_COLUMNS, *mission.model.model_fields]
     )
     figures = [name for name in _COLUMNS if name.endswith(("_cm2", "_mm2", "_mm"))]
+    interval = "rough" if tracks.size_scored < ROUGH_TRACKS else "95 %"
+    if tracks.by_pass:
+        table["sure"] = table["sure"].where(table["sure"] != "most tracks", "most passes")
     return table.astype(dict.fromkeys(figures, float)).assign(
-        n_ground_tracks=tracks,
-        interval="rough" if tracks < ROUGH_TRACKS else "95 %",
+        n_ground_tracks=tracks.count,
+        interval=f"{interval} by pass" if tracks.by_pass else interval,
         as_agency=(table["set"] == REFERENCE) & as_agency,
     )

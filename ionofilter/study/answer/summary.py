@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from ionofilter.study.answer.display import Cell, Shown
+from ionofilter.study.results.labels import Labels, selected
 
 #: With the progress and the closing lines, a run then prints at most 60.
 _MOST_LINES = 52
@@ -16,15 +17,19 @@ _LEGEND = [
 
 
 class MissionAnswer(NamedTuple):
-    name: str
-    data: str
+    labels: Labels
     table: Shown
     failed_checks: list[str]
     warnings: list[str]  # the others
 
     @property
+    def name(self) -> str:
+        return str(self.labels["mission"])
+
+    @property
     def heading(self) -> str:
-        return f"{self.name} ({self.data} data, {self.table.about})"
+        heading = f"{self.name} ({self.labels['data']} data, {self.table.about})"
+        return " ".join(filter(None, [heading, selected(self.labels)]))
 
 
 def _text(cell: Cell) -> str:

@@ -10,6 +10,7 @@ from ionofilter.errors import InputError
 from ionofilter.filter.parameters import own_names
 from ionofilter.products.builtin import builtin_name
 from ionofilter.products.missions import Mission
+from ionofilter.study.config.select import Select, Selecting
 from ionofilter.support.paths import expanded
 from ionofilter.support.validation import FormatVersion, Many, Model, listed, or_empty
 from ionofilter.support.yaml_text import as_typed, overlay
@@ -78,6 +79,8 @@ class MissionChoice(Model):
     """`all`, a cycle, a range such as `17-58`, or a list of those."""
     reference: Settings = Field(default_factory=dict)
     """Filter parameters laid over the preset. Every set starts from, and is compared with, this."""
+    select: Selecting = Field(default_factory=lambda: Select.model_validate({}))
+    """The records to score, laid key by key over the top-level `select`; null drops a test."""
     baselines: Annotated[dict[str, Baseline], BeforeValidator(or_empty)] = Field(
         default_factory=dict
     )
@@ -180,8 +183,8 @@ class Scoring(Model):
 
     max_abs_sla_m: float = Field(1.0, gt=0, le=100)
     """Sea level's own editing: records with a larger uncorrected anomaly are not scored."""
-    cell_degrees: float = Field(2.0, ge=1, le=90)
-    """The size of the map cells; it must divide 180."""
+    cell_degrees: float | None = Field(None, ge=0.5, le=90)
+    """The size of the map cells; it must divide 180. null is 2, or less for a small region."""
     min_cell_count: int = Field(10, ge=2)
     """Cells with fewer records are left out of cell means and medians."""
     bootstrap_replicates: int = Field(1000, ge=100, le=2000)
@@ -212,8 +215,8 @@ class Scoring(Model):
 
     @field_validator("cell_degrees")
     @classmethod
-    def _tiles_the_globe(cls, degrees: float) -> float:
-        if abs(180 / degrees - round(180 / degrees)) > 1e-9:
+    def _tiles_the_globe(cls, degrees: float | None) -> float | None:
+        if degrees and abs(180 / degrees - round(180 / degrees)) > 1e-9:
             raise ValueError(f"{degrees:g} does not divide 180. Use, say, 1, 2, 3 or 5")
         return degrees
 
@@ -233,6 +236,8 @@ class StudyConfig(Model):
     """The folder that relative `products` start from."""
     results_dir: str = Field("results", min_length=1)
     """Where everything is written."""
+    select: Selecting = Field(default_factory=lambda: Select.model_validate({}))
+    """The records to score, such as a region or a season. By default, all the open ocean."""
     schemes: Annotated[dict[str, str], BeforeValidator(or_empty)] = Field(default_factory=dict)
     """Your own filters, by the name that `scheme` then takes: each is `my_filters.py:function`, or
     `package.module:function`."""

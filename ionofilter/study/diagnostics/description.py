@@ -12,6 +12,7 @@ from ionofilter.scores.description import AGREEMENT_STEP_M, COMPONENTS, HOUR_STE
 from ionofilter.scores.spectra import LENGTH, wavelengths_km
 from ionofilter.statistics.moments import count, mean, ratio, variance
 from ionofilter.statistics.transfer import transfer_function
+from ionofilter.study.answer.grounds import CHECKS
 from ionofilter.study.plan.paths import MissionPlan, Plan
 from ionofilter.study.results.csv_files import read_table
 from ionofilter.study.work.cycles import load_cycle
@@ -42,6 +43,8 @@ _EXAMPLE = [
 #: The note's day and night, in hours of local time (its figures 4 and 10).
 PERIODS = {"day": (10, 14), "night": (2, 6)}
 _WAVELENGTHS = np.geomspace(10, 600, 22)  # records
+#: What `describe` stores by record or by pass, so that the cycles do not add up.
+_NOT_SUMMED = {"edited", "mean_time", "passes", "from_agency_mm", "by_pass_and_swh", *CHECKS}
 _EDITED = {1: "raw_only", 2: "filtered_only", 3: "both"}
 
 
@@ -126,7 +129,7 @@ def description_tables(plan: Plan, name: str) -> tuple[dict[str, pd.DataFrame], 
         sums = read_arrays(plan.describe_file(name, cycle))
         if "example/flag" not in shown or not np.isfinite(shown["example/raw_m"]).any():
             shown = sums | {"cycle": np.array(cycle)}  # the first cycle with something to show
-        for key in sums.keys() - {"edited", "mean_time"}:
+        for key in sums.keys() - _NOT_SUMMED:
             if not key.startswith("example/"):
                 total[key] = plus(total[key], sums[key]) if key in total else sums[key]
         hours = sums["by_hour"]

@@ -15,6 +15,7 @@ from ionofilter.statistics.cells import cell_fields
 from ionofilter.statistics.moments import MM, mean, ratio, variance
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.table_names import CHOSEN_ROLES
+from ionofilter.study.results.labels import Labels
 from ionofilter.study.work.chosen import answer_rows
 from ionofilter.study.work.sums import stored_sums
 from ionofilter.support.arrays import Arrays, Floats
@@ -57,7 +58,7 @@ def _of_the_answer(plan: Plan, name: str) -> dict[str, Field]:
     fields: dict[str, Field] = {}
     min_count = plan.scoring.min_cell_count
     for role, row in answer_rows(plan, name).items():
-        sums = np.zeros(math.prod(map_shape(plan.scoring.cell_degrees)), CHANGE_SUMS)
+        sums = np.zeros(math.prod(map_shape(plan.missions[name].cell_degrees)), CHANGE_SUMS)
         for cycle in plan.missions[name].cycles:
             with open_arrays(plan.cross_check_file(name, cycle)) as file:
                 sums = plus(sums, file[f"{row.id}/changes"])
@@ -125,10 +126,10 @@ def _histograms(fields: dict[str, Field]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns)
 
 
-def write_maps(plan: Plan, name: str, data: str, by_cell: Arrays) -> pd.DataFrame:
+def write_maps(plan: Plan, name: str, labels: Labels, by_cell: Arrays) -> pd.DataFrame:
     """Write the mission's file, and return the histograms of explained variance over its cells."""
-    degrees = plan.scoring.cell_degrees
-    shape = map_shape(degrees)
+    degrees = plan.missions[name].cell_degrees
+    shape, data = map_shape(degrees), labels["data"]
     fields = _explained(plan, name, by_cell["paired"]) | _of_the_answer(plan, name)
     fields |= _described(by_cell, plan.scoring.min_cell_count)
     with new_netcdf(Path(plan.maps_file(name))) as file:
@@ -136,6 +137,7 @@ def write_maps(plan: Plan, name: str, data: str, by_cell: Arrays) -> pd.DataFram
             {
                 "Conventions": "CF-1.8",
                 "title": f"Ionospheric correction and explained variance: {name}, {data} data",
+                **{key: str(labels[key]) for key in list(labels)[2:]},
                 "history": f"Written by ionofilter {__version__}",
                 "ionofilter_format_version": np.int32(FORMAT_VERSION),
             }

@@ -23,6 +23,7 @@ from ionofilter.study.config.sets import BASELINES, Row, make_rows
 from ionofilter.study.plan.baselines import plan_baselines
 from ionofilter.study.plan.paths import CyclePlan, MissionPlan, Plan
 from ionofilter.study.plan.scan import BadFiles, scan
+from ionofilter.study.plan.selecting import cell_degrees, may_hold, plan_selection
 from ionofilter.support.files import PACKAGE, digest, read_json
 from ionofilter.support.source import code_digest, package_files, source_files
 from ionofilter.support.validation import check
@@ -80,6 +81,7 @@ def _plan_mission(
     where, model = f"missions.{name}", parameters_with(schemes)
     mission = describe_entry(name, entry.extends, entry.changes, where)
 
+    selection = plan_selection(config, name, mission)
     finished = plan_baselines(config, name, plan.code["match"])
     named = {baseline.name: key for key, baseline in finished.items()}
 
@@ -90,7 +92,7 @@ def _plan_mission(
     rows, grid = rows_for(mission)  # a mistake in the sets is told before any files are sought
 
     reading = mission.model_dump(exclude={"preset", "baseline_presets"}), config.skip_bad_files
-    ingest_key = digest(reading, plan.code["ingest"])
+    ingest_key = digest(reading, selection, plan.code["ingest"])
     bad, cycles = BadFiles(config.skip_bad_files), {}
 
     def add(cycle: int, inputs: object, simulated: str, files: list[Source], n: int) -> None:
@@ -122,6 +124,12 @@ def _plan_mission(
                 f"{', '.join(patterns)}. Add the files, or change `cycles` or `products`."
                 + command_for(base, absent, patterns)
             )
+        found = {cycle: own for cycle, own in found.items() if may_hold(selection, own)}
+        if not found:
+            raise InputError(
+                f"{where}.select: no cycle holds the selected days, by its files' names. Change "
+                "`dates`, `months` or `cycles`."
+            )
         mission, described = mission.at_baseline(*baselines), mission
         if mission.preset != described.preset:
             rows, grid = rows_for(mission)
@@ -129,21 +137,17 @@ def _plan_mission(
             inputs = sorted(_wherever(source, mission) + stamp for source, stamp in stamps.items())
             add(cycle, inputs, "", sorted(stamps), _passes_in(stamps, mission))
 
-    scoring = config.scoring.model_dump(exclude=AFTER_THE_SWEEP), mission.preset
+    degrees = config.scoring.cell_degrees or cell_degrees(selection)
+    scoring = config.scoring.model_dump(exclude=AFTER_THE_SWEEP), mission.preset, degrees
     scoring_key = digest(rows[0].id, scoring, plan.code["sweep"])
     satellite = builtin_name(entry.extends or name) or "" if entry.simulate else ""
     description = mission.model_dump()
     return MissionPlan(
-        name,
-        description,
-        satellite,
-        scoring_key,
-        rows,
-        grid,
-        cycles,
-        bad.skipped,
-        schemes,
-        finished,
+        *(name, description, satellite, scoring_key, rows, grid, cycles, bad.skipped),
+        schemes=schemes,
+        baselines=finished,
+        selection=selection,
+        cell_degrees=degrees,
     )
 
 

@@ -63,6 +63,8 @@ class MissionPlan:
     skipped: dict[str, str]  # files found to be bad before any job ran, and why
     schemes: list[UserScheme] = field(default_factory=list)
     baselines: dict[str, BaselinePlan] = field(default_factory=dict)  # the user's, by id
+    selection: dict[str, Any] = field(default_factory=dict)
+    cell_degrees: float = 2.0
 
     @cached_property
     def mission(self) -> Mission:

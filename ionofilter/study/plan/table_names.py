@@ -30,6 +30,7 @@ COMPARISON_TABLES = (
     "response",
     "response_pairs",
     "baselines",
+    "noise",
     "inputs",
     "skipped",
 )

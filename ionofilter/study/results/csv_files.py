@@ -43,6 +43,8 @@ TEXT_COLUMNS = frozenset(
         "baseline",
         "variable",
         "checksum",
+        "selection",
+        "wave_height",
         "sea_level",
         "warning",
         "hidden",
@@ -126,9 +128,3 @@ def read_table(path: str | Path, mission: str | None = None) -> pd.DataFrame:
     frame = pd.concat(parts, ignore_index=True)
     texts = [name for name in names if pd.api.types.infer_dtype(frame[name]) == "string"]
     return frame.assign(**{name: frame[name].str.removeprefix("'") for name in texts})
-
-
-def labelled(frame: pd.DataFrame, mission: str, data: str) -> pd.DataFrame:
-    """The frame with the first two columns of every table: `mission`, and `data`, which says
-    whether the data are real or simulated."""
-    return frame.assign(mission=mission, data=data)[["mission", "data", *frame.columns]]

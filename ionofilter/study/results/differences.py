@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ionofilter.errors import InputError
+from ionofilter.study.config.select import in_words
 from ionofilter.study.results.csv_files import read_table
 from ionofilter.study.results.provenance import (
     read_provenance,
@@ -59,13 +60,22 @@ def _software(provenance: dict[str, Any]) -> dict[str, Any]:
     return own | recorded_packages(provenance)
 
 
+def _selection(selection: dict[str, Any]) -> dict[str, str]:
+    """In words, and by a digest that also tells polygons of one name apart."""
+    return {"select": f"{in_words(selection)} ({digest(selection)})"} if selection else {}
+
+
 def _settings(provenance: dict[str, Any]) -> dict[str, Any]:
     """The effective config by dotted key, without the places of the files."""
     config = {
-        k: v for k, v in provenance["config"].items() if k not in (*_OF_THE_PLACE, "missions")
+        k: v
+        for k, v in provenance["config"].items()
+        if k not in (*_OF_THE_PLACE, "missions", "select")
     }
     missions = {
-        name: {key: used[key] for key in ("cycles", "reference")} | used["description"]
+        name: {key: used[key] for key in ("cycles", "reference")}
+        | used["description"]
+        | _selection(used.get("select", {}))
         for name, used in provenance["missions"].items()
     }
     return dict(_leaves(config | {"missions": missions}))

@@ -40,6 +40,7 @@ def write_provenance(plan: Plan, kinds: dict[str, str]) -> None:
                 "data": kinds[name],
                 "cycles": list(mission.cycles),
                 "reference": mission.rows[0].values,
+                "select": mission.selection,
                 "description": mission.description,
             }
             for name, mission in plan.missions.items()

@@ -89,7 +89,8 @@ def config_text(provenance: dict[str, Any], results: Path) -> str:
         values = used["reference"]
         read = {k: v for k, v in values.items() if reads(FilterParameters, values["scheme"], k)}
         entry |= {"cycles": used["cycles"], "reference": read | entry.get("reference", {})}
-    config["results_dir"] = "results"
+        entry["select"] = used.get("select", {})  # with the polygons in the place of their file
+    config |= {"results_dir": "results", "select": {}}
     config["schemes"] = scheme_files(provenance, results)[0]
     check(StudyConfig, config, str(results / "provenance.json"))
     first = {key: config[key] for key in ("format_version", "data_dir", "missions")}

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
@@ -25,10 +26,12 @@ _PACKED = {
     **dict.fromkeys(("raw", "agency", "gim", "noise", "swh", "swh_c", "sla", "truth"), (1e6, "m")),
 }
 _FILL = np.iinfo(np.int32).max
+_TO_SELECT_BY = ("ice", "rain", "dry")
 _KINDS = {
     "time": "f8",
     "usable": "i1",
-    "ocean": "i1",
+    "ocean": "i1",  # selected
+    **dict.fromkeys(("any_ocean", *_TO_SELECT_BY), "i1"),
     "failures": "i4",
     **dict.fromkeys(_PACKED, "i4"),
 }
@@ -47,14 +50,22 @@ def pack(records: Arrays) -> Arrays:
     return packed
 
 
-def write_cycle(path: Path, cycle: int, passes: Mapping[int, Arrays]) -> None:
-    """Write packed records, given by pass number, as a contiguous ragged array in NetCDF."""
+def unpack(name: str, values: Any) -> Any:
+    if name in _PACKED:
+        return np.where(values == _FILL, np.nan, values / _PACKED[name][0])
+    return values.astype(bool) if _KINDS[name] == "i1" else values
+
+
+def write_cycle(path: Path, cycle: int, passes: Mapping[int, Arrays], whole: int = 0) -> None:
+    """Write packed records, given by pass number, as a contiguous ragged array in NetCDF. `whole`
+    is the `Cycle.whole_size` of a selection."""
     from ionofilter.products.decode import TIME_UNITS
     from ionofilter.support.netcdf import new_netcdf
 
     sizes = [len(records["time"]) for records in passes.values()]
     with new_netcdf(path) as file:
         file.setncatts({"ionofilter_format_version": FORMAT_VERSION, "cycle_number": cycle})
+        file.whole_size = whole
         file.createDimension("pass", len(sizes))
         file.createDimension("record", sum(sizes))
         file.createVariable("pass_number", "i4", ("pass",))[:] = list(passes)
@@ -89,12 +100,7 @@ def read_records(
                 first, end = np.searchsorted(numbers, [only, only + 1])
             if since > -np.inf:
                 first = int(np.append(file["time"][()][start[1:] - 1] >= since, True).argmax())
-            records = {}
-            for name in names:
-                values = file[name][start[first] : start[end]]
-                if name in _PACKED:
-                    values = np.where(values == _FILL, np.nan, values / _PACKED[name][0])
-                records[name] = values.astype(bool) if _KINDS[name] == "i1" else values
+            records = {name: unpack(name, file[name][start[first] : start[end]]) for name in names}
             return numbers[first:end], start[first : end + 1] - start[first], records
     except (OSError, KeyError):
         raise damaged_work_file(path) from None
@@ -113,7 +119,7 @@ def read_cycle(
     since: float = -np.inf,
     only: int | None = None,
 ) -> Cycle:
-    passes, start, r = read_records(path, _KINDS.keys() - {"depth"}, since, only)
+    passes, start, r = read_records(path, _KINDS.keys() - {"depth", *_TO_SELECT_BY}, since, only)
     r["measured"] = np.isfinite(r["raw"])
     r["raw"][~r.pop("usable")] = np.nan
     tracks = make_tracks(
@@ -131,7 +137,10 @@ def read_cycle(
     # Sea level's own editing: the same for every set, and fixed before any filter runs.
     r["sla_usable"] = r["ocean"] & (r.pop("failures") == 0)
     r["sla"][~(r["sla_usable"] & (np.abs(r["sla"]) <= max_abs_sla))] = np.nan
-    return Cycle(number, passes, tracks, swh=tracks.swh, coast_km=r.pop("coast") / 1e3, **r)
+    with h5py.File(path, "r", locking=False) as file:
+        whole = int(file.attrs["whole_size"].item())
+    r |= {"swh": tracks.swh, "coast_km": r.pop("coast") / 1e3}
+    return Cycle(number, passes, tracks, whole_size=whole, **r)
 
 
 def load_cycle(

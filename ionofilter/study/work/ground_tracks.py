@@ -1,14 +1,19 @@
 """The ground tracks of a mission's passes, by which sums are gathered and resampled."""
 
+from itertools import count
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ionofilter.errors import InputError
+from ionofilter.filter.parameters import WINDOWS
 from ionofilter.products.passes import PASSES_IN_A_GRANULE
 from ionofilter.statistics.bootstrap import Bootstrap
 from ionofilter.statistics.choice import JUDGES
-from ionofilter.study.plan.paths import Plan
+from ionofilter.statistics.contest import MIN_TRACKS
+from ionofilter.study.config.select import in_words
+from ionofilter.study.plan.paths import MissionPlan, Plan
 from ionofilter.support.arrays import Ints
 from ionofilter.support.named_sums import flat
 from ionofilter.support.npz import open_arrays
@@ -21,6 +26,21 @@ def _tracks(passes: Ints, usual: int) -> Ints:
     return (passes - 1) % usual if repeats else passes - 1
 
 
+def _too_short(mission: MissionPlan, lengths: Ints) -> str:
+    """A warning if the passes were cut to less than the sets' windows, or else no text."""
+    usual = np.median(lengths) if len(lengths) else np.inf
+    if usual > mission.mission.pass_seconds / mission.mission.spacing_s / 2:
+        return ""
+    sets = [row.values for row in mission.rows if row.values]
+    widest = 1 + 2 * max(values[half] for values in sets for half in WINDOWS.values())
+    if usual >= widest:
+        return ""
+    return (
+        f"the files were cut to about {usual:.0f} records a pass, too short to judge windows of up "
+        f"to {widest}, however many cycles there are. Get whole passes, and `select` the region"
+    )
+
+
 class GroundTracks:
     def __init__(self, plan: Plan, name: str, set_id: str = "") -> None:
         """Read each cycle's passes from the batch file that holds `set_id`, by default the
@@ -30,9 +50,26 @@ class GroundTracks:
         for cycle in mission.cycles:
             (path,) = mission.batches_with(cycle, {set_id or mission.rows[0].id})
             with open_arrays(path) as file:
-                shared[cycle] = {key: file[key] for key in ("passes", "scored", *JUDGES)}
+                shared[cycle] = {key: file[key] for key in ("passes", "scored", "lengths", *JUDGES)}
         usual = mission.mission.passes_per_cycle
         tracks = {c: _tracks(s["passes"], usual) for c, s in shared.items()}
+        if mission.selection and not any(len(own) for own in tracks.values()):
+            raise InputError(
+                f"missions.{name}.select: no ocean record is selected "
+                f"({in_words(mission.selection)}). Widen the selection, or add cycles."
+            )
+        of_scored = np.concatenate([tracks[c][s["scored"]] for c, s in shared.items()])
+        #: The ground tracks that have anything to score.
+        self.count = len(np.unique(of_scored))
+        #: Whether each pass takes a ground track's place. So few tracks are the region itself, and
+        #: their passes are days apart, with fresh noise and another ionosphere.
+        self.by_pass = self.count < MIN_TRACKS <= len(of_scored)
+        if self.by_pass:
+            numbers = count()
+            tracks = {c: np.fromiter(numbers, np.int64, len(own)) for c, own in tracks.items()}
+        self.too_short = _too_short(
+            mission, np.concatenate([s["lengths"] for s in shared.values()])
+        )
         flown = np.unique(np.concatenate(list(tracks.values())))
         self.size = len(flown)
         self._rows = {cycle: np.searchsorted(flown, own) for cycle, own in tracks.items()}
@@ -42,10 +79,19 @@ class GroundTracks:
             judge: sum(self.gather(c, s[judge]) for c, s in shared.items()) for judge in JUDGES
         }
         self.bootstrap = Bootstrap(
-            np.greater(scored, 0), scoring.bootstrap_replicates, scoring.seed, min(shared)
+            np.greater(scored, 0),
+            scoring.bootstrap_replicates,
+            scoring.seed,
+            min(shared),
+            conclusive=not self.too_short,
         )
         #: The number of passes that have anything to score: on all tracks, and on each half.
         self.passes = self.bootstrap.scored @ np.asarray(scored, np.int64)
+
+    @property
+    def size_scored(self) -> int:
+        """The number of ground tracks, or of passes, that are resampled."""
+        return int(self.bootstrap.scored[0].sum())
 
     def gather(self, cycle: int, by_pass: NDArray[Any]) -> NDArray[Any]:
         """Add up a cycle's sums, named or plain, from one row a pass to one row a ground track."""

@@ -89,6 +89,9 @@ def _records(product: Product, entry: dict[str, Any]) -> Arrays:
     records: Arrays = {role: product.get(role) for role in roles}
     placed = np.isfinite(records["latitude"] + records["longitude"])
     records |= {"usable": product.usable, "ocean": product.ocean & placed}
+    records |= {"any_ocean": records["ocean"], "ice": product.ice}
+    records |= {"rain": product.get("rain") == 1, "dry": product.get("rain") == 0}
+    entry["can_select"] = list(filter(product.has_own, ("coast", "ice", "rain")))
     records |= {"noise": product.noise, "sla": sea_level.values}
     records["failures"], unedited = sea_level_failures(product.fields, product.mission)
 

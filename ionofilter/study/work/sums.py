@@ -55,7 +55,12 @@ def write_batch(
     scorer, by_id = batch.scorer, {correction.id: correction for correction in corrections}
 
     def arrays() -> Iterator[tuple[str, Any]]:
-        yield from {"passes": passes, "scored": batch.scored, **batch.counts}.items()
+        yield from {
+            "passes": passes,
+            "scored": batch.scored,
+            "lengths": batch.lengths,
+            **batch.counts,
+        }.items()
         yield from {"cell_ids": scorer.cell_ids, "bare": flat(scorer.bare)}.items()
         yield "reference_cells", flat(scorer.reference_cells)
         index: list[tuple[str, str]] = []

@@ -3,7 +3,7 @@ CORES ?= all
 DATA ?= ../shared/data
 BIN := .venv/bin
 
-.PHONY: study docs test lint bench bench-scale bench-note bench-quarter bench-choice bench-intervals bench-sampling bench-adaptive bench-release bench-compiling bench-reading bench-own test-slow test-slurm test-wheel test-lowest test-dry-runs realism schema lock
+.PHONY: study docs test lint bench bench-scale bench-note bench-quarter bench-choice bench-intervals bench-sampling bench-adaptive bench-release bench-compiling bench-reading bench-own bench-region test-slow test-slurm test-wheel test-lowest test-dry-runs realism schema lock
 
 study: .venv/.installed
 	@$(BIN)/ionofilter run --cores $(CORES)
@@ -59,6 +59,9 @@ bench-reading: .venv/.installed-dev
 
 bench-own: .venv/.installed-dev
 	$(BIN)/python -m benchmarks own
+
+bench-region: .venv/.installed-dev
+	$(BIN)/python -m benchmarks region
 
 test-dry-runs: .venv/.installed-dev
 	scripts/dry-runs

@@ -18,6 +18,7 @@ def main(which: str = "speed") -> int:
         note,
         own,
         reading,
+        region,
         release,
         sampling,
         scale,
@@ -49,6 +50,8 @@ def main(which: str = "speed") -> int:
             adaptive.run(folder, data, targets)
         elif which == "own":
             own.run(folder, targets)
+        elif which == "region":
+            region.run(folder, targets)
         elif which == "release":
             release.run(folder, targets)
         else:

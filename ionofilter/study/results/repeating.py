@@ -36,7 +36,8 @@ def _gather_products(config: dict[str, Any], results: Path) -> None:
             return os.path.join(root, expanded(pattern))
         return pattern
 
-    places = [place(pattern) for patterns in lists for pattern in patterns]
+    found = {pattern: place(pattern) for patterns in lists for pattern in patterns}
+    places = list(found.values())
     config["data_dir"] = root if places else "."
     if all(map(os.path.isabs, places)) and not all(Path(p).is_relative_to(root) for p in places):
         plain = (
@@ -44,7 +45,7 @@ def _gather_products(config: dict[str, Any], results: Path) -> None:
         )
         config["data_dir"] = root = os.path.commonpath([Path(*parts) for parts in plain])
     for patterns in lists:
-        paths = map(place, patterns)
+        paths = [found[pattern] for pattern in patterns]
         patterns[:] = [
             os.path.relpath(path, root) if Path(path).is_relative_to(root) else pattern
             for path, pattern in zip(paths, patterns, strict=True)

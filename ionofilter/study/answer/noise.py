@@ -48,4 +48,5 @@ def noise_table(plan: Plan, name: str, tracks: GroundTracks) -> pd.DataFrame:
         rows.append(
             [label, count(total["noise"]["n"]).item(), *(own.item() for own in columns.values())]
         )
-    return pd.DataFrame(rows, columns=_COLUMNS)
+    table = pd.DataFrame(rows, columns=_COLUMNS)
+    return table.assign(noise_low_mm=table["noise_low_mm"].clip(lower=0))

@@ -10,6 +10,7 @@ import os
 import shutil
 import sys
 from importlib.metadata import distribution
+from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import patch
 
@@ -17,9 +18,11 @@ import yaml
 from packaging.requirements import Requirement
 
 from ionofilter.runner.workflow import Study
-from tests.helpers import ROOT, SMALL_STUDY, one, run, workflow_stub
+from tests.helpers import OWN_BASELINE, OWN_FILTER, ROOT, SMALL_STUDY, one, run, workflow_stub
 
 MISSION, CYCLE = "jason3", 21
+WITH_OWN = SMALL_STUDY | OWN_FILTER | {"write_filtered": ["reference"]}
+WITH_OWN["missions"] = {MISSION: SMALL_STUDY["missions"][MISSION] | {"baselines": OWN_BASELINE}}
 WORKFLOW = workflow_stub(
     executor_plugin="local",
     dryrun=False,
@@ -78,6 +81,12 @@ def _wildcards(plan):
     }
 
 
+def _run(study, rule, wildcards):
+    command = study.job(rule)(SimpleNamespace(**wildcards), None)
+    run(["sh", "-c", f"{command} log"])
+    return {"command": command, "files": sorted(set(Path("used.txt").read_text().splitlines()))}
+
+
 def run_each_job(small_study, folder):
     """Makes one cycle and the tables anew. `jobs.json` tells each job's command and its files."""
     _make_environment(folder / "env")
@@ -89,8 +98,12 @@ def run_each_job(small_study, folder):
         for made in (cycle.simulated, cycle.folder, "results/tables"):
             shutil.rmtree(made)
         for rule, wildcards in _wildcards(study.plan).items():
-            command = study.job(rule)(SimpleNamespace(**wildcards), None)
-            run(["sh", "-c", f"{command} log"])
-            used = (folder / "used.txt").read_text().splitlines()
-            jobs[rule] = {"command": command, "files": sorted(set(used))}
+            jobs[rule] = _run(study, rule, wildcards)
+
+        study._claim.close()
+        study = Study(WITH_OWN, WORKFLOW)
+        mission, own = study.plan.missions[MISSION], {"mission": MISSION}
+        jobs["match"] = _run(study, "match", own | {"baseline": min(mission.baselines)})
+        (batch,) = mission.batches_with(CYCLE, {mission.by_name["mine"].id})
+        _run(study, "sweep", own | {"cycle": str(CYCLE), "batch": Path(batch).stem})
     (folder / "jobs.json").write_text(json.dumps(jobs))

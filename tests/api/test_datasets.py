@@ -103,7 +103,7 @@ def test_a_dataset_that_was_renamed_or_cut_down_warns(product, change, message):
         lambda path: ionofilter.open_product(path, allow_missing_editing="no"),
         lambda path: ionofilter.filter_dataset(path),
         lambda path: ionofilter.filter_dataset(ionofilter.open_product(path).iono_raw),
-        lambda path: ionofilter.filter_dataset(ionofilter.open_product(path), {}),
+        lambda path: ionofilter.filter_dataset(ionofilter.open_product(path), "adaptive"),
         lambda path: ionofilter.filter_arrays(TIME, RAW, "adaptive"),
         lambda path: ionofilter.filter_arrays(TIME, RAW, spacing="1"),
         lambda path: ionofilter.filter_arrays(TIME, RAW, ground_speed=None),

@@ -85,7 +85,7 @@ def test_the_rads_boxcar_drops_far_points_and_needs_four():
         ({"median_min_count": 42}, "larger than its window of 41"),
         ({"lanczos_half_width": 3}, "lanczos_min_count is 10"),
         ({"lanczos_cutof": 3}, "Did you mean 'lanczos_cutoff'"),
-        ({"scheme": "best"}, "scheme: must be 'published'"),
+        ({"scheme": "best"}, "scheme: 'best' is unknown. Use one of: adaptive"),
         ({"outlier_sigma": float("nan")}, "outlier_sigma"),
         ({"median_half_width": 2.5}, "median_half_width"),
         ({"data_gap_max": True}, "not a switch"),

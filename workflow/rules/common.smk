@@ -41,6 +41,10 @@ def simulated_products(wildcards):
     return mission_of(wildcards).cycles[int(wildcards.cycle)].simulated or []
 
 
+def all_simulated_products(wildcards):
+    return [cycle.simulated for cycle in mission_of(wildcards).cycles.values() if cycle.simulated]
+
+
 def cycle_file(wildcards):
     return mission_of(wildcards).cycle_file(int(wildcards.cycle))
 

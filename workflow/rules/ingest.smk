@@ -38,6 +38,7 @@ rule match:
     input:
         records=lambda wildcards: cycle_files(wildcards.mission),
         accounts=lambda wildcards: ingest_files(wildcards.mission),
+        products=all_simulated_products,
     output:
         f"{WORK}/{{mission}}/match/{{baseline}}/{{key}}.npz",
     log:

@@ -9,14 +9,15 @@ import pytest
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
 from ionofilter.support import source
-from tests.each_job import CYCLE, MISSION
-from tests.helpers import ROOT, SMALL_STUDY
+from tests.each_job import CYCLE, MISSION, WITH_OWN
+from tests.helpers import ROOT
 
 #: For each rule, the file whose new name makes Snakemake run its job. The last four have fixed
 #: outputs, and run because an input is made anew.
 NAMES = {
     "simulate": lambda p: p.missions[MISSION].cycles[CYCLE].simulated,
     "ingest": lambda p: p.missions[MISSION].cycle_file(CYCLE),
+    "match": lambda p: p.matched_files(MISSION),
     "sweep": lambda p: p.missions[MISSION].batch_folder(CYCLE),
     "describe": lambda p: p.describe_file(MISSION, CYCLE),
     "export": lambda p: p.export_stamp(MISSION, "reference", CYCLE),
@@ -34,7 +35,7 @@ NAMES = {
 def plan_after(tmp_path_factory):
     """Makes the plan as if a line had been added to one file of the package."""
     read = Path.read_bytes
-    config = load_config(SMALL_STUDY | {"results_dir": str(tmp_path_factory.mktemp("none"))})
+    config = load_config(WITH_OWN | {"results_dir": str(tmp_path_factory.mktemp("none"))})
 
     @cache
     def plan(changed=None, line=None):
@@ -83,6 +84,7 @@ def test_a_change_to_a_figure_filters_nothing_again(plan_after):
     assert same == {
         "simulate",
         "ingest",
+        "match",
         "sweep",
         "describe",
         "export",

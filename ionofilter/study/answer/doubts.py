@@ -67,9 +67,9 @@ def _fills_cannot_lengthen(plan: Plan, name: str) -> list[str]:
     ]
 
 
-def _hardly_any_values(name: str, overall: pd.DataFrame) -> list[str]:
+def _hardly_any_values(plan: Plan, name: str, overall: pd.DataFrame) -> list[str]:
     ocean, edited = overall.loc[overall["set"] == REFERENCE, ["n_ocean", "n_edited"]].iloc[0]
-    if edited < ocean / 2:
+    if edited < (ocean if plan.missions[name].selection else ocean / 2):  # it may select the edges
         return []
     return [
         f"the reference gives a value at only {ocean - edited:,} of {ocean:,} ocean records. Check "
@@ -80,4 +80,4 @@ def _hardly_any_values(name: str, overall: pd.DataFrame) -> list[str]:
 
 def doubts(plan: Plan, name: str, overall: pd.DataFrame) -> list[str]:
     of_the_config = _ignored(plan, name) + _fills_cannot_lengthen(plan, name)
-    return _hardly_any_values(name, overall) + of_the_config + _against_the_agency(plan, name)
+    return _hardly_any_values(plan, name, overall) + of_the_config + _against_the_agency(plan, name)

@@ -3,7 +3,7 @@ CORES ?= all
 DATA ?= ../shared/data
 BIN := .venv/bin
 
-.PHONY: study docs test lint bench bench-scale bench-note bench-quarter bench-choice bench-intervals bench-sampling bench-adaptive bench-release bench-compiling bench-reading bench-own bench-region test-slow test-slurm test-wheel test-lowest test-dry-runs realism schema lock
+.PHONY: study docs open-questions test lint bench bench-scale bench-note bench-quarter bench-choice bench-intervals bench-sampling bench-adaptive bench-release bench-compiling bench-reading bench-own bench-region test-slow test-slurm test-wheel test-lowest test-dry-runs realism schema lock
 
 study: .venv/.installed
 	@$(BIN)/ionofilter run --cores $(CORES)
@@ -11,6 +11,11 @@ study: .venv/.installed
 docs: .venv/.installed-dev
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs/site . build/site
 	@echo "Open build/site/docs/index.html."
+
+open-questions: .venv/.installed
+	$(BIN)/ionofilter run --cores $(CORES) --configfile config/open-questions.yaml \
+		--config data_dir=$(DATA) results_dir=build/open-questions -- tables
+	$(BIN)/python -m docs.site.open_questions build/open-questions
 
 test: .venv/.installed-dev
 	@$(BIN)/python -m compileall -q ionofilter

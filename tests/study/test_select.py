@@ -16,8 +16,8 @@ from ionofilter.cli.main import main
 from ionofilter.study.config.loading import load_config, read_config
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.work.cycles import load_cycle
-from ionofilter.support.yaml_text import parse_yaml
-from tests.helpers import snakemake
+from ionofilter.support.yaml_text import parse_yaml, read_yaml
+from tests.helpers import ROOT, snakemake
 from tests.jobs import study_tables
 
 TRIANGLE = [[-60, -60], [60, -60], [-60, 60], [-60, -60]]
@@ -241,3 +241,15 @@ def test_noise_at_equal_wave_height_against_pandas(study, records):
     assert row.wave_height == "1.5 to 3 m" and row.n == pytest.approx(len(sea), rel=0.01)
     assert row.noise_mm == pytest.approx(noise, rel=0.05)
     assert row.noise_low_mm < row.noise_mm < row.noise_high_mm
+
+
+@pytest.mark.slow
+def test_the_page_of_open_questions_gives_its_configs_figures(data, tmp_path):
+    config = read_yaml(ROOT / "config/open-questions.yaml") | {"data_dir": str(data)}
+    tables, page = study_tables(tmp_path, config), (ROOT / "docs/open-questions.md").read_text()
+    for row in tables["answer"].query("mission in ['coast', 'ice'] and role != 'raw'").itertuples():
+        assert f"| {row.n_edited} | {row.total_error_mm:.2f}" in page
+    for row in (
+        tables["noise"].query("mission != 'coast' and wave_height == '1.5 to 3 m'").itertuples()
+    ):
+        assert f"| {row.noise_mm:.1f} | {row.noise_low_mm:.1f} to {row.noise_high_mm:.1f} |" in page

@@ -84,6 +84,8 @@ def world(axes: Any, view: View | None = None) -> None:
     axes.set(facecolor=_SEA, aspect="equal")
     if frame == _WORLD:
         axes.set(xticks=range(0, 361, 60), yticks=range(-60, 61, 30))
+    else:
+        axes.locator_params(nbins=5)
     axes.spines[:].set_visible(True)
 
 

@@ -11,7 +11,7 @@ from ionofilter.report.charts import chart_data
 from ionofilter.report.embedding import packed_figure, packed_plotly
 from ionofilter.report.figures import FIGURES
 from ionofilter.report.folded import FOLDED_TABLES, folded_tables
-from ionofilter.study.answer.display import shown
+from ionofilter.study.answer.display import ROLE_LABELS, shown
 from ionofilter.study.answer.grounds import for_all_missions, grounds
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.table_names import ANSWER_FIGURES, PARAMETER_FIGURES
@@ -76,5 +76,6 @@ def render_page(plan: Plan) -> str:
         versions=provenance["versions"],
         config=json.dumps(provenance["config"], indent=2, ensure_ascii=False),
         for_all=for_all_missions(tables["across_missions"].set_index("mission").to_dict("index")),
+        roles=ROLE_LABELS,
         plotly=packed_plotly(),
     )

@@ -13,6 +13,8 @@ from numpy.testing import assert_allclose
 import ionofilter
 from ionofilter import InputError
 from ionofilter.cli.main import main
+from ionofilter.report.maps import world
+from ionofilter.report.style import View, drawing
 from ionofilter.study.config.loading import load_config, read_config
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.work.cycles import load_cycle
@@ -253,3 +255,12 @@ def test_the_page_of_open_questions_gives_its_configs_figures(data, tmp_path):
         tables["noise"].query("mission != 'coast' and wave_height == '1.5 to 3 m'").itertuples()
     ):
         assert f"| {row.noise_mm:.1f} | {row.noise_low_mm:.1f} to {row.noise_high_mm:.1f} |" in page
+
+
+@pytest.mark.parametrize(
+    ("box", "shown"), [((-150, -145, 5, 8), (-150.8, -144.2)), ((-180, 180, -25, 25), (0, 360))]
+)
+def test_a_map_frames_its_region_though_it_holds_no_land(tmp_path, box, shown):
+    with drawing(tmp_path / "map.png", "") as figure:
+        world(axes := figure.subplots(), View({}, {}, box))
+    assert_allclose(axes.get_xlim(), shown)

@@ -50,6 +50,9 @@ class Shown(NamedTuple):
     parameters: list[Line]
     figures: list[Line]
 
+    def column_of(self, role: str) -> int:
+        return next(k for k, column in enumerate(self.columns) if role in column.roles)
+
 
 def set_columns(answer: pd.DataFrame) -> list[Column]:
     """The answer's sets, each once, with its roles."""

@@ -15,7 +15,16 @@ from ionofilter.support.yaml_text import overlay, read_yaml
 
 MissionLike = str | PathLike[str] | Mapping[str, Any]
 
-_OF_A_STUDY = ("extends", "reference", "products", "simulate", "cycles", "format_version")
+_OF_A_STUDY = (
+    "select",
+    "baselines",
+    "extends",
+    "reference",
+    "products",
+    "simulate",
+    "cycles",
+    "format_version",
+)
 
 
 def _from_entry(name: str, entry: Any, where: str) -> Mission:

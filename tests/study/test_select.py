@@ -148,6 +148,11 @@ def test_the_polygons_come_back_from_the_results_alone(study, tmp_path, monkeypa
     assert len(load_cycle(first, "dates", 114).passes) == 1
 
 
+def test_an_entry_that_selects_still_describes_a_mission():
+    entry = {"extends": "jason3", "select": {"rain": True}, "baselines": {}}
+    assert ionofilter.preset(entry) == ionofilter.preset("jason3")
+
+
 def test_compare_takes_it(data, records):
     with warnings.catch_warnings(action="ignore"):
         table = ionofilter.compare(data / PASSES, [], select={"rain": True})
@@ -172,6 +177,8 @@ SIMULATED = {
         ("dates: {from: 16/12/2023}", "is not a day"),
         ("dates: {from: 2024-01-01, to: 2023-01-01}", "holds nothing"),
         ("months: 13", "select.months"),
+        ("coast_km: 50", "50 is not a range"),
+        ("region: [1, 2, 3, 4]", "give a GeoJSON file"),
         ("coast_km: {}", "has no end"),
         ("rain: true", "no `rain` variable"),
         ("months: 2", r"no ocean record is selected \(in Feb\)"),

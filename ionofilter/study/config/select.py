@@ -42,6 +42,8 @@ def _region(given: Any) -> Any:
         return given and str(given)
     if isinstance(given, dict) and "type" in given:
         return given
+    if not isinstance(given, dict):
+        raise ValueError("give a GeoJSON file, or {west: -6, east: 36, south: 30, north: 46}")
     return Box.model_validate(given).model_dump()
 
 
@@ -50,6 +52,12 @@ def _day(given: Any) -> str:
         return date.fromisoformat(str(given).strip().removesuffix(" 00:00:00")).isoformat()
     except ValueError:
         raise ValueError(f"'{given}' is not a day. Write it as 2023-12-16") from None
+
+
+def _two_ends(given: Any) -> Any:
+    if not isinstance(given, dict):
+        raise ValueError(f"{given} is not a range. Write {{from: …, to: …}}, or one of the two")
+    return given
 
 
 def _range(name: str, kind: Any, wraps: bool = False) -> Any:
@@ -65,7 +73,10 @@ def _range(name: str, kind: Any, wraps: bool = False) -> Any:
         return own
 
     return Annotated[
-        create_model(name, __base__=Model, **fields), AfterValidator(checked), PlainSerializer(dict)
+        create_model(name, __base__=Model, **fields),
+        BeforeValidator(_two_ends),
+        AfterValidator(checked),
+        PlainSerializer(dict),
     ]
 
 

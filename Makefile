@@ -3,7 +3,7 @@ CORES ?= all
 DATA ?= ../shared/data
 BIN := .venv/bin
 
-.PHONY: study docs open-questions test lint bench bench-scale bench-note bench-quarter bench-choice bench-intervals bench-sampling bench-adaptive bench-release bench-compiling bench-reading bench-own bench-region test-slow test-slurm test-wheel test-lowest test-dry-runs realism schema lock
+.PHONY: study docs open-questions test lint bench bench-scale bench-note bench-quarter bench-choice bench-intervals bench-sampling bench-adaptive bench-release bench-compiling bench-reading bench-own bench-region test-cluster test-slow test-slurm test-wheel test-lowest test-dry-runs realism schema lock
 
 study: .venv/.installed
 	@$(BIN)/ionofilter run --cores $(CORES)
@@ -70,6 +70,9 @@ bench-region: .venv/.installed-dev
 
 test-dry-runs: .venv/.installed-dev
 	scripts/dry-runs
+
+test-cluster: .venv/.installed-dev
+	$(BIN)/pytest -m cluster --numprocesses 2
 
 test-slow: .venv/.installed-dev
 	$(BIN)/pytest -m slow

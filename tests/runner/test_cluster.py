@@ -16,6 +16,8 @@ from ionofilter.runner.workflow import _saved_plan
 from ionofilter.study.plan.paths import Plan
 from tests.helpers import BIN, OWN_BASELINE, OWN_FILTER, ROOT, one, run, snakemake, table_bytes
 
+pytestmark = pytest.mark.cluster
+
 SAMPLED = {
     "missions": {"jason3": {"simulate": True, "cycles": 20, "baselines": OWN_BASELINE}},
     **OWN_FILTER,

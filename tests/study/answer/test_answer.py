@@ -79,8 +79,9 @@ def test_a_run_prints_a_short_summary_whole(small_study):
 def test_four_missions_fit_a_screen_and_a_failed_check_is_never_cut(tables, real_results):
     mission = Plan.load(one(real_results, "work/plans/*")).missions["sentinel6a"]
     table = shown(mission, tables["answer"])
-    answers = [MissionAnswer(name, "real", table, [], ["a doubt"] * 9) for name in "abc"]
-    answers.append(MissionAnswer("d", "real", table, ["a check fails"], []))
+    labels = [{"mission": name, "data": "real"} for name in "abcd"]
+    answers = [MissionAnswer(own, table, [], ["a doubt"] * 9) for own in labels[:3]]
+    answers.append(MissionAnswer(labels[3], table, ["a check fails"], []))
     lines = printed(answers, ["One set for all."], "summary.txt")
     assert len(lines) <= 52
     assert "Warning: d: a check fails." in lines

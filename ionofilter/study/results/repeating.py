@@ -38,8 +38,10 @@ def _gather_products(config: dict[str, Any], results: Path) -> None:
 
     found = {pattern: place(pattern) for patterns in lists for pattern in patterns}
     places = list(found.values())
+    unused = config["data_dir"] == "." and all(map(os.path.isabs, found))
+    outside = not all(Path(path).is_relative_to(root) for path in places)
     config["data_dir"] = root if places else "."
-    if all(map(os.path.isabs, places)) and not all(Path(p).is_relative_to(root) for p in places):
+    if places and all(map(os.path.isabs, places)) and (unused or outside):
         plain = (
             takewhile(lambda part: not glob.has_magic(part), Path(p).parent.parts) for p in places
         )

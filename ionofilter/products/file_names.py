@@ -2,6 +2,7 @@
 
 import os
 import re
+from pathlib import PurePosixPath
 
 from ionofilter.errors import InputError
 from ionofilter.products.builtin import builtin_missions
@@ -27,6 +28,18 @@ def name_facts(source: Source, mission: Mission) -> dict[str, str]:
             if match := re.search(pattern, name):
                 return {key: value for key, value in match.groupdict().items() if value}
     return {}
+
+
+def name_stamps(source: Source) -> list[str]:
+    """The start and the end, to the minute, as a file's name writes them, or else its folder's."""
+    names = reversed(str(source).split("/")[-2:])
+    return next(filter(None, (re.findall(r"\d{8}[T_]\d{4}", name)[:2] for name in names)), [])
+
+
+def product_name(file: str) -> str:
+    """A file's name. Sentinel-3 files are all named alike, so theirs includes the folder's."""
+    path = PurePosixPath(file)
+    return "/".join(path.parts[-2:]) if "_measurement." in path.name else path.name
 
 
 def mission_by_name(source: Source) -> str | None:

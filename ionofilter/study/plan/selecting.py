@@ -1,11 +1,11 @@
 """Planning a selection: its region, the cycles that it needs, and the map cells that suit it."""
 
-import re
 from collections.abc import Iterable
 from datetime import datetime
 from pathlib import Path
 
 from ionofilter.errors import InputError, as_path
+from ionofilter.products.file_names import name_stamps
 from ionofilter.products.missions import Mission
 from ionofilter.products.sources import Source
 from ionofilter.study.config.models import StudyConfig
@@ -46,10 +46,9 @@ def may_hold(selection: Selection, sources: Iterable[Source]) -> bool:
         return True
     days = []
     for source in sources:
-        names = reversed(str(source).split("/")[-2:])
-        stamps = next(filter(None, (re.findall(r"(\d{8})[T_]\d{4}", n)[:2] for n in names)), [])
+        stamps = name_stamps(source)
         try:
-            days += [datetime.strptime(stamp, "%Y%m%d").date() for stamp in stamps]
+            days += [datetime.strptime(stamp[:8], "%Y%m%d").date() for stamp in stamps]
         except ValueError:
             return True
         if len(stamps) < 2:

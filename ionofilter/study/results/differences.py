@@ -1,13 +1,14 @@
 """What differs between the results of two studies."""
 
 from collections.abc import Iterator, Mapping
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ionofilter.errors import InputError
+from ionofilter.products.file_names import product_name
 from ionofilter.study.config.select import in_words
 from ionofilter.study.results.csv_files import read_table
 from ionofilter.study.results.provenance import (
@@ -89,16 +90,10 @@ def _table(folder: Path, name: str) -> pd.DataFrame:
         raise InputError(f"{path}: missing or damaged. Run that study again.") from None
 
 
-def _product_name(file: str) -> str:
-    """A file's name. Sentinel-3 files are all named alike, so theirs includes the folder's."""
-    path = PurePosixPath(file)
-    return "/".join(path.parts[-2:]) if "_measurement." in path.name else path.name
-
-
 def _products(a: Path, b: Path) -> list[str]:
     """The products whose content only one of the studies used for a mission."""
     first, second = (
-        {(row.mission, row.sha256): _product_name(row.file) for row in used.itertuples()}
+        {(row.mission, row.sha256): product_name(row.file) for row in used.itertuples()}
         for used in (_table(folder, "inputs").query("status != 'superseded'") for folder in (a, b))
     )
     gone = {(key[0], first[key]): key[1][:8] for key in first.keys() - second.keys()}

@@ -1,7 +1,6 @@
 """From the products of one cycle to its passes: one copy of each, its granules joined."""
 
 import os
-import re
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,7 +9,13 @@ from typing import Any
 import numpy as np
 
 from ionofilter.errors import InputError
-from ionofilter.products.file_names import best_variants, name_facts, rank
+from ionofilter.products.file_names import (
+    best_variants,
+    name_facts,
+    name_stamps,
+    product_name,
+    rank,
+)
 from ionofilter.products.finding import find_files
 from ionofilter.products.missions import Mission
 from ionofilter.products.passes import PASSES_IN_A_GRANULE, Claim, Crossing, number_passes
@@ -71,8 +76,7 @@ def _best_first(sources: list[Source], mission: Mission) -> list[Source]:
 
 def _granule(source: Source, facts: dict[str, str]) -> tuple[str, ...]:
     """A key that one granule's variants and baselines share: the pass and times in its name."""
-    names = reversed(str(source).split("/")[-2:])
-    stamps = next(filter(None, (re.findall(r"\d{8}[T_]\d{4}", name)[:2] for name in names)), [])
+    stamps = name_stamps(source)
     return (facts.get("pass", ""), *stamps) if stamps else (str(source),)
 
 
@@ -174,19 +178,14 @@ def cycle_sources(cycle: CyclePlan) -> list[Source]:
     return [Source(path, member, tuple(places)) for path, member, places in cycle.files]
 
 
-def _own_name(file: str) -> tuple[str, ...]:
-    """What names a product wherever its archive is moved. Sentinel-3's is in its folder."""
-    return Path(file).parts[-2 if "_measurement." in file else -1 :]
-
-
 def used_sources(mission: MissionPlan, number: int) -> list[Source]:
     """The products from which an ingested cycle has records."""
     cycle, account = mission.cycles[number], read_json(Path(mission.ingest_file(number)))
     if cycle.simulated:
         return cycle_sources(cycle)
-    used = {_own_name(entry["file"]) for entry in account["files"] if entry["status"] == "used"}
+    used = {product_name(entry["file"]) for entry in account["files"] if entry["status"] == "used"}
     sources = []
     for source in cycle_sources(cycle):
         with suppress(InputError):  # it was skipped
             sources += members(source)
-    return [source for source in sources if _own_name(str(source)) in used]
+    return [source for source in sources if product_name(str(source)) in used]

@@ -83,7 +83,5 @@ def require_tests(entries: Iterable[Mapping[str, Any]], selection: Selection, wh
 
 def narrow(passes: dict[int, Arrays], selection: Selection) -> dict[int, Arrays]:
     """The passes that hold a selected record, whole, with only those records left in `ocean`."""
-    if not selection:
-        return passes
     selected = {number: _selected(records, selection) for number, records in passes.items()}
     return {n: passes[n] | {"ocean": own.astype("i1")} for n, own in selected.items() if own.any()}

@@ -124,7 +124,8 @@ def rebuild(fields: dict[str, Floats], mission: Mission) -> SeaLevel:
     if best and not lacking[0]:
         return best._replace(
             note=f"the rebuilt sea level parts from the product's ssha by up to "
-            f"{best.misfit * 1e3:.1f} mm. Check the mission's `recipes` against this baseline"
+            f"{best.misfit * 1e3:.1f} mm. Either a term or the correction in ssha is damaged, or "
+            "the mission's `recipes` do not fit this baseline"
         )
     names = ", ".join(_name(mission, r) for r in min(filter(None, lacking), key=len, default=[]))
     absent = f"sea level terms are absent, or heights too coarse, being 16 or 32-bit ({names})"

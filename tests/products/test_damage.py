@@ -111,6 +111,19 @@ def test_other_damage_is_found_by_the_same_check(sentinel6, tmp_path, damage, wi
         assert f"at {int(clean.usable[SOME].sum())} of its records, from index 1600 to 1639" in said
 
 
+@pytest.mark.parametrize(("scale", "offset"), [(0.5, 0), (1, -0.03)])
+def test_damage_that_only_the_filtered_correction_shows_is_not_blamed_on_the_agency(
+    sentinel6, tmp_path, capsys, scale, offset
+):
+    with netCDF4.Dataset(path := shutil.copyfile(sentinel6, tmp_path / "x.nc"), "a") as file:
+        raw = file["data_01/iono_cor_alt"]
+        raw[:] = np.ma.clip(scale * raw[:] + offset, -3, 3)
+        file["data_01/c/range_ocean"][:] = np.ma.masked
+    assert main(["apply", str(path), "-o", str(tmp_path / "out")]) == 0
+    said = capsys.readouterr().err
+    assert "One of them is damaged" in said and "other parameters" not in said
+
+
 def test_without_a_surface_flag_land_is_no_damage_but_a_wrong_altitude_is(data, tmp_path):
     path = shutil.copyfile(one(data, "jason2/*_IPR_*"), tmp_path / "x.nc")
     assert "damaged" not in opened(path, allow_missing_editing=True)[1]

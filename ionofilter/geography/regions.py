@@ -82,6 +82,16 @@ def in_polygons(geometry: Mapping[str, Any], latitude: Floats, longitude: Floats
     return inside
 
 
+def goes_the_long_way(geometry: Mapping[str, Any]) -> bool:
+    """Whether an edge spans over 180° of longitude, but for a full turn. GeoJSON's edges never
+    cross 180°, so one that was meant to runs round the other side of the globe."""
+    import shapely
+
+    rings = shapely.get_rings(list(_polygons(geometry)))
+    spans = np.concatenate([np.abs(np.diff(ring.xy[0])) for ring in rings])
+    return bool(((spans > 180) & (spans < 360)).any())
+
+
 def extent_of(geometry: Mapping[str, Any]) -> Extent:
     """The narrowest box around the polygons, which may cross 180°."""
     bounds = np.array([polygon.bounds for polygon in _polygons(geometry)])

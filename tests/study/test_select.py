@@ -159,6 +159,19 @@ def test_compare_takes_it(data, records):
     assert set(table.n_ocean) == {(records.rain_flag == 1).sum()}
 
 
+@pytest.mark.parametrize(
+    ("west", "east", "told"),
+    [(150, -120, True), (340, 20, True), (150, 240, False), (-180, 180, False)],
+)
+def test_a_polygon_that_runs_the_long_way_round_is_told(tmp_path, west, east, told):
+    ionofilter.simulate_products(tmp_path, "jason3", cycle=20, passes=2)
+    ring = [[west, -60], [east, -60], [east, 60], [west, 60], [west, -60]]
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        select = {"region": {"type": "Polygon", "coordinates": [ring]}}
+        ionofilter.compare(tmp_path, [], select=select)
+    assert any("the long way round" in str(one.message) for one in caught) == told
+
+
 SIMULATED = {
     "missions": {"jason3": {"simulate": True, "cycles": 20}},
     "simulation": {"passes_per_cycle": 2},

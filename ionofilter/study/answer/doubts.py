@@ -5,6 +5,7 @@ import pandas as pd
 from ionofilter.filter.agreement import LIMIT_MM, disagreement
 from ionofilter.filter.fill import SENTINEL6_FILL
 from ionofilter.filter.parameters import ignoring
+from ionofilter.geography.regions import goes_the_long_way
 from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.plan.paths import Plan
 from ionofilter.support.npz import open_arrays
@@ -67,6 +68,17 @@ def _fills_cannot_lengthen(plan: Plan, name: str) -> list[str]:
     ]
 
 
+def _region_round_the_globe(plan: Plan, name: str) -> list[str]:
+    region = plan.missions[name].selection.get("region", {})
+    if "type" not in region or not goes_the_long_way(region):
+        return []
+    return [
+        f"an edge of {region['name']} spans over 180° of longitude, and is taken the long way "
+        "round the globe. To cross 180°, write 200 for −160; to cross 0°, write −20 for 340. If "
+        "you mean the long way, add a corner on it"
+    ]
+
+
 def _hardly_any_values(plan: Plan, name: str, overall: pd.DataFrame) -> list[str]:
     ocean, edited = overall.loc[overall["set"] == REFERENCE, ["n_ocean", "n_edited"]].iloc[0]
     if edited < (ocean if plan.missions[name].selection else ocean / 2):  # it may select the edges
@@ -80,4 +92,5 @@ def _hardly_any_values(plan: Plan, name: str, overall: pd.DataFrame) -> list[str
 
 def doubts(plan: Plan, name: str, overall: pd.DataFrame) -> list[str]:
     of_the_config = _ignored(plan, name) + _fills_cannot_lengthen(plan, name)
+    of_the_config += _region_round_the_globe(plan, name)
     return _hardly_any_values(plan, name, overall) + of_the_config + _against_the_agency(plan, name)

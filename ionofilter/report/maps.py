@@ -15,6 +15,7 @@ from ionofilter.geography.land import CELLS_PER_DEGREE, is_land, land_mask
 from ionofilter.geography.regions import Extent
 from ionofilter.report import style
 from ionofilter.report.style import View, panels
+from ionofilter.support.words import number
 
 _BLOCK = CELLS_PER_DEGREE // 2
 _LAND, _SEA = "#7f7a6b", "#cdd8e0"  # neither is in a colour map, so an empty cell shows as such
@@ -144,7 +145,8 @@ def draw_cells(row: Any, view: View, quantity: str, correction: str, title: str,
         edges = [*bins["bin_low"], bins["bin_high"].iloc[-1]]
         right.stairs(bins["n_cells"], edges, fill=True)
         right.axvline(0, color="black", linewidth=0.7)
-        right.set_title("Mean {mean:+.2f}, median {median:+.2f}".format(**bins.iloc[0]))
+        mean, median = (number(bins[key].iloc[0], "+.3f") for key in ("mean", "median"))
+        right.set_title(f"Mean {mean}, median {median}")
 
 
 def _explained(figure: Figure, view: View, quantity: str, unit: str) -> None:

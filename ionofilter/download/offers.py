@@ -60,7 +60,8 @@ class Granule:
         with suppress(ValueError):
             stamps = re.findall(r"(\d{8})[T_](\d{6})", name)[:2]
             times = (datetime.strptime(day + hour, "%Y%m%d%H%M%S") for day, hour in stamps)
-            self.span = tuple(t.replace(tzinfo=UTC).timestamp() for t in times) * (len(stamps) == 2)
+            if len(stamps) == 2:
+                self.span = tuple(t.replace(tzinfo=UTC).timestamp() for t in times)
         # Sentinel-3's names give the orbit in which they start, at one pole or the other.
         orbit = re.search(r"T\d{6}_\w{4}_\d{3}_(\d{3})_", name)
         self.passes = {self.number}

@@ -2,8 +2,9 @@
 
 
 def counted(number: float, noun: str) -> str:
-    plural = "es" if noun.endswith("s") else "s"
-    return f"{number:,.0f} {noun}{plural * (round(number) != 1)}"
+    if round(number) != 1:
+        noun += "es" if noun.endswith("s") else "s"
+    return f"{number:,.0f} {noun}"
 
 
 def number(value: float | None, spec: str) -> str:

@@ -56,7 +56,8 @@ class _Pass:
             self.records = records
             return True
         new = _uncovered(records["time"], self.records["time"], spacing)
-        if stream != self.stream or new.sum() <= _EDGE_RECORDS * (baseline != self.baseline):
+        ignored = 0 if baseline == self.baseline else _EDGE_RECORDS
+        if stream != self.stream or new.sum() <= ignored:
             return False
         joined = {k: np.append(held, records[k][new]) for k, held in self.records.items()}
         order = np.argsort(joined["time"], kind="stable")

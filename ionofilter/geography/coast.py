@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from ionofilter.geography import EARTH_RADIUS_KM
 from ionofilter.geography.land import CELLS_PER_DEGREE, land_mask
-from ionofilter.geography.sphere import unit_vectors
+from ionofilter.geography.sphere import arc_km, unit_vectors
 from ionofilter.support.arrays import Floats
 
 
@@ -26,4 +25,4 @@ def _shore() -> Any:
 def coast_distance_km(latitude: Floats, longitude: Floats) -> Floats:
     """The distance to the nearest coast, good to a mask cell (5 km) or 5 %, whichever is more."""
     chord, _ = _shore().query(unit_vectors(latitude, longitude), eps=0.05)
-    return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1)))
+    return arc_km(chord)

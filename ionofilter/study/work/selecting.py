@@ -7,9 +7,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ionofilter.errors import InputError
-from ionofilter.geography import EARTH_RADIUS_KM
 from ionofilter.geography.regions import Extent, in_polygons
-from ionofilter.geography.sphere import local_hour, unit_vectors
+from ionofilter.geography.sphere import arc_km, local_hour, unit_vectors
 from ionofilter.products.decode import EPOCH
 from ionofilter.study.config.select import Selection
 from ionofilter.study.plan.selecting import ROLES
@@ -42,7 +41,7 @@ def _ice_km(ice: Bools, latitude: Floats, longitude: Floats) -> Floats:
     placed = np.isfinite(latitude + longitude)
     if (ice & placed).any():
         chord = KDTree(points[ice & placed]).query(points[placed])[0]
-        km[placed] = 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1))
+        km[placed] = arc_km(chord)
     return km
 
 

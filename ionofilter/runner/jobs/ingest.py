@@ -25,10 +25,8 @@ def run(plan: Plan, name: str, cycle: int) -> list[str]:
     whole = 0
     if mission.selection:
         good = (own["ocean"] & own["usable"] & (own["failures"] == 0) for own in passes.values())
-        whole, passes = (
-            max(1, sum(int(own.sum()) for own in good)),
-            narrow(passes, mission.selection),
-        )
+        whole = max(1, sum(int(own.sum()) for own in good))
+        passes = narrow(passes, mission.selection)
 
     folder = Path(job.folder)
     remove_others([folder], folder.parent, f"c{cycle:03d}-*")

@@ -20,8 +20,13 @@ class Extent(NamedTuple):
     north: float
 
     @classmethod
-    def between(cls, west: float, east: float, south: float, north: float) -> "Extent":
-        """The box that runs eastward from `west` to `east`, which may be in either convention."""
+    def between(
+        cls, west: float | None, east: float | None, south: float, north: float
+    ) -> "Extent":
+        """The box that runs eastward from `west` to `east`, which may be in either convention.
+        Without them it is a band round the globe."""
+        if west is None or east is None:
+            return cls(-180, 180, south, north)
         width = 360 if abs(east - west) >= 360 else (east - west) % 360
         west = (west + 180) % 360 - 180
         return cls(west, west + width, south, north)

@@ -64,8 +64,6 @@ def extent(selection: Selection) -> tuple[float, float, float, float] | None:
 
     if "type" in region:
         return extent_of(region)
-    if region["west"] is None:
-        return Extent(-180, 180, region["south"], region["north"])
     return Extent.between(**region)
 
 

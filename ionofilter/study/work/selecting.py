@@ -26,8 +26,7 @@ def _within(values: Any, ends: Mapping[str, Any]) -> Bools:
 def _in_region(region: Mapping[str, Any], latitude: Floats, longitude: Floats) -> Bools:
     if "type" in region:
         return in_polygons(region, latitude, longitude)
-    turn = {"west": 0, "east": 360} if region["west"] is None else {}
-    return Extent.between(**{**region, **turn}).holds(latitude, longitude)
+    return Extent.between(**region).holds(latitude, longitude)
 
 
 def _at_hours(hours: Floats, ends: Mapping[str, Any]) -> Bools:

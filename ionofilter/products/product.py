@@ -74,8 +74,9 @@ class Product:
         if not self.damage:
             return rebuild(self.fields, self.mission)
         fields, names = dict(self.fields), self.names
-        if "raw" in names and names.get("ssha_correction") == names["raw"]:
-            fields["ssha_correction"] = np.where(self.damage.raw, np.nan, fields["ssha_correction"])
+        if self.damage.raw.any() and names.get("ssha_correction", "") == names.get("raw"):
+            # Edited records were not tested, so they may be damaged too.
+            fields["ssha_correction"] = np.where(self.usable, fields["ssha_correction"], np.nan)
         found = rebuild(fields, self.mission)
         if found.values is None:
             return found

@@ -16,6 +16,8 @@ _LARGEST |= {"dac": 3, "barometer": 2, "high_frequency": 3, "ocean_tide": 12, "g
 _LARGEST |= {"hybrid_mss": 150, "fes22_tide": 12, "fes22_load": 0.5}
 #: A misfit that steps by more between records means coarse heights; a wrong recipe's is smooth.
 _ROUGH_M = 0.005
+#: A misfit whose steps correlate so well with those of the correction in `ssha` is due to that.
+_FOLLOWS = 0.5
 #: A term is impossible if this share of records exceeds `_LARGEST`; fewer than `_FEW` cannot tell.
 _SHARE, _FEW = 0.1, 10
 #: Terms of a few centimetres, without which sea level is still worth scoring.
@@ -85,6 +87,13 @@ def _with_faulty_terms(
     return SeaLevel(fields["time"] * np.nan, "", np.nan, f"{said}, so there is no sea level")
 
 
+def _follows(misfit: Floats, correction: Floats) -> bool:
+    steps = np.diff([misfit, correction])
+    one, other = steps[:, np.isfinite(steps).all(axis=0)]
+    least = max(_FOLLOWS, 4 / np.sqrt(len(one) + 1))  # a few steps can correlate by chance
+    return bool(abs(one @ other) > least * np.linalg.norm(one) * np.linalg.norm(other))
+
+
 def rebuild(fields: dict[str, Floats], mission: Mission) -> SeaLevel:
     """Subtract the terms from the altitude, by the recipe that reproduces the product's `ssha`.
 
@@ -114,6 +123,12 @@ def rebuild(fields: dict[str, Floats], mission: Mission) -> SeaLevel:
         # A term can be missing under a good ssha: Sentinel-6 cannot store a tide past 3.27 m.
         return best._replace(values=np.where(np.isnan(best.values), target, best.values))
     if best and best.values is not None and target is not None:
+        if _follows(best.values - target, fields["ssha_correction"]):
+            return best._replace(
+                note=f"the correction {_name(mission, 'ssha_correction')} parts from the one "
+                f"inside ssha by up to {best.misfit * 1e3:.1f} mm. Unless ssha was made with "
+                "another variable, it is damaged: get the product again"
+            )
         steps = np.abs(np.diff(best.values - target))
         if len(steps := steps[np.isfinite(steps)]) and np.median(steps) > _ROUGH_M:
             note = (

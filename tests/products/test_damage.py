@@ -124,6 +124,31 @@ def test_damage_that_only_the_filtered_correction_shows_is_not_blamed_on_the_age
     assert "One of them is damaged" in said and "other parameters" not in said
 
 
+@pytest.mark.parametrize("damage", ["sign", "a fifth more", "a record late"])
+@pytest.mark.parametrize("with_ranges", [True, False])
+def test_a_damaged_correction_in_ssha_leaves_the_sea_level_right(
+    data, tmp_path, damage, with_ranges
+):
+    jason1 = one(data, "jason1/*.nc")  # its ssha is made with the raw correction
+    with netCDF4.Dataset(path := shutil.copyfile(jason1, tmp_path / "x.nc"), "a") as file:
+        raw = file["iono_corr_alt_ku"]
+        raw[:] = DAMAGE[damage](raw[:], None)[1]
+        if not with_ranges:
+            file["range_c"][:] = np.ma.masked
+    product, said = opened(path)
+    assert "damaged" in said and not re.search(BLAME, said)
+    assert_array_equal(product.sla_uncorrected, ionofilter.open_product(jason1).sla_uncorrected)
+
+
+@pytest.mark.parametrize("step", [0.03, 0.125])
+def test_coarse_heights_are_not_blamed_on_a_raw_correction_in_ssha(data, tmp_path, step):
+    jason1 = one(data, "jason1/*.nc")
+    with netCDF4.Dataset(path := shutil.copyfile(jason1, tmp_path / "x.nc"), "a") as file:
+        file["alt"][:] = np.ma.round(file["alt"][:] / step) * step
+    said = opened(path)[1]
+    assert "too coarse" in said and "damaged" not in said
+
+
 def test_without_a_surface_flag_land_is_no_damage_but_a_wrong_altitude_is(data, tmp_path):
     path = shutil.copyfile(one(data, "jason2/*_IPR_*"), tmp_path / "x.nc")
     assert "damaged" not in opened(path, allow_missing_editing=True)[1]

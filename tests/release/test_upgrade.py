@@ -141,6 +141,7 @@ def test_a_folder_that_the_release_itself_ran_gives_what_a_fresh_one_does(
     run([BIN / "snakemake", "--cores", "1", "--", "details"], cwd=study, env=old)
     before = set(study.glob("results/work/*/c*-*"))
     run([*SNAKEMAKE, "--", "details"], cwd=study)
+    run([BIN / "ionofilter", "clean", "--yes"], cwd=study)
     assert before and before.isdisjoint(study.glob("results/work/*/c*-*"))
     for path in (rerun / "results/tables").glob("*.csv"):
         assert (study / "results/tables" / path.name).read_bytes() == path.read_bytes(), path.name

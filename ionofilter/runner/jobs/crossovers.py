@@ -1,7 +1,6 @@
 """Rule `crossovers`: find where a cycle's tracks cross each other and those of earlier cycles."""
 
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,6 @@ from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.crossovers import Crossovers
 from ionofilter.study.work.cycles import load_cycle, read_records, record_count
 from ionofilter.support.arrays import Floats
-from ionofilter.support.files import remove_others
 from ionofilter.support.npz import write_arrays
 
 
@@ -60,6 +58,5 @@ def run(plan: Plan, name: str, number: int) -> None:
     ]
     kept = ~np.logical_or.reduce(failing)
     arrays = {key: values[kept] for key, values in found._asdict().items()}
-    path = Path(plan.crossovers_file(name, number))
-    write_arrays(path, (arrays | {"editing": editing_sums(failing)}).items())
-    remove_others([path], path.parent)
+    arrays["editing"] = editing_sums(failing)
+    write_arrays(plan.crossovers_file(name, number), arrays.items())

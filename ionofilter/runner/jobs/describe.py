@@ -1,7 +1,5 @@
 """Rule `describe`: one cycle's description and checks, whichever sets are swept."""
 
-from pathlib import Path
-
 import numpy as np
 
 from ionofilter.scores.description import describe
@@ -9,7 +7,6 @@ from ionofilter.scores.editing import editing_sums
 from ionofilter.scores.probes import probe_sums
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.cycles import load_cycle, read_records
-from ionofilter.support.files import remove_others
 from ionofilter.support.named_sums import Sums
 from ionofilter.support.npz import write_arrays
 
@@ -32,6 +29,4 @@ def run(plan: Plan, name: str, number: int) -> None:
     sums["sea_level_editing"] = _sea_level_editing(plan, name, number)
     sums["mean_time"] = np.array(cycle.tracks.time.mean() if len(cycle.passes) else np.nan)
     sums |= probe_sums(cycle, plan.scoring.seed, plan.scoring.withheld_rounds)
-    path = Path(plan.describe_file(name, number))
-    write_arrays(path, sums.items())
-    remove_others([path], path.parent)
+    write_arrays(plan.describe_file(name, number), sums.items())

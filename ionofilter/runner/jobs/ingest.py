@@ -8,7 +8,7 @@ from ionofilter.study.plan.scan import BadFiles
 from ionofilter.study.work.cycles import write_cycle
 from ionofilter.study.work.gathering import cycle_sources, gather
 from ionofilter.study.work.selecting import narrow, require_tests
-from ionofilter.support.files import remove_others, write_json
+from ionofilter.support.files import write_json
 
 
 def run(plan: Plan, name: str, cycle: int) -> list[str]:
@@ -28,8 +28,6 @@ def run(plan: Plan, name: str, cycle: int) -> list[str]:
         whole = max(1, sum(int(own.sum()) for own in good))
         passes = narrow(passes, mission.selection)
 
-    folder = Path(job.folder)
-    remove_others([folder], folder.parent, f"c{cycle:03d}-*")
     write_cycle(Path(mission.cycle_file(cycle)), cycle, passes, whole)
     selected = sum(int(own["ocean"].sum()) for own in passes.values())
     account = {"files": entries, "skipped": bad.skipped, "n_selected": selected}

@@ -1,7 +1,6 @@
 """Rule `judge`: take a few sets to the cross-checks, on one cycle."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 from ionofilter.scores.band import band_trials
 from ionofilter.scores.changes import Changes
@@ -14,7 +13,6 @@ from ionofilter.study.work.corrections import corrections_of
 from ionofilter.study.work.crossovers import sides_in
 from ionofilter.study.work.cycles import load_cycle
 from ionofilter.support.arrays import Arrays, Floats
-from ionofilter.support.files import remove_others
 from ionofilter.support.npz import write_arrays
 
 Results = Iterator[tuple[str, Arrays]]
@@ -66,6 +64,5 @@ def run(plan: Plan, name: str, number: int) -> None:
         *_of_whole_passes(plan, name, cycle, corrections),
         *_of_trials(plan, cycle, corrections, {row.id for row in banded}),
     ]
-    output = Path(plan.cross_check_file(name, number))
+    output = plan.cross_check_file(name, number)
     write_arrays(output, ((f"{i}/{k}", v) for i, arrays in found for k, v in arrays.items()))
-    remove_others([output], output.parent)

@@ -12,7 +12,7 @@ from ionofilter.study.answer.comparison import Comparison
 from ionofilter.study.config.sets import plain_row
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.cycles import load_cycle
-from ionofilter.support.files import remove_others, write_json
+from ionofilter.support.files import write_json
 
 
 def run(plan: Plan, name: str) -> None:
@@ -36,6 +36,4 @@ def run(plan: Plan, name: str) -> None:
         if (row := plain_row(reference, parameters)).id not in mission.by_id
         and row.name not in mission.by_name
     }
-    path = Path(plan.shortlist_file(name))
-    write_json(path, list(rows.values()))
-    remove_others([path], path.parent)
+    write_json(Path(plan.shortlist_file(name)), list(rows.values()))

@@ -4,12 +4,10 @@ from pathlib import Path
 
 from ionofilter.simulate.products import simulate_cycle, thinned_passes
 from ionofilter.study.plan.paths import Plan
-from ionofilter.support.files import remove_others
 
 
 def run(plan: Plan, name: str, cycle: int) -> None:
     mission, settings = plan.missions[name], plan.config["simulation"]
     passes = thinned_passes(mission.satellite, settings["passes_per_cycle"])
     folder = Path(mission.cycles[cycle].simulated)
-    remove_others([folder], folder.parent, f"c{cycle:03d}-*")
     simulate_cycle(folder, mission.satellite, cycle, passes, settings["seed"])

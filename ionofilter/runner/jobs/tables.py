@@ -37,13 +37,6 @@ from ionofilter.support.files import remove_others, write_json, write_text
 from ionofilter.support.words import counted
 
 
-def _clear_replaced_work(plan: Plan) -> None:
-    remove_others([Path(plan.path)], Path(plan.path).parent)
-    for name in plan.missions:
-        merged = [Path(path) for path in plan.merged_files(name)]
-        remove_others(merged, merged[0].parent)
-
-
 def _mission(plan: Plan, name: str) -> tuple[dict[str, pd.DataFrame], MissionScores, MissionAnswer]:
     """Write a mission's parameter files, and return its tables, its scores and its answer."""
     mission, comparison = plan.missions[name], Comparison(plan, name)
@@ -113,4 +106,3 @@ def run(plan: Plan) -> None:
     summary_file = Path(plan.results, "summary.txt")
     write_text(summary_file, "\n".join(summary(answers, closing)) + "\n")
     write_json(printed_file, printed(answers, closing, str(summary_file)))
-    _clear_replaced_work(plan)

@@ -8,7 +8,7 @@ from ionofilter.filter.parameters import FilterParameters
 from ionofilter.study.config.sets import Row, derived_row
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.table_names import CHOSEN_ROLES
-from ionofilter.support.files import read_json, remove_others, write_json
+from ionofilter.support.files import read_json, write_json
 
 
 class Chosen(NamedTuple):
@@ -19,9 +19,7 @@ class Chosen(NamedTuple):
 
 
 def write_chosen(plan: Plan, by_mission: Mapping[str, Chosen]) -> None:
-    path = Path(plan.chosen_file)
-    write_json(path, by_mission)
-    remove_others([path], path.parent)
+    write_json(Path(plan.chosen_file), by_mission)
 
 
 def _read(plan: Plan, name: str) -> Chosen:

@@ -24,7 +24,7 @@ from tests.helpers import BIN, ROOT, one, run
 from tests.release.surface import surface
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
-LATEST = "2c67d59"
+LATEST = "c45958b"
 SNAKEMAKE = [BIN / "snakemake", "--cores", "2"]
 
 

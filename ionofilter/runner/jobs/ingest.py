@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
+from ionofilter.study.plan.bad_files import BadFiles
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.plan.scan import BadFiles
 from ionofilter.study.work.cycles import write_cycle
 from ionofilter.study.work.gathering import cycle_sources, gather
 from ionofilter.study.work.selecting import narrow, require_tests

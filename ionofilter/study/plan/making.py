@@ -20,9 +20,10 @@ from ionofilter.products.sources import Source
 from ionofilter.simulate.satellites import SATELLITES
 from ionofilter.study.config.models import AFTER_THE_SWEEP, MissionChoice, StudyConfig
 from ionofilter.study.config.sets import BASELINES, Row, make_rows
+from ionofilter.study.plan.bad_files import BadFiles
 from ionofilter.study.plan.baselines import plan_baselines
 from ionofilter.study.plan.paths import CyclePlan, MissionPlan, Plan
-from ionofilter.study.plan.scan import BadFiles, scan
+from ionofilter.study.plan.scan import scan
 from ionofilter.study.plan.selecting import cell_degrees, may_hold, plan_selection
 from ionofilter.support.files import PACKAGE, digest, read_json
 from ionofilter.support.source import code_digest, package_files, source_files

@@ -11,22 +11,9 @@ from ionofilter.products.file_names import mission_by_name, name_facts, wrong_mi
 from ionofilter.products.finding import find_files
 from ionofilter.products.missions import Mission
 from ionofilter.products.sources import Source, keeping_containers_open, members, unreadable
+from ionofilter.study.plan.bad_files import BadFiles
 
 TAR = re.compile(r"(?<!\.SEN[36])\.(tar(\.\w+)?|t[gx]z|tbz2?|tzst)$", re.I)
-SKIP_HINT = "To go on without such files, set `skip_bad_files: true`."
-
-
-class BadFiles:
-    """Stops at the first bad file, or, if told to skip them, keeps the list."""
-
-    def __init__(self, skip: bool) -> None:
-        self.skip = skip
-        self.skipped: dict[str, str] = {}
-
-    def add(self, source: Source, error: InputError) -> None:
-        if not self.skip:
-            raise InputError(f"{error} {SKIP_HINT}") from None
-        self.skipped[str(source)] = str(error).removeprefix(f"{source}: ")
 
 
 def _by_name(source: Source, mission: Mission) -> tuple[int, str] | None:

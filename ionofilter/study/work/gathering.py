@@ -20,8 +20,8 @@ from ionofilter.products.finding import find_files
 from ionofilter.products.missions import Mission
 from ionofilter.products.passes import PASSES_IN_A_GRANULE, Claim, Crossing, number_passes
 from ionofilter.products.sources import Source, keeping_containers_open, members
+from ionofilter.study.plan.bad_files import BadFiles
 from ionofilter.study.plan.paths import CyclePlan, MissionPlan
-from ionofilter.study.plan.scan import BadFiles
 from ionofilter.study.work.pieces import Reading, read_pieces
 from ionofilter.support.arrays import Arrays, Bools, Floats
 from ionofilter.support.files import read_json

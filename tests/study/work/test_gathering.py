@@ -11,7 +11,7 @@ from ionofilter.products.builtin import builtin_missions, describe
 from ionofilter.products.finding import find_files
 from ionofilter.products.sources import Source
 from ionofilter.simulate.products import simulate_pass
-from ionofilter.study.plan.scan import BadFiles
+from ionofilter.study.plan.bad_files import BadFiles
 from ionofilter.study.work.cycles import _KINDS, pack, read_records, write_cycle
 from ionofilter.study.work.gathering import gather
 

@@ -82,6 +82,7 @@ def _wildcards(plan):
 
 
 def _run(study, rule, wildcards):
+    study.begin(set())
     command = study.job(rule)(SimpleNamespace(**wildcards), None)
     run(["sh", "-c", f"{command} log"])
     return {"command": command, "files": sorted(set(Path("used.txt").read_text().splitlines()))}

@@ -106,6 +106,7 @@ def workflow_stub(**more):
         is_main_process=True,
         envvars=set(),
         register_envvars=lambda name: None,
+        _build_dag=None,
         cores=1,
         main_snakefile="Snakefile",
         overwrite_workdir=None,

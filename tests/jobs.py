@@ -12,14 +12,15 @@ import ionofilter
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import Plan
+from ionofilter.support.written import writing_into
 
 
 def _jobs(plan):
     """In an order that works: each job's rule, its arguments, and a file that it makes."""
     cycles = [(name, m, number) for name, m in plan.missions.items() for number in m.cycles]
     for name, mission, number in cycles:
-        if folder := mission.cycles[number].simulated:
-            yield "simulate", (name, number), folder
+        if listing := mission.cycles[number].simulated_list:
+            yield "simulate", (name, number), listing
         yield "ingest", (name, number), mission.cycle_file(number)
         yield "describe", (name, number), plan.describe_file(name, number)
     for name, mission in plan.missions.items():
@@ -46,7 +47,8 @@ def study_tables(folder, config, last="tables"):
         plan = Plan.load(plan.path)
         for rule, arguments, output in _jobs(plan):
             if not os.path.exists(output):
-                import_module(f"ionofilter.runner.jobs.{rule}").run(plan, *arguments)
+                with writing_into(plan.results):
+                    import_module(f"ionofilter.runner.jobs.{rule}").run(plan, *arguments)
             if rule == last:
                 break
         return ionofilter.load_results(plan.results)

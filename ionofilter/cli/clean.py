@@ -1,9 +1,9 @@
 """`ionofilter clean`: free the work files that the config no longer needs."""
 
-import shutil
 import sys
 from argparse import Namespace
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 
 from ionofilter.errors import InputError
@@ -12,11 +12,9 @@ from ionofilter.study.config.loading import read_config
 from ionofilter.study.plan.making import make_plan, require_products
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.unneeded import unneeded
+from ionofilter.study.results.earlier import with_earlier_files
 from ionofilter.support.words import counted, size_text
-
-
-def _size(path: Path) -> int:
-    return sum(part.lstat().st_size for part in (path, *path.rglob("*")) if not part.is_dir())
+from ionofilter.support.written import Written
 
 
 def _made_by_another_config(plan: Plan) -> bool:
@@ -42,7 +40,9 @@ def run(arguments: Namespace) -> int:
     require_products(plan)
     if Path(plan.work).exists():
         claim_results(plan.results).close()  # a study in another folder may be running
-    sizes = {path: _size(path) for path in unneeded(plan)}
+    written = with_earlier_files(Written.into(plan.results))
+    found = unneeded(plan, written)
+    sizes = {place: sum(path.stat().st_size for path in paths) for place, paths in found.items()}
     if not sizes:
         print(f"Nothing to remove from {plan.results}.")
         return 0
@@ -57,11 +57,6 @@ def run(arguments: Namespace) -> int:
     if not _agreed(arguments):
         print("Nothing was removed. Add --yes to remove them.")
         return 0
-    for path in sizes:
-        shutil.rmtree(path) if path.is_dir() else path.unlink()
-        for folder in path.parents[:2]:
-            if folder.parent != Path(plan.results):
-                with suppress(OSError):
-                    folder.rmdir()
+    written.remove(chain(*found.values()))
     print(f"Freed {total}.")
     return 0

@@ -40,7 +40,7 @@ def land_mask() -> Bools:
     with suppress(OSError, ValueError):
         return np.unpackbits(np.fromfile(path, np.uint8)).reshape(_SHAPE).view(bool)
     land = _thin_source_mask()
-    with suppress(OSError), atomic(path) as scratch:
+    with suppress(OSError), atomic(path, cached=True) as scratch:
         np.packbits(land).tofile(scratch)
     return land
 

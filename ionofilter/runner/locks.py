@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import IO
 
 from ionofilter.errors import InputError
+from ionofilter.support.written import OWN_FOLDER
 
 _ALIVE, _LOCKS = ".snakemake/ionofilter-host", ".snakemake/locks"
 _OF_A_STUDY = (b"/cycle.nc", b"/provenance.json", b"/tables/comparison.csv")
@@ -50,7 +51,7 @@ def remove_stale_locks(folder: Path) -> None:
 
 def claim_results(results: str) -> IO[str]:
     """Keep other runs out of a results folder while the returned file stays open."""
-    path = Path(results, "work/.lock")
+    path = Path(results, OWN_FOLDER, "lock")
     path.parent.mkdir(parents=True, exist_ok=True)
     file = path.open("a+", errors="backslashreplace")
     try:

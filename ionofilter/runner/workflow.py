@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import IO, Any, cast
+from typing import IO, Any
 from urllib.parse import quote, unquote_to_bytes
 
 from snakemake.exceptions import WorkflowError
@@ -17,7 +17,11 @@ from ionofilter.errors import InputError, cannot_write
 from ionofilter.runner.jobs._running import QUIET_VARIABLE
 from ionofilter.runner.locks import claim_results, mark_alive, name_host
 from ionofilter.runner.profiles import refuse_dropped_settings
-from ionofilter.runner.quirks import drop_default_rate_limit, keep_the_schedulers_words
+from ionofilter.runner.quirks import (
+    before_outputs_are_deleted,
+    drop_default_rate_limit,
+    keep_the_schedulers_words,
+)
 from ionofilter.study.config.loading import (
     DEFAULT_CONFIG,
     default_config,
@@ -32,9 +36,12 @@ from ionofilter.study.plan.table_names import (
     DETAIL_TABLES,
     FIGURE_NAMES,
 )
+from ionofilter.study.results.earlier import with_earlier_files
+from ionofilter.study.results.losses import refuse_losses
 from ionofilter.support import fork_server
-from ionofilter.support.files import PACKAGE, read_json, remove_others, shipped
+from ionofilter.support.files import PACKAGE, is_scratch, read_json, shipped
 from ionofilter.support.software import software
+from ionofilter.support.written import Written
 
 _PLAN_VARIABLE = "IONOFILTER_PLAN_"
 _UNKNOWN_CORES = 32  # a dry run or a cluster may give no number
@@ -75,7 +82,9 @@ class Study:
 
     def __init__(self, config: dict[str, Any], workflow: Any) -> None:
         self._workflow, self._folder, Study.latest = workflow, Path.cwd(), self
-        self._begun, self._claim = not workflow.is_main_process, cast(IO[str] | None, None)
+        self._claim: IO[str] | None = None
+        self._jobs: list[object] = []  # what `job` has given to the rules
+        self._checked: set[Any] = set()
         gc.freeze()  # or each garbage collection, up to the exit, walks all Snakemake's objects
         self._alive = mark_alive() if workflow.is_main_process else None
         # A cluster job reads the Snakefile again, perhaps after the config has changed. So it is
@@ -91,12 +100,15 @@ class Study:
         os.environ[variable] = quote(os.fsencode(self.plan.path))  # a job's command may hold it
         workflow.register_envvars(variable)
         os.environ.setdefault("PATH", os.defpath)  # Snakemake fails without one
+        if workflow.is_main_process:
+            before_outputs_are_deleted(workflow, self._check)
 
     def _new_plan(self, given: dict[str, Any]) -> Plan:
         files, typed = self._workflow.configfiles, self._workflow.config_settings.config_args or ()
         refuse_dropped_settings(typed, files)
         default = None if stands_alone(given) else self._default_config()
         config = load_config(given, files, typed, default)
+        self._config_files = [Path(file) for file in (*files, default) if file]
         for name, entry in config.missions.items():
             if config.without_products and entry.cycles is None:
                 print(f"missions.{name} names no cycles, so one is planned.", file=sys.stderr)
@@ -117,25 +129,42 @@ class Study:
         except WorkflowError:
             return _UNKNOWN_CORES
 
-    def _begin_once(self) -> None:
-        """Claim the results folder and save the plan, or in a dry run print its cost at exit. This
-        waits for a job's command, since the kind of run is unknown while the Snakefile loads."""
-        if self._begun or self._workflow.executor_plugin is None:
+    def _check(self, jobs: list[Any]) -> None:
+        """Begin those of Snakemake's jobs that are this study's, and were not begun before."""
+        ours = {job for job in jobs if any(own is job.rule.params.get("job") for own in self._jobs)}
+        if new := ours - self._checked:
+            self._checked |= new
+            outputs = {Path(path) for job in new for path in job.output}
+            # Snakemake itself makes an empty log for a job that left none.
+            logs = {Path(path) for job in new for path in job.log}
+            try:
+                self.begin(outputs | {log for log in logs if log.exists() and log.stat().st_size})
+            except InputError as error:
+                sys.exit(f"Error: {error}")
+            except OSError as error:
+                sys.exit(f"Error: {cannot_write(error)}")
+
+    def begin(self, outputs: set[Path]) -> None:
+        """Refuse a run that would lose a file in making the `outputs`. Else claim the results
+        folder and save the plan, or in a dry run print its cost at exit."""
+        plan, workflow = self.plan, self._workflow
+        plan.exporting += [stamp for stamp in plan.export_stamps() if Path(stamp) in outputs]
+        written = with_earlier_files(Written.into(plan.results))
+        refuse_losses(plan, written, outputs, self._config_files)
+        if workflow.executor_plugin is None:  # it only deletes outputs
             return
-        self._begun = True
-        if self._workflow.dryrun:
+        if workflow.dryrun:
             atexit.register(self._print_forecast)
             return
-        try:
-            require_products(self.plan)
-            self._claim = claim_results(self.plan.results)
-            keep_the_schedulers_words()
-            self.plan.software = software()
-            self.plan.save()
-        except InputError as error:
-            sys.exit(f"Error: {error}")
-        except OSError as error:
-            sys.exit(f"Error: {cannot_write(error)}")
+        require_products(plan)
+        if self._claim is None:
+            self._claim = claim_results(plan.results)
+            written.note_earlier()
+            left_by_a_kill = filter(is_scratch, written.under(written.results))
+            written.remove(left_by_a_kill)
+        keep_the_schedulers_words()
+        plan.software = software()
+        plan.save()
 
     def _print_forecast(self) -> None:
         jobs = self._workflow.dag.needrun_jobs(exclude_finished=False)
@@ -146,14 +175,11 @@ class Study:
         return {m.name.lower() for m in self._workflow.deployment_settings.deployment_method}
 
     def start(self) -> None:
-        """Clear scratch files as a run starts, and start the fork server, without which a small job
-        would spend most of its time on imports. Jobs on a cluster or in another environment start
-        by themselves."""
+        """Start the fork server, without which a small job would spend most of its time on imports.
+        Jobs on a cluster or in another environment start by themselves."""
         if not self._workflow.remote_exec:
             name_host(self._alive)
             drop_default_rate_limit(self._workflow)
-            for folder in ("", "tables/", "grids/", "figures/*/", "recommended/**/"):
-                remove_others([], Path(self.plan.results), f"{folder}.{'[0-9a-f]' * 12}.part")
         if self.quiet:
             os.environ[QUIET_VARIABLE] = "1"
         if self._workflow.local_exec and not (self._workflow.remote_exec or self._deployments()):
@@ -164,13 +190,13 @@ class Study:
 
         # Taking `output` marks this as a derived parameter, whose changes rerun nothing.
         def command(wildcards: Any, output: Any) -> str:
-            self._begin_once()
             start = [sys.executable, "-P", "-m", "ionofilter.runner.jobs"]
             if "conda" in self._deployments():
                 start = ["python", "-I", str(PACKAGE / "runner/jobs/_elsewhere.py")]
             words = [getattr(wildcards, name) for name in _ARGUMENTS if hasattr(wildcards, name)]
             return shlex.join([*start, self.plan.path, rule, *words])
 
+        self._jobs.append(command)
         return command
 
     def resources(self, rule: str) -> dict[str, Callable[[Any, int], int]]:

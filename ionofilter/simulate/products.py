@@ -21,7 +21,6 @@ from ionofilter.simulate.ocean import surface
 from ionofilter.simulate.orbit import ground_track
 from ionofilter.simulate.satellites import SATELLITES
 from ionofilter.support.arrays import Floats
-from ionofilter.support.files import atomic
 from ionofilter.version import FORMAT_VERSION
 
 _LAND, _ICE_FLAGGED = 3, 0.5  # the land code of the flat layouts; the concentration that is flagged
@@ -124,7 +123,7 @@ def thinned_passes(name: str, wanted: int | None) -> list[int]:
     return sorted(2 * by_longitude[k // 2 * orbits // pairs] + 1 + k % 2 for k in range(wanted))
 
 
-def simulate_cycle(folder: Path, name: str, cycle: int, passes: Iterable[int], seed: int) -> None:
-    with atomic(folder) as scratch:
-        for number in passes:
-            simulate_pass(scratch, name, cycle, number, seed)
+def simulate_cycle(
+    folder: Path, name: str, cycle: int, passes: Iterable[int], seed: int
+) -> list[Path]:
+    return [simulate_pass(folder, name, cycle, number, seed) for number in passes]

@@ -3,44 +3,49 @@
 import hashlib
 import json
 import os
-import shutil
 import uuid
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from ionofilter.errors import InputError
+from ionofilter.support import written
 
 PACKAGE = Path(__file__).parents[1]
 
 
 @contextmanager
-def atomic(path: Path, ours: Callable[[str], bool] = lambda name: True) -> Iterator[Path]:
-    """Yield a scratch path, for a file or a folder, that becomes `path` if the block succeeds.
-
-    When a folder is replaced, its entries are kept unless `ours` is true of their names.
-    """
-    path.parent.mkdir(parents=True, exist_ok=True)
+def atomic(path: Path, cached: bool = False) -> Iterator[Path]:
+    """Yield a scratch path that becomes the file `path` if the block succeeds. In a study, it comes
+    under the rule of `support.written`, unless it is only `cached` for any run to share."""
     scratch = path.with_name(f".{uuid.uuid4().hex[:12]}.part")
+    study = written.current.get()
+    if cached or (study and not study.covers(path)):
+        study = None
     try:
-        yield scratch
-        if scratch.is_dir() and path.is_dir():
-            for other in [path / name for name in os.listdir(path) if not ours(name)]:
-                if other.is_dir() and not other.is_symlink():
-                    shutil.copytree(other, scratch / other.name, symlinks=True)
-                else:
-                    shutil.copy2(other, scratch, follow_symlinks=False)
-            shutil.rmtree(path, ignore_errors=True)
-        os.replace(scratch, path)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with ExitStack() as cleanup:
+            if study:
+                cleanup.enter_context(study.scratch(scratch))
+            cleanup.callback(_discard, scratch)
+            yield scratch
+            if study:
+                study.claim(path, scratch)
+            os.replace(scratch, path)
     except OSError as error:  # name the file that the user expects, not the scratch one
         error.filename = str(error.filename or path).replace(str(scratch), str(path))
         raise
-    finally:
-        shutil.rmtree(scratch, ignore_errors=True)
-        with suppress(OSError):
-            scratch.unlink()
+
+
+def _discard(scratch: Path) -> None:
+    with suppress(OSError):
+        scratch.unlink()
+
+
+def is_scratch(path: Path) -> bool:
+    return path.suffix == ".part"
 
 
 def write_text(path: Path, text: str) -> None:
@@ -72,9 +77,3 @@ def package_file(package: str, name: str) -> Path:
     if spec is None or spec.origin is None:
         raise InputError(f"{package}: this package is missing. Install ionofilter again.")
     return Path(spec.origin).parent / name
-
-
-def remove_others(keep: Iterable[Path], folder: Path, pattern: str = "*") -> None:
-    """Clear the work files in `folder` that newer ones have replaced."""
-    for path in set(folder.glob(pattern)) - set(keep):
-        shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)

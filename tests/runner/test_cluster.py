@@ -104,7 +104,7 @@ def test_a_job_opens_only_what_its_rule_declares(local, tmp_path):
     for k, block in enumerate(jobs):
         (folder := tmp_path / str(k)).mkdir()
         for listed in re.findall(r"^ +input: (.*)", block, re.M):
-            for name in set(listed.split(", ")):
+            for name in {name.removesuffix("/products.json") for name in listed.split(", ")}:
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 (folder / name).symlink_to(local / name)
         rule, *words, _ = shlex.split(block.partition("ionofilter.runner.jobs")[2])[1:]

@@ -38,11 +38,11 @@ def mission_of(wildcards):
 
 def simulated_products(wildcards):
     """Real products are not inputs: their names, sizes and times are in the wildcard `key`."""
-    return mission_of(wildcards).cycles[int(wildcards.cycle)].simulated or []
+    return mission_of(wildcards).cycles[int(wildcards.cycle)].simulated_list or []
 
 
 def all_simulated_products(wildcards):
-    return [cycle.simulated for cycle in mission_of(wildcards).cycles.values() if cycle.simulated]
+    return [c.simulated_list for c in mission_of(wildcards).cycles.values() if c.simulated]
 
 
 def cycle_file(wildcards):

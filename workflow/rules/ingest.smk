@@ -1,7 +1,8 @@
-# Products with a known truth, in the real layouts.
+# Products with a known truth, in the real layouts. The output is a list of them, since Snakemake
+# would delete a folder with all that the user has put into it.
 rule simulate:
     output:
-        directory(f"{RESULTS}/simulated/{{mission}}/c{{cycle}}-{{key}}"),
+        f"{RESULTS}/simulated/{{mission}}/c{{cycle}}-{{key}}/products.json",
     log:
         f"{LOGS}/simulate/{{mission}}/c{{cycle}}-{{key}}.log",
     conda:

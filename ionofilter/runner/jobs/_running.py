@@ -11,7 +11,9 @@ from pathlib import Path
 
 from ionofilter.errors import InputError, cannot_write
 from ionofilter.study.plan.paths import Plan
+from ionofilter.support import written
 from ionofilter.support.cache import FALLBACK_VARIABLE, prepare_process
+from ionofilter.support.files import write_text
 
 #: When it is set, a job writes only to its log.
 QUIET_VARIABLE = "IONOFILTER_QUIET_JOBS"
@@ -27,6 +29,7 @@ def run_job(plan_path: str, rule: str, *rest: str) -> int:
     and then the log's path. A rule's `run` returns nothing, a line for the log, or warnings."""
     *words, log_path = rest
     prepare(plan_path)
+    written.current.set(written.Written.into(str(Path(plan_path).parents[2])))
     status, logged, shown, began = 1, [], [], time.time()
     try:
         run = import_module(f"ionofilter.runner.jobs.{rule}").run
@@ -53,8 +56,8 @@ def run_job(plan_path: str, rule: str, *rest: str) -> int:
         f"{rule}: {usage.ru_utime + usage.ru_stime:.2f} s of CPU, {peak:.0f} MB at peak, "
         f"from {began:.2f} to {time.time():.2f} s after 1970",
     ]
-    with suppress(OSError):  # a full disk must not hide the message that says so
-        Path(log_path).write_text("\n".join(logged) + "\n", "utf-8", "backslashreplace")
+    with suppress(OSError, InputError):  # a full disk must not hide the message that says so
+        write_text(Path(log_path), "\n".join(logged) + "\n")
     for line in [] if QUIET_VARIABLE in os.environ else shown:
         print(line, file=sys.stderr, flush=True)
     return status

@@ -7,10 +7,11 @@ import numpy as np
 
 from ionofilter.filter.run import run_filter
 from ionofilter.products.output import result_series, sea_level_series, write_series
-from ionofilter.study.plan.paths import Plan
-from ionofilter.study.results.outdated import is_series
+from ionofilter.study.plan.paths import Plan, series_file
+from ionofilter.study.results.outdated import outdated_by_export
 from ionofilter.study.work.cycles import load_cycle, read_records
-from ionofilter.support.files import atomic, write_text
+from ionofilter.support.files import write_text
+from ionofilter.support.written import Written
 
 
 def run(plan: Plan, name: str, number: int, folder: str) -> None:
@@ -26,13 +27,18 @@ def run(plan: Plan, name: str, number: int, folder: str) -> None:
     simulated = bool(np.isfinite(cycle.truth).any())
     label = mission.mission.label + (" (simulated)" if simulated else "")
 
-    stamp = Path(plan.export_stamp(name, folder, number))
-    with atomic(stamp.parent, lambda file: is_series(file, stamp.parent)) as scratch:
-        for track, (a, b) in zip(cycle.passes.tolist(), pairwise(cycle.tracks.start), strict=True):
+    stamp, written = Path(plan.export_stamp(name, folder, number)), Written.into(plan.results)
+    written.remove(outdated_by_export(plan, written, stamp), [stamp, plan.printed_file])
+    paths = [series_file(stamp, track) for track in cycle.passes.tolist()]
+    spans = pairwise(cycle.tracks.start)
+    try:
+        for path, track, (a, b) in zip(paths, cycle.passes.tolist(), spans, strict=True):
             series = {key: values[a:b] for key, values in inputs.items()}
             about = {"mission_name": label, "cycle_number": number, "pass_number": track}
             about |= {"source": "see tables/inputs.csv", "set": plan.exports[folder]}
-            path = scratch / f"{name}_c{number:03d}_p{track:03d}_ionofilter.nc"
             series |= result_series(result, slice(a, b))
             write_series(path, series, parameters, f"{label} cycle {number} pass {track}", about)
-        write_text(scratch / stamp.name, "\n".join(sorted(p.name for p in scratch.glob("*.nc"))))
+        write_text(stamp, "\n".join(sorted(path.name for path in paths)))
+    except BaseException:  # part of a cycle could pass for the whole
+        written.remove(paths, [stamp])
+        raise

@@ -16,7 +16,6 @@ from ionofilter.study.plan.table_names import (
 )
 from ionofilter.study.results.csv_files import read_table
 from ionofilter.study.results.labels import labels_of, selected
-from ionofilter.study.results.outdated import figure_mark
 
 _UNUSED = {"halves", "inputs", "skipped", "warnings", "agreement", "crossovers", "withheld"}
 
@@ -37,5 +36,5 @@ def run(plan: Plan, name: str) -> None:
         title = f"{kind.title}: {label}, {'SIMULATED' if data == 'simulated' else data} data"
         title = "\n".join([title, *textwrap.wrap(selected(labels_of(tables["answer"])), 110)])
         path, *others = map(Path, plan.figure_files(name, key))
-        with drawing(path, title, figure_mark(name), others) as figure:
+        with drawing(path, title, f"ionofilter's study of {name}.", others) as figure:
             kind.draw(figure, view)

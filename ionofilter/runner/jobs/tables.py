@@ -31,10 +31,11 @@ from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.table_names import COMPARISON_TABLES
 from ionofilter.study.results.csv_files import write_table
 from ionofilter.study.results.labels import labelled, mission_labels
-from ionofilter.study.results.outdated import remove_outdated
+from ionofilter.study.results.outdated import outdated_by_tables
 from ionofilter.study.results.provenance import write_provenance
-from ionofilter.support.files import remove_others, write_json, write_text
+from ionofilter.support.files import write_json, write_text
 from ionofilter.support.words import counted
+from ionofilter.support.written import Written
 
 
 def _mission(plan: Plan, name: str) -> tuple[dict[str, pd.DataFrame], MissionScores, MissionAnswer]:
@@ -78,9 +79,8 @@ def _mission(plan: Plan, name: str) -> tuple[dict[str, pd.DataFrame], MissionSco
 
 
 def run(plan: Plan) -> None:
-    plan, printed_file = plan.with_plain_sets(), Path(plan.printed_file)
-    remove_others([], printed_file.parent)  # an old one would vouch for the new tables
-    remove_outdated(plan)
+    plan, written = plan.with_plain_sets(), Written.into(plan.results)
+    written.remove(outdated_by_tables(plan, written), [plan.printed_file, *plan.exporting])
     frames, missions, answers = defaultdict(list), {}, []
     closing = []
     for name in plan.missions:
@@ -105,4 +105,4 @@ def run(plan: Plan) -> None:
         closing.append(for_all_missions(common))
     summary_file = Path(plan.results, "summary.txt")
     write_text(summary_file, "\n".join(summary(answers, closing)) + "\n")
-    write_json(printed_file, printed(answers, closing, str(summary_file)))
+    write_json(Path(plan.printed_file), printed(answers, closing, str(summary_file)))

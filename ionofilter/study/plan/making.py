@@ -28,6 +28,7 @@ from ionofilter.study.plan.selecting import cell_degrees, may_hold, plan_selecti
 from ionofilter.support.files import PACKAGE, digest, read_json
 from ionofilter.support.source import code_digest, package_files, source_files
 from ionofilter.support.validation import check
+from ionofilter.support.written import Written
 from ionofilter.version import FORMAT_VERSION
 
 #: Modules that decide no number in a work file. What they hand to a job is in that file's name.
@@ -152,10 +153,11 @@ def _plan_mission(
     )
 
 
-def _adopt_stored(mission: MissionPlan, cycle: int) -> list[Row]:
+def _adopt_stored(mission: MissionPlan, cycle: int, written: Written) -> list[Row]:
     """Keep the batches on disk that hold wanted sets. Returns the rows that none holds."""
     missing = dict(mission.by_id)
-    for index in sorted(Path(mission.batch_folder(cycle)).glob("*.json")):
+    stored = written.under(Path(mission.batch_folder(cycle)))
+    for index in (path for path in stored if path.suffix == ".json"):
         with suppress(OSError, ValueError):
             ids = [set_id for set_id in read_json(index) if set_id in missing]
             if ids and index.with_suffix(".npz").exists():
@@ -228,7 +230,7 @@ def make_plan(config: StudyConfig, cores: int, schemes: list[UserScheme] | None 
         (mission.cycles[cycle], rows)
         for mission in plan.missions.values()
         for cycle in mission.cycles
-        for rows in _kept_apart(_adopt_stored(mission, cycle))
+        for rows in _kept_apart(_adopt_stored(mission, cycle, Written.into(plan.results)))
     ]
     work = sum(cycle_plan.records * len(rows) for cycle_plan, rows in pending)
     cores = min(cores, _MOST_CORES)

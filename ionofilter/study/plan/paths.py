@@ -7,7 +7,7 @@ is not computed again; what has changed gets a new name, so nothing stale can be
 import copy
 import os
 import re
-from collections.abc import Container, Set
+from collections.abc import Container, Iterator, Set
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -21,6 +21,7 @@ from ionofilter.study.config.models import AFTER_THE_SWEEP, Scoring
 from ionofilter.study.config.sets import Row
 from ionofilter.study.plan.table_names import PARAMETER_FOLDERS
 from ionofilter.support.files import digest, read_json, write_json
+from ionofilter.support.written import writing_into
 
 MERGE_CHUNK = 40  # sets in one merge job, which holds the map cells of each
 
@@ -31,6 +32,12 @@ def series_folder(name: str) -> str:
     return safe if safe == name else f"{safe}-{digest(name)}"
 
 
+def series_file(stamp: Path, number: int) -> Path:
+    """One pass's series, beside the `Plan.export_stamp` of its cycle."""
+    mission, _, cycle = stamp.parent.parts[-3:]
+    return stamp.with_name(f"{mission}_{cycle}_p{number:03d}_ionofilter.nc")
+
+
 @dataclass
 class CyclePlan:
     folder: str  # holds all the cycle's work files
@@ -39,6 +46,11 @@ class CyclePlan:
     records: int  # an upper estimate
     batches: dict[str, list[str]]  # the set ids of each sweep job
     export_rounds: dict[str, int] = field(default_factory=dict)  # by the folder of the series
+
+    @property
+    def simulated_list(self) -> str:
+        """The file that names the simulated products. Any other in their folder is not studied."""
+        return self.simulated and f"{self.simulated}/products.json"
 
 
 @dataclass
@@ -128,6 +140,8 @@ class Plan:
     missions: dict[str, MissionPlan]
     #: What runs the study, as `support.software` tells it. A job's environment may know less.
     software: dict[str, Any] = field(default_factory=dict)
+    #: The export stamps that this run makes. Their jobs run beside `tables`, which leaves them be.
+    exporting: list[str] = field(default_factory=list)
 
     @cached_property
     def results(self) -> str:
@@ -243,6 +257,12 @@ class Plan:
         """The lines that end a run. The file exists only while the tables are this plan's."""
         return f"{self.work}/_printed/{self.key}.json"
 
+    def input_files(self) -> Iterator[str]:
+        """The real products, and the files of the user's baselines."""
+        for mission in self.missions.values():
+            yield from (path for cycle in mission.cycles.values() for path, *_ in cycle.files)
+            yield from (file for own in mission.baselines.values() for file in own.files)
+
     def table(self, name: str) -> str:
         return f"{self.results}/tables/{name}.csv"
 
@@ -294,7 +314,8 @@ class Plan:
         def fields(item: Any) -> dict[str, Any]:
             return {name: getattr(item, name) for name in item.__dataclass_fields__}
 
-        write_json(Path(self.path), self, default=fields)
+        with writing_into(self.results):
+            write_json(Path(self.path), self, default=fields)
 
     @classmethod
     def load(cls, path: str) -> "Plan":
@@ -310,4 +331,5 @@ class Plan:
             stored["code"],
             {k: MissionPlan(**m) for k, m in stored["missions"].items()},
             stored.get("software", {}),
+            stored.get("exporting", []),
         )

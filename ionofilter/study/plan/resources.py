@@ -57,7 +57,7 @@ def forecast(plan: Plan, outputs: Set[str]) -> str:
             batches = mission.batches_with(number, mission.by_id.keys()).items()
             new = [i for path, ids in batches if path in outputs for i in ids]
             for (microseconds, stored), count in (
-                (_SIMULATED, cycle.simulated in outputs),
+                (_SIMULATED, cycle.simulated_list in outputs),
                 (_CYCLE, mission.cycle_file(number) in outputs),
                 (_STAGE, len({mission.by_id[set_id].stage for set_id in new})),
                 (_SET, len(new)),

@@ -78,8 +78,3 @@ FIGURE_NAMES = (
     "spectra",
     "transfer_function",
 )
-
-#: Every file that this or an earlier release may have left in a mission's folder of figures.
-_RETIRED = ("pareto_withheld", "withheld_heatmaps", "gain_heatmaps", "edited_heatmaps")
-FIGURE_FILES = {".snakemake_timestamp", *(f"{key}.png" for key in _RETIRED)}
-FIGURE_FILES |= {f"{key}.{kind}" for key in FIGURE_NAMES for kind in ("png", "pdf", "svg")}

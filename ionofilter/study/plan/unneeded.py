@@ -1,62 +1,46 @@
 """The work files that a plan does not need."""
 
 import os
-import re
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
 from ionofilter.study.plan.paths import Plan
-
-#: The names that a study gives under `work/` and `simulated/`. Any other is a user's.
-_OURS = re.compile(r"(c\d+-)?[0-9a-f]{12}(-\d+)?(\.npz|\.json)?|\.[0-9a-f]{12}\.part")
-_PLACES = (
-    "*/*",
-    "*/merge/*",
-    "*/shortlist/*",
-    "*/match/*",
-    "*/match/*/*",
-    "*/c*/*",
-    "*/c*/*/*",
-    "*/c*/*/sums/*",
-)
+from ionofilter.support.written import Written
 
 
-def _needed(plan: Plan) -> Iterator[str]:
-    yield from (plan.compiled_file, plan.chosen_file, plan.printed_file, plan.path)
+def _needed(plan: Plan, written: Written) -> Iterator[str | Path]:
+    yield from (plan.compiled_file, plan.chosen_file, plan.printed_file)
+    yield from (path for path in written.under(Path(plan.path).parent) if _is_plan_of(path, plan))
+    yield from plan.input_files()  # a user may study simulated products
     for name, mission in plan.missions.items():
         yield from (*plan.merged_files(name), plan.shortlist_file(name), *plan.matched_files(name))
         batches = [path for cycle in mission.cycles for path in mission.batch_files(cycle)]
         for batch in (*batches, *plan.plain_batch_files(name)):
             yield from (batch, batch.removesuffix(".npz") + ".json")
         for number, cycle in mission.cycles.items():
-            yield cycle.simulated or cycle.folder
-            yield from (file[0] for file in cycle.files)  # a user may study simulated products
-            for find in (
-                plan.describe_file,
-                plan.crossovers_file,
-                plan.cross_check_file,
-            ):
+            yield from written.under(Path(cycle.simulated)) if cycle.simulated else []
+            yield from (mission.cycle_file(number), mission.ingest_file(number))
+            for find in (plan.describe_file, plan.crossovers_file, plan.cross_check_file):
                 yield find(name, number)
 
 
-def unneeded(plan: Plan) -> list[Path]:
-    """The work files and folders, and simulated products, that the plan does not need. No link is
-    followed below the folders that a study makes."""
-    needed = {Path(os.path.abspath(path)) for path in _needed(plan)}
+def unneeded(plan: Plan, written: Written) -> dict[Path, list[Path]]:
+    """The study's own work files and simulated products that the plan does not need. Those of a
+    folder that holds nothing needed, such as a cycle's, are listed under that folder."""
+    needed = {Path(os.path.realpath(path)) for path in _needed(plan, written)}
     needed |= {folder for path in needed for folder in path.parents}
-    found: set[Path] = set()
-    for root, places in ((Path(plan.work), _PLACES), (Path(plan.results, "simulated"), ["*/*"])):
-        for path in (path for place in places for path in root.glob(place)):
-            inside = path.relative_to(root)
-            linked = any((root / part).is_symlink() for part in (inside, *inside.parents[:-1]))
-            if _OURS.fullmatch(path.name) and not linked and inside.parts[0] != "cache":
-                found.add(path)
-    stored = (p for p in found if p.parent.name != "plans" or not _is_same_study(p, plan))
-    found = {path for path in stored if Path(os.path.abspath(path)) not in needed}
-    return sorted(path for path in found if found.isdisjoint(path.parents))
+    found = defaultdict(list)
+    for root in (Path(plan.work), Path(plan.results, "simulated")):
+        for path in written.under(root):
+            if Path(os.path.realpath(path)) not in needed and path in written:
+                inside = path.relative_to(root)
+                places = (root / part for part in reversed([inside, *inside.parents[:-2]]))
+                found[next(p for p in places if p.resolve() not in needed)].append(path)
+    return dict(sorted(found.items()))
 
 
-def _is_same_study(path: Path, plan: Plan) -> bool:
+def _is_plan_of(path: Path, plan: Plan) -> bool:
     """Whether a stored plan is that of the same study. Its file name cannot tell, since that also
     depends on how the sets were dealt to the cores."""
     try:

@@ -16,7 +16,6 @@ from ionofilter.products.file_names import (
     product_name,
     rank,
 )
-from ionofilter.products.finding import find_files
 from ionofilter.products.missions import Mission
 from ionofilter.products.passes import PASSES_IN_A_GRANULE, Claim, Crossing, number_passes
 from ionofilter.products.sources import Source, keeping_containers_open, members
@@ -175,7 +174,8 @@ def gather(
 
 def cycle_sources(cycle: CyclePlan) -> list[Source]:
     if cycle.simulated:
-        return list(map(Source, find_files([cycle.simulated])))
+        names = read_json(Path(cycle.simulated_list))
+        return [Source(os.path.join(cycle.simulated, name)) for name in names]
     return [Source(path, member, tuple(places)) for path, member, places in cycle.files]
 
 

@@ -17,6 +17,7 @@ from ionofilter.study.answer.sensitivity import sensitivity_table
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.unneeded import unneeded
+from ionofilter.support.written import Written
 from tests.helpers import snakemake
 
 MISSIONS = {"jason3": {"simulate": True, "cycles": 20}}
@@ -206,7 +207,7 @@ def test_one_set_for_all_missions_has_the_least_mean_loss(sampled):
 def test_more_samples_sweep_only_the_new_sets(sampled, tmp_path, monkeypatch):
     shutil.copytree(sampled, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-    assert unneeded(make_plan(load_config(SAMPLED), 2)) == []
+    assert unneeded(make_plan(load_config(SAMPLED), 2), Written.into("results")) == {}
     shutil.rmtree("results/logs")
     snakemake(tmp_path, SAMPLED | {"grid": {"mode": "sample", "samples": 70}}, "--", "tables")
     logs = " ".join(path.read_text() for path in tmp_path.glob("results/logs/sweep/*/*"))

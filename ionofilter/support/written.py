@@ -1,0 +1,138 @@
+"""The one rule for a results folder: a study removes or overwrites only what it wrote.
+
+Before a file takes its place, its checksum is noted under the same path in `.ionofilter/written/`.
+A file is the study's own while it has that checksum. Any other is the user's, whatever its name,
+and so is one that the user has changed. Each note has a single writer, so jobs need no lock.
+"""
+
+import hashlib
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ionofilter.errors import InputError
+
+#: The study's own folder among its results.
+OWN_FOLDER = ".ionofilter"
+_SUFFIX = ".sha256"
+_UNFINISHED = "unfinished"  # in the place of a scratch file's checksum
+
+
+def _checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@dataclass(frozen=True)
+class Written:
+    """The files that studies wrote into `results`. The `earlier` ones have no note as yet."""
+
+    results: Path
+    notes: Path
+    earlier: frozenset[Path] = frozenset()
+
+    @classmethod
+    def into(cls, results: str) -> "Written":
+        return cls(Path(results), Path(results, OWN_FOLDER, "written"))
+
+    def _mirror(self, path: Path) -> Path:
+        return self.notes / os.path.relpath(path, self.results)
+
+    def _note(self, path: Path) -> Path:
+        return Path(f"{self._mirror(path)}{_SUFFIX}")
+
+    def covers(self, path: Path) -> bool:
+        """Whether a path lies among the results. A user's rule may send a job's log elsewhere."""
+        return Path(os.path.relpath(path, self.results)).parts[:1] != (os.pardir,)
+
+    def __contains__(self, path: Path) -> bool:
+        if path in self.earlier:
+            return True
+        with suppress(OSError):
+            noted = self._note(path).read_text("latin-1").split()
+            is_plain = path.is_file() and not path.is_symlink()
+            return is_plain and (_UNFINISHED in noted or _checksum(path) in noted)
+        return False
+
+    def under(self, folder: Path) -> list[Path]:
+        """The paths that were written below a folder. They may have changed or gone since."""
+        notes = self._mirror(folder).rglob(f"*{_SUFFIX}")
+        noted = (self.results / note.relative_to(self.notes).with_suffix("") for note in notes)
+        return sorted({*noted, *(path for path in self.earlier if path.is_relative_to(folder))})
+
+    def refuse_others(self, paths: Iterable[Path]) -> None:
+        """Raise if anything but the study's own files stands where these are to be written."""
+        paths = set(filter(self.covers, paths))
+        others = {path for path in paths if os.path.lexists(path) and path not in self}
+        folders = {folder for path in paths for folder in path.parents}
+        others |= {path for path in folders if os.path.lexists(path) and not path.is_dir()}
+        if others:
+            first, *rest = map(str, sorted(others))
+            shown = ", ".join(rest[:10]) + (f" and {len(rest) - 10} more" if rest[10:] else "")
+            raise InputError(
+                f"{first}: an output must go here, but the study did not write this file, or it "
+                "has been changed since. Move it elsewhere, or set another `results_dir`."
+                + (f" The same holds for {shown}." if rest else "")
+            )
+
+    def _add(self, path: Path, checksum: str) -> None:
+        note = self._note(path)
+        note.parent.mkdir(parents=True, exist_ok=True)
+        with note.open("a" if path.exists() else "w") as file:  # the old file stays ours till then
+            print(checksum, file=file)
+
+    @contextmanager
+    def scratch(self, path: Path) -> Iterator[None]:
+        """Hold a scratch file's name, so that a later run can clear what a kill leaves."""
+        try:
+            self._add(path, _UNFINISHED)
+            yield
+        finally:
+            with suppress(OSError):
+                self._note(path).unlink()
+
+    def claim(self, path: Path, scratch: Path) -> None:
+        """Make `path` the study's, just before `scratch` is moved there."""
+        self.refuse_others([path])
+        self._add(path, _checksum(scratch))
+
+    def note_earlier(self) -> None:
+        """Give the `earlier` files their notes, all of them or none."""
+        unfinished = replace(self, notes=self.notes.with_suffix(".part"))
+        for path in self.earlier:
+            unfinished._add(path, _checksum(path))
+        if self.earlier:
+            unfinished.notes.rename(self.notes)
+
+    def remove(self, paths: Iterable[Path], staying: Iterable[str | Path] = ()) -> None:
+        """Remove those of the files that are the study's own, and the folders that this empties.
+        The folders of the `staying` files stay, since another job may be about to write there."""
+        folders: set[Path] = set()
+        for path in paths:
+            if path in self:
+                path.unlink(missing_ok=True)
+                folders.update(path.parents)
+            self._note(path).unlink(missing_ok=True)
+        folders -= {self.results, *self.results.parents}
+        folders -= {folder for path in staying for folder in Path(path).parents}
+        for folder in sorted(folders, reverse=True):
+            for empty in (folder, self._mirror(folder)):
+                with suppress(OSError):
+                    empty.rmdir()
+
+
+#: Where the study that this process works for notes its files.
+current: ContextVar[Written | None] = ContextVar("written", default=None)
+
+
+@contextmanager
+def writing_into(results: str) -> Iterator[None]:
+    """Within this block, every output is a study's, and comes under the rule."""
+    token = current.set(Written.into(results))
+    try:
+        yield
+    finally:
+        current.reset(token)

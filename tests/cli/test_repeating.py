@@ -1,6 +1,7 @@
 """`ionofilter init --from` and `diff`. `scripts/check-repeat` tries them from a wheel."""
 
 import json
+import re
 import shutil
 from importlib.metadata import version
 
@@ -89,7 +90,8 @@ def test_an_earlier_releases_results_give_its_sets_again(study, first, tmp_path,
     stored = ionofilter.load_results(study / "results")["comparison"]
     assert {row.name: row.id for row in rows} == dict(zip(stored.set, stored.set_id, strict=True))
     requirements = (tmp_path / "requirements.txt").read_text()
-    assert f"0.1.0 (commit {study.parent.name})" in requirements and "\nnumba==" in requirements
+    release = rf"0\.\d\.0 \(commit {study.parent.name}\w*\)"
+    assert re.search(release, requirements) and "\nnumba==" in requirements
     assert main(["diff", str(study / "results"), str(study / "results")]) == 0
     assert main(["diff", str(study / "results"), str(first / "results")]) == 1
-    assert f"(commit {study.parent.name}) → {ionofilter.__version__}" in capsys.readouterr().out
+    assert re.search(f"{release} → {ionofilter.__version__}", capsys.readouterr().out)

@@ -80,7 +80,7 @@ def test_an_interrupt_while_figures_are_drawn_again(small_study, copied_study):
 def test_a_live_run_keeps_its_lock_and_a_killed_one_does_not(small_study, copied_study):
     process = started(copied_study, "-R", "tables")
     summary = copied_study / "results/summary.txt"
-    wait_for(lambda: list(copied_study.glob("results/.*")) or not summary.exists())
+    wait_for(lambda: list(copied_study.glob("results/.*.part")) or not summary.exists())
     os.killpg(process.pid, signal.SIGSTOP)
     try:
         other = shutil.copytree(copied_study, copied_study / "other", ignore=only_the_config)

@@ -3,6 +3,7 @@
 import fcntl
 import os
 import pty
+import re
 import shutil
 import struct
 import subprocess
@@ -13,7 +14,6 @@ from types import SimpleNamespace
 import pytest
 import yaml
 
-import ionofilter
 from ionofilter.simulate.products import simulate_pass
 from ionofilter.study.plan.table_names import COMPARISON_TABLES
 from tests.helpers import BIN, run
@@ -112,23 +112,11 @@ def test_a_failure_shows_its_cause_once(tmp_path):
     assert len(output.splitlines()) < 10
 
 
-def test_nothing_outdated_stays_and_nothing_of_the_users_goes(study):
-    results = study / "results"
-    folders = "", "tables/", "figures/a/", "figures/b/", "grids/", "recommended/", "work/b/"
-    folders += "filtered/a/wide/c020/", "filtered/b/wide/c021/"
-    for folder in folders:
-        (results / f"{folder}notes.txt").write_text("mine")
-    copies = {"recommended/b.yaml": "recommended/old.yaml", "grids/b.nc": "grids/old.nc"}
-    for source, target in copies.items():
-        shutil.copy(results / source, results / target)
-    shutil.copytree(results / "figures/b", results / "figures/old")
-    shutil.copytree(results / "filtered/a/wide", results / "filtered/a/old")
-    mine = {name for name in files(results) if "notes" in name or "/old" in name}
-
+def test_new_tables_take_the_place_of_all_earlier_results(study):
     configure(study, ONE)
     assert "Report" not in command(study, "run", "tables")
-    assert set(ionofilter.load_results(results)) == set(COMPARISON_TABLES)
-    shown = {n for n in files(results) - mine if not n.startswith(("work", "logs", "simulated"))}
+    private = "work", "logs", "simulated", ".ionofilter"
+    shown = {name for name in files(study / "results") if not name.startswith(private)}
     assert shown - {f"tables/{name}.csv" for name in COMPARISON_TABLES} == {
         "provenance.json",
         "summary.txt",
@@ -140,12 +128,6 @@ def test_nothing_outdated_stays_and_nothing_of_the_users_goes(study):
         "recommended/no_more_edited/a.yaml",
         "recommended/best/a.yaml",
     }
-    command(study, "run")
-    command(study, "clean", "--yes")
-    assert mine <= files(results)
-    assert len(list(results.glob("filtered/a/wide/c020/*.nc"))) == 2
-    assert (results / "figures/a/pareto.png").exists()
-    assert (results / "figures/a/answer_by_cycle.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_clean_says_first_and_frees_only_what_is_not_needed(study):
@@ -160,7 +142,8 @@ def test_clean_says_first_and_frees_only_what_is_not_needed(study):
 
     command(study, "clean", "--yes")
     listed = tuple(line.split()[-1] for line in listing.splitlines() if "B  results/" in line)
-    assert before - files(study) == {name for name in before if name.startswith(listed)}
+    gone = {name for name in before - files(study) if ".ionofilter" not in name}
+    assert gone == {name for name in before if name.startswith(listed)}
     assert len(list(study.glob("results/work/*/c*/*/sums"))) == 1
     assert not (study / "results/work/b").exists()
     assert "Nothing to be done" in command(study, "run", "tables")
@@ -169,7 +152,9 @@ def test_clean_says_first_and_frees_only_what_is_not_needed(study):
 def test_clean_spares_simulated_products_in_use_and_a_running_study(study):
     configure(study, {"missions": {"jason3": {"products": "results/simulated/b"}}})
     listing = command(study, "clean", "-n")
-    assert "simulated/a/" in listing and "simulated/b/" not in listing
+    assert "simulated/a/" in listing and re.findall(r"simulated/b/.*/(.*)", listing) == [
+        "products.json"
+    ]
     (study / ".snakemake/locks").mkdir(exist_ok=True)
     (study / ".snakemake/locks/0.input.lock").write_text("another/workflow.txt")
     assert "a study is running" in command(study, "clean", "-y", succeeds=False)

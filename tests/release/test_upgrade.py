@@ -140,8 +140,15 @@ def test_a_folder_that_the_release_itself_ran_gives_what_a_fresh_one_does(
         shutil.copytree(release / "study" / part, study / part, dirs_exist_ok=True)
     run([BIN / "snakemake", "--cores", "1", "--", "details"], cwd=study, env=old)
     before = set(study.glob("results/work/*/c*-*"))
+    names = "tables/mine.csv", "figures/jason1/coast.svg", "work/plans/0123456789ab.json"
+    mine = [study / "results" / name for name in names]
+    mine += [study / "results/recommended/old.yaml", min(before) / "notes.json"]
+    for path in mine:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(study / "results/recommended/jason1.yaml", path)
     run([*SNAKEMAKE, "--", "details"], cwd=study)
     run([BIN / "ionofilter", "clean", "--yes"], cwd=study)
-    assert before and before.isdisjoint(study.glob("results/work/*/c*-*"))
+    assert all(map(Path.exists, mine))
+    assert [path for folder in before for path in folder.rglob("*")] == mine[-1:]
     for path in (rerun / "results/tables").glob("*.csv"):
         assert (study / "results/tables" / path.name).read_bytes() == path.read_bytes(), path.name

@@ -243,10 +243,11 @@ def test_a_sampled_study_runs_to_its_report_and_is_repeated_from_its_results(fol
     assert Path("again/mine.py").read_text() == FILTERS.read_text()
     assert read_config([Path("again/config/config.yaml")]).schemes == config["schemes"]
 
-    provenance = json.loads(Path("results/provenance.json").read_text())
+    theirs = shutil.copytree("results", Path("theirs")) / "provenance.json"
+    provenance = json.loads(theirs.read_text())
     provenance["schemes"]["gauss"]["sources"]["../outside.py"] = ""
-    Path("results/provenance.json").write_text(json.dumps(provenance))
-    assert main(["init", "third", "--from", "results"]) == 1
+    theirs.write_text(json.dumps(provenance))
+    assert main(["init", "third", "--from", "theirs"]) == 1
     assert not Path("outside.py").exists() and not Path("third").exists()
 
     Path("mine.py").write_text(

@@ -69,7 +69,8 @@ def write_fragments(
         kind = "Found" if folder in FILED_ROLES else "Recommended"
         header = (
             f"# {kind} for {name}, from {data} data: {chosen!a}\n# {reason}\n"
-            "# Give this file to `ionofilter apply --parameters`, or as a further `--configfile`.\n"
+            "# Give this file to `ionofilter apply --parameters`, or a copy of it as a further "
+            "`--configfile`.\n"
         )
         text = header + yaml.safe_dump(fragment, sort_keys=False)
         write_text(Path(plan.parameter_file(name, folder)), text)

@@ -6,23 +6,22 @@ from pathlib import Path
 
 from ionofilter.errors import InputError
 from ionofilter.products.file_names import name_facts
-from ionofilter.study.plan.paths import CyclePlan, MissionPlan, Plan, series_file
+from ionofilter.products.missions import Mission
+from ionofilter.study.plan.paths import CyclePlan, Plan, series_file
 from ionofilter.study.results.outdated import outdated_by_export, outdated_by_tables
 from ionofilter.support.written import Written
 
 
-def _possible_passes(plan: Plan, mission: MissionPlan, cycle: CyclePlan) -> Iterable[int]:
-    """The passes that a cycle may hold, as far as that is known before its products are read."""
+def _possible_passes(mission: Mission, cycle: CyclePlan) -> Iterable[int]:
+    """The passes that a cycle may hold, as far as its products' names tell."""
     from ionofilter.products.passes import PASSES_IN_A_GRANULE
-    from ionofilter.simulate.products import thinned_passes
     from ionofilter.study.work.gathering import cycle_sources
 
-    if cycle.simulated:
-        return thinned_passes(mission.satellite, plan.config["simulation"]["passes_per_cycle"])
-    named = [name_facts(source, mission.mission).get("pass", "") for source in cycle_sources(cycle)]
-    if not all(named):
-        return range(1, mission.mission.passes_per_cycle + 1)
-    return {int(first) + k for first in named for k in range(PASSES_IN_A_GRANULE)}
+    if not cycle.simulated or os.path.exists(cycle.simulated_list):
+        named = [name_facts(source, mission).get("pass", "") for source in cycle_sources(cycle)]
+        if all(named):
+            return {int(first) + k for first in named for k in range(PASSES_IN_A_GRANULE)}
+    return range(1, mission.passes_per_cycle + 1)
 
 
 def _undeclared(plan: Plan, written: Written, outputs: Set[Path]) -> Iterator[Path]:
@@ -35,7 +34,7 @@ def _undeclared(plan: Plan, written: Written, outputs: Set[Path]) -> Iterator[Pa
             for folder in plan.exports:
                 stamp = Path(plan.export_stamp(name, folder, number))
                 if stamp in outputs and any(stamp.parent.glob("*.nc")):
-                    passes = _possible_passes(plan, mission, cycle)
+                    passes = _possible_passes(mission.mission, cycle)
                     yield from (series_file(stamp, track) for track in passes)
 
 

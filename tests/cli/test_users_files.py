@@ -1,0 +1,230 @@
+"""No run costs the user a file, whatever its name."""
+
+import os
+import random
+import re
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+import yaml
+
+from tests.helpers import BIN, ROOT, made_cases, one, run
+
+RUN = [BIN / "ionofilter", "run", "--cores", "2"]
+PRIVATE = ("work", "logs", "simulated", ".ionofilter")
+
+
+@pytest.fixture(scope="module")
+def cases(tmp_path_factory):
+    return made_cases("make_study_cases.py", tmp_path_factory.mktemp("cases"))
+
+
+def state(paths):
+    """It also tells a file that was moved aside and put back."""
+    return {p: (p.stat().st_ino, p.stat().st_ctime_ns, p.is_dir() or p.read_bytes()) for p in paths}
+
+
+def files(folder):
+    return [p for p in sorted(folder.rglob("*")) if p.is_file() and ".snakemake" not in p.parts]
+
+
+def put(path, content=b"mine\n"):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content)
+    return path
+
+
+def refused(folder, *words, command=RUN):
+    """The error of a run, which must have touched nothing."""
+    before = state(files(folder))
+    said = run([*command, *words], cwd=folder, succeeds=False)
+    assert state(files(folder)) == before
+    return said[said.index("Error: ") :]
+
+
+def test_a_folder_in_use(cases):
+    folder, here = cases / "folder_in_use", ("--config", "results_dir=.", "--")
+    said = refused(folder, *here, "tables")
+    assert said.startswith("Error: summary.txt: ") and "Move it" in said and "report" not in said
+    (folder / "summary.txt").rename(folder / "my summary.txt")
+    mine = state(files(folder))
+    run([*RUN, *here, "tables"], cwd=folder)
+    assert (folder / "tables/answer.csv").exists()
+    assert re.search("report.html: .* tables/spectra.csv", refused(folder, *here))
+    assert state(mine) == mine
+
+
+def test_notes_among_series(cases):
+    folder = cases / "notes_among_series"
+    run([*RUN, "--until", "export"], cwd=folder)
+    series = folder / "results/filtered/sentinel6a/reference/c114"
+    first = min(series.glob("*.nc"))
+    no_pass_of_ours = shutil.copy(first, series / first.name.replace("p100", "p200"))
+    mine = [put(series / "notes.txt"), put(series / "kept/a.txt"), series / "kept", no_pass_of_ours]
+    (series / "kept").chmod(0o555)
+    mine, stamp = state(mine), one(series, ".made-*")
+    os.utime(min(folder.glob("data/*")))
+    run([*RUN, "--until", "export"], cwd=folder)
+    assert state(mine) == mine and one(series, ".made-*") != stamp
+
+    first.write_bytes(first.read_bytes() + b"changed")
+    assert first.name in refused(folder, "--forcerun", "export", "--until", "export")
+
+
+def test_a_copy_among_simulated_products(cases):
+    folder = cases / "copy_among_simulated"
+    run([*RUN, "ingested"], cwd=folder)
+    made = one(folder, "results/simulated/jason3/*")
+    copy = shutil.copytree(made, made.with_name("c020-keep"))
+    mine = state([*files(copy), put(made / "no product.nc")])
+    run([*RUN, "--forceall", "ingested"], cwd=folder)
+    run([*RUN, "ingested", "--config", "simulation.seed=2"], cwd=folder)
+    assert "Nothing to be done" in run([*RUN, "ingested"], cwd=folder)
+    run([BIN / "ionofilter", "clean", "--yes", "--config", "simulation.seed=2"], cwd=folder)
+    assert state(mine) == mine and files(made) == [made / "no product.nc"]
+
+
+def test_a_config_among_the_results(copied_study):
+    best = "results/recommended/best/jason3.yaml"
+    (copied_study / "link.yaml").symlink_to(best)
+    assert "a copy of it as a further `--configfile`" in (copied_study / best).read_text()
+    for name in (best, "link.yaml"):
+        said = refused(copied_study, "--configfile", "study.yaml", name)
+        assert said.startswith(f"Error: {best}: the run reads this file")
+    elsewhere = "--config", "results_dir=second"
+    run([*RUN, "-n", "--configfile", "study.yaml", best, *elsewhere], cwd=copied_study)
+
+
+def test_a_baseline_among_the_results(tmp_path):
+    folder = made_cases("make_own_cases.py", tmp_path) / "baseline_in_results"
+    run([*RUN, "--configfile", "first.yaml", "--until", "export"], cwd=folder)
+    exported_again = "--config", "sets.v1.lanczos_cutoff=90", "write_filtered=[v1]", "--until"
+    for words in ((), (*exported_again, "export")):
+        said = refused(folder, "--configfile", "study.yaml", *words)
+        assert re.match(r"Error: results/filtered/sentinel6a/v1/\S+: the run reads this", said)
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("summary.txt", ["--forceall", "--no-hooks"]),
+        ("figures/jason3/coast.png", ["--delete-all-output"]),
+        ("logs/page.log", ["--dry-run", "--forcerun", "page"]),
+    ],
+)
+def test_snakemake_itself_clears_no_output_that_the_user_changed(copied_study, name, words):
+    with (copied_study / "results" / name).open("ab") as file:
+        file.write(b"my remark")
+    plain = [BIN / "snakemake", "-s", ROOT / "Snakefile", "-c1", "--configfile", "study.yaml"]
+    assert refused(copied_study, *words, command=plain).startswith(f"Error: results/{name}: ")
+
+
+def test_a_module_that_follows_a_checkpoint_is_refused_too(tmp_path):
+    (tmp_path / "Snakefile").write_text(
+        "import ionofilter\nmodule iono:\n    snakefile: ionofilter.snakefile()\n"
+        "    config: {'missions': {'jason3': {'simulate': True, 'cycles': 1}}}\n"
+        "use rule * from iono as iono_*\n"
+        "checkpoint first:\n    output: touch('first')\n"
+        "rule last:\n    input: lambda _: checkpoints.first.get() and 'results/summary.txt'\n"
+        "       , lambda _: checkpoints.first.get() and rules.iono_tables.output.printed\n"
+    )
+    mine = state([put(tmp_path / "results/summary.txt")])
+    said = run([BIN / "snakemake", "-c1", "last"], cwd=tmp_path, succeeds=False)
+    assert "Error: results/summary.txt: " in said and (tmp_path / "first").exists()
+    assert state(files(tmp_path / "results")) == mine
+
+
+def random_config(rng):
+    entry = {"extends": "jason3", "simulate": True, "cycles": rng.choice([20, 21])}
+    return {
+        "missions": {
+            rng.choice("ab"): entry | {"reference": {"outlier_sigma": rng.choice([3, 4])}}
+        },
+        "simulation": {"passes_per_cycle": rng.choice([1, 2])},
+        "sets": {"wide": {"lanczos_cutoff": rng.choice([100, 150])}},
+        "write_filtered": rng.sample(["reference", "wide"], rng.choice([1, 2])),
+        "figure_formats": rng.choice([[], [], ["svg"]]),
+        "select": rng.choice([{}, {"region": {"south": 0}}]),
+    }
+
+
+def scatter(results, rng):
+    """Copies of the study's own files, and notes, under names that a study could have given."""
+    swaps = {
+        r"[0-9a-f]{12}": lambda _: f"{rng.getrandbits(48):012x}",
+        r"\b[ab](?![a-z0-9])": lambda _: rng.choice("abc"),
+        r"(?<=[/_])c02\d": lambda _: rng.choice(["c020", "c021", "c020-keep"]),
+        r"_p\d+_|\.png$": lambda found: ".svg" if "." in found[0] else "_p999_",
+        r"[^/]+$": lambda _: rng.choice([f".{rng.getrandbits(48):012x}.part", "notes.json"]),
+    }
+    for path in files(results):
+        name = str(path.relative_to(results))
+        for pattern, swap in swaps.items():
+            new = results / re.sub(pattern, swap, name)
+            if ".ionofilter" not in name and rng.random() < 0.25 and not new.exists():
+                yield put(new, rng.choice([path.read_bytes(), b"7\n"]))
+
+
+def run_past_refusals(folder, mine, *words):
+    """Do as each error says, until the study runs."""
+    while (done := subprocess.run([*RUN, "-n"], cwd=folder, capture_output=True)).returncode:
+        named = re.findall(r"results/\S*\w", done.stderr.decode().partition("Error: ")[2])
+        assert named and state(mine) == mine, done.stderr
+        for path in (folder / name for name in named):
+            del mine[path]
+            path.unlink()
+    if words:
+        run([*RUN, *words], cwd=folder)
+
+
+def configure(folder, config):
+    put(folder / "config/config.yaml", yaml.safe_dump(config).encode())
+
+
+def shown(folder, but=()):
+    paths = (path.relative_to(folder) for path in files(folder / "results") if path not in but)
+    return {p: (folder / p).read_bytes() for p in paths if p.parts[1] not in PRIVATE}
+
+
+def kill_a_run(folder, seconds):
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(RUN, cwd=folder, start_new_session=True, **quiet) as process:
+        time.sleep(seconds)
+        os.killpg(process.pid, signal.SIGKILL)
+
+
+@pytest.mark.parametrize(
+    ("seed", "changes", "kills"),
+    [(1, 1, 0), *(pytest.param(seed, 4, 3, marks=pytest.mark.slow) for seed in (2, 3, 4))],
+)
+def test_after_any_change_of_config_the_users_files_stay_and_ours_are_a_fresh_runs(
+    tmp_path, seed, changes, kills
+):
+    rng, used, mine = random.Random(seed), tmp_path / "used", {}
+    configs = [random_config(rng)]
+    configure(used, configs[0])
+    began = time.monotonic()
+    run(RUN, cwd=used)
+    length, fresh = time.monotonic() - began, {0: shown(used)}
+    for _ in range(changes):
+        mine |= state(list(scatter(used / "results", rng)))
+        configs.append(random_config(rng))
+        for _ in range(kills):
+            configure(used, rng.choice(configs))
+            run_past_refusals(used, mine)
+            kill_a_run(used, rng.uniform(0.15, 0.8) * length)
+            assert state(mine) == mine
+        k = rng.randrange(len(configs)) if kills else -1
+        configure(used, configs[k])
+        run_past_refusals(used, mine, "all")
+        run([BIN / "ionofilter", "clean", "--yes"], cwd=used)
+        if k not in fresh:
+            configure(other := Path(tmp_path, str(k)), configs[k])
+            run(RUN, cwd=other)
+            fresh[k] = shown(other)
+        assert len(mine) > 20 and state(mine) == mine
+        assert shown(used, but=mine) == fresh[k]

@@ -1,9 +1,10 @@
 """Reading and merging YAML, without YAML 1.1's surprising readings of numbers and keys."""
 
 import codecs
+import re
 from collections.abc import Mapping
 from contextlib import suppress
-from itertools import chain
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,9 @@ import yaml
 from ionofilter.errors import InputError
 
 MOST_VALUES = 200_000  # a few lines of nested aliases can stand for billions
+#: Digits that may be one number with a comma for its thousands, unlike a list such as `70,100`.
+THOUSANDS = re.compile(r"(?<![\d.])([1-9],\d{3}|\d+,0\d\d)(?!\d)")
+_TEXT = "tag:yaml.org,2002:str"
 
 
 def as_typed(text: str) -> int | float | str:
@@ -24,6 +28,10 @@ def as_typed(text: str) -> int | float | str:
     return text
 
 
+def _is_plain(node: yaml.Node) -> bool:
+    return isinstance(node, yaml.ScalarNode) and not node.style
+
+
 class _Loader(yaml.SafeLoader):
     """A loader that keeps numbers, dates and keys as typed, and refuses a repeated key.
 
@@ -32,6 +40,20 @@ class _Loader(yaml.SafeLoader):
 
     def construct_number(self, node: yaml.ScalarNode) -> Any:
         return as_typed(node.value)
+
+    def compose_sequence_node(self, anchor: Any) -> yaml.SequenceNode:
+        """Keep digits together as text where the comma between them may belong to a number, as in
+        `[240, 1,000]` or `[2,5, 3]`. The key that takes the list then reads or refuses that."""
+        node = super().compose_sequence_node(anchor)
+        pairs = list(pairwise(node.value))
+        tight = [b.start_mark.index == a.end_mark.index + 1 for a, b in pairs]
+        node.value = node.value[:1]
+        for (a, b), touches in zip(pairs, tight, strict=True):
+            text = f"{a.value},{b.value}" if touches and _is_plain(a) and _is_plain(b) else ""
+            if re.fullmatch(r"-?\d+,[\d.]+", text) and (THOUSANDS.search(text) or not all(tight)):
+                b = yaml.ScalarNode(_TEXT, f"{node.value.pop().value},{b.value}")
+            node.value.append(b)
+        return node
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
@@ -43,7 +65,7 @@ class _Loader(yaml.SafeLoader):
                     problem=f"the key '{key.value}' is repeated", problem_mark=key.start_mark
                 )
             seen.add(key.value)
-            key.tag = "tag:yaml.org,2002:str"  # a set named `no` or `007` keeps its name
+            key.tag = _TEXT  # a set named `no` or `007` keeps its name
         return super().construct_mapping(node, deep)
 
 

@@ -10,10 +10,11 @@ from ionofilter.errors import InputError
 from ionofilter.filter.parameters import own_names
 from ionofilter.products.builtin import builtin_name
 from ionofilter.products.missions import Mission
+from ionofilter.study.config.grid_values import read_values
 from ionofilter.study.config.select import Select, Selecting
 from ionofilter.support.paths import expanded
 from ionofilter.support.validation import FormatVersion, Many, Model, listed, or_empty
-from ionofilter.support.yaml_text import as_typed, overlay
+from ionofilter.support.yaml_text import overlay
 from ionofilter.version import FORMAT_VERSION
 
 _LAST_CYCLE = 9999
@@ -113,24 +114,6 @@ def _entry_model() -> type[MissionChoice]:
 MissionEntry: Any = _entry_model()
 
 
-def _split_commas(given: Any) -> Any:
-    """Read `30, 40` as a list. `2,5` may be that or a decimal, and `1,000` a thousand."""
-    values = []
-    for item in listed(given):
-        if not isinstance(item, str) or "," not in item:
-            values.append(item)
-        elif re.search(r"\d,\d", item) and not re.fullmatch(
-            r"(?!\d+(,\d{3})+$)[\d.]+(,[\d.]+){2,}", item
-        ):
-            raise ValueError(
-                f"'{item}' is ambiguous. Write a decimal with a point, as in 2.5, and a list with "
-                "spaces, as in [2, 5]"
-            )
-        else:
-            values += [as_typed(part.strip()) for part in item.split(",") if part.strip()]
-    return values
-
-
 class Grid(Model):
     """Parameter sets made by combining values."""
 
@@ -141,12 +124,13 @@ class Grid(Model):
     seed: int = Field(1, ge=0)
     """With `mode: sample`, the same seed gives the same sets."""
     parameters: Annotated[
-        dict[str, Annotated[Many[Any], BeforeValidator(_split_commas), Field(min_length=1)]],
+        dict[str, Annotated[Many[Any], BeforeValidator(read_values), Field(min_length=1)]],
         BeforeValidator(own_names),
         BeforeValidator(or_empty),
     ] = Field(default_factory=dict)
-    """The values of each filter parameter, or with `mode: sample` a span such as
-    `{from: 20, to: 300}`. A lone value applies to all the grid's sets."""
+    """The values of each filter parameter: a list, steps such as `{from: 20, to: 100, step: 20}`,
+    or with `mode: sample` a span such as `{from: 20, to: 300}`. A lone value applies to all the
+    grid's sets."""
 
     @model_validator(mode="after")
     def _samples_need_their_mode(self) -> Self:
@@ -225,6 +209,12 @@ def _as_suffix(given: Any) -> str:
     return str(given).strip(". ").lower()
 
 
+def _mapping(given: Any, key: str) -> dict[str, Any]:
+    """The mapping under a key. Whatever else is there is left for the models to refuse."""
+    found = given.get(key) if isinstance(given, dict) else None
+    return found if isinstance(found, dict) else {}
+
+
 class StudyConfig(Model):
     """The configuration of an ionofilter study."""
 
@@ -272,6 +262,22 @@ class StudyConfig(Model):
             return [os.path.join(self.data_dir, expanded(path, self.data_dir)) for path in paths]
         except ValueError as error:
             raise InputError(f"{where}: {error}.") from None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_grid(cls, given: Any) -> Any:
+        missions, grid = _mapping(given, "missions"), _mapping(given, "grid")
+        places = [f"missions.{key}.grid" for key in missions if "grid" in _mapping(missions, key)]
+        for where, keys in (("grid", grid), ("grid.parameters", _mapping(grid, "parameters"))):
+            nested = (key for key in keys if _mapping(keys, key).keys() - {"from", "to", "step"})
+            named = (key for key in nested if key in (*missions, "missions") or builtin_name(key))
+            places += [f"{where}.{key}" for key in named if key not in Grid.model_fields]
+        if places:
+            raise ValueError(
+                f"{places[0]}: a grid holds for all missions. Write its parameters directly under "
+                "`grid.parameters`. For a second grid, run a config with its own `results_dir`"
+            )
+        return given
 
     @field_validator("data_dir", "results_dir")
     @classmethod

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from ionofilter.errors import InputError
 from ionofilter.filter.parameters import WINDOWS, FilterParameters, reads
+from ionofilter.study.config.grid_values import STEPS
 from ionofilter.study.config.models import Grid
 from ionofilter.support.validation import check
 
@@ -65,10 +66,14 @@ def _axis(model: type[FilterParameters], name: str, given: list[Any], mode: str)
         return list(dict.fromkeys(_value(model, name, item) for item in given))
     where, span = f"grid.parameters.{name}", given[0]
     if mode != "sample":
-        raise InputError(f"{where}: a span needs `mode: sample`. Set that, or list the values.")
+        raise InputError(
+            f"{where}: a span needs `mode: sample`. Set that, list the values, or write steps, as "
+            f"in {STEPS}."
+        )
     if len(given) > 1 or set(span) != {"from", "to"}:
         raise InputError(
-            f"{where}: write one span with both its ends, as in {{from: 20, to: 300}}."
+            f"{where}: write one span with both its ends, as in {{from: 20, to: 1000}}, and no "
+            "comma in a number."
         )
     low, high = _value(model, name, span["from"]), _value(model, name, span["to"])
     if not {type(low), type(high)} <= {int, float} or math.isinf(high - low):

@@ -13,7 +13,7 @@ from pydantic import (
     model_validator,
 )
 
-from ionofilter.support.validation import Many, Model, or_empty
+from ionofilter.support.validation import Model, listed, or_empty
 
 _Longitude = Annotated[float, Field(ge=-360, le=360)]
 _Latitude = Annotated[float, Field(ge=-90, le=90)]
@@ -85,6 +85,16 @@ _Hours: Any = _range("Hours", Annotated[float, Field(ge=0, le=24)], wraps=True)
 _Distances: Any = _range("Distances", Annotated[float, Field(ge=0)])
 
 
+def _apart(given: Any) -> list[str]:
+    """No month has a comma in it, so `12,1` is two."""
+    return [part for item in listed(given) for part in str(item).split(",")]
+
+
+_Months = Annotated[
+    list[Annotated[int, Field(ge=1, le=12)]], BeforeValidator(_apart, json_schema_input_type=Any)
+]
+
+
 class Select(Model):
     """The records that are scored. They must pass every test that is given."""
 
@@ -92,7 +102,7 @@ class Select(Model):
     """A box such as `{west: -6, east: 36, south: 30, north: 46}`, or a GeoJSON file."""
     dates: _Days | None = None
     """`{from: 2023-12-16, to: 2023-12-31}`, in UTC, with both days included."""
-    months: Many[Annotated[int, Field(ge=1, le=12)]] = Field(default_factory=list)
+    months: _Months = Field(default_factory=list)
     """Months by number, such as `[12, 1, 2]`."""
     local_time_h: _Hours | None = None
     """Mean solar time, such as `{from: 19, to: 2}`. The end is left out."""

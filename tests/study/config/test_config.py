@@ -41,6 +41,9 @@ def planned(text, encoding="utf-8"):
         ("[20]", "[020]"),
         ("[20]", "'020 - 20'"),
         ("[40, 50]", "[040, 50.0, '40']"),
+        ("[40, 50]", "[40,50]"),
+        ("[40, 50]", "{from: 40, to: 50, step: 10}"),
+        ("[20]", "[020,020, 20]"),
         ("[100]", "1e2"),
         (
             "{lanczos_cutoff: [40, 50], spline_distance_km: [100]}",
@@ -76,6 +79,23 @@ def test_cycles(given, cycles):
         ("lanczos_cutoff", "median_min_count", "median_min_count is 50, larger than its window"),
         ("[40, 50]", "'2,5'", "'2,5' is ambiguous"),
         ("[40, 50]", "'1,000'", "'1,000' is ambiguous"),
+        ("[100]", "[240, 1,000]", "'1,000' is ambiguous"),
+        ("[100]", "[240,1,500]", "'1,500' is ambiguous"),
+        ("[100]", "[10,000]", "'10,000' is ambiguous"),
+        ("[100]", "[12,500, 15,500]", "'12,500' is ambiguous"),
+        ("[100]", "'240,1,000'", "'240,1,000' is ambiguous"),
+        ("[40, 50]", "[2,5, 3]", "'2,5' is ambiguous"),
+        ("[100]", "{from: 0, to: 1,000, step: 1}", "their numbers have no commas"),
+        ("[40, 50]", "{from: 20, to: 100, step: 30}", "Set `to` to 80"),
+        ("[40, 50]", "{from: 20, to: 100, step: 0}", "write steps as"),
+        ("[40, 50]", "{from: 20, to: inf, step: 1}", "write steps as"),
+        ("[40, 50]", "{from: 20, to: 100, step: 1e-9}", "over 10,000 steps"),
+        ("[40, 50]", "{from: 20, to: 100}", "write steps, as in"),
+        ("[40, 50]", "'range(20, 100, 20)'", "runs no code. Write {from: 20"),
+        ("[40, 50]", "[np.arange(20,100,20)]", "runs no code"),
+        ("[40, 50]", "20:100:20", "runs no code"),
+        ("true,", "true, grid: {mode: sample},", "missions.jason3.grid: a grid holds for all"),
+        ("  parameters:", "  Jason-3:", "grid.Jason-3: a grid holds for all"),
         ("true,", "true, reference: {outlier_sigma: '2,5'},", "outlier_sigma: '2,5' has a comma"),
         ("[20]", "58-17", "not a cycle or a rising range"),
         ("[20]", "17:58", "'17:58' is not a cycle"),
@@ -97,6 +117,26 @@ def test_cycles(given, cycles):
 def test_a_bad_config_names_the_key_and_the_remedy(old, new, message):
     with pytest.raises(InputError, match=message):
         planned(CLEAN.replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("{from: 0.1, to: 0.4, step: 0.1}", [0.1, 0.2, 0.3, 0.4]),
+        ("[0, {from: 1e2, to: 300, step: 100}]", [0, 100, 200, 300]),
+        ("[70,100]", [70, 100]),
+        ("[0,250,500]", [0, 250, 500]),
+        ("[10,20,30,\n    40,50,60]", [10, 20, 30, 40, 50, 60]),
+        ("[2.5,3, 4]", [2.5, 3, 4]),
+    ],
+)
+def test_a_grids_values(text, values):
+    grid = planned(CLEAN.replace("[100]", text)).config["grid"]
+    assert grid["parameters"]["spline_distance_km"] == values
+
+
+def test_months_need_no_spaces():
+    assert planned(CLEAN + "select: {months: [12,1, 2]}").config["select"]["months"] == [12, 1, 2]
 
 
 def test_set_names_stay_text():

@@ -17,9 +17,9 @@ from ionofilter.cli import progress
 from ionofilter.cli.flags import Flags, read_flags
 from ionofilter.errors import InputError, as_path
 from ionofilter.runner.locks import remove_stale_locks
-from ionofilter.runner.profiles import profile_settings
+from ionofilter.runner.profiles import profile_settings, says_cores
 from ionofilter.runner.workflow import Study
-from ionofilter.study.config.loading import read_setting
+from ionofilter.study.config.layers import read_setting, refuse_repeats
 from ionofilter.support.yaml_text import is_utf16, read_yaml
 
 
@@ -27,14 +27,13 @@ def _defaults(flags: Flags) -> list[str]:
     """Return the flags to add unless the user chose otherwise: use all cores, rerun the jobs that a
     kill left incomplete, and take our Snakefile if the folder has none of a study."""
     defaults, own = [], Path("Snakefile")
-    says_cores = flags.has("cores", "jobs", "executor", "profile", "workflow_profile")
-    if not says_cores and "SNAKEMAKE_PROFILE" not in os.environ:
-        defaults.append("--cores=all")
     if not flags.has("ignore_incomplete"):
         defaults.append("--rerun-incomplete")
     of_a_study = own.is_file() and re.search(b'ionofilter|"workflow/Snakefile"', own.read_bytes())
     if not flags.has("snakefile") and not of_a_study:
         defaults.append(f"--snakefile={ionofilter.snakefile()}")
+    if not says_cores(flags.words() + defaults):
+        defaults.append("--cores=all")
     return defaults
 
 
@@ -73,7 +72,9 @@ def _find_a_writable_cache(folder: Path) -> None:
 def run(arguments: Namespace) -> int:
     LoggerPluginRegistry().register_plugin("snakemake_logger_plugin_ionofilter", progress)
     flags = read_flags(["--logger=ionofilter", *arguments.flags])
-    for name, values in profile_settings(flags.words() + _defaults(flags)).items():
+    refuse_repeats(flags.lists.get("config", []))
+    defaults = _defaults(flags)
+    for name, values in profile_settings(flags.words() + defaults).items():
         flags.lists[name][:0] = values
     for name, checked in (("configfile", _checked_file), ("config", _undotted)):
         if flags.has(name):
@@ -84,7 +85,7 @@ def run(arguments: Namespace) -> int:
         remove_stale_locks(folder)
     Study.quiet, Study.started_in = True, Path.cwd()
     try:
-        snakemake.cli.main(flags.words() + _defaults(flags))
+        snakemake.cli.main(flags.words() + defaults)
     except SystemExit as ending:
         if isinstance(ending.code, str):  # what is wrong with the config
             raise

@@ -40,6 +40,10 @@ NOTE_NAMES = {
 _OWN_NAMES = {note: own for own, note in NOTE_NAMES.items()}
 
 
+def own_name(key: str) -> str:
+    return _OWN_NAMES.get(str(key).upper(), key)
+
+
 def own_names(given: Any, where: str = "") -> Any:
     """Parameters by name, with ours in the place of the note's names. Call it before laying them
     over others. What is no mapping is returned as it is, for a later check to refuse."""
@@ -47,7 +51,7 @@ def own_names(given: Any, where: str = "") -> Any:
         return given
     spelt: dict[Any, Any] = {}
     for key in given:
-        name = _OWN_NAMES.get(str(key).upper(), key)
+        name = own_name(key)
         if name in spelt:
             cause = f"{spelt[name]} and {key} are one parameter. Keep one of them."
             raise InputError(f"{where}: {cause}" if where else cause)

@@ -1,14 +1,29 @@
-"""A profile's `config` and `configfile`, which Snakemake drops if the command has the same flag."""
+"""What a profile gives: cores, and the configs that Snakemake drops if the command has some too."""
 
-import contextlib
 import io
 import sys
+from argparse import Namespace
 from collections.abc import Iterable
+from contextlib import redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
+from typing import cast
 
 from snakemake.cli import get_argument_parser, parse_args
 
 from ionofilter.errors import InputError
+
+
+def _with_profiles(words: list[str]) -> Namespace | None:
+    """A command line's flags, with those of its profiles. None if Snakemake will refuse them."""
+    with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()), suppress(SystemExit):
+        return cast(Namespace, parse_args(words)[1])
+    return None
+
+
+def says_cores(words: list[str]) -> bool:
+    """Whether a command line, or a profile that Snakemake finds for it, says what to run on."""
+    flags = _with_profiles(words)
+    return flags is None or bool(flags.cores or flags.jobs or flags.executor not in (None, "local"))
 
 
 def profile_settings(words: Iterable[str]) -> dict[str, list[str]]:
@@ -21,10 +36,8 @@ def profile_settings(words: Iterable[str]) -> dict[str, list[str]]:
     for flag in ("workflow_profile", "snakefile"):
         if value := getattr(given, flag):
             naming.append(f"--{flag.replace('_', '-')}={value}")
-    with contextlib.redirect_stderr(io.StringIO()), contextlib.suppress(SystemExit):
-        own = parse_args(naming)[1]
-        return {flag: list(map(str, getattr(own, flag) or [])) for flag in flags}
-    return {}  # Snakemake will say what is wrong with the profile
+    own = _with_profiles(naming)
+    return {flag: list(map(str, getattr(own, flag) or [])) for flag in flags} if own else {}
 
 
 def refuse_dropped_settings(settings: Iterable[str], files: Iterable[Path]) -> None:

@@ -22,11 +22,12 @@ from ionofilter.runner.quirks import (
     drop_default_rate_limit,
     keep_the_schedulers_words,
 )
+from ionofilter.study.config.layers import refuse_repeats
 from ionofilter.study.config.loading import (
     DEFAULT_CONFIG,
     default_config,
     load_config,
-    stands_alone,
+    own_settings,
 )
 from ionofilter.study.plan.making import make_plan, package_digest, require_products
 from ionofilter.study.plan.paths import Plan
@@ -106,9 +107,10 @@ class Study:
     def _new_plan(self, given: dict[str, Any]) -> Plan:
         files, typed = self._workflow.configfiles, self._workflow.config_settings.config_args or ()
         refuse_dropped_settings(typed, files)
-        default = None if stands_alone(given) else self._default_config()
-        config = load_config(given, files, typed, default)
-        self._config_files = [Path(file) for file in (*files, default) if file]
+        if not self.quiet:  # `ionofilter run` has done so, before it added a profile's settings
+            refuse_repeats(own_settings(typed))
+        self._config_files = [Path(file) for file in files]
+        config = load_config(given, files, typed, self._default_config)
         for name, entry in config.missions.items():
             if config.without_products and entry.cycles is None:
                 print(f"missions.{name} names no cycles, so one is planned.", file=sys.stderr)
@@ -139,10 +141,10 @@ class Study:
             logs = {Path(path) for job in new for path in job.log}
             try:
                 self.begin(outputs | {log for log in logs if log.exists() and log.stat().st_size})
-            except InputError as error:
-                sys.exit(f"Error: {error}")
-            except OSError as error:
-                sys.exit(f"Error: {cannot_write(error)}")
+            except (InputError, OSError) as error:  # after a checkpoint, an exit's text is lost
+                cause = cannot_write(error) if isinstance(error, OSError) else error
+                print(f"Error: {cause}", file=sys.stderr)
+                sys.exit(1)
 
     def begin(self, outputs: set[Path]) -> None:
         """Refuse a run that would lose a file in making the `outputs`. Else claim the results

@@ -1,13 +1,24 @@
 """Loading and checking a study's config, and undoing Snakemake's misreadings of its YAML."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from ionofilter.errors import InputError
+from ionofilter.study.config.layers import (
+    Layer,
+    beyond,
+    is_nested,
+    laid_over,
+    read_setting,
+    refuse_repeats,
+    within,
+)
 from ionofilter.study.config.models import StudyConfig, names_data
 from ionofilter.support.files import shipped
 from ionofilter.support.validation import check
@@ -57,26 +68,16 @@ def default_config(*folders: Path) -> Path:
     return shipped(DEFAULT_CONFIG)
 
 
-def stands_alone(given: dict[str, Any]) -> bool:
+def _stands_alone(given: Layer) -> bool:
     missions = given.get("missions", {})
     if not isinstance(missions, dict):
         return True  # the check will say what is wrong with it
     return any(names_data(entry) for entry in missions.values() if isinstance(entry, dict))
 
 
-def load_config(
-    parsed: dict[str, Any],
-    files: Iterable[str | Path] = (),
-    typed: Iterable[str] = (),
-    default: Path | None = None,
-) -> StudyConfig:
-    """Check a config. `files` are those that Snakemake read it from, and `typed` the words after
-    `--config`, of which it makes numbers too readily.
-
-    A config that says where its data are stands alone. Any other is laid over the `default`,
-    which is usually the folder's `config/config.yaml`, and whose grid it replaces if it has one.
-    """
-    given, paths = dict(parsed), [Path(file) for file in files]
+def _as_we_read_it(parsed: Layer, paths: list[Path], typed: list[str]) -> Layer:
+    """Undo Snakemake's reading of the files and the words, where it finds numbers too readily."""
+    given = dict(parsed)
     for path in reversed(paths):
         by_us = read_yaml(path)
         with suppress(yaml.YAMLError):
@@ -89,36 +90,45 @@ def load_config(
         if text.lstrip().startswith("{") and key in StudyConfig.model_fields:
             by_us = parse_yaml(text, f"--config {key}")  # Snakemake takes `null` there for text
             given = _repair(given, {key: yaml.load(text, yaml.BaseLoader)}, {key: by_us})
-    if not stands_alone(given):
-        default = default or default_config(Path())
-        base = read_yaml(default)
-        if "grid" in given:
-            base.pop("grid", None)
-        given, paths = overlay(base, given), [default, *paths]
+    return given
+
+
+def own_settings(typed: Iterable[str]) -> list[str]:
+    """Those of the words after `--config` that are a study's, and not the user's own workflow's."""
+    return [word for word in typed if re.split("[.=]", word)[0] in StudyConfig.model_fields]
+
+
+def load_config(
+    parsed: Layer,
+    files: Iterable[str | Path] = (),
+    typed: Iterable[str] = (),
+    find_default: Callable[[], Path] = lambda: default_config(Path()),
+) -> StudyConfig:
+    """Check a config that Snakemake has merged from `files` and the words `typed` after `--config`.
+    It is taken apart again, since a Snakefile may have changed it, or handed on only a part.
+
+    Files that say where their data are stand alone. Any others are laid over the default, which is
+    usually the folder's `config/config.yaml`, and whose grid they replace if they have one. What
+    was typed comes on top, and changes its own keys alone.
+    """
+    paths, typed = [Path(file) for file in files], own_settings(typed)
+    given = _as_we_read_it(parsed, paths, typed)
+    layers = [within(read_yaml(path), given) for path in paths]
+    settings = [within(read_setting(word), given) for word in typed if is_nested(word)]
+    rest = beyond(given, reduce(overlay, layers + settings, Layer()))
+    if not _stands_alone(whole := laid_over(*layers, rest)):
+        paths.insert(0, find_default())
+        layers.insert(0, read_yaml(paths[0]))
+        if "grid" in whole:
+            layers[0].pop("grid", None)
     try:
-        return check(StudyConfig, given, "")
+        return check(StudyConfig, laid_over(*layers, *settings, rest), "")
     except InputError as error:
         raise InputError(f"{', '.join(map(str, paths)) or 'config'}: {error}") from None
 
 
-def read_setting(setting: str) -> dict[str, Any]:
-    """Parse `KEY=VALUE` into a dictionary, which is nested if the key has dots."""
-    key, equals, text = setting.partition("=")
-    if not equals:
-        raise InputError(
-            f"--config {setting}: no value. Write it as KEY=VALUE, and put `--` before a target."
-        )
-    value = parse_yaml(text, f"--config {key}")
-    for part in reversed(key.strip().split(".")):
-        value = {part: value}
-    return dict(value)
-
-
-def read_config(files: Sequence[Path], settings: Iterable[str] = ()) -> StudyConfig:
+def read_config(files: Sequence[Path], settings: Sequence[str] = ()) -> StudyConfig:
     """The config that a run would take from `--configfile` and `--config`."""
-    given: dict[str, Any] = {}
-    for path in files:
-        given = overlay(given, read_yaml(path))
-    for setting in settings:
-        given = overlay(given, read_setting(setting))
-    return load_config(given, files)
+    layers = [*map(read_yaml, files), *map(read_setting, settings)]
+    refuse_repeats(settings)
+    return load_config(reduce(overlay, layers, Layer()), files, settings)

@@ -21,7 +21,11 @@ from ionofilter.study.plan.making import make_plan
 from ionofilter.support.yaml_text import parse_yaml
 from tests.helpers import BIN, ROOT, run
 
-PAGES = [ROOT / "README.md", *ROOT.glob("[cr]*/README.md"), *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = [
+    *sorted(ROOT.glob("*.md")),
+    *ROOT.glob("[cr]*/README.md"),
+    *sorted(ROOT.glob("docs/**/*.md")),
+]
 
 
 def blocks(page):

@@ -11,7 +11,13 @@ from docs.site import pictures, reference, tutorial
 project = html_title = "ionofilter"
 extensions = ["myst_parser"]
 root_doc = "docs/index"
-include_patterns = ["README.md", "docs/**.md", "config/README.md", "results/README.md"]
+include_patterns = [
+    "README.md",
+    "CHANGELOG.md",
+    "docs/**.md",
+    "config/README.md",
+    "results/README.md",
+]
 myst_heading_anchors = 3
 html_theme = "furo"
 html_show_copyright = html_copy_source = False

@@ -91,10 +91,10 @@ def test_a_copy_among_simulated_products(cases):
 def test_a_config_among_the_results(copied_study):
     best = "results/recommended/best/jason3.yaml"
     (copied_study / "link.yaml").symlink_to(best)
-    assert "a copy of it as a further `--configfile`" in (copied_study / best).read_text()
     for name in (best, "link.yaml"):
         said = refused(copied_study, "--configfile", "study.yaml", name)
         assert said.startswith(f"Error: {best}: the run reads this file")
+    assert "a copy of it as a further `--configfile`" in (copied_study / best).read_text()
     elsewhere = "--config", "results_dir=second"
     run([*RUN, "-n", "--configfile", "study.yaml", best, *elsewhere], cwd=copied_study)
 

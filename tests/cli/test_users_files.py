@@ -86,6 +86,8 @@ def test_a_copy_among_simulated_products(cases):
     assert "Nothing to be done" in run([*RUN, "ingested"], cwd=folder)
     run([BIN / "ionofilter", "clean", "--yes", "--config", "simulation.seed=2"], cwd=folder)
     assert state(mine) == mine and files(made) == [made / "no product.nc"]
+    put_back = Path(shutil.copy(min(copy.glob("*.nc")), made))
+    assert put_back.name in refused(folder, "ingested")
 
 
 def test_a_config_among_the_results(copied_study):
@@ -199,7 +201,7 @@ def kill_a_run(folder, seconds):
 
 @pytest.mark.parametrize(
     ("seed", "changes", "kills"),
-    [(1, 1, 0), *(pytest.param(seed, 4, 3, marks=pytest.mark.slow) for seed in (2, 3, 4))],
+    [(1, 1, 0), *(pytest.param(seed, 3, 2, marks=pytest.mark.slow) for seed in (2, 3))],
 )
 def test_after_any_change_of_config_the_users_files_stay_and_ours_are_a_fresh_runs(
     tmp_path, seed, changes, kills

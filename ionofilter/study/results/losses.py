@@ -7,6 +7,7 @@ from pathlib import Path
 from ionofilter.errors import InputError
 from ionofilter.products.file_names import name_facts
 from ionofilter.products.missions import Mission
+from ionofilter.products.sources import Source
 from ionofilter.study.plan.paths import CyclePlan, Plan, series_file
 from ionofilter.study.results.outdated import outdated_by_export, outdated_by_tables
 from ionofilter.support.written import Written
@@ -24,13 +25,14 @@ def _possible_passes(mission: Mission, cycle: CyclePlan) -> Iterable[int]:
     return range(1, mission.passes_per_cycle + 1)
 
 
-def _undeclared(plan: Plan, written: Written, outputs: Set[Path]) -> Iterator[Path]:
+def _undeclared(plan: Plan, outputs: Set[Path]) -> Iterator[Path]:
     """The series and simulated products that the jobs may write over. Snakemake knows only the
     file that lists them."""
     for name, mission in plan.missions.items():
         for number, cycle in mission.cycles.items():
             if cycle.simulated and Path(cycle.simulated_list) in outputs:
-                yield from written.under(Path(cycle.simulated))
+                there = Path(cycle.simulated).rglob("*.nc")
+                yield from (p for p in there if name_facts(Source(str(p)), mission.mission))
             for folder in plan.exports:
                 stamp = Path(plan.export_stamp(name, folder, number))
                 if stamp in outputs and any(stamp.parent.glob("*.nc")):
@@ -41,7 +43,7 @@ def _undeclared(plan: Plan, written: Written, outputs: Set[Path]) -> Iterator[Pa
 def refuse_losses(plan: Plan, written: Written, outputs: Set[Path], configs: list[Path]) -> None:
     """Raise unless it is safe to make the `outputs` that some jobs declare. A region's file and a
     function's are never the study's own, so they are safe as any file of the user's is."""
-    replaced = {*outputs, *_undeclared(plan, written, outputs)}
+    replaced = {*outputs, *_undeclared(plan, outputs)}
     removed = outdated_by_tables(plan, written) if Path(plan.printed_file) in outputs else []
     for stamp in plan.exporting:
         removed += outdated_by_export(plan, written, Path(stamp))

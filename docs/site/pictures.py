@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 import ionofilter
-from ionofilter.filter.lanczos import lanczos_weights
+from ionofilter.filter.iterative.lanczos import lanczos_weights
 from ionofilter.filter.steps import median_alone
 from ionofilter.report.style import BLUE, GREEN, ORANGE, RED, drawing, panels
 

@@ -11,8 +11,8 @@ import pandas as pd
 
 from ionofilter.api.missions import MissionLike, resolve_mission
 from ionofilter.errors import InputError, InputWarning, as_path, wrong_type
+from ionofilter.filter.own.schemes import Schemes, find_schemes
 from ionofilter.filter.parameters import FilterParameters, own_names
-from ionofilter.filter.user_schemes import Schemes, find_schemes
 from ionofilter.products.builtin import builtin_missions, builtin_name
 from ionofilter.products.finding import find_products
 from ionofilter.products.missions import Mission

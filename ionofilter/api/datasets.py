@@ -16,10 +16,10 @@ from ionofilter.api.missions import MissionLike, resolve_mission
 from ionofilter.errors import InputError, InputWarning, as_path, wrong_type
 from ionofilter.filter.agreement import difference_mm, disagreement
 from ionofilter.filter.gim import NO_GIM, filled_with_gim
+from ionofilter.filter.own.parameters import parameters_with
+from ionofilter.filter.own.schemes import Schemes, find_schemes, selecting
 from ionofilter.filter.parameters import FilterParameters, inputs, own_names, user_scheme
 from ionofilter.filter.result import Flag
-from ionofilter.filter.user_parameters import parameters_with
-from ionofilter.filter.user_schemes import Schemes, find_schemes, selecting
 from ionofilter.products.builtin import builtin_name, describe
 from ionofilter.products.checks import other_mission
 from ionofilter.products.decode import EPOCH, decode, decode_time, to_datetime

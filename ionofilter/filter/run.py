@@ -7,15 +7,15 @@ from functools import partial
 
 import numpy as np
 
-from ionofilter.filter.adaptive import adaptive, refuse_uncertain
-from ionofilter.filter.fill import fill_gaps
-from ionofilter.filter.iterate import UNSEEN, iterate, iterate_with_limits
+from ionofilter.filter.adaptive.smoother import adaptive, refuse_uncertain
+from ionofilter.filter.iterative.fill import fill_gaps
+from ionofilter.filter.iterative.iterate import UNSEEN, iterate, iterate_with_limits
+from ionofilter.filter.own.calling import user_stage
+from ionofilter.filter.own.schemes import UserScheme
 from ionofilter.filter.parameters import FilterParameters, family_identity, user_scheme
 from ionofilter.filter.result import FilterResult
 from ionofilter.filter.sea_state import without_sea_state_noise
 from ionofilter.filter.tracks import Tracks
-from ionofilter.filter.user_schemes import UserScheme
-from ionofilter.filter.user_stage import user_stage
 from ionofilter.support.arrays import Bools, Floats, Ints
 
 Stage = Callable[[Tracks, FilterParameters], FilterResult]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ionofilter.filter.iterate import iterate
+from ionofilter.filter.iterative.iterate import iterate
 from ionofilter.filter.parameters import FilterParameters, reads
 from ionofilter.filter.run import run_filter
 from ionofilter.filter.tracks import Tracks

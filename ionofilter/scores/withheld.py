@@ -6,7 +6,7 @@ error, and the noise drops out of a paired difference. See docs/scores.md.
 
 import numpy as np
 
-from ionofilter.filter.echoes import doubted
+from ionofilter.filter.adaptive.echoes import doubted
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.run import FirstStages, first_stage
 from ionofilter.filter.steps import median_alone

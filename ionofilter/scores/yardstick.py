@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ionofilter.filter.echoes import doubted
+from ionofilter.filter.adaptive.echoes import doubted
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.run import first_stage
 from ionofilter.filter.tracks import Tracks

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from ionofilter import FilterParameters, Flag, filter_arrays
-from ionofilter.filter.banded import smooth
+from ionofilter.filter.adaptive.banded import smooth
 from ionofilter.filter.run import run_filter
 from ionofilter.simulate.products import thinned_passes
 from ionofilter.support.jit import kernel

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ionofilter.filter.agreement import LIMIT_MM, disagreement
-from ionofilter.filter.fill import SENTINEL6_FILL
+from ionofilter.filter.iterative.fill import SENTINEL6_FILL
 from ionofilter.filter.parameters import ignoring
 from ionofilter.geography.regions import goes_the_long_way
 from ionofilter.study.config.sets import REFERENCE

@@ -10,8 +10,8 @@ from typing import Any
 
 from ionofilter.download.holdings import command_for
 from ionofilter.errors import InputError
-from ionofilter.filter.user_parameters import parameters_with
-from ionofilter.filter.user_schemes import BUILT_IN, UserScheme, find_schemes
+from ionofilter.filter.own.parameters import parameters_with
+from ionofilter.filter.own.schemes import BUILT_IN, UserScheme, find_schemes
 from ionofilter.products.builtin import builtin_name, describe_entry
 from ionofilter.products.file_names import name_facts
 from ionofilter.products.finding import NoProducts

@@ -93,7 +93,9 @@ def test_a_change_to_a_figure_filters_nothing_again(plan_after):
     }
 
 
-@pytest.mark.parametrize("file", ["version.py", "filter/iterate.py", "products/missions.yaml"])
+@pytest.mark.parametrize(
+    "file", ["version.py", "filter/iterative/iterate.py", "products/missions.yaml"]
+)
 def test_a_comment_or_a_docstring_runs_nothing_again(plan_after, file):
     line = b"# A comment.\n" + b'"""A docstring."""\n' * file.endswith(".py")
     assert plan_after(ROOT / "ionofilter" / file, line).path == plan_after().path

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ionofilter.filter.background import fit_gim, steady_gim
-from ionofilter.filter.banded import smooth
-from ionofilter.filter.echoes import Echo, likely_bias
+from ionofilter.filter.adaptive.background import fit_gim, steady_gim
+from ionofilter.filter.adaptive.banded import smooth
+from ionofilter.filter.adaptive.echoes import Echo, likely_bias
 from ionofilter.filter.median import running_median
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.result import FilterResult, Flag

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ionofilter.filter.lanczos import lanczos, lanczos_weights
+from ionofilter.filter.iterative.lanczos import lanczos, lanczos_weights
 from ionofilter.filter.median import running_median
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.result import FilterResult, Flag

@@ -8,15 +8,15 @@ import netCDF4
 import numpy as np
 
 from benchmarks.harness import ROOT, Targets, best_times, release_code
-from ionofilter.products.finding import find_products
+from ionofilter.products.files.finding import find_products
 from ionofilter.products.product import Product
-from ionofilter.products.reader import read_product
+from ionofilter.products.reading.reader import read_product
 from ionofilter.support.arrays import Floats
 
 _TIMED = """
 import sys, time, timeit
-from ionofilter.products.finding import find_products
-from ionofilter.products.reader import read_product
+from ionofilter.products.files.finding import find_products
+from ionofilter.products.reading.reader import read_product
 sources = find_products(sys.argv[1])[:4]
 timer = timeit.Timer(lambda: list(map(read_product, sources)), timer=time.process_time)
 print(min(timer.repeat(15, 1)))

@@ -12,8 +12,8 @@ from ionofilter.filter.parameters import FilterParameters, ignoring, reads
 from ionofilter.filter.result import FilterResult, impossible_values
 from ionofilter.filter.sea_state import NO_WAVES
 from ionofilter.products.builtin import builtin_missions
-from ionofilter.products.checks import other_spacing
-from ionofilter.products.decode import EPOCH
+from ionofilter.products.reading.checks import other_spacing
+from ionofilter.products.reading.decode import EPOCH
 from ionofilter.products.series import Series
 from ionofilter.support.arrays import Floats
 

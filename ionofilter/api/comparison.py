@@ -14,9 +14,9 @@ from ionofilter.errors import InputError, InputWarning, as_path, wrong_type
 from ionofilter.filter.own.schemes import Schemes, find_schemes
 from ionofilter.filter.parameters import FilterParameters, own_names
 from ionofilter.products.builtin import builtin_missions, builtin_name
-from ionofilter.products.finding import find_products
+from ionofilter.products.files.finding import find_products
 from ionofilter.products.missions import Mission
-from ionofilter.products.reader import read_product
+from ionofilter.products.reading.reader import read_product
 from ionofilter.runner.jobs import describe, ingest, match, merge, sweep
 from ionofilter.study.answer.brought import baseline_table
 from ionofilter.study.answer.comparison import Comparison

@@ -21,12 +21,12 @@ from ionofilter.filter.own.schemes import Schemes, find_schemes, selecting
 from ionofilter.filter.parameters import FilterParameters, inputs, own_names, user_scheme
 from ionofilter.filter.result import Flag
 from ionofilter.products.builtin import builtin_name, describe
-from ionofilter.products.checks import other_mission
-from ionofilter.products.decode import EPOCH, decode, decode_time, to_datetime
-from ionofilter.products.finding import find_product
+from ionofilter.products.files.finding import find_product
 from ionofilter.products.missions import Mission
-from ionofilter.products.output import ATTRIBUTES, parameter_attributes, result_series
-from ionofilter.products.reader import CUT, read_product
+from ionofilter.products.reading.checks import other_mission
+from ionofilter.products.reading.decode import EPOCH, decode, decode_time, to_datetime
+from ionofilter.products.reading.reader import CUT, read_product
+from ionofilter.products.writing.output import ATTRIBUTES, parameter_attributes, result_series
 from ionofilter.support.arrays import Floats
 from ionofilter.support.validation import check
 

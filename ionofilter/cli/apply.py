@@ -17,11 +17,11 @@ from ionofilter.errors import InputError, cannot_write
 from ionofilter.filter.gim import NO_GIM, filled_with_gim
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.result import impossible_values
-from ionofilter.products.copies import require_replaceable, write_copy
-from ionofilter.products.output import result_series, sea_level_series, write_series
+from ionofilter.products.files.sources import OUTPUT_SUFFIX, Source, keeping_containers_open
 from ionofilter.products.product import Product
 from ionofilter.products.series import Series
-from ionofilter.products.sources import OUTPUT_SUFFIX, Source, keeping_containers_open
+from ionofilter.products.writing.copies import require_replaceable, write_copy
+from ionofilter.products.writing.output import result_series, sea_level_series, write_series
 from ionofilter.support.arrays import Arrays
 from ionofilter.support.files import digest
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from ionofilter.cli.options import gather_products, named_mission
 from ionofilter.errors import InputError
-from ionofilter.products.decode import to_datetime
 from ionofilter.products.editing import meets
+from ionofilter.products.files.sources import keeping_containers_open
 from ionofilter.products.product import Product
-from ionofilter.products.reader import read_product
+from ionofilter.products.reading.decode import to_datetime
+from ionofilter.products.reading.reader import read_product
 from ionofilter.products.series import against_agency
-from ionofilter.products.sources import keeping_containers_open
 
 _OPTIONAL = {"raw": "raw", "agency": "agency-filtered", "gim": "GIM"}
 

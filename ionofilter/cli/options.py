@@ -12,12 +12,12 @@ from ionofilter.filter.own.parameters import parameters_with
 from ionofilter.filter.own.schemes import UserScheme, find_schemes, selecting
 from ionofilter.filter.parameters import FilterParameters, ignoring, own_names
 from ionofilter.filter.sea_state import NO_WAVES
-from ionofilter.products.finding import find_products
+from ionofilter.products.files.finding import find_products
+from ionofilter.products.files.sources import SUFFIX, Source
 from ionofilter.products.missions import Mission
 from ionofilter.products.product import Product
-from ionofilter.products.reader import read_product
+from ionofilter.products.reading.reader import read_product
 from ionofilter.products.series import against_agency
-from ionofilter.products.sources import SUFFIX, Source
 from ionofilter.support.validation import check
 from ionofilter.support.yaml_text import parse_yaml
 

@@ -10,7 +10,7 @@ import pandas as pd
 from ionofilter.cli.options import Filtering, stem
 from ionofilter.errors import InputError
 from ionofilter.filter.steps import step_series
-from ionofilter.products.finding import find_product
+from ionofilter.products.files.finding import find_product
 from ionofilter.products.series import Series
 from ionofilter.report.signal import draw_steps
 from ionofilter.report.style import drawing

@@ -16,9 +16,9 @@ from ionofilter.download.offers import Expected, Offer
 from ionofilter.download.orders import Order
 from ionofilter.download.web import Failure, without_credentials
 from ionofilter.errors import InputError
-from ionofilter.products.reader import read_product
-from ionofilter.products.slim import same_records, write_slim
-from ionofilter.products.sources import Source
+from ionofilter.products.files.sources import Source
+from ionofilter.products.reading.reader import read_product
+from ionofilter.products.writing.slim import same_records, write_slim
 from ionofilter.support.files import atomic
 
 _ALGORITHMS = {32: "md5", 40: "sha1", 64: "sha256", 128: "sha512"}

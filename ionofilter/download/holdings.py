@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from itertools import groupby
 from typing import Literal, NamedTuple
 
-from ionofilter.products.sources import has_product_name
+from ionofilter.products.files.sources import has_product_name
 
 
 class Holding(NamedTuple):

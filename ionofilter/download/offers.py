@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import NamedTuple, Protocol
 
-from ionofilter.products.file_names import name_facts, rank
+from ionofilter.products.files.names import name_facts, rank
+from ionofilter.products.files.sources import Source, has_product_name
 from ionofilter.products.missions import Mission
-from ionofilter.products.sources import Source, has_product_name
 
 _HOUR = 3600
 

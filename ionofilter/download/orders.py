@@ -15,11 +15,11 @@ from ionofilter.download.podaac import Podaac
 from ionofilter.download.web import Failure, Retries, Unreachable
 from ionofilter.errors import InputError
 from ionofilter.products.builtin import builtin_missions
-from ionofilter.products.finding import NoProducts, find_products
+from ionofilter.products.files.finding import NoProducts, find_products
+from ionofilter.products.files.sources import Source
 from ionofilter.products.missions import Mission
-from ionofilter.products.reader import read_product
-from ionofilter.products.slim import is_slim
-from ionofilter.products.sources import Source
+from ionofilter.products.reading.reader import read_product
+from ionofilter.products.writing.slim import is_slim
 
 
 def held_products(patterns: list[str], mission: Mission) -> dict[int, dict[Granule, Source]]:

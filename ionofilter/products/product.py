@@ -8,13 +8,13 @@ import numpy as np
 
 from ionofilter.errors import InputError
 from ionofilter.filter.tracks import distinct_records
-from ionofilter.products.damage import RANGES, Damage
-from ionofilter.products.decode import snap
 from ionofilter.products.editing import meets, sea_level_failures
-from ionofilter.products.file_names import name_facts
+from ionofilter.products.files.names import name_facts
+from ionofilter.products.files.sources import Source
 from ionofilter.products.missions import REQUIRED, Mission
-from ionofilter.products.sea_level import SeaLevel, rebuild
-from ionofilter.products.sources import Source
+from ionofilter.products.reading.damage import RANGES, Damage
+from ionofilter.products.reading.decode import snap
+from ionofilter.products.reading.sea_level import SeaLevel, rebuild
 from ionofilter.support.arrays import Bools, Floats, Ints
 from ionofilter.support.paths import printable
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ionofilter.products.decode import TIME_UNITS
+from ionofilter.products.reading.decode import TIME_UNITS
 from ionofilter.simulate.satellites import Satellite
 from ionofilter.support.arrays import Floats
 from ionofilter.support.netcdf import new_netcdf

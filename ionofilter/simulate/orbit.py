@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ionofilter.products.decode import EPOCH
 from ionofilter.products.missions import Mission
+from ionofilter.products.reading.decode import EPOCH
 from ionofilter.simulate.satellites import Satellite
 from ionofilter.support.arrays import Floats
 

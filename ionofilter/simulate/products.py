@@ -9,10 +9,10 @@ import numpy as np
 from ionofilter.filter.run import run_filter
 from ionofilter.filter.tracks import make_tracks
 from ionofilter.products.builtin import builtin_missions
-from ionofilter.products.decode import to_datetime
 from ionofilter.products.editing import meets
 from ionofilter.products.missions import Mission
-from ionofilter.products.reader import TRUTH
+from ionofilter.products.reading.decode import to_datetime
+from ionofilter.products.reading.reader import TRUTH
 from ionofilter.simulate.echo import echo
 from ionofilter.simulate.instrument import geophysics, measure
 from ionofilter.simulate.ionosphere import ionosphere

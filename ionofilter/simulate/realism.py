@@ -13,11 +13,11 @@ from ionofilter.filter.result import Flag
 from ionofilter.filter.run import run_filter
 from ionofilter.filter.sea_state import without_sea_state_noise
 from ionofilter.products.builtin import builtin_missions
-from ionofilter.products.finding import find_products
+from ionofilter.products.files.finding import find_products
+from ionofilter.products.files.sources import Source
 from ionofilter.products.product import Product
-from ionofilter.products.reader import read_product
+from ionofilter.products.reading.reader import read_product
 from ionofilter.products.series import Series
-from ionofilter.products.sources import Source
 from ionofilter.scores.spectra import stretches, summed_power, wavelengths_km
 from ionofilter.simulate.products import simulate_pass
 

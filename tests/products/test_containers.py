@@ -8,8 +8,8 @@ import zipfile
 import pytest
 
 from ionofilter import InputError
-from ionofilter.products.finding import find_products
-from ionofilter.products.sources import Source, members
+from ionofilter.products.files.finding import find_products
+from ionofilter.products.files.sources import Source, members
 from ionofilter.simulate.products import simulate_pass
 from ionofilter.support import containers
 from tests.helpers import BIN, run

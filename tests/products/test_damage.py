@@ -14,8 +14,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 import ionofilter
 from ionofilter.api.missions import resolve_mission
 from ionofilter.cli.main import main
-from ionofilter.products.reader import read_product
-from ionofilter.products.sources import Source
+from ionofilter.products.files.sources import Source
+from ionofilter.products.reading.reader import read_product
 from ionofilter.simulate.products import simulate_pass, thinned_passes
 from tests.helpers import filtered, ingested, made_cases, one
 

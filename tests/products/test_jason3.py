@@ -10,8 +10,8 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 import ionofilter
-from ionofilter.products.reader import CUT, read_product
-from ionofilter.products.sources import Source
+from ionofilter.products.files.sources import Source
+from ionofilter.products.reading.reader import CUT, read_product
 from tests.helpers import DATA
 from tests.jobs import study_tables
 

@@ -12,9 +12,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import ionofilter
 from ionofilter.products.builtin import builtin_missions
-from ionofilter.products.file_names import name_facts
-from ionofilter.products.reader import read_product
-from ionofilter.products.sources import Source
+from ionofilter.products.files.names import name_facts
+from ionofilter.products.files.sources import Source
+from ionofilter.products.reading.reader import read_product
 from ionofilter.simulate.products import simulate_pass
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan

@@ -7,11 +7,11 @@ from numpy.testing import assert_allclose
 
 from ionofilter import InputError
 from ionofilter.products.builtin import builtin_missions, describe
-from ionofilter.products.finding import find_products
+from ionofilter.products.files.finding import find_products
+from ionofilter.products.files.sources import Source
 from ionofilter.products.passes import pass_starts
-from ionofilter.products.reader import read_product
-from ionofilter.products.sea_level import rebuild
-from ionofilter.products.sources import Source
+from ionofilter.products.reading.reader import read_product
+from ionofilter.products.reading.sea_level import rebuild
 from ionofilter.simulate.products import simulate_pass
 from tests.helpers import one
 

@@ -13,7 +13,7 @@ import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
 import ionofilter
-from ionofilter.products.decode import decode, decode_time
+from ionofilter.products.reading.decode import decode, decode_time
 from tests.helpers import filtered
 
 NEEDED = [

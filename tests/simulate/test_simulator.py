@@ -6,10 +6,10 @@ from ionofilter.geography.coast import coast_distance_km
 from ionofilter.geography.land import is_land
 from ionofilter.geography.sphere import local_hour
 from ionofilter.products.builtin import builtin_missions
-from ionofilter.products.file_names import name_facts
-from ionofilter.products.reader import read_product
-from ionofilter.products.sea_level import rebuild
-from ionofilter.products.sources import Source
+from ionofilter.products.files.names import name_facts
+from ionofilter.products.files.sources import Source
+from ionofilter.products.reading.reader import read_product
+from ionofilter.products.reading.sea_level import rebuild
 from ionofilter.simulate import realism
 from ionofilter.simulate.ionosphere import climate, magnetic_latitude
 from ionofilter.simulate.ocean import sea_ice

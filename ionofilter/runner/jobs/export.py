@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ionofilter.filter.run import run_filter
-from ionofilter.products.output import result_series, sea_level_series, write_series
+from ionofilter.products.writing.output import result_series, sea_level_series, write_series
 from ionofilter.study.plan.paths import Plan, series_file
 from ionofilter.study.results.outdated import outdated_by_export
 from ionofilter.study.work.cycles import load_cycle, read_records

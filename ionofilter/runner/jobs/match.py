@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ionofilter.errors import InputError
-from ionofilter.products.finished import read_finished
-from ionofilter.products.sources import Source, keeping_containers_open
+from ionofilter.products.files.sources import Source, keeping_containers_open
+from ionofilter.products.reading.finished import read_finished
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.cycles import read_records
 from ionofilter.study.work.gathering import used_sources

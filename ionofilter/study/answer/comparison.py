@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ionofilter.errors import InputError
-from ionofilter.products.decode import to_datetime
+from ionofilter.products.reading.decode import to_datetime
 from ionofilter.scores.classes import class_labels
 from ionofilter.scores.sums import PARTS
 from ionofilter.statistics.bootstrap import SAMPLES

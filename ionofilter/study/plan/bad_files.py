@@ -1,7 +1,7 @@
 """What a study does with a product that it cannot use."""
 
 from ionofilter.errors import InputError
-from ionofilter.products.sources import Source
+from ionofilter.products.files.sources import Source
 
 SKIP_HINT = "To go on without such files, set `skip_bad_files: true`."
 

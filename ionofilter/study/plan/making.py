@@ -13,10 +13,10 @@ from ionofilter.errors import InputError
 from ionofilter.filter.own.parameters import parameters_with
 from ionofilter.filter.own.schemes import BUILT_IN, UserScheme, find_schemes
 from ionofilter.products.builtin import builtin_name, describe_entry
-from ionofilter.products.file_names import name_facts
-from ionofilter.products.finding import NoProducts
+from ionofilter.products.files.finding import NoProducts
+from ionofilter.products.files.names import name_facts
+from ionofilter.products.files.sources import Source
 from ionofilter.products.missions import Mission
-from ionofilter.products.sources import Source
 from ionofilter.simulate.satellites import SATELLITES
 from ionofilter.study.config.models import AFTER_THE_SWEEP, MissionChoice, StudyConfig
 from ionofilter.study.config.sets import BASELINES, Row, make_rows

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from ionofilter.errors import InputError
 from ionofilter.products.builtin import builtin_missions
-from ionofilter.products.file_names import mission_by_name, name_facts, wrong_mission
-from ionofilter.products.finding import find_files
+from ionofilter.products.files.finding import find_files
+from ionofilter.products.files.names import mission_by_name, name_facts, wrong_mission
+from ionofilter.products.files.sources import Source, keeping_containers_open, members, unreadable
 from ionofilter.products.missions import Mission
-from ionofilter.products.sources import Source, keeping_containers_open, members, unreadable
 from ionofilter.study.plan.bad_files import BadFiles
 
 TAR = re.compile(r"(?<!\.SEN[36])\.(tar(\.\w+)?|t[gx]z|tbz2?|tzst)$", re.I)
@@ -58,7 +58,7 @@ def scan(patterns: list[str], mission: Mission, wanted: list[int] | None, bad: B
             if told is None and not listed and (inside := members(source)) != [source]:
                 return inside
             if told is None:
-                from ionofilter.products.reader import read_header
+                from ionofilter.products.reading.reader import read_header
 
                 told = read_header(source, mission)
             if chosen is None or told[0] in chosen:

@@ -5,9 +5,9 @@ from datetime import datetime
 from pathlib import Path
 
 from ionofilter.errors import InputError, as_path
-from ionofilter.products.file_names import name_stamps
+from ionofilter.products.files.names import name_stamps
+from ionofilter.products.files.sources import Source
 from ionofilter.products.missions import Mission
-from ionofilter.products.sources import Source
 from ionofilter.study.config.models import StudyConfig
 from ionofilter.study.config.select import Selection, holds_any_day
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ionofilter.errors import InputError
-from ionofilter.products.file_names import product_name
+from ionofilter.products.files.names import product_name
 from ionofilter.study.config.select import in_words
 from ionofilter.study.results.csv_files import read_table
 from ionofilter.study.results.provenance import (

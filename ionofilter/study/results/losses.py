@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Set
 from pathlib import Path
 
 from ionofilter.errors import InputError
-from ionofilter.products.file_names import name_facts
+from ionofilter.products.files.names import name_facts
+from ionofilter.products.files.sources import Source
 from ionofilter.products.missions import Mission
-from ionofilter.products.sources import Source
 from ionofilter.study.plan.paths import CyclePlan, Plan, series_file
 from ionofilter.study.results.outdated import outdated_by_export, outdated_by_tables
 from ionofilter.support.written import Written

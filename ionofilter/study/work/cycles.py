@@ -59,7 +59,7 @@ def unpack(name: str, values: Any) -> Any:
 def write_cycle(path: Path, cycle: int, passes: Mapping[int, Arrays], whole: int = 0) -> None:
     """Write packed records, given by pass number, as a contiguous ragged array in NetCDF. `whole`
     is the `Cycle.whole_size` of a selection."""
-    from ionofilter.products.decode import TIME_UNITS
+    from ionofilter.products.reading.decode import TIME_UNITS
     from ionofilter.support.netcdf import new_netcdf
 
     sizes = [len(records["time"]) for records in passes.values()]

@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 
 from ionofilter.errors import InputError
-from ionofilter.products.file_names import (
+from ionofilter.products.files.names import (
     best_variants,
     name_facts,
     name_stamps,
     product_name,
     rank,
 )
+from ionofilter.products.files.sources import Source, keeping_containers_open, members
 from ionofilter.products.missions import Mission
 from ionofilter.products.passes import PASSES_IN_A_GRANULE, Claim, Crossing, number_passes
-from ionofilter.products.sources import Source, keeping_containers_open, members
 from ionofilter.study.plan.bad_files import BadFiles
 from ionofilter.study.plan.paths import CyclePlan, MissionPlan
 from ionofilter.study.work.pieces import Reading, read_pieces

@@ -9,12 +9,12 @@ import numpy as np
 
 from ionofilter.errors import InputError
 from ionofilter.products.editing import sea_level_failures
-from ionofilter.products.file_names import name_facts
+from ionofilter.products.files.names import name_facts
+from ionofilter.products.files.sources import Source
 from ionofilter.products.missions import Mission
 from ionofilter.products.passes import Claim, Crossing, equator_crossing, pass_starts
 from ionofilter.products.product import Product
-from ionofilter.products.reader import read_product
-from ionofilter.products.sources import Source
+from ionofilter.products.reading.reader import read_product
 from ionofilter.study.work.cycles import pack
 from ionofilter.support.arrays import Arrays
 

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from ionofilter.errors import InputError
 from ionofilter.geography.regions import Extent, in_polygons
 from ionofilter.geography.sphere import arc_km, local_hour, unit_vectors
-from ionofilter.products.decode import EPOCH
+from ionofilter.products.reading.decode import EPOCH
 from ionofilter.study.config.select import Selection
 from ionofilter.study.plan.selecting import ROLES
 from ionofilter.study.work.cycles import unpack

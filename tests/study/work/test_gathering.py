@@ -8,8 +8,8 @@ from numpy.testing import assert_array_equal
 
 from ionofilter import InputError
 from ionofilter.products.builtin import builtin_missions, describe
-from ionofilter.products.finding import find_files
-from ionofilter.products.sources import Source
+from ionofilter.products.files.finding import find_files
+from ionofilter.products.files.sources import Source
 from ionofilter.simulate.products import simulate_pass
 from ionofilter.study.plan.bad_files import BadFiles
 from ionofilter.study.work.cycles import _KINDS, pack, read_records, write_cycle

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ionofilter.errors import InputError
-from ionofilter.products.netcdf_file import Stored
+from ionofilter.products.files.netcdf_file import Stored
 from ionofilter.support.arrays import Floats
 
 EPOCH = np.datetime64("2000-01-01", "ns")

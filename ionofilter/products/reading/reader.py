@@ -10,15 +10,15 @@ from itertools import chain
 import numpy as np
 
 from ionofilter.errors import InputError
-from ionofilter.products import checks
 from ionofilter.products.builtin import builtin_missions
-from ionofilter.products.damage import RANGES, calibration, equation_1, find_damage
-from ionofilter.products.decode import EPOCH, decode, decode_time, snap
-from ionofilter.products.file_names import mission_by_name, name_facts, wrong_mission
+from ionofilter.products.files.names import mission_by_name, name_facts, wrong_mission
+from ionofilter.products.files.netcdf_file import NetcdfFile, Stored, opened
+from ionofilter.products.files.sources import Source
 from ionofilter.products.missions import Mission, normalised
-from ionofilter.products.netcdf_file import NetcdfFile, Stored, opened
 from ionofilter.products.product import Product, lacking
-from ionofilter.products.sources import Source
+from ionofilter.products.reading import checks
+from ionofilter.products.reading.damage import RANGES, calibration, equation_1, find_damage
+from ionofilter.products.reading.decode import EPOCH, decode, decode_time, snap
 from ionofilter.support.arrays import Bools, Floats
 
 #: Only simulated products have this variable: the true correction.

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import IO
 
 from ionofilter.errors import InputError
-from ionofilter.products.file_names import best_variants
-from ionofilter.products.sources import Source, is_product, members, unreadable
+from ionofilter.products.files.names import best_variants
+from ionofilter.products.files.sources import Source, is_product, members, unreadable
 
 _STUDY_FOLDERS = ("work", "grids", "filtered", "simulated")
 

@@ -9,9 +9,9 @@ import numpy as np
 from ionofilter.errors import InputError
 from ionofilter.filter.parameters import FilterParameters, effective
 from ionofilter.filter.result import Flag
-from ionofilter.products.decode import decode
-from ionofilter.products.output import add_variable, parameter_attributes
 from ionofilter.products.product import Product
+from ionofilter.products.reading.decode import decode
+from ionofilter.products.writing.output import add_variable, parameter_attributes
 from ionofilter.support.arrays import Arrays, Floats
 from ionofilter.support.netcdf import new_netcdf
 from ionofilter.version import __version__

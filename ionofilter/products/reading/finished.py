@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ionofilter.errors import InputError
-from ionofilter.products.decode import decode, decode_time
+from ionofilter.products.files.netcdf_file import NetcdfFile, Stored, opened
+from ionofilter.products.files.sources import Source
 from ionofilter.products.missions import Mission
-from ionofilter.products.netcdf_file import NetcdfFile, Stored, opened
-from ionofilter.products.reader import spellings
-from ionofilter.products.sources import Source
+from ionofilter.products.reading.decode import decode, decode_time
+from ionofilter.products.reading.reader import spellings
 from ionofilter.support.arrays import Floats
 
 _USUAL = {"time": ["time"], "latitude": ["latitude", "lat"], "longitude": ["longitude", "lon"]}

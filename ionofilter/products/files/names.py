@@ -6,8 +6,8 @@ from pathlib import PurePosixPath
 
 from ionofilter.errors import InputError
 from ionofilter.products.builtin import builtin_missions
+from ionofilter.products.files.sources import Source
 from ionofilter.products.missions import Mission
-from ionofilter.products.sources import Source
 
 _VARIANTS = ("reduced", "enhanced", "standard")  # of a Sentinel-3 folder, however it is named
 

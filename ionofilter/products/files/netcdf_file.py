@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ionofilter.errors import InputError
-from ionofilter.products.sources import unreadable
+from ionofilter.products.files.sources import unreadable
 
 _PACKING = {"scale_factor", "add_offset", "_Unsigned", "units", "calendar"}
 _PACKING |= {"_FillValue", "missing_value", "valid_min", "valid_max", "valid_range"}

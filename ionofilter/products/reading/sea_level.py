@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ionofilter.products.decode import snap
 from ionofilter.products.editing import meets
 from ionofilter.products.missions import Mission
+from ionofilter.products.reading.decode import snap
 from ionofilter.support.arrays import Floats
 
 #: A size in metres that each term never exceeds on the open ocean, with room to spare.

@@ -7,7 +7,7 @@ import numpy as np
 
 from ionofilter.filter.parameters import FilterParameters, effective, user_scheme
 from ionofilter.filter.result import FilterResult, Flag
-from ionofilter.products.decode import TIME_UNITS
+from ionofilter.products.reading.decode import TIME_UNITS
 from ionofilter.support.arrays import Arrays, Bools, Floats
 from ionofilter.support.netcdf import new_netcdf
 from ionofilter.support.paths import printable

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ionofilter.products.checks import Fields, rounding_step
-from ionofilter.products.decode import snap
 from ionofilter.products.missions import Mission
+from ionofilter.products.reading.checks import Fields, rounding_step
+from ionofilter.products.reading.decode import snap
 from ionofilter.support.arrays import Bools, Floats
 
 RANGES = ("range_ku", "ssb_ku", "range_c", "ssb_c")

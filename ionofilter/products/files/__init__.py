@@ -1,0 +1,1 @@
+"""Finding products, and opening them."""

@@ -1,0 +1,1 @@
+"""From a product's variables to checked records."""

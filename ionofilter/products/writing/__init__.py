@@ -1,0 +1,1 @@
+"""Filtered series and copies of products, as NetCDF."""

@@ -17,8 +17,8 @@ import pandas as pd
 from benchmarks.choice import CYCLES
 from benchmarks.harness import Targets
 from ionofilter.runner.jobs import ingest, simulate
-from ionofilter.scores.batch import Batch
 from ionofilter.scores.corrections import Filtered
+from ionofilter.scores.sweep.batch import Batch
 from ionofilter.statistics.bootstrap import Bootstrap
 from ionofilter.statistics.scores import SCORES, TOTAL
 from ionofilter.study.config.loading import load_config

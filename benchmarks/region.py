@@ -11,8 +11,8 @@ import pandas as pd
 
 from benchmarks.harness import Targets, logged, simulated_study, snakemake
 from ionofilter.filter.parameters import FilterParameters
-from ionofilter.scores.batch import Batch
 from ionofilter.scores.corrections import Filtered
+from ionofilter.scores.sweep.batch import Batch
 from ionofilter.simulate.products import thinned_passes
 from ionofilter.statistics.bootstrap import Bootstrap
 from ionofilter.statistics.contest import Contest

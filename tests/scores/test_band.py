@@ -5,8 +5,8 @@ import pytest
 from ionofilter import FilterParameters
 from ionofilter.filter.result import FilterResult
 from ionofilter.filter.tracks import make_tracks
-from ionofilter.scores import band
-from ionofilter.scores.trials import Trials
+from ionofilter.scores.cross_checks import band
+from ionofilter.scores.cross_checks.trials import Trials
 from ionofilter.study.config.sets import derived_row
 from ionofilter.study.work.chosen import banded_rows
 

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from ionofilter.filter.tracks import make_tracks
-from ionofilter.scores.crossovers import crossover_sums, find_crossovers
+from ionofilter.scores.cross_checks.crossovers import crossover_sums, find_crossovers
 from ionofilter.scores.cycle import Cycle
 
 STEPS = np.arange(-10.0, 11.0)

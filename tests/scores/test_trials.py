@@ -3,8 +3,8 @@ from numpy.testing import assert_allclose
 
 from ionofilter.filter.tracks import make_tracks
 from ionofilter.scores.corrections import baselines
-from ionofilter.scores.spectra import stretches, summed_power
-from ionofilter.scores.trials import OFFSETS_KM, Trials
+from ionofilter.scores.cross_checks.trials import OFFSETS_KM, Trials
+from ionofilter.scores.description.spectra import stretches, summed_power
 from ionofilter.statistics.moments import rms
 
 TIME = np.arange(3000.0)

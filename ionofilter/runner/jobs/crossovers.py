@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ionofilter.filter.baselines import rads_boxcar
-from ionofilter.scores.crossovers import MAX_LAG_S, Side, find_crossovers
+from ionofilter.scores.cross_checks.crossovers import MAX_LAG_S, Side, find_crossovers
 from ionofilter.scores.cycle import Cycle
-from ionofilter.scores.editing import editing_sums
+from ionofilter.scores.description.editing import editing_sums
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.crossovers import Crossovers
 from ionofilter.study.work.cycles import load_cycle, read_records, record_count

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from ionofilter.scores.band import band_trials
-from ionofilter.scores.changes import Changes
 from ionofilter.scores.corrections import Correction, correct_all
+from ionofilter.scores.cross_checks.band import band_trials
+from ionofilter.scores.cross_checks.changes import Changes
+from ionofilter.scores.cross_checks.trials import Trials
 from ionofilter.scores.cycle import Cycle
-from ionofilter.scores.trials import Trials
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.chosen import answer_rows, banded_rows, cross_checked_rows
 from ionofilter.study.work.corrections import corrections_of

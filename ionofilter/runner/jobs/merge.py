@@ -6,7 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from ionofilter.scores.classes import class_labels, map_shape
-from ionofilter.scores.sums import CELL, SUMS
+from ionofilter.scores.sweep.sums import CELL, SUMS
 from ionofilter.statistics.cells import cell_scores
 from ionofilter.statistics.choice import GAINS
 from ionofilter.statistics.margins import even_margins, total_gain_margins

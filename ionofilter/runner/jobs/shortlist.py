@@ -5,8 +5,8 @@ from pathlib import Path
 
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.run import run_filter
-from ionofilter.scores.plain_sets import plain_sets
-from ionofilter.scores.sums import Scorer
+from ionofilter.scores.sweep.plain_sets import plain_sets
+from ionofilter.scores.sweep.sums import Scorer
 from ionofilter.statistics.scores import squared_error
 from ionofilter.study.answer.comparison import Comparison
 from ionofilter.study.config.sets import plain_row

@@ -9,7 +9,7 @@ import pandas as pd
 from ionofilter.errors import InputError
 from ionofilter.products.reading.decode import to_datetime
 from ionofilter.scores.classes import class_labels
-from ionofilter.scores.sums import PARTS
+from ionofilter.scores.sweep.sums import PARTS
 from ionofilter.statistics.bootstrap import SAMPLES
 from ionofilter.statistics.cells import CELL_SCORES
 from ionofilter.statistics.choice import GAINS, JUDGES, Judge, ranked

@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from ionofilter.scores.band import BAND_ROWS
-from ionofilter.scores.crossovers import crossover_sums
-from ionofilter.scores.trials import OFFSETS_KM, RUN_LENGTHS
+from ionofilter.scores.cross_checks.band import BAND_ROWS
+from ionofilter.scores.cross_checks.crossovers import crossover_sums
+from ionofilter.scores.cross_checks.trials import OFFSETS_KM, RUN_LENGTHS
 from ionofilter.statistics.bootstrap import SAMPLES
 from ionofilter.statistics.moments import MM, count, explained, mean, rms, variance
 from ionofilter.statistics.scores import Score, score_columns, size

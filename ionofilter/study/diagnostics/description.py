@@ -8,8 +8,14 @@ import pandas as pd
 
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.run import run_filter
-from ionofilter.scores.description import AGREEMENT_STEP_M, COMPONENTS, HOUR_STEP, SCHEMES, SWH_STEP
-from ionofilter.scores.spectra import LENGTH, wavelengths_km
+from ionofilter.scores.description.correction import (
+    AGREEMENT_STEP_M,
+    COMPONENTS,
+    HOUR_STEP,
+    SCHEMES,
+    SWH_STEP,
+)
+from ionofilter.scores.description.spectra import LENGTH, wavelengths_km
 from ionofilter.statistics.moments import count, mean, ratio, variance
 from ionofilter.statistics.transfer import transfer_function
 from ionofilter.study.answer.grounds import CHECKS

@@ -6,7 +6,7 @@ side there or in an earlier one.
 
 from typing import NamedTuple
 
-from ionofilter.scores.crossovers import Side
+from ionofilter.scores.cross_checks.crossovers import Side
 from ionofilter.study.plan.paths import Plan
 from ionofilter.support.arrays import Floats, Ints
 from ionofilter.support.npz import read_arrays

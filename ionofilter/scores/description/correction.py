@@ -13,7 +13,7 @@ from ionofilter.filter.steps import low_pass, step_series
 from ionofilter.geography.sphere import local_hour
 from ionofilter.scores.classes import cell_index, map_shape
 from ionofilter.scores.cycle import Cycle
-from ionofilter.scores.spectra import stretches, summed_power
+from ionofilter.scores.description.spectra import stretches, summed_power
 from ionofilter.support.arrays import Arrays, Floats
 from ionofilter.support.named_sums import tally
 

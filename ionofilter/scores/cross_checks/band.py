@@ -5,7 +5,7 @@ import numpy as np
 from ionofilter.filter.tracks import Tracks
 from ionofilter.scores.classes import SPLITS, class_labels
 from ionofilter.scores.corrections import Correction
-from ionofilter.scores.trials import OFFSETS_KM, RUN_LENGTHS, Trials
+from ionofilter.scores.cross_checks.trials import OFFSETS_KM, RUN_LENGTHS, Trials
 from ionofilter.scores.withheld import predictable
 from ionofilter.support.arrays import Floats
 from ionofilter.support.named_sums import Sums, add_up, declare, group, tally

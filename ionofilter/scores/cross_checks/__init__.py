@@ -1,0 +1,1 @@
+"""The sums that only the few chosen sets get."""

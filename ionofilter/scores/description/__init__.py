@@ -1,0 +1,1 @@
+"""The sums that describe a cycle, whichever sets are swept."""

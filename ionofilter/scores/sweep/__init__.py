@@ -1,0 +1,1 @@
+"""The sums that every set gets."""

@@ -59,7 +59,7 @@ def snakefile() -> str:
     >>> ionofilter.snakefile().endswith("workflow/Snakefile")
     True
     """
-    from ionofilter.support.files import shipped
+    from ionofilter.support.storage.files import shipped
 
     return str(shipped("workflow/Snakefile"))
 

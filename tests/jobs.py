@@ -12,7 +12,7 @@ import ionofilter
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import Plan
-from ionofilter.support.written import writing_into
+from ionofilter.support.storage.written import writing_into
 
 
 def _jobs(plan):

@@ -29,7 +29,7 @@ from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.results.csv_files import read_table, write_table
 from ionofilter.study.results.labels import labelled, mission_labels
-from ionofilter.support.validation import check
+from ionofilter.support.settings.validation import check
 
 PathLikes = str | PathLike[str] | Iterable[str | PathLike[str]]
 SetLike = FilterParameters | Mapping[str, Any]

@@ -28,7 +28,7 @@ from ionofilter.products.reading.decode import EPOCH, decode, decode_time, to_da
 from ionofilter.products.reading.reader import CUT, read_product
 from ionofilter.products.writing.output import ATTRIBUTES, parameter_attributes, result_series
 from ionofilter.support.arrays import Floats
-from ionofilter.support.validation import check
+from ionofilter.support.settings.validation import check
 
 #: A Dataset's variables beside `iono_raw`: each one's role in the product, meaning and units.
 _OPTIONAL: dict[str, tuple[str, ...]] = {

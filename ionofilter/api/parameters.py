@@ -12,8 +12,8 @@ from ionofilter.filter.own.schemes import Schemes, find_schemes
 from ionofilter.filter.parameters import FilterParameters, own_names
 from ionofilter.products.builtin import builtin_name
 from ionofilter.products.missions import Mission
-from ionofilter.support.validation import FormatVersion, Model, check
-from ionofilter.support.yaml_text import read_yaml
+from ionofilter.support.settings.validation import FormatVersion, Model, check
+from ionofilter.support.settings.yaml_text import read_yaml
 from ionofilter.version import FORMAT_VERSION
 
 

@@ -23,7 +23,7 @@ from ionofilter.products.series import Series
 from ionofilter.products.writing.copies import require_replaceable, write_copy
 from ionofilter.products.writing.output import result_series, sea_level_series, write_series
 from ionofilter.support.arrays import Arrays
-from ionofilter.support.files import digest
+from ionofilter.support.storage.files import digest
 
 _FILES_PER_PROCESS = 8  # starting a process costs as much as filtering tens of files
 

@@ -13,8 +13,8 @@ from ionofilter.study.plan.making import make_plan, require_products
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.unneeded import unneeded
 from ionofilter.study.results.earlier import with_earlier_files
+from ionofilter.support.storage.written import Written
 from ionofilter.support.words import counted, size_text
-from ionofilter.support.written import Written
 
 
 def _made_by_another_config(plan: Plan) -> bool:

@@ -5,7 +5,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from ionofilter.errors import InputError
-from ionofilter.support.files import shipped, write_text
+from ionofilter.support.storage.files import shipped, write_text
 
 _SNAKEFILE = """\
 # The study is set in config/config.yaml.

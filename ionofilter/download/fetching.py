@@ -19,7 +19,7 @@ from ionofilter.errors import InputError
 from ionofilter.products.files.sources import Source
 from ionofilter.products.reading.reader import read_product
 from ionofilter.products.writing.slim import same_records, write_slim
-from ionofilter.support.files import atomic
+from ionofilter.support.storage.files import atomic
 
 _ALGORITHMS = {32: "md5", 40: "sha1", 64: "sha256", 128: "sha512"}
 _NETCDF = threading.Lock()  # the NetCDF library is not safe in threads

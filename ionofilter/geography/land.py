@@ -8,7 +8,7 @@ import numpy as np
 
 from ionofilter.support.arrays import Bools, Floats
 from ionofilter.support.cache import cache_folder
-from ionofilter.support.files import atomic, package_file
+from ionofilter.support.storage.files import atomic, package_file
 
 CELLS_PER_DEGREE = 20
 _SOURCE_CELLS_PER_DEGREE = 120

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from ionofilter.errors import suggest
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.geography import EARTH_RADIUS_KM
-from ionofilter.support.validation import Many, Model, check, listed, or_empty
+from ionofilter.support.settings.validation import Many, Model, check, listed, or_empty
 
 REQUIRED = ("time", "latitude", "longitude", "raw")
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PIL import Image
 
-from ionofilter.support.files import package_file
+from ionofilter.support.storage.files import package_file
 
 _PLACEHOLDER_HEIGHT = 100  # pixels; a figure this low only says why nothing was drawn
 

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from ionofilter.filter.parameters import NOTE_NAMES, FilterParameters
-from ionofilter.support.files import atomic, package_file
+from ionofilter.support.storage.files import atomic, package_file
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO
 
 from ionofilter.errors import InputError
-from ionofilter.support.written import OWN_FOLDER
+from ionofilter.support.storage.written import OWN_FOLDER
 
 _ALIVE, _LOCKS = ".snakemake/ionofilter-host", ".snakemake/locks"
 _OF_A_STUDY = (b"/cycle.nc", b"/provenance.json", b"/tables/comparison.csv")

@@ -40,9 +40,9 @@ from ionofilter.study.plan.table_names import (
 from ionofilter.study.results.earlier import with_earlier_files
 from ionofilter.study.results.losses import refuse_losses
 from ionofilter.support import fork_server
-from ionofilter.support.files import PACKAGE, is_scratch, read_json, shipped
 from ionofilter.support.software import software
-from ionofilter.support.written import Written
+from ionofilter.support.storage.files import PACKAGE, is_scratch, read_json, shipped
+from ionofilter.support.storage.written import Written
 
 _PLAN_VARIABLE = "IONOFILTER_PLAN_"
 _UNKNOWN_CORES = 32  # a dry run or a cluster may give no number

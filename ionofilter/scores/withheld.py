@@ -16,7 +16,7 @@ from ionofilter.scores.cycle import Cycle
 from ionofilter.scores.folds import FOLDS, RUN
 from ionofilter.scores.neighbours import surrounded
 from ionofilter.support.arrays import Bools, Floats, Ints
-from ionofilter.support.jit import kernel
+from ionofilter.support.compiled.jit import kernel
 
 #: A cycle takes ten rounds up to the first number of predictable records, and one from the second.
 _SMALL_AND_WHOLE = (200_000, 400_000)

@@ -8,7 +8,7 @@ import numpy as np
 from ionofilter.products.reading.decode import TIME_UNITS
 from ionofilter.simulate.satellites import Satellite
 from ionofilter.support.arrays import Floats
-from ionofilter.support.netcdf import new_netcdf
+from ionofilter.support.storage.netcdf import new_netcdf
 
 
 class _Packing(NamedTuple):

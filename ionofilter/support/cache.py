@@ -5,7 +5,7 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
-from ionofilter.support.files import PACKAGE
+from ionofilter.support.storage.files import PACKAGE
 
 #: The workflow points this at its work folder, for nodes where nothing else is writable.
 FALLBACK_VARIABLE = "IONOFILTER_FALLBACK_CACHE"

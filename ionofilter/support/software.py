@@ -6,7 +6,7 @@ from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, distribution, version
 from typing import Any
 
-from ionofilter.support.files import PACKAGE
+from ionofilter.support.storage.files import PACKAGE
 
 
 def _git(*words: str) -> str:

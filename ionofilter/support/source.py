@@ -10,7 +10,7 @@ from typing import Any
 
 import yaml
 
-from ionofilter.support.files import PACKAGE
+from ionofilter.support.storage.files import PACKAGE
 
 # At any depth, so an import inside a function counts. Parsing would cost every job a tenth of a
 # second; ruff forbids the relative imports that this would miss.

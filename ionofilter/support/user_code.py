@@ -15,7 +15,7 @@ from types import ModuleType
 from typing import Any
 
 from ionofilter.errors import InputError, as_path, suggest, wrong_type
-from ionofilter.support.files import digest
+from ionofilter.support.storage.files import digest
 
 Function = Callable[..., Any]
 

@@ -11,7 +11,7 @@ from ionofilter import InputError
 from ionofilter.products.files.finding import find_products
 from ionofilter.products.files.sources import Source, members
 from ionofilter.simulate.products import simulate_pass
-from ionofilter.support import containers
+from ionofilter.support.storage import containers
 from tests.helpers import BIN, run
 
 A, B = b"CDF\1" + bytes(range(256)) * 9, b"CDF\1" + b"other" * 500

@@ -18,7 +18,7 @@ from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.table_names import FIGURE_NAMES
 from ionofilter.study.results.csv_files import read_table, write_table
-from ionofilter.support.yaml_text import overlay, parse_yaml
+from ionofilter.support.settings.yaml_text import overlay, parse_yaml
 from tests.helpers import SMALL_STUDY, one
 
 SCRIPT = "=2 <script>alert(1)</script> $x^$"

@@ -18,7 +18,7 @@ from ionofilter.report.style import View, drawing
 from ionofilter.study.config.loading import load_config, read_config
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.work.cycles import load_cycle
-from ionofilter.support.yaml_text import parse_yaml, read_yaml
+from ionofilter.support.settings.yaml_text import parse_yaml, read_yaml
 from tests.helpers import ROOT, snakemake
 from tests.jobs import study_tables
 

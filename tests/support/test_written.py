@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 from ionofilter import InputError
-from ionofilter.support.files import atomic, is_scratch, write_text
-from ionofilter.support.written import Written, writing_into
+from ionofilter.support.storage.files import atomic, is_scratch, write_text
+from ionofilter.support.storage.written import Written, writing_into
 
 OURS = Path("results/tables/a.csv")
 

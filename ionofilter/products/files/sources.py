@@ -8,7 +8,7 @@ from contextvars import ContextVar
 from typing import IO, NamedTuple
 
 from ionofilter.errors import InputError
-from ionofilter.support.containers import (
+from ionofilter.support.storage.containers import (
     DAMAGE,
     Allowance,
     Member,

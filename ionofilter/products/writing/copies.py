@@ -13,7 +13,7 @@ from ionofilter.products.product import Product
 from ionofilter.products.reading.decode import decode
 from ionofilter.products.writing.output import add_variable, parameter_attributes
 from ionofilter.support.arrays import Arrays, Floats
-from ionofilter.support.netcdf import new_netcdf
+from ionofilter.support.storage.netcdf import new_netcdf
 from ionofilter.version import __version__
 
 

@@ -9,8 +9,8 @@ from ionofilter.filter.parameters import FilterParameters, effective, user_schem
 from ionofilter.filter.result import FilterResult, Flag
 from ionofilter.products.reading.decode import TIME_UNITS
 from ionofilter.support.arrays import Arrays, Bools, Floats
-from ionofilter.support.netcdf import new_netcdf
 from ionofilter.support.paths import printable
+from ionofilter.support.storage.netcdf import new_netcdf
 from ionofilter.version import FORMAT_VERSION, __version__
 
 _CORRECTION = "altimeter_range_correction_due_to_ionosphere"

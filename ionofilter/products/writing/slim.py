@@ -10,7 +10,7 @@ import netCDF4
 import numpy as np
 
 from ionofilter.products.product import Product
-from ionofilter.support.netcdf import new_netcdf
+from ionofilter.support.storage.netcdf import new_netcdf
 from ionofilter.version import FORMAT_VERSION
 
 _MARK = "ionofilter_slim_source"

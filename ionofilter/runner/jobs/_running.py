@@ -11,9 +11,9 @@ from pathlib import Path
 
 from ionofilter.errors import InputError, cannot_write
 from ionofilter.study.plan.paths import Plan
-from ionofilter.support import written
 from ionofilter.support.cache import FALLBACK_VARIABLE, prepare_process
-from ionofilter.support.files import write_text
+from ionofilter.support.storage import written
+from ionofilter.support.storage.files import write_text
 
 #: When it is set, a job writes only to its log.
 QUIET_VARIABLE = "IONOFILTER_QUIET_JOBS"

@@ -10,7 +10,7 @@ from ionofilter.scores.corrections import baselines
 from ionofilter.scores.cycle import Cycle
 from ionofilter.scores.sweep.batch import Batch
 from ionofilter.study.plan.paths import Plan
-from ionofilter.support.files import write_json
+from ionofilter.support.storage.files import write_json
 
 _RECORDS = 200
 

@@ -13,7 +13,7 @@ from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.crossovers import Crossovers
 from ionofilter.study.work.cycles import load_cycle, read_records, record_count
 from ionofilter.support.arrays import Floats
-from ionofilter.support.npz import write_arrays
+from ionofilter.support.storage.npz import write_arrays
 
 
 def _neutral_sea_level(cycle: Cycle) -> Floats:

@@ -8,7 +8,7 @@ from ionofilter.scores.description.probes import probe_sums
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.cycles import load_cycle, read_records
 from ionofilter.support.named_sums import Sums
-from ionofilter.support.npz import write_arrays
+from ionofilter.support.storage.npz import write_arrays
 
 
 def _sea_level_editing(plan: Plan, name: str, number: int) -> Sums:

@@ -10,8 +10,8 @@ from ionofilter.products.writing.output import result_series, sea_level_series, 
 from ionofilter.study.plan.paths import Plan, series_file
 from ionofilter.study.results.outdated import outdated_by_export
 from ionofilter.study.work.cycles import load_cycle, read_records
-from ionofilter.support.files import write_text
-from ionofilter.support.written import Written
+from ionofilter.support.storage.files import write_text
+from ionofilter.support.storage.written import Written
 
 
 def run(plan: Plan, name: str, number: int, folder: str) -> None:

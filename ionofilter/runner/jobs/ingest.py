@@ -8,7 +8,7 @@ from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.cycles import write_cycle
 from ionofilter.study.work.gathering import cycle_sources, gather
 from ionofilter.study.work.selecting import narrow, require_tests
-from ionofilter.support.files import write_json
+from ionofilter.support.storage.files import write_json
 
 
 def run(plan: Plan, name: str, cycle: int) -> list[str]:

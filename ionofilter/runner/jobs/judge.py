@@ -13,7 +13,7 @@ from ionofilter.study.work.corrections import corrections_of
 from ionofilter.study.work.crossovers import sides_in
 from ionofilter.study.work.cycles import load_cycle
 from ionofilter.support.arrays import Arrays, Floats
-from ionofilter.support.npz import write_arrays
+from ionofilter.support.storage.npz import write_arrays
 
 Results = Iterator[tuple[str, Arrays]]
 

@@ -15,8 +15,8 @@ from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.cycles import read_records
 from ionofilter.study.work.gathering import used_sources
 from ionofilter.study.work.matching import check_unit_and_sign, match
-from ionofilter.support.files import digest
-from ionofilter.support.npz import write_arrays
+from ionofilter.support.storage.files import digest
+from ionofilter.support.storage.npz import write_arrays
 
 _READ = ("time", "latitude", "longitude", "raw", "usable", "ocean")
 

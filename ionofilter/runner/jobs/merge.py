@@ -18,8 +18,8 @@ from ionofilter.study.work.ground_tracks import GroundTracks
 from ionofilter.study.work.sums import Stored, stored_sums
 from ionofilter.support.arrays import Arrays
 from ionofilter.support.named_sums import Sums, add_up, flat
-from ionofilter.support.npz import write_arrays
 from ionofilter.support.stopwatch import Stopwatch
+from ionofilter.support.storage.npz import write_arrays
 
 
 class _Total:

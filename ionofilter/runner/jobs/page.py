@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ionofilter.report.page import render_page
 from ionofilter.study.plan.paths import Plan
-from ionofilter.support.files import write_text
+from ionofilter.support.storage.files import write_text
 
 
 def run(plan: Plan) -> None:

@@ -12,7 +12,7 @@ from ionofilter.study.answer.comparison import Comparison
 from ionofilter.study.config.sets import plain_row
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.cycles import load_cycle
-from ionofilter.support.files import write_json
+from ionofilter.support.storage.files import write_json
 
 
 def run(plan: Plan, name: str) -> None:

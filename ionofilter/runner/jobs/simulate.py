@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ionofilter.simulate.products import simulate_cycle, thinned_passes
 from ionofilter.study.plan.paths import Plan
-from ionofilter.support.files import write_json
+from ionofilter.support.storage.files import write_json
 
 
 def run(plan: Plan, name: str, cycle: int) -> None:

@@ -7,8 +7,8 @@ from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.corrections import corrections_of
 from ionofilter.study.work.cycles import load_cycle
 from ionofilter.study.work.sums import write_batch
-from ionofilter.support.files import write_json
 from ionofilter.support.stopwatch import Stopwatch
+from ionofilter.support.storage.files import write_json
 
 
 def run(plan: Plan, name: str, number: int, batch_name: str) -> str:

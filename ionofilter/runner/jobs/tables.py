@@ -33,9 +33,9 @@ from ionofilter.study.results.csv_files import write_table
 from ionofilter.study.results.labels import labelled, mission_labels
 from ionofilter.study.results.outdated import outdated_by_tables
 from ionofilter.study.results.provenance import write_provenance
-from ionofilter.support.files import write_json, write_text
+from ionofilter.support.storage.files import write_json, write_text
+from ionofilter.support.storage.written import Written
 from ionofilter.support.words import counted
-from ionofilter.support.written import Written
 
 
 def _mission(plan: Plan, name: str) -> tuple[dict[str, pd.DataFrame], MissionScores, MissionAnswer]:

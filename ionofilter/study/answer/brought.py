@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ionofilter.study.plan.paths import MissionPlan, Plan
-from ionofilter.support.npz import open_arrays
+from ionofilter.support.storage.npz import open_arrays
 from ionofilter.support.words import number
 
 _COLUMNS = ["set", "variable", "n_ocean", "n_matched", "n_values", "n_files", "checksum"]

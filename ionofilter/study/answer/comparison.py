@@ -22,7 +22,7 @@ from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.ground_tracks import GroundTracks
 from ionofilter.support.arrays import Arrays
 from ionofilter.support.named_sums import Sums
-from ionofilter.support.npz import open_arrays
+from ionofilter.support.storage.npz import open_arrays
 
 #: The comparison's first columns, after `mission` and `data`: which set, how much better, how
 #: sure, why, and the note's two metrics.

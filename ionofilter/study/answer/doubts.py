@@ -8,7 +8,7 @@ from ionofilter.filter.parameters import ignoring
 from ionofilter.geography.regions import goes_the_long_way
 from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.plan.paths import Plan
-from ionofilter.support.npz import open_arrays
+from ionofilter.support.storage.npz import open_arrays
 
 
 def _ignored(plan: Plan, name: str) -> list[str]:

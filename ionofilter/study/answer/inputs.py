@@ -9,7 +9,7 @@ import pandas as pd
 from ionofilter.errors import InputError
 from ionofilter.filter.sea_state import NO_WAVES
 from ionofilter.study.plan.paths import MissionPlan
-from ionofilter.support.files import read_json
+from ionofilter.support.storage.files import read_json
 
 _INPUT_COLUMNS = ["cycle", "file", "status", "passes", "sha256", "baseline", "sea_level"]
 _OTHER_PRESET = (

@@ -10,7 +10,7 @@ from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.ground_tracks import GroundTracks
 from ionofilter.support.arrays import Floats
 from ionofilter.support.named_sums import NUMBER, Sums, add_up, declare, group
-from ionofilter.support.npz import open_arrays
+from ionofilter.support.storage.npz import open_arrays
 
 _COLUMNS = ["wave_height", "n", "noise_mm", "noise_low_mm", "noise_high_mm"]
 #: The classes that the first row weights equally, so that selections with other seas compare.

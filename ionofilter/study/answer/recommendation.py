@@ -14,7 +14,7 @@ from ionofilter.study.answer.grounds import Recommendation
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.table_names import FILED_ROLES
 from ionofilter.study.results.labels import Labels, selected
-from ionofilter.support.files import write_text
+from ionofilter.support.storage.files import write_text
 from ionofilter.version import FORMAT_VERSION
 
 LEADERS = 3

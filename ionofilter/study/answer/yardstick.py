@@ -11,7 +11,7 @@ from ionofilter.study.answer.grounds import CHECKS
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.ground_tracks import GroundTracks
 from ionofilter.support.named_sums import add_up
-from ionofilter.support.npz import open_arrays
+from ionofilter.support.storage.npz import open_arrays
 from ionofilter.support.words import counted
 
 

@@ -13,8 +13,8 @@ from ionofilter.products.missions import Mission
 from ionofilter.study.config.grid_values import read_values
 from ionofilter.study.config.select import Select, Selecting
 from ionofilter.support.paths import expanded
-from ionofilter.support.validation import FormatVersion, Many, Model, listed, or_empty
-from ionofilter.support.yaml_text import overlay
+from ionofilter.support.settings.validation import FormatVersion, Many, Model, listed, or_empty
+from ionofilter.support.settings.yaml_text import overlay
 from ionofilter.version import FORMAT_VERSION
 
 _LAST_CYCLE = 9999

@@ -8,7 +8,7 @@ from ionofilter.errors import InputError
 from ionofilter.filter.parameters import WINDOWS, FilterParameters, reads
 from ionofilter.study.config.grid_values import STEPS
 from ionofilter.study.config.models import Grid
-from ionofilter.support.validation import check
+from ionofilter.support.settings.validation import check
 
 DEFAULT_SAMPLES = 1280
 DEFAULT_SPANS = {

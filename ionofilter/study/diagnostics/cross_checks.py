@@ -17,7 +17,7 @@ from ionofilter.study.work.crossovers import read_crossovers
 from ionofilter.study.work.ground_tracks import GroundTracks
 from ionofilter.support.arrays import Floats
 from ionofilter.support.named_sums import Sums, plus
-from ionofilter.support.npz import open_arrays
+from ionofilter.support.storage.npz import open_arrays
 
 TRIAL_SCORES = {
     "n_trials": Score("trials", count),

@@ -24,7 +24,7 @@ from ionofilter.study.results.csv_files import read_table
 from ionofilter.study.work.cycles import load_cycle
 from ionofilter.support.arrays import Arrays, Floats
 from ionofilter.support.named_sums import Sums, add_up, plus
-from ionofilter.support.npz import read_arrays
+from ionofilter.support.storage.npz import read_arrays
 
 _AGREEMENT = [
     "scheme",

@@ -6,7 +6,7 @@ import pandas as pd
 from ionofilter.statistics.moments import count, ratio
 from ionofilter.study.plan.paths import Plan
 from ionofilter.support.named_sums import add_up
-from ionofilter.support.npz import open_arrays
+from ionofilter.support.storage.npz import open_arrays
 
 
 def _table(paths: list[str], key: str, kept: dict[str, str]) -> pd.DataFrame:

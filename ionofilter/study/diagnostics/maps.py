@@ -20,8 +20,8 @@ from ionofilter.study.work.chosen import answer_rows
 from ionofilter.study.work.sums import stored_sums
 from ionofilter.support.arrays import Arrays, Floats
 from ionofilter.support.named_sums import Sums, flat, plus
-from ionofilter.support.netcdf import new_netcdf
-from ionofilter.support.npz import open_arrays
+from ionofilter.support.storage.netcdf import new_netcdf
+from ionofilter.support.storage.npz import open_arrays
 from ionofilter.version import FORMAT_VERSION, __version__
 
 CORRECTIONS = ("raw", "filtered", "difference")

@@ -7,7 +7,7 @@ from pathlib import Path
 from ionofilter.errors import InputError
 from ionofilter.study.config.models import StudyConfig
 from ionofilter.study.plan.paths import BaselinePlan
-from ionofilter.support.files import digest
+from ionofilter.support.storage.files import digest
 
 
 def _files(pattern: str, where: str) -> list[str]:

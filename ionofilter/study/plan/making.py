@@ -25,10 +25,10 @@ from ionofilter.study.plan.baselines import plan_baselines
 from ionofilter.study.plan.paths import CyclePlan, MissionPlan, Plan
 from ionofilter.study.plan.scan import scan
 from ionofilter.study.plan.selecting import cell_degrees, may_hold, plan_selection
-from ionofilter.support.files import PACKAGE, digest, read_json
+from ionofilter.support.settings.validation import check
 from ionofilter.support.source import code_digest, package_files, source_files
-from ionofilter.support.validation import check
-from ionofilter.support.written import Written
+from ionofilter.support.storage.files import PACKAGE, digest, read_json
+from ionofilter.support.storage.written import Written
 from ionofilter.version import FORMAT_VERSION
 
 #: Modules that decide no number in a work file. What they hand to a job is in that file's name.
@@ -36,7 +36,8 @@ PLUMBING = tuple(
     f"ionofilter.{name}"
     for name in (
         *("version", "errors", "study.config", "study.plan", "support.cache", "support.paths"),
-        *("support.source", "support.stopwatch", "support.words", "support.yaml_text"),
+        *("support.source", "support.stopwatch", "support.words"),
+        "support.settings.yaml_text",
     )
 )
 _SMALLEST_PASS = 200_000  # bytes

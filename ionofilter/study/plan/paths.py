@@ -20,8 +20,8 @@ from ionofilter.products.missions import Mission
 from ionofilter.study.config.models import AFTER_THE_SWEEP, Scoring
 from ionofilter.study.config.sets import Row
 from ionofilter.study.plan.table_names import PARAMETER_FOLDERS
-from ionofilter.support.files import digest, read_json, write_json
-from ionofilter.support.written import writing_into
+from ionofilter.support.storage.files import digest, read_json, write_json
+from ionofilter.support.storage.written import writing_into
 
 MERGE_CHUNK = 40  # sets in one merge job, which holds the map cells of each
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ionofilter.study.plan.paths import Plan
-from ionofilter.support.written import Written
+from ionofilter.support.storage.written import Written
 
 
 def _needed(plan: Plan, written: Written) -> Iterator[str | Path]:

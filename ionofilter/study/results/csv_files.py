@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ionofilter.support.files import atomic
+from ionofilter.support.storage.files import atomic
 
 #: The columns that are read back as text, even where they look like a number or `NA`.
 TEXT_COLUMNS = frozenset(

@@ -16,7 +16,7 @@ from ionofilter.study.results.provenance import (
     recorded_packages,
     recorded_release,
 )
-from ionofilter.support.files import digest
+from ionofilter.support.storage.files import digest
 from ionofilter.support.words import counted
 
 #: Numbers this close are the same: another processor rounds a sum's last digits otherwise.

@@ -18,8 +18,8 @@ from ionofilter.study.plan.table_names import (
     FIGURE_NAMES,
     PARAMETER_FOLDERS,
 )
-from ionofilter.support.files import read_json
-from ionofilter.support.written import Written
+from ionofilter.support.storage.files import read_json
+from ionofilter.support.storage.written import Written
 
 _RETIRED_FIGURES = ("pareto_withheld", "withheld_heatmaps", "gain_heatmaps", "edited_heatmaps")
 _FIGURES = "|".join(FIGURE_NAMES + _RETIRED_FIGURES)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ionofilter.study.config.select import in_words
 from ionofilter.study.plan.paths import Plan
-from ionofilter.support.files import read_json
+from ionofilter.support.storage.files import read_json
 from ionofilter.support.words import counted
 
 #: `mission` and `data`; and if the study selects anything, `selection` and `n_selected`.

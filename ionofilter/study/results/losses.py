@@ -10,7 +10,7 @@ from ionofilter.products.files.sources import Source
 from ionofilter.products.missions import Mission
 from ionofilter.study.plan.paths import CyclePlan, Plan, series_file
 from ionofilter.study.results.outdated import outdated_by_export, outdated_by_tables
-from ionofilter.support.written import Written
+from ionofilter.support.storage.written import Written
 
 
 def _possible_passes(mission: Mission, cycle: CyclePlan) -> Iterable[int]:

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from ionofilter.study.plan.paths import Plan
-from ionofilter.support.files import is_scratch
-from ionofilter.support.written import Written
+from ionofilter.support.storage.files import is_scratch
+from ionofilter.support.storage.written import Written
 
 _KEPT = ("work", "simulated", "logs")  # they are for `ionofilter clean`, or the user, to free
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from ionofilter.errors import InputError
 from ionofilter.study.plan.paths import Plan
-from ionofilter.support.files import read_json, write_json
 from ionofilter.support.software import as_installed_here
+from ionofilter.support.storage.files import read_json, write_json
 from ionofilter.version import FORMAT_VERSION, __version__
 
 _PACKAGES = ("numpy", "scipy", "numba", "pandas", "netCDF4", "h5py", "matplotlib")

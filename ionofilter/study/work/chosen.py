@@ -8,7 +8,7 @@ from ionofilter.filter.parameters import FilterParameters
 from ionofilter.study.config.sets import Row, derived_row
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.table_names import CHOSEN_ROLES
-from ionofilter.support.files import read_json, write_json
+from ionofilter.support.storage.files import read_json, write_json
 
 
 class Chosen(NamedTuple):

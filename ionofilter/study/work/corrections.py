@@ -6,7 +6,7 @@ from ionofilter.scores.corrections import Correction, Filtered, Given, baselines
 from ionofilter.scores.cycle import Cycle
 from ionofilter.study.config.sets import Row
 from ionofilter.study.plan.paths import Plan
-from ionofilter.support.npz import open_arrays
+from ionofilter.support.storage.npz import open_arrays
 
 
 def corrections_of(plan: Plan, name: str, rows: Iterable[Row], cycle: Cycle) -> list[Correction]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ionofilter.scores.cross_checks.crossovers import Side
 from ionofilter.study.plan.paths import Plan
 from ionofilter.support.arrays import Floats, Ints
-from ionofilter.support.npz import read_arrays
+from ionofilter.support.storage.npz import read_arrays
 
 
 class Crossovers(NamedTuple):

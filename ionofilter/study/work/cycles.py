@@ -60,7 +60,7 @@ def write_cycle(path: Path, cycle: int, passes: Mapping[int, Arrays], whole: int
     """Write packed records, given by pass number, as a contiguous ragged array in NetCDF. `whole`
     is the `Cycle.whole_size` of a selection."""
     from ionofilter.products.reading.decode import TIME_UNITS
-    from ionofilter.support.netcdf import new_netcdf
+    from ionofilter.support.storage.netcdf import new_netcdf
 
     sizes = [len(records["time"]) for records in passes.values()]
     with new_netcdf(path) as file:

@@ -23,7 +23,7 @@ from ionofilter.study.plan.bad_files import BadFiles
 from ionofilter.study.plan.paths import CyclePlan, MissionPlan
 from ionofilter.study.work.pieces import Reading, read_pieces
 from ionofilter.support.arrays import Arrays, Bools, Floats
-from ionofilter.support.files import read_json
+from ionofilter.support.storage.files import read_json
 
 Stream = tuple[int, int]  # the rank of a mode and of a timeliness; higher is better
 

@@ -16,7 +16,7 @@ from ionofilter.study.config.select import in_words
 from ionofilter.study.plan.paths import MissionPlan, Plan
 from ionofilter.support.arrays import Ints
 from ionofilter.support.named_sums import flat
-from ionofilter.support.npz import open_arrays
+from ionofilter.support.storage.npz import open_arrays
 
 
 def _tracks(passes: Ints, usual: int) -> Ints:

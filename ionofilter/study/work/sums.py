@@ -18,7 +18,7 @@ from ionofilter.scores.sweep.sums import BARE, CELL, SUMS, SetSums
 from ionofilter.study.plan.paths import MissionPlan
 from ionofilter.support.arrays import Arrays, Floats, Ints
 from ionofilter.support.named_sums import PAIR, Sums, flat, named
-from ionofilter.support.npz import open_arrays, write_arrays
+from ionofilter.support.storage.npz import open_arrays, write_arrays
 
 _PARTS = ("passes", "classes", "cells", "lost", "gains", "withheld_gains")
 _SIDE_BY_SIDE = 16  # the most sets in one array

@@ -17,7 +17,7 @@ from ionofilter.study.answer.sensitivity import sensitivity_table
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.unneeded import unneeded
-from ionofilter.support.written import Written
+from ionofilter.support.storage.written import Written
 from tests.helpers import snakemake
 
 MISSIONS = {"jason3": {"simulate": True, "cycles": 20}}

@@ -11,8 +11,8 @@ import llvmlite.binding as llvm
 import numba
 
 from ionofilter.support.cache import cache_folder
-from ionofilter.support.files import digest
 from ionofilter.support.source import source_digest
+from ionofilter.support.storage.files import digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

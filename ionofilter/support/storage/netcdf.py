@@ -9,7 +9,7 @@ from typing import Any
 
 import netCDF4
 
-from ionofilter.support.files import atomic
+from ionofilter.support.storage.files import atomic
 
 
 @contextmanager

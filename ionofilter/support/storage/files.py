@@ -11,15 +11,15 @@ from pathlib import Path
 from typing import Any
 
 from ionofilter.errors import InputError
-from ionofilter.support import written
+from ionofilter.support.storage import written
 
-PACKAGE = Path(__file__).parents[1]
+PACKAGE = Path(__file__).parents[2]
 
 
 @contextmanager
 def atomic(path: Path, cached: bool = False) -> Iterator[Path]:
     """Yield a scratch path that becomes the file `path` if the block succeeds. In a study, it comes
-    under the rule of `support.written`, unless it is only `cached` for any run to share."""
+    under the rule of `storage.written`, unless it is only `cached` for any run to share."""
     scratch = path.with_name(f".{uuid.uuid4().hex[:12]}.part")
     study = written.current.get()
     if cached or (study and not study.covers(path)):

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from ionofilter.errors import damaged_work_file
 from ionofilter.support.arrays import Arrays
-from ionofilter.support.files import atomic
 from ionofilter.support.named_sums import flat
+from ionofilter.support.storage.files import atomic
 from ionofilter.version import FORMAT_VERSION
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ionofilter.report.style import COLOURS
+from ionofilter.study.report.style import COLOURS
 
 _ANNOUNCED = re.compile(r"rule (\w+):\n((?:    .*\n)+)")
 _USAGE = re.compile(r"([\d.]+) s of CPU, (\d+) MB at peak, from ([\d.]+) to ([\d.]+) s")

@@ -6,8 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 import ionofilter
-from ionofilter.report.style import BLUE, GREY, ORANGE, RED, drawing, panels
 from ionofilter.study.answer.display import ROLE_LABELS
+from ionofilter.study.report.style import BLUE, GREY, ORANGE, RED, drawing, panels
 
 _FOLDER = Path(__file__).resolve().parents[1] / "pictures"
 _PLACES = {"coast": "Within 50 km of a coast", "ice": "Within 100 km of ice"}

@@ -12,7 +12,7 @@ import xarray as xr
 import ionofilter
 from ionofilter.filter.iterative.lanczos import lanczos_weights
 from ionofilter.filter.steps import median_alone
-from ionofilter.report.style import BLUE, GREEN, ORANGE, RED, drawing, panels
+from ionofilter.study.report.style import BLUE, GREEN, ORANGE, RED, drawing, panels
 
 FOLDER = Path(__file__).resolve().parents[1] / "pictures"
 

@@ -13,10 +13,10 @@ from numpy.testing import assert_allclose
 import ionofilter
 from ionofilter import InputError
 from ionofilter.cli.main import main
-from ionofilter.report.maps import world
-from ionofilter.report.style import View, drawing
 from ionofilter.study.config.loading import load_config, read_config
 from ionofilter.study.plan.making import make_plan
+from ionofilter.study.report.maps import world
+from ionofilter.study.report.style import View, drawing
 from ionofilter.study.work.cycles import load_cycle
 from ionofilter.support.settings.yaml_text import parse_yaml, read_yaml
 from tests.helpers import ROOT, snakemake

@@ -5,8 +5,6 @@ from pathlib import Path
 
 import h5py
 
-from ionofilter.report.figures import FIGURES
-from ionofilter.report.style import View, drawing
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.selecting import extent
 from ionofilter.study.plan.table_names import (
@@ -14,6 +12,8 @@ from ionofilter.study.plan.table_names import (
     DETAIL_TABLES,
     FIGURE_NAMES,
 )
+from ionofilter.study.report.figures import FIGURES
+from ionofilter.study.report.style import View, drawing
 from ionofilter.study.results.csv_files import read_table
 from ionofilter.study.results.labels import labels_of, selected
 

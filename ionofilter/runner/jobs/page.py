@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from ionofilter.report.page import render_page
 from ionofilter.study.plan.paths import Plan
+from ionofilter.study.report.page import render_page
 from ionofilter.support.storage.files import write_text
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ionofilter.report import style
-from ionofilter.report.style import SCORE_LABELS, View, nothing, panels, parameter_label
 from ionofilter.study.config.sets import spell
+from ionofilter.study.report import style
+from ionofilter.study.report.style import SCORE_LABELS, View, nothing, panels, parameter_label
 
 _ERROR, _WITHHELD = "total_error_mm", "withheld_gain_mm2"
 _COLUMNS, _MOST_PAIRS, _MOST_TICKS = 4, 3, 8

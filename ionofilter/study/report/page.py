@@ -7,14 +7,14 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from ionofilter.report.charts import chart_data
-from ionofilter.report.embedding import packed_figure, packed_plotly
-from ionofilter.report.figures import FIGURES
-from ionofilter.report.folded import FOLDED_TABLES, folded_tables
 from ionofilter.study.answer.display import ROLE_LABELS, shown
 from ionofilter.study.answer.grounds import for_all_missions, grounds
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.table_names import ANSWER_FIGURES, PARAMETER_FIGURES
+from ionofilter.study.report.charts import chart_data
+from ionofilter.study.report.embedding import packed_figure, packed_plotly
+from ionofilter.study.report.figures import FIGURES
+from ionofilter.study.report.folded import FOLDED_TABLES, folded_tables
 from ionofilter.study.results.csv_files import read_table
 from ionofilter.study.results.labels import labels_of, selected
 from ionofilter.study.results.provenance import read_provenance

@@ -8,9 +8,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ionofilter.filter.result import Flag
-from ionofilter.report import style
-from ionofilter.report.maps import world
-from ionofilter.report.style import View, cycle_axis, nothing, panels, plain_log
+from ionofilter.study.report import style
+from ionofilter.study.report.maps import world
+from ionofilter.study.report.style import View, cycle_axis, nothing, panels, plain_log
 
 _COMPONENTS = {
     "raw": "Raw",

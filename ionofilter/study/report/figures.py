@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from ionofilter.report import answer, maps, parameters, ranking, signal
-from ionofilter.report.style import View
+from ionofilter.study.report import answer, maps, parameters, ranking, signal
+from ionofilter.study.report.style import View
 
 
 class Kind(NamedTuple):

@@ -7,10 +7,10 @@ import pandas as pd
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
-from ionofilter.report import style
-from ionofilter.report.maps import DIVERGING, draw_cells, draw_field, on_the_map, world
-from ionofilter.report.style import View, nothing, panels
 from ionofilter.study.answer.display import Column, set_columns
+from ionofilter.study.report import style
+from ionofilter.study.report.maps import DIVERGING, draw_cells, draw_field, on_the_map, world
+from ionofilter.study.report.style import View, nothing, panels
 
 _NO_CHANGE = "No set of the answer differs from the reference."
 #: The colour and the marker of each role, as in the page's charts.

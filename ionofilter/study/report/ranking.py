@@ -4,8 +4,8 @@ from itertools import cycle
 
 from matplotlib.figure import Figure
 
-from ionofilter.report import style
-from ionofilter.report.style import (
+from ionofilter.study.report import style
+from ionofilter.study.report.style import (
     SCORE_LABELS,
     View,
     cycle_axis,

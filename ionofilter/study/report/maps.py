@@ -13,8 +13,8 @@ from matplotlib.path import Path
 
 from ionofilter.geography.land import CELLS_PER_DEGREE, is_land, land_mask
 from ionofilter.geography.regions import Extent
-from ionofilter.report import style
-from ionofilter.report.style import View, panels
+from ionofilter.study.report import style
+from ionofilter.study.report.style import View, panels
 from ionofilter.support.words import number
 
 _BLOCK = CELLS_PER_DEGREE // 2

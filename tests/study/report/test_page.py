@@ -11,12 +11,12 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import ionofilter
-from ionofilter.report.figures import FIGURES
-from ionofilter.report.page import render_page
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.table_names import FIGURE_NAMES
+from ionofilter.study.report.figures import FIGURES
+from ionofilter.study.report.page import render_page
 from ionofilter.study.results.csv_files import read_table, write_table
 from ionofilter.support.settings.yaml_text import overlay, parse_yaml
 from tests.helpers import SMALL_STUDY, one

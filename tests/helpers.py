@@ -18,8 +18,8 @@ from ionofilter.products.editing import meets
 from ionofilter.runner.jobs import ingest
 from ionofilter.scores.cycle import Cycle
 from ionofilter.simulate.products import simulate_records
-from ionofilter.study.answer.inputs import input_tables
 from ionofilter.study.config.loading import load_config
+from ionofilter.study.metrics.inputs import input_tables
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.work.cycles import read_records
 from ionofilter.support.settings.yaml_text import read_yaml

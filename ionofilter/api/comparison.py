@@ -19,12 +19,12 @@ from ionofilter.products.missions import Mission
 from ionofilter.products.reading.reader import read_product
 from ionofilter.runner.jobs import describe, ingest, match, merge, sweep
 from ionofilter.study.answer.brought import baseline_table
-from ionofilter.study.answer.comparison import Comparison
-from ionofilter.study.answer.doubts import doubts
-from ionofilter.study.answer.inputs import input_tables
 from ionofilter.study.answer.yardstick import check_table, failed_checks, gim_warnings
 from ionofilter.study.config.models import StudyConfig
 from ionofilter.study.config.sets import REFERENCE, derived_row
+from ionofilter.study.metrics.comparison import Comparison
+from ionofilter.study.metrics.doubts import doubts
+from ionofilter.study.metrics.inputs import input_tables
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.results.csv_files import read_table, write_table

@@ -1,11 +1,11 @@
 """Rule `choose`: the answer's sets, and the others that go to the cross-checks."""
 
 from ionofilter.study.answer.choice import Choice
-from ionofilter.study.answer.comparison import Comparison
+from ionofilter.study.answer.chosen import Chosen, write_chosen
 from ionofilter.study.answer.recommendation import to_cross_check
 from ionofilter.study.answer.roles import role_sets
+from ionofilter.study.metrics.comparison import Comparison
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.work.chosen import Chosen, write_chosen
 
 
 def _chosen(plan: Plan, name: str) -> Chosen:

@@ -9,8 +9,8 @@ from ionofilter.filter.baselines import rads_boxcar
 from ionofilter.scores.cross_checks.crossovers import MAX_LAG_S, Side, find_crossovers
 from ionofilter.scores.cycle import Cycle
 from ionofilter.scores.description.editing import editing_sums
+from ionofilter.study.diagnostics.crossovers import Crossovers
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.work.crossovers import Crossovers
 from ionofilter.study.work.cycles import load_cycle, read_records, record_count
 from ionofilter.support.arrays import Floats
 from ionofilter.support.storage.npz import write_arrays

@@ -7,10 +7,10 @@ from ionofilter.scores.cross_checks.band import band_trials
 from ionofilter.scores.cross_checks.changes import Changes
 from ionofilter.scores.cross_checks.trials import Trials
 from ionofilter.scores.cycle import Cycle
+from ionofilter.study.answer.chosen import answer_rows, banded_rows, cross_checked_rows
+from ionofilter.study.diagnostics.crossovers import sides_in
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.work.chosen import answer_rows, banded_rows, cross_checked_rows
 from ionofilter.study.work.corrections import corrections_of
-from ionofilter.study.work.crossovers import sides_in
 from ionofilter.study.work.cycles import load_cycle
 from ionofilter.support.arrays import Arrays, Floats
 from ionofilter.support.storage.npz import write_arrays

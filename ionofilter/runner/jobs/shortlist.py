@@ -8,8 +8,8 @@ from ionofilter.filter.run import run_filter
 from ionofilter.scores.sweep.plain_sets import plain_sets
 from ionofilter.scores.sweep.sums import Scorer
 from ionofilter.statistics.scores import squared_error
-from ionofilter.study.answer.comparison import Comparison
 from ionofilter.study.config.sets import plain_row
+from ionofilter.study.metrics.comparison import Comparison
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.cycles import load_cycle
 from ionofilter.support.storage.files import write_json

@@ -10,23 +10,23 @@ from ionofilter.study.answer.across_missions import MissionScores, across_missio
 from ionofilter.study.answer.best_by_class import best_by_class
 from ionofilter.study.answer.brought import baseline_table, brought_lines
 from ionofilter.study.answer.choice import Choice
-from ionofilter.study.answer.comparison import Comparison
 from ionofilter.study.answer.display import shown
-from ionofilter.study.answer.doubts import doubts
-from ionofilter.study.answer.edges import edge_warnings
-from ionofilter.study.answer.grid import ScoredGrid
 from ionofilter.study.answer.grounds import choice_warnings, for_all_missions
-from ionofilter.study.answer.inputs import input_tables
 from ionofilter.study.answer.noise import noise_table
+from ionofilter.study.answer.parameters.edges import edge_warnings
+from ionofilter.study.answer.parameters.grid import ScoredGrid
+from ionofilter.study.answer.parameters.response import response_tables
+from ionofilter.study.answer.parameters.sensitivity import sensitivity_table
+from ionofilter.study.answer.parameters.ties import contenders, tie_tables
 from ionofilter.study.answer.pareto import pareto_tables
 from ionofilter.study.answer.recommendation import write_fragments
-from ionofilter.study.answer.response import response_tables
 from ionofilter.study.answer.roles import answer_table, role_sets
-from ionofilter.study.answer.sensitivity import sensitivity_table
 from ionofilter.study.answer.summary import MissionAnswer, printed, summary
-from ionofilter.study.answer.ties import contenders, tie_tables
 from ionofilter.study.answer.yardstick import check_table, failed_checks, gim_warnings
 from ionofilter.study.diagnostics.cross_checks import cross_check_table
+from ionofilter.study.metrics.comparison import Comparison
+from ionofilter.study.metrics.doubts import doubts
+from ionofilter.study.metrics.inputs import input_tables
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.table_names import COMPARISON_TABLES
 from ionofilter.study.results.csv_files import write_table

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ionofilter.statistics.contest import MIN_TRACKS
-from ionofilter.study.answer.comparison import Comparison, parameter_sets
-from ionofilter.study.answer.grid import ScoredGrid
+from ionofilter.study.answer.parameters.grid import ScoredGrid
 from ionofilter.study.config.sets import REFERENCE, spell
+from ionofilter.study.metrics.comparison import Comparison, parameter_sets
 
 
 class MissionScores(NamedTuple):

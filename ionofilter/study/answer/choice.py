@@ -18,9 +18,9 @@ from ionofilter.statistics.choice_by_variance import Decision, decide
 from ionofilter.statistics.contest import MIN_TRACKS, Pick
 from ionofilter.statistics.moments import ratio
 from ionofilter.statistics.vetoes import VETOES
-from ionofilter.study.answer.comparison import Comparison, parameter_sets
 from ionofilter.study.answer.yardstick import lost_record_price
 from ionofilter.study.config.sets import REFERENCE
+from ionofilter.study.metrics.comparison import Comparison, parameter_sets
 from ionofilter.study.plan.paths import Plan
 from ionofilter.support.arrays import Bools
 from ionofilter.support.rounding import rounded

@@ -4,7 +4,7 @@ import pandas as pd
 
 from ionofilter.statistics.pareto import pareto_front
 from ionofilter.statistics.scores import WITHHELD
-from ionofilter.study.answer.comparison import parameter_sets
+from ionofilter.study.metrics.comparison import parameter_sets
 
 _COLUMNS = ["set", "set_id", "kind", "gain_cm2", "gain_low_cm2", "gain_high_cm2", "n_edited"]
 _COLUMNS += [WITHHELD, "withheld_gain_low_mm2", "withheld_gain_high_mm2", "veto"]

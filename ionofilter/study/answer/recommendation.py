@@ -9,8 +9,8 @@ import yaml
 
 from ionofilter.filter.parameters import effective
 from ionofilter.statistics.choice import GAINS, ranked
-from ionofilter.study.answer.comparison import parameter_sets
 from ionofilter.study.answer.grounds import Recommendation
+from ionofilter.study.metrics.comparison import parameter_sets
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.table_names import FILED_ROLES
 from ionofilter.study.results.labels import Labels, selected

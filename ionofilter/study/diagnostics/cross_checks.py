@@ -10,10 +10,10 @@ from ionofilter.scores.cross_checks.trials import OFFSETS_KM, RUN_LENGTHS
 from ionofilter.statistics.bootstrap import SAMPLES
 from ionofilter.statistics.moments import MM, count, explained, mean, rms, variance
 from ionofilter.statistics.scores import Score, score_columns, size
+from ionofilter.study.answer.chosen import banded_rows, cross_checked_rows
 from ionofilter.study.config.sets import Row
+from ionofilter.study.diagnostics.crossovers import read_crossovers
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.work.chosen import banded_rows, cross_checked_rows
-from ionofilter.study.work.crossovers import read_crossovers
 from ionofilter.study.work.ground_tracks import GroundTracks
 from ionofilter.support.arrays import Floats
 from ionofilter.support.named_sums import Sums, plus

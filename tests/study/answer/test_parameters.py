@@ -11,9 +11,9 @@ import ionofilter
 from ionofilter.filter.parameters import changes_from
 from ionofilter.statistics.bootstrap import Bootstrap
 from ionofilter.statistics.contest import Contest
-from ionofilter.study.answer.edges import edge_warnings
-from ionofilter.study.answer.grid import SCORES, ScoredGrid
-from ionofilter.study.answer.sensitivity import sensitivity_table
+from ionofilter.study.answer.parameters.edges import edge_warnings
+from ionofilter.study.answer.parameters.grid import SCORES, ScoredGrid
+from ionofilter.study.answer.parameters.sensitivity import sensitivity_table
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.unneeded import unneeded

@@ -13,7 +13,7 @@ from ionofilter.errors import InputError
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.statistics.choice import GAINS, Judge
 from ionofilter.statistics.contest import Contest
-from ionofilter.study.answer.grid import ScoredGrid
+from ionofilter.study.answer.parameters.grid import ScoredGrid
 from ionofilter.study.config.sampling import Axis, Span
 from ionofilter.study.config.sets import spell
 from ionofilter.support.rounding import rounded

@@ -9,7 +9,7 @@ import pandas as pd
 from ionofilter.filter.parameters import within_windows
 from ionofilter.statistics.moments import ratio
 from ionofilter.statistics.sensitivity import MIN_BLOCKS, effects, sampled_effects
-from ionofilter.study.answer.grid import ScoredGrid, on_its_scale
+from ionofilter.study.answer.parameters.grid import ScoredGrid, on_its_scale
 from ionofilter.study.config.sets import spell
 from ionofilter.support.arrays import Floats
 

@@ -10,10 +10,10 @@ import pandas as pd
 from ionofilter.statistics.moments import ratio
 from ionofilter.statistics.scores import TOTAL, WITHHELD
 from ionofilter.statistics.sensitivity import interaction
-from ionofilter.study.answer.comparison import Comparison
-from ionofilter.study.answer.grid import ScoredGrid, on_its_scale
+from ionofilter.study.answer.parameters.grid import ScoredGrid, on_its_scale
 from ionofilter.study.config.sampling import Span
 from ionofilter.study.config.sets import spell
+from ionofilter.study.metrics.comparison import Comparison
 
 _BINS, _PAIR_BINS = 8, 4  # into which a span is cut
 _CURVES = ["parameter", "value", "score", "mean", "minimum", "maximum", "n_sets", "low", "high"]

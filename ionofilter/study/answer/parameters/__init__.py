@@ -1,0 +1,1 @@
+"""Which parameters matter, and how the scores respond to them."""

@@ -16,7 +16,7 @@ import pandas as pd
 
 from benchmarks.choice import CYCLES
 from benchmarks.harness import Targets
-from ionofilter.runner.jobs import ingest, simulate
+from ionofilter.runner.jobs.metrics import ingest, simulate
 from ionofilter.scores.corrections import Filtered
 from ionofilter.scores.sweep.batch import Batch
 from ionofilter.statistics.bootstrap import Bootstrap

@@ -15,7 +15,7 @@ import ionofilter
 from ionofilter.filter.tracks import make_tracks
 from ionofilter.products.builtin import builtin_missions
 from ionofilter.products.editing import meets
-from ionofilter.runner.jobs import ingest
+from ionofilter.runner.jobs.metrics import ingest
 from ionofilter.scores.cycle import Cycle
 from ionofilter.simulate.products import simulate_records
 from ionofilter.study.config.loading import load_config

@@ -12,6 +12,7 @@ import ionofilter
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.rules import JOBS
 from ionofilter.support.storage.written import writing_into
 
 
@@ -48,7 +49,7 @@ def study_tables(folder, config, last="tables"):
         for rule, arguments, output in _jobs(plan):
             if not os.path.exists(output):
                 with writing_into(plan.results):
-                    import_module(f"ionofilter.runner.jobs.{rule}").run(plan, *arguments)
+                    import_module(JOBS[rule]).run(plan, *arguments)
             if rule == last:
                 break
         return ionofilter.load_results(plan.results)

@@ -17,7 +17,8 @@ from ionofilter.products.builtin import builtin_missions, builtin_name
 from ionofilter.products.files.finding import find_products
 from ionofilter.products.missions import Mission
 from ionofilter.products.reading.reader import read_product
-from ionofilter.runner.jobs import describe, ingest, match, merge, sweep
+from ionofilter.runner.jobs.answer import describe
+from ionofilter.runner.jobs.metrics import ingest, match, merge, sweep
 from ionofilter.study.answer.brought import baseline_table
 from ionofilter.study.answer.yardstick import check_table, failed_checks, gim_warnings
 from ionofilter.study.config.models import StudyConfig

@@ -14,6 +14,7 @@ import yaml
 from ionofilter import InputError
 from ionofilter.runner.workflow import _saved_plan
 from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.rules import JOBS
 from tests.helpers import BIN, OWN_BASELINE, OWN_FILTER, ROOT, one, run, snakemake, table_bytes
 
 pytestmark = pytest.mark.cluster
@@ -108,7 +109,7 @@ def test_a_job_opens_only_what_its_rule_declares(local, tmp_path):
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 (folder / name).symlink_to(local / name)
         rule, *words, _ = shlex.split(block.partition("ionofilter.runner.jobs")[2])[1:]
-        job = import_module(f"ionofilter.runner.jobs.{rule}").run
+        job = import_module(JOBS[rule]).run
         kinds = list(job.__annotations__.values())[1:]
         with contextlib.chdir(folder):
             job(plan, *(kind(word) for kind, word in zip(kinds, words, strict=False)))

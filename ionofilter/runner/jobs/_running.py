@@ -11,6 +11,7 @@ from pathlib import Path
 
 from ionofilter.errors import InputError, cannot_write
 from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.rules import JOBS
 from ionofilter.support.cache import FALLBACK_VARIABLE, prepare_process
 from ionofilter.support.storage import written
 from ionofilter.support.storage.files import write_text
@@ -32,7 +33,7 @@ def run_job(plan_path: str, rule: str, *rest: str) -> int:
     written.current.set(written.Written.into(str(Path(plan_path).parents[2])))
     status, logged, shown, began = 1, [], [], time.time()
     try:
-        run = import_module(f"ionofilter.runner.jobs.{rule}").run
+        run = import_module(JOBS[rule]).run
         kinds = list(run.__annotations__.values())[1:]  # of the arguments after the plan
         plan = Plan.load(plan_path)
         said = run(plan, *(k(word) for k, word in zip(kinds, words, strict=False)))

@@ -5,12 +5,13 @@ import sys
 from importlib import import_module
 
 from ionofilter.runner.jobs._running import prepare, run_job
+from ionofilter.study.plan.rules import JOBS
 from ionofilter.support.fork_server import serve
 
 
 def _load(plan_path: str, rule: str, *_: str) -> None:
     prepare(plan_path)
-    import_module(f"ionofilter.runner.jobs.{rule}")
+    import_module(JOBS[rule])
     if jit := sys.modules.get("ionofilter.support.compiled.jit"):
         jit.warm_up()
     gc.freeze()  # a collection in a fork would otherwise copy every page

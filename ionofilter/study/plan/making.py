@@ -23,11 +23,12 @@ from ionofilter.study.config.sets import BASELINES, Row, make_rows
 from ionofilter.study.plan.bad_files import BadFiles
 from ionofilter.study.plan.baselines import plan_baselines
 from ionofilter.study.plan.paths import CyclePlan, MissionPlan, Plan
+from ionofilter.study.plan.rules import JOBS
 from ionofilter.study.plan.scan import scan
 from ionofilter.study.plan.selecting import cell_degrees, may_hold, plan_selection
 from ionofilter.support.settings.validation import check
 from ionofilter.support.source import code_digest, package_files, source_files
-from ionofilter.support.storage.files import PACKAGE, digest, read_json
+from ionofilter.support.storage.files import digest, read_json
 from ionofilter.support.storage.written import Written
 from ionofilter.version import FORMAT_VERSION
 
@@ -207,8 +208,7 @@ def package_digest() -> str:
 def _code() -> dict[str, str]:
     """A digest of the code behind each rule, and one of the whole `package`. A study's tables and
     report depend on the latter, and the work before them only on its own rule's."""
-    rules = (path.stem for path in (PACKAGE / "runner/jobs").glob("[a-z]*.py"))
-    files = {rule: source_files(f"ionofilter.runner.jobs.{rule}", but=PLUMBING) for rule in rules}
+    files = {rule: source_files(module, but=PLUMBING) for rule, module in JOBS.items()}
     code = {key: digest(FORMAT_VERSION, code_digest(paths)) for key, paths in files.items()}
     return code | {"package": package_digest()}
 

@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from ionofilter.filter import run as stages
-from ionofilter.runner.jobs import describe, judge
+from ionofilter.runner.jobs.answer import describe, judge
 from ionofilter.study.plan.paths import Plan
 from tests.helpers import one
 

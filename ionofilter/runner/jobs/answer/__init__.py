@@ -1,0 +1,1 @@
+"""The jobs of the second stage, which chooses among the sets."""

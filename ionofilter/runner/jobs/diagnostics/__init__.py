@@ -1,0 +1,1 @@
+"""The jobs of the third stage: the other tables, and the maps."""

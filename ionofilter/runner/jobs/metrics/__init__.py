@@ -1,0 +1,1 @@
+"""The jobs of the first stage, from the products to the comparison."""

@@ -1,0 +1,1 @@
+"""The jobs of the last stage: the figures and the page."""

@@ -87,7 +87,7 @@ test-lowest: .venv/.installed-dev
 	scripts/check-install lowest $(DATA)
 
 realism: .venv/.installed
-	$(BIN)/python -m ionofilter.simulate.realism $(DATA)/sentinel6a
+	$(BIN)/python -m benchmarks.accuracy.realism $(DATA)/sentinel6a
 
 schema: .venv/.installed
 	$(BIN)/python -m ionofilter.study.config.schema > workflow/schemas/config.schema.json

@@ -9,21 +9,8 @@ from ionofilter.support.cache import prepare_process
 
 def main(which: str = "speed") -> int:
     prepare_process()  # before NumPy loads: one thread, for the peers too
-    from benchmarks import (
-        adaptive,
-        choice,
-        compiling,
-        intervals,
-        kernel,
-        note,
-        own,
-        reading,
-        region,
-        release,
-        sampling,
-        scale,
-        workflow,
-    )
+    from benchmarks import compiling, kernel, note, own, reading, release, scale, workflow
+    from benchmarks.accuracy import adaptive, choice, intervals, region, sampling
     from benchmarks.harness import Targets, simulated_study, snakemake
 
     targets = Targets()

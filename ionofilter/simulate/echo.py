@@ -1,6 +1,6 @@
 """The echo's backscatter, shape and wave heights, and the C-band range error that goes with them.
 
-The levels are those of the Sentinel-6 passes; `realism.py` compares them.
+The levels are those of the Sentinel-6 passes; `make realism` compares them.
 """
 
 from typing import NamedTuple

@@ -2,6 +2,7 @@ import netCDF4
 import numpy as np
 import pytest
 
+from benchmarks.accuracy import realism
 from ionofilter.geography.coast import coast_distance_km
 from ionofilter.geography.land import is_land
 from ionofilter.geography.sphere import local_hour
@@ -10,7 +11,6 @@ from ionofilter.products.files.names import name_facts
 from ionofilter.products.files.sources import Source
 from ionofilter.products.reading.reader import read_product
 from ionofilter.products.reading.sea_level import rebuild
-from ionofilter.simulate import realism
 from ionofilter.simulate.ionosphere import climate, magnetic_latitude
 from ionofilter.simulate.ocean import sea_ice
 from ionofilter.simulate.orbit import GroundTrack

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from benchmarks.choice import CYCLES
+from benchmarks.accuracy.choice import CYCLES
 from benchmarks.harness import Targets
 from ionofilter.runner.jobs.metrics import ingest, simulate
 from ionofilter.scores.corrections import Filtered

@@ -1,4 +1,4 @@
-"""Simulated Sentinel-6 beside real passes: `python -m ionofilter.simulate.realism FOLDER`."""
+"""Simulated Sentinel-6 beside real passes: `python -m benchmarks.accuracy.realism FOLDER`."""
 
 import sys
 import tempfile

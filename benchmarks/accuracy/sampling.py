@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 import ionofilter
-from benchmarks.choice import CYCLES, simulated_missions, study
+from benchmarks.accuracy.choice import CYCLES, simulated_missions, study
 from benchmarks.harness import ROOT, Targets, snakemake
 from ionofilter.support.settings.yaml_text import read_yaml
 

@@ -1,0 +1,1 @@
+"""How right the results are, where the other benchmarks ask how fast."""

@@ -79,7 +79,7 @@ def test_a_change_to_any_file_that_a_job_uses_renames_its_work(
 
 
 def test_a_change_to_a_figure_filters_nothing_again(plan_after):
-    before, after = plan_after(), plan_after(ROOT / "ionofilter/report/maps.py")
+    before, after = plan_after(), plan_after(ROOT / "ionofilter/study/report/maps.py")
     same = {rule for rule, named in NAMES.items() if named(before) == named(after)}
     assert same == {
         "simulate",

@@ -80,6 +80,7 @@ TEXT_COLUMNS = frozenset(
     ]
 )
 
+_ROWS_AT_ONCE = 10_000  # as text, a number takes ten times the memory
 _NEEDS_GUARD = re.compile(r"^(?=\s*[=+\-@]|['\t\r])")
 
 
@@ -107,9 +108,11 @@ def write_table(path: str | Path, frames: Iterable[pd.DataFrame]) -> None:
         atomic(Path(path)) as scratch,
         scratch.open("w", encoding="utf-8", errors="backslashreplace", newline="") as stream,
     ):
-        for index, frame in enumerate(frames):
-            options = {"index": False, "float_format": "%.9g", "lineterminator": "\n"}
-            _floats_as_text(_guarded(frame)).to_csv(stream, header=index == 0, **options)
+        options = {"index": False, "float_format": "%.9g", "lineterminator": "\n"}
+        for frame in frames:
+            for first in range(0, max(len(frame), 1), _ROWS_AT_ONCE):
+                text = _floats_as_text(_guarded(frame.iloc[first : first + _ROWS_AT_ONCE]))
+                text.to_csv(stream, header=stream.tell() == 0, **options)
 
 
 def read_table(path: str | Path, mission: str | None = None) -> pd.DataFrame:

@@ -17,6 +17,7 @@ from unittest.mock import patch
 import yaml
 from packaging.requirements import Requirement
 
+from ionofilter.runner import in_process
 from ionofilter.runner.workflow import Study
 from tests.helpers import OWN_BASELINE, OWN_FILTER, ROOT, SMALL_STUDY, one, run, workflow_stub
 
@@ -62,27 +63,10 @@ def _make_environment(folder):
     (site / "watch.pth").write_text("import watch\n")
 
 
-def _wildcards(plan):
-    mission = {"mission": MISSION}
-    cycle = mission | {"cycle": str(CYCLE)}
-    return {
-        **dict.fromkeys(("simulate", "ingest", "describe", "crossovers"), cycle),
-        "sweep": cycle | {"batch": min(plan.missions[MISSION].cycles[CYCLE].batches)},
-        "merge": mission | {"chunk": min(plan.chunks[MISSION])},
-        "compile": {},
-        "choose": {},
-        "judge": cycle,
-        "tables": {},
-        "details": {},
-        "figures": mission,
-        "page": {},
-        "export": cycle | {"series": "reference"},
-        "shortlist": mission,
-    }
-
-
-def _run(study, rule, wildcards):
+def _run(study, rule, *arguments):
+    """A command needs only the order of its wildcards."""
     study.begin(set())
+    wildcards = dict(zip(("mission", "cycle", "batch"), map(str, arguments), strict=False))
     command = study.job(rule)(SimpleNamespace(**wildcards), None)
     run(["sh", "-c", f"{command} log"])
     return {"command": command, "files": sorted(set(Path("used.txt").read_text().splitlines()))}
@@ -98,13 +82,15 @@ def run_each_job(small_study, folder):
         cycle = study.plan.missions[MISSION].cycles[CYCLE]
         for made in (cycle.simulated, cycle.folder, "results/tables"):
             shutil.rmtree(made)
-        for rule, wildcards in _wildcards(study.plan).items():
-            jobs[rule] = _run(study, rule, wildcards)
+        for rule, arguments, output in in_process.jobs(study.plan):
+            if (rule not in jobs and 20 not in arguments) or not os.path.exists(output):
+                jobs[rule] = _run(study, rule, *arguments)
+        jobs["shortlist"] = _run(study, "shortlist", MISSION)
 
         study._claim.close()
         study = Study(WITH_OWN, WORKFLOW)
-        mission, own = study.plan.missions[MISSION], {"mission": MISSION}
-        jobs["match"] = _run(study, "match", own | {"baseline": min(mission.baselines)})
+        mission = study.plan.missions[MISSION]
+        jobs["match"] = _run(study, "match", MISSION, min(mission.baselines))
         (batch,) = mission.batches_with(CYCLE, {mission.by_name["mine"].id})
-        _run(study, "sweep", own | {"cycle": str(CYCLE), "batch": Path(batch).stem})
+        _run(study, "sweep", MISSION, CYCLE, Path(batch).stem)
     (folder / "jobs.json").write_text(json.dumps(jobs))

@@ -10,6 +10,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 import yaml
+from snakemake.path_modifier import PathModifier
+from snakemake.settings.types import ResourceSettings, StorageSettings
 
 import ionofilter
 from ionofilter.filter.tracks import make_tracks
@@ -106,8 +108,11 @@ def workflow_stub(**more):
         is_main_process=True,
         envvars=set(),
         register_envvars=lambda name: None,
+        _prepare_dag=None,
         _build_dag=None,
-        cores=1,
+        resource_settings=ResourceSettings(cores=1),
+        storage_settings=StorageSettings(),
+        modifier=SimpleNamespace(path_modifier=PathModifier(None, None, None)),
         main_snakefile="Snakefile",
         overwrite_workdir=None,
         **more,

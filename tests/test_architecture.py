@@ -1,11 +1,19 @@
 import re
+import sys
 import tomllib
+from collections import Counter
+from importlib.metadata import packages_distributions
 
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from ionofilter.study.plan.rules import JOBS
 from tests.helpers import BIN, ROOT, run
 
 LAYERS = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]["contracts"][
     0
 ]["layers"]
+TOP = {".", "study"}
 
 
 def test_imports_point_down():
@@ -16,19 +24,37 @@ def test_the_layers_hold_every_folder_and_the_manual_shows_them_in_order():
     paths = [layer.replace(".", "/").removeprefix("ionofilter/") for layer in LAYERS]
     package = ROOT / "ionofilter"
     folders = {str(path.parent.relative_to(package)) for path in package.rglob("__init__.py")}
-    assert folders - {".", "study", "runner/jobs"} <= set(paths)
+    assert all(any(f"{own}/".startswith(f"{path}/") for path in paths) for own in folders - TOP)
     manual = (ROOT / "docs/architecture.md").read_text()
-    assert re.findall(r"^\| `([a-z/]+?)(?:/|\.py)` \|", manual, re.M) == paths
+    assert re.findall(r"^\| `([a-z/]+)/` \|", manual, re.M) == paths
 
 
 def test_a_rule_its_job_its_logs_and_the_manual_share_one_name():
     text = "".join(path.read_text() for path in ROOT.glob("workflow/rules/*.smk"))
     rules = dict(re.findall(r"^rule (\w+):\n((?:    .*\n)+)", text, re.M))
-    jobs = {path.stem for path in ROOT.glob("ionofilter/runner/jobs/[a-z]*.py")}
-    assert jobs == set(rules) - {"ingested", "merge_plain"}
-    for name in jobs:
-        assert (
-            re.findall(r'(?:LOGS}/|study\.job\("|study\.resources\(")(\w+)', rules[name])
-            == [name] * 3
-        )
+    assert set(JOBS) == set(rules) - {"ingested", "merge_plain", "cycle_series", "pass_series"}
+    for name, module in JOBS.items():
+        assert re.findall(r'_iono\.(?:log|job|resources)\("(\w+)', rules[name]) == [name] * 3
         assert f"| `{name}` |" in (ROOT / "docs/architecture.md").read_text()
+        if name != "export":
+            stage = module.split(".")[-2]
+            assert rules[name] in (ROOT / f"workflow/rules/{stage}.smk").read_text()
+            assert (ROOT / "ionofilter/study" / stage).is_dir()
+
+
+def test_no_folder_has_more_than_16_modules():
+    tops = (ROOT / name for name in ("ionofilter", "benchmarks"))
+    counts = Counter(path.parent for top in tops for path in top.rglob("*.py"))
+    assert {folder: count for folder, count in counts.items() if count > 16} == {}
+
+
+def test_every_package_that_we_import_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    needs = project["dependencies"] + project["optional-dependencies"]["download"]
+    declared = {canonicalize_name(Requirement(own).name) for own in needs}
+    text = "".join(path.read_text() for path in ROOT.glob("ionofilter/**/*.py"))
+    statement = r"^ *(?:import (?=[\w.]+(?: as \w+)?$)|from (?=\S+ import))(\w+)"
+    imported = set(re.findall(statement, text, re.M))
+    owners = packages_distributions()
+    others = imported & owners.keys() - sys.stdlib_module_names - {"ionofilter"}
+    assert [own for own in others if declared.isdisjoint(map(canonicalize_name, owners[own]))] == []

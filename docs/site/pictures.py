@@ -12,7 +12,7 @@ import xarray as xr
 import ionofilter
 from ionofilter.filter.iterative.lanczos import lanczos_weights
 from ionofilter.filter.steps import median_alone
-from ionofilter.study.report.style import BLUE, GREEN, ORANGE, RED, drawing, panels
+from ionofilter.study.report.style import BLUE, GREEN, GREY, ORANGE, RED, drawing, panels
 
 FOLDER = Path(__file__).resolve().parents[1] / "pictures"
 
@@ -137,6 +137,29 @@ def _total_error(product: xr.Dataset, part: slice) -> None:
         _legend(axes)
 
 
+def _stages() -> None:
+    stages = {
+        "Metrics": ("metrics", "the data, the sets\nand the scoring", "the comparison"),
+        "Answer": ("tables", "the keys\nof the choice", "the recommendation"),
+        "Diagnostics": ("details", "the limits\nof the crossovers", "other tables, and maps"),
+        "Report": ("all", "the figures'\nformats", "figures, and the page"),
+    }
+    with drawing(FOLDER / "stages.png", "The four stages of a study") as figure:
+        axes = panels(figure, 1, 1, 2.6).item()
+        axes.set(xlim=(-0.45, 3.45), ylim=(0, 1))
+        axes.set_axis_off()
+        arrow: dict[str, Any] = {"arrowstyle": "->", "linewidth": 1.2}
+        for k, (name, (target, reads, gives)) in enumerate(stages.items()):
+            axes.bar(k, 0.3, 0.74, 0.3, color=GREY if k else BLUE)
+            axes.text(k, 0.49, name, color="white", size=12, weight="bold", ha="center")
+            axes.text(k, 0.36, f"target: {target}", color="white", ha="center")
+            axes.annotate(reads, (k, 0.6), (k, 0.8), ha="center", arrowprops=arrow)
+            axes.annotate("", (k, 0.12), (k, 0.3), arrowprops=arrow)
+            axes.text(k, 0.03, gives, ha="center")
+            if k:
+                axes.annotate("", (k - 0.37, 0.45), (k - 0.63, 0.45), arrowprops=arrow)
+
+
 def _filled_nearby(product: xr.Dataset) -> Any:
     """At each record in the tropics, how many of its ocean neighbours the spline has filled."""
     flag = ionofilter.filter_dataset(product)["iono_flag"]
@@ -153,6 +176,7 @@ def draw_all() -> None:
     crest = int(fullest["iono_truth"].where(fullest["usable"]).fillna(0).to_numpy().argmin())
     rainy = max(products, key=lambda one: _filled_nearby(one).max())
     gap = _around(int(_filled_nearby(rainy).argmax()))
+    _stages()
     _whole_pass(fullest)
     _steps(rainy, gap)
     _parameters((fullest, _around(crest, 2 * _WINDOW)), (rainy, gap))

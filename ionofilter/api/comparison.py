@@ -17,19 +17,18 @@ from ionofilter.products.builtin import builtin_missions, builtin_name
 from ionofilter.products.files.finding import find_products
 from ionofilter.products.missions import Mission
 from ionofilter.products.reading.reader import read_product
-from ionofilter.runner.jobs.answer import describe
-from ionofilter.runner.jobs.metrics import ingest, match, merge, sweep
-from ionofilter.study.answer.brought import baseline_table
+from ionofilter.runner.in_process import rules_until, run_jobs
+from ionofilter.study.answer.agreement import against_the_agency
 from ionofilter.study.answer.yardstick import check_table, failed_checks, gim_warnings
 from ionofilter.study.config.models import StudyConfig
 from ionofilter.study.config.sets import REFERENCE, derived_row
-from ionofilter.study.metrics.comparison import Comparison
+from ionofilter.study.config.stages import Stage
 from ionofilter.study.metrics.doubts import doubts
-from ionofilter.study.metrics.inputs import input_tables
+from ionofilter.study.metrics.inputs import baseline_table, input_tables
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.results.csv_files import read_table, write_table
-from ionofilter.study.results.labels import labelled, mission_labels
+from ionofilter.study.results.csv_files import read_table
+from ionofilter.study.work.ground_tracks import GroundTracks
 from ionofilter.support.settings.validation import check
 
 PathLikes = str | PathLike[str] | Iterable[str | PathLike[str]]
@@ -77,27 +76,16 @@ def _entry(mission: Mission) -> tuple[str, dict[str, Any]]:
 
 
 def _comparison(plan: Plan, name: str) -> pd.DataFrame:
-    """Run a study's jobs for one mission, one after another, and return its comparison table."""
-    for number in plan.missions[name].cycles:
-        ingest.run(plan, name, number)
-        describe.run(plan, name, number)
-    for key in plan.missions[name].baselines:
-        match.run(plan, name, key)
-    for number, cycle in plan.missions[name].cycles.items():
-        for batch in cycle.batches:
-            sweep.run(plan, name, number, batch)
-    for chunk in plan.chunks[name]:
-        merge.run(plan, name, chunk)
-    data, about = input_tables(plan.missions[name])
-    for warning in about["warnings"]["warning"]:
+    """Run a study of one mission to its metrics, with the checks that the answer would make."""
+    run_jobs(plan, {*rules_until(Stage.METRICS), "describe"})
+    for warning in input_tables(plan.missions[name])[1]["warnings"]["warning"]:
         warnings.warn(f"products: {warning}.", InputWarning, stacklevel=3)
-    comparison = Comparison(plan, name)
-    overall, checks = comparison.overall(), check_table(plan, name, comparison.tracks)
-    texts = failed_checks(checks) + doubts(plan, name, overall) + gim_warnings(plan, overall)
+    table = read_table(plan.table("comparison"))
+    texts = failed_checks(check_table(plan, name, GroundTracks(plan, name)))
+    texts += doubts(plan, name, table) + against_the_agency(plan, name) + gim_warnings(plan, table)
     for warning in texts + baseline_table(plan, name)[1]:
         warnings.warn(f"{warning}.", InputWarning, stacklevel=3)
-    write_table(plan.table("comparison"), [labelled(overall, mission_labels(plan, name, data))])
-    return read_table(plan.table("comparison"))
+    return table
 
 
 def compare(

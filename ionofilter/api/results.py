@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from ionofilter.errors import as_path
-from ionofilter.study.plan.table_names import ANSWER_TABLES
+from ionofilter.study.plan.table_names import MAIN_TABLES
 from ionofilter.study.results.csv_files import read_table
 from ionofilter.study.results.provenance import read_provenance
 
@@ -23,5 +23,5 @@ def load_results(folder: str | PathLike[str] = "results") -> dict[str, pd.DataFr
     root = Path(as_path(folder, "folder"))
     read_provenance(root)
     paths = {path.stem: path for path in sorted((root / "tables").glob("[!.]*.csv"))}
-    names = [name for name in dict.fromkeys([*ANSWER_TABLES, *paths]) if name in paths]
+    names = [name for name in dict.fromkeys([*MAIN_TABLES, *paths]) if name in paths]
     return {name: read_table(paths[name]) for name in names}

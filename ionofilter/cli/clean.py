@@ -18,7 +18,8 @@ from ionofilter.support.words import counted, size_text
 
 
 def _made_by_another_config(plan: Plan) -> bool:
-    return Path(plan.results, "provenance.json").exists() and not Path(plan.printed_file).exists()
+    path = Path(plan.provenance_file)
+    return path.exists() and Written.into(plan.results).made_for(path) != plan.key
 
 
 def _agreed(arguments: Namespace) -> bool:

@@ -1,7 +1,6 @@
-"""Three habits of Snakemake that no setting changes, mended through its internals."""
+"""Two habits of Snakemake that no setting changes, mended through its internals."""
 
 import sys
-from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -33,32 +32,3 @@ def keep_the_schedulers_words() -> None:
         log_error(group, msg, *rest, **options)
 
     GroupJob.log_error = with_message
-
-
-def before_outputs_are_deleted(workflow: Any, check: Callable[[list[Any]], None]) -> None:
-    """Call `check` with the jobs whose outputs Snakemake is about to delete: those that a run or a
-    dry run needs, again after a checkpoint, and all for `--delete-all-output`.
-
-    `onstart` would not do, since a module, `--no-hooks` or the user's own `onstart` drops it.
-    """
-    build = workflow._build_dag
-
-    def build_and_check() -> None:
-        build()
-        dag = workflow.dag
-        postprocess, clean = dag.postprocess, dag.clean
-
-        async def postprocess_and_check(*arguments: Any, **options: Any) -> None:
-            await postprocess(*arguments, **options)
-            check(list(dag.needrun_jobs()))
-
-        async def check_and_clean(only_temp: bool = False, **options: Any) -> None:
-            check([] if only_temp else list(dag.jobs))
-            await clean(only_temp, **options)
-
-        dag.clean = check_and_clean
-        if workflow.executor_plugin:
-            dag.postprocess = postprocess_and_check
-            check(list(dag.needrun_jobs()))
-
-    workflow._build_dag = build_and_check

@@ -3,22 +3,29 @@
 import atexit
 import gc
 import os
+import re
 import shlex
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
 from urllib.parse import quote, unquote_to_bytes
 
-from snakemake.exceptions import WorkflowError
-
 from ionofilter.errors import InputError, cannot_write
+from ionofilter.runner.dag_hooks import before_outputs_are_deleted, before_the_dag
+from ionofilter.runner.embedding import refuse_unsupported, settle_default_target
+from ionofilter.runner.inputs import Inputs
 from ionofilter.runner.jobs._running import QUIET_VARIABLE
-from ionofilter.runner.locks import claim_results, mark_alive, name_host
+from ionofilter.runner.locks import (
+    claim_results,
+    mark_alive,
+    name_host,
+    remove_stale_database_locks,
+)
 from ionofilter.runner.profiles import refuse_dropped_settings
 from ionofilter.runner.quirks import (
-    before_outputs_are_deleted,
     drop_default_rate_limit,
     keep_the_schedulers_words,
 )
@@ -29,23 +36,21 @@ from ionofilter.study.config.loading import (
     load_config,
     own_settings,
 )
+from ionofilter.study.plan.baselines import require_baselines
 from ionofilter.study.plan.making import make_plan, package_digest, require_products
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.resources import first_try, forecast
-from ionofilter.study.plan.table_names import (
-    COMPARISON_TABLES,
-    DETAIL_TABLES,
-    FIGURE_NAMES,
-)
+from ionofilter.study.plan.rules import stage_of
 from ionofilter.study.results.earlier import with_earlier_files
 from ionofilter.study.results.losses import refuse_losses
+from ionofilter.study.results.outdated import to_make_again
 from ionofilter.support import fork_server
 from ionofilter.support.software import software
 from ionofilter.support.storage.files import PACKAGE, is_scratch, read_json, shipped
 from ionofilter.support.storage.written import Written
 
 _PLAN_VARIABLE = "IONOFILTER_PLAN_"
-_UNKNOWN_CORES = 32  # a dry run or a cluster may give no number
+_UNKNOWN_SLOTS = 32  # a command that runs nothing needs no cores
 
 #: The wildcards that a job takes as arguments, in their order.
 _ARGUMENTS = ("mission", "cycle", "batch", "chunk", "series", "baseline")
@@ -73,13 +78,31 @@ def _saved_plan(variable: str) -> Plan:
     return plan
 
 
+@contextmanager
+def _ending_on_errors() -> Iterator[None]:
+    """End the run with one line. It is printed here, since after a checkpoint an exit's is lost."""
+    try:
+        yield
+    except (InputError, OSError) as error:
+        cause = cannot_write(error) if isinstance(error, OSError) else error
+        print(f"Error: {cause}", file=sys.stderr)
+        sys.exit(1)
+
+
+def _any_of(names: Iterable[str]) -> str:
+    return "|".join(map(re.escape, sorted(names))) or "(?!)"
+
+
 class Study:
     """The plan, and the commands and resources of its jobs."""
 
     #: `ionofilter run` sets `quiet`, since it shows the jobs' errors and the answer itself.
     quiet = False
+    #: It also tells whether it found no other run alive in this folder.
+    alone = False
     started_in = Path()
     latest: "Study | None" = None
+    environment = "../envs/ionofilter.yaml"
 
     def __init__(self, config: dict[str, Any], workflow: Any) -> None:
         self._workflow, self._folder, Study.latest = workflow, Path.cwd(), self
@@ -101,7 +124,9 @@ class Study:
         os.environ[variable] = quote(os.fsencode(self.plan.path))  # a job's command may hold it
         workflow.register_envvars(variable)
         os.environ.setdefault("PATH", os.defpath)  # Snakemake fails without one
+        self.inputs = Inputs(self.plan, self._is_made)
         if workflow.is_main_process:
+            before_the_dag(workflow, self._prepare)
             before_outputs_are_deleted(workflow, self._check)
 
     def _new_plan(self, given: dict[str, Any]) -> Plan:
@@ -114,7 +139,8 @@ class Study:
         for name, entry in config.missions.items():
             if config.without_products and entry.cycles is None:
                 print(f"missions.{name} names no cycles, so one is planned.", file=sys.stderr)
-        return make_plan(config, self._cores())
+        refuse_unsupported(self._workflow, config.results_dir)
+        return make_plan(config, self._slots(), patient=True)
 
     def _default_config(self) -> Path:
         """The config file to take if the one given names no data. With `--directory`, it may be
@@ -125,32 +151,38 @@ class Study:
             print(f"Taking {own} {path.absolute()}, to work in {self._folder}.", file=sys.stderr)
         return path
 
-    def _cores(self) -> int:
-        try:
-            return int(self._workflow.cores)
-        except WorkflowError:
-            return _UNKNOWN_CORES
+    def _slots(self) -> int:
+        """How many jobs can run at once. On a cluster, `--cores` is only what one job may take."""
+        given = self._workflow.resource_settings
+        return max(given.cores or 0, given.nodes or 0) or _UNKNOWN_SLOTS
+
+    def _is_made(self, path: str) -> bool:
+        return any(rule.is_producer(path) for rule in self._workflow.rules)
+
+    def _prepare(self) -> Iterator[str]:
+        settle_default_target(self._workflow)
+        with _ending_on_errors():
+            require_baselines(self.plan, self._is_made)
+        return to_make_again(self.plan, Written.into(self.plan.results))
 
     def _check(self, jobs: list[Any]) -> None:
         """Begin those of Snakemake's jobs that are this study's, and were not begun before."""
         ours = {job for job in jobs if any(own is job.rule.params.get("job") for own in self._jobs)}
         if new := ours - self._checked:
             self._checked |= new
-            outputs = {Path(path) for job in new for path in job.output}
+            outputs = {Path(path) for job in new for path in job.output if not path.is_directory}
+            folders = (Path(path) for job in new for path in job.output if path.is_directory)
+            outputs |= {path for folder in folders for path in folder.glob("*")}
             # Snakemake itself makes an empty log for a job that left none.
             logs = {Path(path) for job in new for path in job.log}
-            try:
+            with _ending_on_errors():
                 self.begin(outputs | {log for log in logs if log.exists() and log.stat().st_size})
-            except (InputError, OSError) as error:  # after a checkpoint, an exit's text is lost
-                cause = cannot_write(error) if isinstance(error, OSError) else error
-                print(f"Error: {cause}", file=sys.stderr)
-                sys.exit(1)
 
     def begin(self, outputs: set[Path]) -> None:
         """Refuse a run that would lose a file in making the `outputs`. Else claim the results
         folder and save the plan, or in a dry run print its cost at exit."""
         plan, workflow = self.plan, self._workflow
-        plan.exporting += [stamp for stamp in plan.export_stamps() if Path(stamp) in outputs]
+        plan.exporting += [str(own.folder) for own in plan.series if Path(own.listing) in outputs]
         written = with_earlier_files(Written.into(plan.results))
         refuse_losses(plan, written, outputs, self._config_files)
         if workflow.executor_plugin is None:  # it only deletes outputs
@@ -161,6 +193,8 @@ class Study:
         require_products(plan)
         if self._claim is None:
             self._claim = claim_results(plan.results)
+            if self.alone:
+                remove_stale_database_locks(workflow)
             written.note_earlier()
             left_by_a_kill = filter(is_scratch, written.under(written.results))
             written.remove(left_by_a_kill)
@@ -209,38 +243,63 @@ class Study:
             "runtime": lambda wildcards, attempt: attempt * needs(wildcards).minutes,
         }
 
-    def each_cycle(self, path: Callable[[str, int], str]) -> list[str]:
-        return [path(name, c) for name, m in self.plan.missions.items() for c in m.cycles]
+    def in_results(self, path: str) -> str:
+        return f"{self.plan.results}/{path}"
 
-    def results(self) -> list[str]:
-        """The paths of all that a user reads, and of the file that marks it as this config's."""
-        plan = self.plan
-        paths = [
-            f"{plan.results}/{name}" for name in ("report.html", "summary.txt", "provenance.json")
-        ]
-        paths += [plan.printed_file, *map(plan.table, COMPARISON_TABLES + DETAIL_TABLES)]
-        paths += [*map(plan.maps_file, plan.missions), *plan.parameter_files()]
-        paths += [path for name in plan.missions for path in self.figures(name)]
-        return paths + plan.export_stamps()
+    def of_a_cycle(self, path: str) -> str:
+        return self.in_results(f"work/{{mission}}/c{{cycle}}-{{key}}/{path}")
 
-    def figures(self, mission: str) -> list[str]:
-        return [path for name in FIGURE_NAMES for path in self.plan.figure_files(mission, name)]
+    def log(self, name: str) -> str:
+        return self.in_results(f"logs/{name}.log")
+
+    def results(self, *rules: str) -> list[str]:
+        return [path for rule in rules for path in self.plan.results_by_rule[rule]]
+
+    def printed_file(self, rule: str) -> str:
+        return self.plan.printed_file(stage_of(rule))
+
+    def everything(self) -> list[str]:
+        paths = [*self.results(*self.plan.results_by_rule), self.printed_file("tables")]
+        return paths + [series.listing for series in self.plan.series]
+
+    @property
+    def constraints(self) -> dict[str, str]:
+        """Each rule takes these itself. Global ones would hold for the user's rules too."""
+        digests = dict.fromkeys(("key", "scoring", "version", "batch", "baseline"), "[0-9a-f]+")
+        return digests | {
+            "mission": _any_of(self.plan.missions),
+            "cycle": r"\d+",
+            "series": _any_of(self.plan.exports),
+            "chunk": f"(?!{self.plan.plain_batch})[0-9a-f]+",
+        }
+
+    @property
+    def series_constraints(self) -> dict[str, str]:
+        cycles = _any_of({f"{series.cycle:03d}" for series in self.plan.series})
+        return self.constraints | {"cycle": cycles, "number": r"-?\d+"}
 
     def answer(self) -> list[str]:
-        """The lines to print after a run: the answer, and where the results are. There are none in
-        a dry run, or if the results are not this config's."""
-        workflow, printed = self._workflow, self._folder / self.plan.printed_file
+        """The lines to print after a run: the answer or else the metrics' warnings, and where the
+        results are. There are none in a dry run, or if the results are not this config's."""
+        workflow, results = self._workflow, self._folder / self.plan.results
         if workflow.remote_exec or workflow.dryrun or not workflow.executor_plugin:
             return []
-        if not printed.exists():
+        written = Written.into(str(results))
+
+        def is_made(rule: str) -> bool:
+            path = self._folder / self.results(rule)[0]
+            return path.exists() and written.made_for(path) == self.plan.keys[stage_of(rule)]
+
+        if not is_made("metrics"):
             return []
-        results = self._folder / self.plan.results
+        printed = self._folder / self.printed_file("tables" if is_made("tables") else "metrics")
+        lines = read_json(printed) if printed.exists() else []
         shown = results.relative_to(Path.cwd()) if results.is_relative_to(Path.cwd()) else results
-        lines = read_json(printed)
-        lines.append(
-            f"Table: {shown}/tables/answer.csv. Parameter files: {shown}/recommended/ROLE/"
-        )
-        if (results / "report.html").exists():
+        lines.append(f"Metrics: {shown}/tables/comparison.csv, by_cycle.csv and by_class.csv")
+        if is_made("tables"):
+            files = f"Parameter files: {shown}/recommended/ROLE/"
+            lines.append(f"Table: {shown}/tables/answer.csv. {files}")
+        if is_made("page"):
             lines.append(f"Report: {shown / 'report.html'}")
         return ["", *lines, ""]
 

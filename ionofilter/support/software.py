@@ -31,7 +31,7 @@ def _commit() -> str:
 
 def _packages() -> dict[str, str]:
     """The version of all that ionofilter requires, directly or not, by name."""
-    from packaging.requirements import Requirement  # it comes with Snakemake
+    from packaging.requirements import Requirement
     from packaging.utils import canonicalize_name
 
     found: dict[str, str] = {}

@@ -15,7 +15,7 @@ import pytest
 import yaml
 
 from ionofilter.simulate.products import simulate_pass
-from ionofilter.study.plan.table_names import COMPARISON_TABLES
+from ionofilter.study.plan.table_names import ANSWER_TABLES, METRIC_TABLES
 from tests.helpers import BIN, run
 
 A, B = ({"extends": "jason3", "simulate": True, "cycles": cycle} for cycle in (20, 21))
@@ -117,7 +117,7 @@ def test_new_tables_take_the_place_of_all_earlier_results(study):
     assert "Report" not in command(study, "run", "tables")
     private = "work", "logs", "simulated", ".ionofilter"
     shown = {name for name in files(study / "results") if not name.startswith(private)}
-    assert shown - {f"tables/{name}.csv" for name in COMPARISON_TABLES} == {
+    assert shown - {f"tables/{name}.csv" for name in METRIC_TABLES + ANSWER_TABLES} == {
         "provenance.json",
         "summary.txt",
         "recommended/a.yaml",

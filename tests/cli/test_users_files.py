@@ -66,10 +66,10 @@ def test_notes_among_series(cases):
     no_pass_of_ours = shutil.copy(first, series / first.name.replace("p100", "p200"))
     mine = [put(series / "notes.txt"), put(series / "kept/a.txt"), series / "kept", no_pass_of_ours]
     (series / "kept").chmod(0o555)
-    mine, stamp = state(mine), one(series, ".made-*")
+    mine, before = state(mine), state([first])
     os.utime(min(folder.glob("data/*")))
     run([*RUN, "--until", "export"], cwd=folder)
-    assert state(mine) == mine and one(series, ".made-*") != stamp
+    assert state(mine) == mine and state([first]) != before
 
     first.write_bytes(first.read_bytes() + b"changed")
     assert first.name in refused(folder, "--forcerun", "export", "--until", "export")

@@ -97,7 +97,7 @@ def test_variables_in_other_paths(data, tmp_path, monkeypatch):
 
 def test_outputs_deleted(cases):
     folder = cases / "outputs_deleted"
-    study(folder, "--omit-from", "details", "judge", "crossovers")
+    study(folder, "--omit-from", "choose", "describe", "crossovers")
     assert len(list(folder.glob("results/filtered/**/*.nc"))) == 3
     study(folder, "--delete-all-output")
     run([BIN / "ionofilter", "run", "--configfile", "other.yaml", "--", "tables"], cwd=folder)

@@ -5,13 +5,12 @@ import os
 import re
 import shlex
 import shutil
-from importlib import import_module
-from pathlib import Path
 
 import pytest
 import yaml
 
 from ionofilter import InputError
+from ionofilter.runner.jobs._running import run_rule
 from ionofilter.runner.workflow import _saved_plan
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.rules import JOBS
@@ -101,7 +100,7 @@ def test_a_job_opens_only_what_its_rule_declares(local, tmp_path):
     said = snakemake(local, None, "--dry-run", "--forceall", "--printshellcmds")
     jobs = [block for block in said.split("\n\n") if "ionofilter.runner.jobs" in block]
     path = one(local, "*/work/plans/*")
-    plan, rules = Plan.load(str(path)), set()
+    rules = set()
     for k, block in enumerate(jobs):
         (folder := tmp_path / str(k)).mkdir()
         for listed in re.findall(r"^ +input: (.*)", block, re.M):
@@ -109,9 +108,15 @@ def test_a_job_opens_only_what_its_rule_declares(local, tmp_path):
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 (folder / name).symlink_to(local / name)
         rule, *words, _ = shlex.split(block.partition("ionofilter.runner.jobs")[2])[1:]
-        job = import_module(JOBS[rule]).run
-        kinds = list(job.__annotations__.values())[1:]
         with contextlib.chdir(folder):
-            job(plan, *(kind(word) for kind, word in zip(kinds, words, strict=False)))
+            run_rule(Plan.load(str(path)), rule, *words)
         rules.add(rule)
-    assert rules == {p.stem for p in Path(ROOT, "ionofilter/runner/jobs").glob("[a-z]*.py")}
+    assert rules == set(JOBS)
+
+
+def test_the_profile_plans_as_many_sweep_jobs_as_32_cores_do(tmp_path):
+    config = {"missions": {"jason3": {"products": "none", "cycles": 20}}, "without_products": True}
+    config["grid"] = {"mode": "sample", "samples": 1000}
+    said = (snakemake(tmp_path, config, "-n", *flags) for flags in (["--cores", "32"], SLURM))
+    on_cores, on_slurm = (int(re.search(r"^sweep +(\d+)", text, re.M)[1]) for text in said)
+    assert on_slurm >= on_cores >= 32

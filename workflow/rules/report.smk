@@ -1,45 +1,43 @@
 # One mission's figures, drawn from the tables and maps.
 rule figures:
     input:
-        tables=[plan.table(name) for name in COMPARISON_TABLES + DETAIL_TABLES],
-        maps=plan.maps_file("{mission}"),
-        provenance=f"{RESULTS}/provenance.json",
+        _iono.results("provenance", "metrics", "tables", "details"),
     output:
         report(
-            study.figures("{mission}"),
+            _iono.plan.figures("{mission}"),
             caption="../report/figure.rst",
             category="Figures",
             subcategory="{mission}",
         ),
     log:
-        f"{LOGS}/figures/{{mission}}.log",
+        _iono.log("figures/{mission}"),
+    wildcard_constraints:
+        **_iono.constraints,
     conda:
-        ENVIRONMENT
+        _iono.environment
     resources:
-        **study.resources("figures"),
+        **_iono.resources("figures"),
     params:
-        job=study.job("figures"),
+        job=_iono.job("figures"),
     shell:
-        LAUNCH
+        "{params.job} {log:q}"
 
 
 # The report, as one file.
 rule page:
     input:
-        figures=[path for name in plan.missions for path in study.figures(name)],
-        shortlists=shortlists(*plan.missions),
-        tables=[plan.table(name) for name in COMPARISON_TABLES + DETAIL_TABLES],
-        provenance=f"{RESULTS}/provenance.json",
+        _iono.inputs.shortlists,
+        _iono.results("provenance", "metrics", "tables", "details", "figures"),
     output:
-        report(f"{RESULTS}/report.html", caption="../report/page.rst", category="Report"),
+        report(_iono.results("page"), caption="../report/page.rst", category="Report"),
     log:
-        f"{LOGS}/page.log",
+        _iono.log("page"),
     localrule: True
     conda:
-        ENVIRONMENT
+        _iono.environment
     resources:
-        **study.resources("page"),
+        **_iono.resources("page"),
     params:
-        job=study.job("page"),
+        job=_iono.job("page"),
     shell:
-        LAUNCH
+        "{params.job} {log:q}"

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ionofilter.errors import InputError, cannot_write
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.plan.rules import JOBS
+from ionofilter.study.plan.rules import JOBS, stage_of
 from ionofilter.support.cache import FALLBACK_VARIABLE, prepare_process
 from ionofilter.support.storage import written
 from ionofilter.support.storage.files import write_text
@@ -25,18 +25,22 @@ def prepare(plan_path: str) -> None:
     prepare_process()
 
 
+def run_rule(plan: Plan, rule: str, *arguments: object) -> str | list[str] | None:
+    """Call a rule's `run`. It returns nothing, a line for the log, or warnings."""
+    run = import_module(JOBS[rule]).run
+    kinds = list(run.__annotations__.values())[1:]  # of the arguments after the plan
+    with written.writing_into(plan.results, plan.keys[stage_of(rule)]):
+        return run(plan, *(kind(own) for kind, own in zip(kinds, arguments, strict=False)))
+
+
 def run_job(plan_path: str, rule: str, *rest: str) -> int:
     """Run one rule's job, write its log, and return its exit status. `rest` is the job's arguments
-    and then the log's path. A rule's `run` returns nothing, a line for the log, or warnings."""
+    and then the log's path."""
     *words, log_path = rest
     prepare(plan_path)
-    written.current.set(written.Written.into(str(Path(plan_path).parents[2])))
     status, logged, shown, began = 1, [], [], time.time()
     try:
-        run = import_module(JOBS[rule]).run
-        kinds = list(run.__annotations__.values())[1:]  # of the arguments after the plan
-        plan = Plan.load(plan_path)
-        said = run(plan, *(k(word) for k, word in zip(kinds, words, strict=False)))
+        said = run_rule(Plan.load(plan_path), rule, *words)
         if isinstance(said, list):
             logged = [f"Warning: {text}" for text in said]
             shown = logged if len(said) <= 3 else [*logged[:3], f"…and more, in {log_path}"]
@@ -57,7 +61,8 @@ def run_job(plan_path: str, rule: str, *rest: str) -> int:
         f"{rule}: {usage.ru_utime + usage.ru_stime:.2f} s of CPU, {peak:.0f} MB at peak, "
         f"from {began:.2f} to {time.time():.2f} s after 1970",
     ]
-    with suppress(OSError, InputError):  # a full disk must not hide the message that says so
+    # A full disk must not hide the message that says so.
+    with suppress(OSError, InputError), written.writing_into(str(Path(plan_path).parents[2])):
         write_text(Path(log_path), "\n".join(logged) + "\n")
     for line in [] if QUIET_VARIABLE in os.environ else shown:
         print(line, file=sys.stderr, flush=True)

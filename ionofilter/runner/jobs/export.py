@@ -7,11 +7,10 @@ import numpy as np
 
 from ionofilter.filter.run import run_filter
 from ionofilter.products.writing.output import result_series, sea_level_series, write_series
-from ionofilter.study.plan.paths import Plan, series_file
-from ionofilter.study.results.outdated import outdated_by_export
+from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.cycles import load_cycle, read_records
-from ionofilter.support.storage.files import write_text
-from ionofilter.support.storage.written import Written
+from ionofilter.support.storage.files import write_json, write_text
+from ionofilter.support.storage.written import Written, writing_into
 
 
 def run(plan: Plan, name: str, number: int, folder: str) -> None:
@@ -27,18 +26,20 @@ def run(plan: Plan, name: str, number: int, folder: str) -> None:
     simulated = bool(np.isfinite(cycle.truth).any())
     label = mission.mission.label + (" (simulated)" if simulated else "")
 
-    stamp, written = Path(plan.export_stamp(name, folder, number)), Written.into(plan.results)
-    written.remove(outdated_by_export(plan, written, stamp), [stamp, plan.printed_file])
-    paths = [series_file(stamp, track) for track in cycle.passes.tolist()]
+    series, written = plan.series_of(name, number, folder), Written.into(plan.results)
+    written.remove(written.under(series.folder), [series.mark])
+    paths = [series.file(track) for track in cycle.passes.tolist()]
     spans = pairwise(cycle.tracks.start)
     try:
+        with writing_into(plan.results, series.key):
+            write_text(series.mark, "")
         for path, track, (a, b) in zip(paths, cycle.passes.tolist(), spans, strict=True):
-            series = {key: values[a:b] for key, values in inputs.items()}
+            records = {key: values[a:b] for key, values in inputs.items()}
             about = {"mission_name": label, "cycle_number": number, "pass_number": track}
             about |= {"source": "see tables/inputs.csv", "set": plan.exports[folder]}
-            series |= result_series(result, slice(a, b))
-            write_series(path, series, parameters, f"{label} cycle {number} pass {track}", about)
-        write_text(stamp, "\n".join(sorted(path.name for path in paths)))
+            records |= result_series(result, slice(a, b))
+            write_series(path, records, parameters, f"{label} cycle {number} pass {track}", about)
+        write_json(Path(series.listing), [path.name for path in paths])
     except BaseException:  # part of a cycle could pass for the whole
-        written.remove(paths, [stamp])
+        written.remove([series.mark, *paths], [series.mark])
         raise

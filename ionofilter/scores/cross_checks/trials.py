@@ -4,7 +4,7 @@ Both hide raw values and filter the rest. What is hidden depends on the data and
 so every correction meets the same trials.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -56,15 +56,14 @@ class Trials:
         seeds: list[list[int]],
         rounds: int,
         any_ocean: Bools | None = None,
+        kinds: Iterable[str] = ("withheld", "false_coast"),
     ) -> None:
         self.tracks, self.sla_usable, self.seeds, self.rounds = tracks, sla_usable, seeds, rounds
         self.ocean, self._any_ocean = ocean, ocean if any_ocean is None else any_ocean
         self.two_sided = run_filter(tracks, _TWO_SIDED).filtered
         self.pass_of = np.repeat(np.arange(len(seeds)), np.diff(tracks.start))
-        self.trials = {
-            "withheld": list(self._withheld_runs()),
-            "false_coast": list(self._false_coasts()),
-        }
+        makers = {"withheld": self._withheld_runs, "false_coast": self._false_coasts}
+        self.trials = {kind: list(makers[kind]()) for kind in kinds}
 
     def _withheld_runs(self) -> Iterator[Trial]:
         tracks = self.tracks
@@ -120,7 +119,8 @@ class Trials:
     def sums(self, errors: dict[str, Floats], reference: dict[str, Floats]) -> Arrays:
         """For each kind of trial, its `TRIAL_SUMS` by pass and row."""
         sums = {}
-        for kind, rows in (("withheld", len(RUN_LENGTHS)), ("false_coast", len(OFFSETS_KM))):
+        for kind in self.trials:
+            rows = len(RUN_LENGTHS if kind == "withheld" else OFFSETS_KM)
             label = self.each(kind, "passes") * rows + self.each(kind, "row")
             size = len(self.seeds) * rows
             totals = np.zeros(size, TRIAL_SUMS)

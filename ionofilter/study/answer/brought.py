@@ -1,37 +1,11 @@
-"""What the user brought: how many records a baseline matched, and how each fared."""
+"""What the user brought: how each scheme and baseline fared, for the summary."""
 
-import json
 from typing import Any
 
 import pandas as pd
 
-from ionofilter.study.plan.paths import MissionPlan, Plan
-from ionofilter.support.storage.npz import open_arrays
+from ionofilter.study.plan.paths import MissionPlan
 from ionofilter.support.words import number
-
-_COLUMNS = ["set", "variable", "n_ocean", "n_matched", "n_values", "n_files", "checksum"]
-_NEARLY_ALL = 0.99
-
-
-def baseline_table(plan: Plan, name: str) -> tuple[pd.DataFrame, list[str]]:
-    """The rows of `baselines.csv`, and the warnings about them."""
-    rows, warnings = [], []
-    for key, baseline in plan.missions[name].baselines.items():
-        with open_arrays(plan.matched_file(name, key)) as file:
-            own = json.loads(file["account"].item())
-        rows.append({"set": baseline.name, "variable": baseline.variable, **own})
-        if own["n_matched"] < _NEARLY_ALL * own["n_ocean"]:
-            warnings.append(
-                f"the baseline '{baseline.name}' matches only {own['n_matched']:,} of "
-                f"{own['n_ocean']:,} ocean records, and the others count as edited. Add its files, "
-                "or study fewer cycles"
-            )
-        if own["adaptive"]:
-            warnings.append(
-                f"the baseline '{baseline.name}' comes from the adaptive scheme, so its total "
-                "error flatters it"
-            )
-    return pd.DataFrame(rows, columns=_COLUMNS), warnings
 
 
 def _scores(row: Any) -> str:

@@ -6,7 +6,7 @@ from ionofilter.study.answer.display import Cell, Shown
 from ionofilter.study.results.labels import Labels, selected
 
 #: With the progress and the closing lines, a run then prints at most 60.
-_MOST_LINES = 52
+_MOST_LINES = 51
 _ABREAST = 4  # missions whose parameters stand side by side
 _MARKS = {"worse": "!", "within": "~", "own": "*"}
 _SHORT_ROLES = {"reference": "ref.", "note_parameters": "note", "no_more_edited": "no more"}

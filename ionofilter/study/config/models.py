@@ -12,6 +12,7 @@ from ionofilter.products.builtin import builtin_name
 from ionofilter.products.missions import Mission
 from ionofilter.study.config.grid_values import read_values
 from ionofilter.study.config.select import Select, Selecting
+from ionofilter.study.config.stages import NO_STAGE, Stage
 from ionofilter.support.paths import expanded
 from ionofilter.support.settings.validation import FormatVersion, Many, Model, listed, or_empty
 from ionofilter.support.settings.yaml_text import overlay
@@ -153,48 +154,43 @@ class Simulation(Model):
         return None if str(given).lower() == "all" else given
 
 
-#: The keys of `Scoring` that only the jobs after `sweep` and `describe` read. A change to any other
-#: key makes those two run again, so one that is not listed here costs time, but is never ignored.
-AFTER_THE_SWEEP = {
-    *("min_cell_count", "bootstrap_replicates", "judge_rounds", "choose_by"),
-    *("negligible_gain_mm2", "coverage_slack_percent"),
-    *("crossover_max_latitude_deg", "crossover_min_depth_m", "crossover_max_difference_m"),
-}
-
-
 class Scoring(Model):
     """How sets are scored and compared."""
 
-    max_abs_sla_m: float = Field(1.0, gt=0, le=100)
+    max_abs_sla_m: Annotated[float, Stage.SWEEP] = Field(1.0, gt=0, le=100)
     """Sea level's own editing: records with a larger uncorrected anomaly are not scored."""
-    cell_degrees: float | None = Field(None, ge=0.5, le=90)
+    cell_degrees: Annotated[float | None, Stage.SWEEP] = Field(None, ge=0.5, le=90)
     """The size of the map cells; it must divide 180. null is 2, or less for a small region."""
-    min_cell_count: int = Field(10, ge=2)
+    min_cell_count: Annotated[int, Stage.MERGE] = Field(10, ge=2)
     """Cells with fewer records are left out of cell means and medians."""
-    bootstrap_replicates: int = Field(1000, ge=100, le=2000)
+    bootstrap_replicates: Annotated[int, Stage.MERGE] = Field(1000, ge=100, le=2000)
     """Resamplings of the ground tracks behind each interval."""
-    seed: int = Field(1, ge=0)
+    seed: Annotated[int, Stage.SWEEP] = Field(1, ge=0)
     """Seeds the bootstrap and the choice of withheld points."""
-    judge_rounds: int = Field(2, ge=1, le=10)
+    judge_rounds: Annotated[int, Stage.ANSWER] = Field(2, ge=1, le=10)
     """Rounds of the cross-checks' withheld runs and false coasts; use 10 with few passes."""
-    withheld_rounds: int | None = Field(None, ge=1, le=10)
+    withheld_rounds: Annotated[int | None, Stage.SWEEP] = Field(None, ge=1, le=10)
     """Rounds in which every set predicts a withheld tenth. null lets each cycle's size decide."""
-    choose_by: Literal["total_error", "withheld", "variance"] = "total_error"
+    choose_by: Annotated[Literal["total_error", "withheld", "variance"], Stage.METRICS] = (
+        "total_error"
+    )
     """Rank by the expected error over the whole ocean; by the error at withheld points; or by sea
     level variance on half of the ground tracks."""
-    lost_record_error_mm: float | None = Field(None, ge=0, le=1000)
+    lost_record_error_mm: Annotated[float | None, Stage.SWEEP] = Field(None, ge=0, le=1000)
     """The price of a record without a value: the error that it counts as. null takes GIM's."""
-    negligible_gain_mm2: float = Field(0.25, ge=0)
+    negligible_gain_mm2: Annotated[float, Stage.ANSWER] = Field(0.25, ge=0)
     """A gain in total error up to this wins nothing; the reference is as good as any set if none
     can gain more."""
-    coverage_slack_percent: float | None = Field(None, ge=0, le=100)
+    coverage_slack_percent: Annotated[float | None, Stage.METRICS] = Field(None, ge=0, le=100)
     """The coverage, in percentage points, that a recommended set may give up; null is any."""
 
-    crossover_max_latitude_deg: float | None = Field(50.0, gt=0, le=90)
+    crossover_max_latitude_deg: Annotated[float | None, Stage.DIAGNOSTICS] = Field(
+        50.0, gt=0, le=90
+    )
     """Crossovers nearer to a pole are not scored; null keeps them."""
-    crossover_min_depth_m: float | None = Field(1000.0, ge=0)
+    crossover_min_depth_m: Annotated[float | None, Stage.DIAGNOSTICS] = Field(1000.0, ge=0)
     """Crossovers in shallower water are not scored; null keeps them."""
-    crossover_max_difference_m: float | None = Field(0.3, gt=0)
+    crossover_max_difference_m: Annotated[float | None, Stage.DIAGNOSTICS] = Field(0.3, gt=0)
     """Crossovers with a larger sea level difference, under GIM, are not scored; null keeps them."""
 
     @field_validator("cell_degrees")
@@ -218,38 +214,46 @@ def _mapping(given: Any, key: str) -> dict[str, Any]:
 class StudyConfig(Model):
     """The configuration of an ionofilter study."""
 
-    format_version: FormatVersion = FORMAT_VERSION
+    format_version: Annotated[FormatVersion, Stage.METRICS] = FORMAT_VERSION
     """The version of this format."""
-    missions: dict[str, MissionEntry] = Field(min_length=1)
+    missions: Annotated[dict[str, MissionEntry], Stage.METRICS] = Field(min_length=1)
     """The missions, by the name that they get in the results."""
-    data_dir: str = "."
+    data_dir: Annotated[str, NO_STAGE] = "."
     """The folder that relative `products` start from."""
-    results_dir: str = Field("results", min_length=1)
+    results_dir: Annotated[str, Stage.METRICS] = Field("results", min_length=1)
     """Where everything is written."""
-    select: Selecting = Field(default_factory=lambda: Select.model_validate({}))
+    select: Annotated[Selecting, Stage.METRICS] = Field(
+        default_factory=lambda: Select.model_validate({})
+    )
     """The records to score, such as a region or a season. By default, all the open ocean."""
-    schemes: Annotated[dict[str, str], BeforeValidator(or_empty)] = Field(default_factory=dict)
+    schemes: Annotated[dict[str, str], BeforeValidator(or_empty), Stage.METRICS] = Field(
+        default_factory=dict
+    )
     """Your own filters, by the name that `scheme` then takes: each is `my_filters.py:function`, or
     `package.module:function`."""
-    grid: Grid = Field(default_factory=lambda: Grid.model_validate({}))
+    grid: Annotated[Grid, Stage.METRICS] = Field(default_factory=lambda: Grid.model_validate({}))
     """The grid of parameter sets."""
-    sets: Annotated[dict[str, Settings], BeforeValidator(or_empty)] = Field(default_factory=dict)
-    """Further sets, by name: each lists the parameters in which it differs from the reference."""
-    write_filtered: Many[str] = Field(default_factory=list)
-    """`reference`, or names under `sets`, whose filtered series are written as NetCDF."""
-    figure_formats: Many[Annotated[Literal["png", "pdf", "svg"], BeforeValidator(_as_suffix)]] = (
-        Field(default_factory=list)
+    sets: Annotated[dict[str, Settings], BeforeValidator(or_empty), Stage.METRICS] = Field(
+        default_factory=dict
     )
+    """Further sets, by name: each lists the parameters in which it differs from the reference."""
+    write_filtered: Annotated[Many[str], Stage.ANSWER] = Field(default_factory=list)
+    """`reference`, or names under `sets`, whose filtered series are written as NetCDF."""
+    figure_formats: Annotated[
+        Many[Annotated[Literal["png", "pdf", "svg"], BeforeValidator(_as_suffix)]], Stage.REPORT
+    ] = Field(default_factory=list)
     """`pdf`, `svg` or both: the formats in which to write every figure, beside PNG."""
-    skip_bad_files: bool = False
+    skip_bad_files: Annotated[bool, Stage.REPORT] = False
     """List a file that cannot be used in the results, and go on without it."""
-    without_products: bool = False
+    without_products: Annotated[bool, Stage.METRICS] = False
     """For a dry run alone: look for no product, and plan whole cycles as `cycles` names them."""
-    simulation: Simulation = Field(default_factory=lambda: Simulation.model_validate({}))
+    simulation: Annotated[Simulation, Stage.METRICS] = Field(
+        default_factory=lambda: Simulation.model_validate({})
+    )
     """Settings of the simulator."""
     scoring: Scoring = Field(default_factory=lambda: Scoring.model_validate({}))
     """Settings of the scores."""
-    batch_size: int | None = Field(None, ge=1)
+    batch_size: Annotated[int | None, NO_STAGE] = Field(None, ge=1)
     """About the most sets that one job takes. It never changes a result. null takes 250, or up to
     1,250 in a study that has many jobs for each core."""
 
@@ -307,7 +311,9 @@ class StudyConfig(Model):
 
     @field_validator("results_dir")
     @classmethod
-    def _no_wildcard(cls, path: str) -> str:
+    def _a_plain_folder(cls, path: str) -> str:
         if set(path) & set("{}"):
             raise ValueError("Snakemake reads braces in a path as wildcards. Choose another folder")
+        if "://" in path:
+            raise ValueError("a storage provider is not supported. Give a folder on a disk")
         return path

@@ -50,7 +50,7 @@ _EXAMPLE = [
 PERIODS = {"day": (10, 14), "night": (2, 6)}
 _WAVELENGTHS = np.geomspace(10, 600, 22)  # records
 #: What `describe` stores by record or by pass, so that the cycles do not add up.
-_NOT_SUMMED = {"edited", "mean_time", "passes", "from_agency_mm", "by_pass_and_swh", *CHECKS}
+_NOT_SUMMED = {"edited", "passes", "from_agency_mm", "by_pass_and_swh", *CHECKS}
 _EDITED = {1: "raw_only", 2: "filtered_only", 3: "both"}
 
 

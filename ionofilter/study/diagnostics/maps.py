@@ -60,7 +60,7 @@ def _of_the_answer(plan: Plan, name: str) -> dict[str, Field]:
     for role, row in answer_rows(plan, name).items():
         sums = np.zeros(math.prod(map_shape(plan.missions[name].cell_degrees)), CHANGE_SUMS)
         for cycle in plan.missions[name].cycles:
-            with open_arrays(plan.cross_check_file(name, cycle)) as file:
+            with open_arrays(plan.cross_checks_file(name, cycle)) as file:
                 sums = plus(sums, file[f"{row.id}/changes"])
         ours, theirs = (cell_fields(sums["common"], min_count, key) for key in ("set", "reference"))
         explained, own = "sea level variance explained", f"the {role} set ({row.name})"

@@ -1,6 +1,7 @@
 """One mission's tables of scores, from its merged sums."""
 
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.ground_tracks import GroundTracks
 from ionofilter.support.arrays import Arrays
 from ionofilter.support.named_sums import Sums
+from ionofilter.support.storage.files import read_json
 from ionofilter.support.storage.npz import open_arrays
 
 #: The comparison's first columns, after `mission` and `data`: which set, how much better, how
@@ -145,9 +147,8 @@ class Comparison:
         return pd.DataFrame(self._names(sample=[sample]) | self._sample(sample))
 
     def _date(self, cycle: int) -> str:
-        with open_arrays(self._plan.describe_file(self._mission.name, cycle)) as file:
-            seconds = float(file["mean_time"])
-        return str(to_datetime(np.array(seconds)))[:10] if np.isfinite(seconds) else ""
+        seconds = read_json(Path(self._mission.ingest_file(cycle)))["mean_time"]
+        return "" if seconds is None else str(to_datetime(np.array(seconds)))[:10]
 
     def by_cycle(self) -> pd.DataFrame:
         sums = self._read("cycles").ravel()

@@ -1,14 +1,12 @@
-"""Warnings about what a config asks for, and about its reference."""
+"""Warnings about what a config asks for, and about a reference that gives no values."""
 
 import pandas as pd
 
-from ionofilter.filter.agreement import LIMIT_MM, disagreement
 from ionofilter.filter.iterative.fill import SENTINEL6_FILL
 from ionofilter.filter.parameters import ignoring
 from ionofilter.geography.regions import goes_the_long_way
 from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.plan.paths import Plan
-from ionofilter.support.storage.npz import open_arrays
 
 
 def _ignored(plan: Plan, name: str) -> list[str]:
@@ -34,19 +32,6 @@ def _ignored(plan: Plan, name: str) -> list[str]:
         for where, (names, schemes) in asked.items()
         if (unread := [key for key in names if not any(mission.reads(s, key) for s in schemes)])
     ]
-
-
-def _against_the_agency(plan: Plan, name: str) -> list[str]:
-    apart = []
-    for cycle in plan.missions[name].cycles:
-        with open_arrays(plan.describe_file(name, cycle)) as file:
-            by_pass = zip(file["from_agency_mm"].tolist(), file["passes"].tolist(), strict=True)
-        apart += [(mm, cycle, number) for mm, number in by_pass if mm > LIMIT_MM]
-    if not apart:
-        return []
-    worst, cycle, number = max(apart)
-    others = f", and {len(apart) - 1:,} more" if len(apart) > 1 else ""
-    return [f"{disagreement(worst)} (cycle {cycle}, pass {number}{others})"]
 
 
 def _fills_cannot_lengthen(plan: Plan, name: str) -> list[str]:
@@ -93,4 +78,4 @@ def _hardly_any_values(plan: Plan, name: str, overall: pd.DataFrame) -> list[str
 def doubts(plan: Plan, name: str, overall: pd.DataFrame) -> list[str]:
     of_the_config = _ignored(plan, name) + _fills_cannot_lengthen(plan, name)
     of_the_config += _region_round_the_globe(plan, name)
-    return _hardly_any_values(plan, name, overall) + of_the_config + _against_the_agency(plan, name)
+    return _hardly_any_values(plan, name, overall) + of_the_config

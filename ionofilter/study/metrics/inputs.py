@@ -1,5 +1,6 @@
 """The tables about the files that went into a study."""
 
+import json
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
@@ -8,10 +9,13 @@ import pandas as pd
 
 from ionofilter.errors import InputError
 from ionofilter.filter.sea_state import NO_WAVES
-from ionofilter.study.plan.paths import MissionPlan
+from ionofilter.study.plan.paths import MissionPlan, Plan
 from ionofilter.support.storage.files import read_json
+from ionofilter.support.storage.npz import open_arrays
 
 _INPUT_COLUMNS = ["cycle", "file", "status", "passes", "sha256", "baseline", "sea_level"]
+_BASELINE_COLUMNS = ["set", "variable", "n_ocean", "n_matched", "n_values", "n_files", "checksum"]
+_NEARLY_ALL = 0.99
 _OTHER_PRESET = (
     "the processing baseline in the header has another preset than the study's reference. Give "
     "each baseline a mission of its own, and the files their original names"
@@ -65,3 +69,24 @@ def input_tables(mission: MissionPlan) -> tuple[str, dict[str, pd.DataFrame]]:
         "skipped": pd.DataFrame(skipped, columns=["cycle", "file", "reason"]),
         "warnings": pd.DataFrame(warnings, columns=["warning", "n_files", "file"]),
     }
+
+
+def baseline_table(plan: Plan, name: str) -> tuple[pd.DataFrame, list[str]]:
+    """The rows of `baselines.csv`, and the warnings about them."""
+    rows, warnings = [], []
+    for key, baseline in plan.missions[name].baselines.items():
+        with open_arrays(plan.matched_file(name, key)) as file:
+            own = json.loads(file["account"].item())
+        rows.append({"set": baseline.name, "variable": baseline.variable, **own})
+        if own["n_matched"] < _NEARLY_ALL * own["n_ocean"]:
+            warnings.append(
+                f"the baseline '{baseline.name}' matches only {own['n_matched']:,} of "
+                f"{own['n_ocean']:,} ocean records, and the others count as edited. Add its files, "
+                "or study fewer cycles"
+            )
+        if own["adaptive"]:
+            warnings.append(
+                f"the baseline '{baseline.name}' comes from the adaptive scheme, so its total "
+                "error flatters it"
+            )
+    return pd.DataFrame(rows, columns=_BASELINE_COLUMNS), warnings

@@ -2,12 +2,17 @@
 
 import glob
 import os
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import filterfalse
 from pathlib import Path
 
 from ionofilter.errors import InputError
 from ionofilter.study.config.models import StudyConfig
-from ionofilter.study.plan.paths import BaselinePlan
-from ionofilter.support.storage.files import digest
+from ionofilter.study.plan.paths import BaselinePlan, Plan
+from ionofilter.support.storage.files import digest, is_scratch
+from ionofilter.support.storage.written import Written
 
 
 def _files(pattern: str, where: str) -> list[str]:
@@ -24,14 +29,49 @@ def _files(pattern: str, where: str) -> list[str]:
     return found
 
 
-def plan_baselines(config: StudyConfig, mission: str, code: str) -> dict[str, BaselinePlan]:
-    """A mission's baselines, by a key that changes with their settings and their files."""
+def files_of(baseline: BaselinePlan, mission: str) -> list[str]:
+    where = f"missions.{mission}.baselines.{baseline.name}.files"
+    return sorted({file for pattern in baseline.patterns for file in _files(pattern, where)})
+
+
+def made_from(baseline: BaselinePlan, plan: Plan) -> str:
+    """A key that changes with a baseline's settings and its files."""
+    stamps = [
+        (os.path.basename(f), (s := os.stat(f)).st_size, s.st_mtime_ns) for f in baseline.files
+    ]
+    settings = baseline.name, baseline.variable, baseline.time, baseline.scale
+    return digest(
+        settings, baseline.made_from_raw, bool(baseline.patterns), stamps, plan.code["match"]
+    )
+
+
+def _awaited(baseline: BaselinePlan) -> list[str]:
+    return [p for p in baseline.patterns if not os.path.exists(p) and not glob.has_magic(p)]
+
+
+def plan_baselines(config: StudyConfig, mission: str, plan: Plan) -> dict[str, BaselinePlan]:
+    """A mission's baselines, by id. A rule may make a baseline's files after the plan is made. So
+    the job `match` notes what it read, and later plans keep the id that was matched with those."""
+    written, matched = Written.into(plan.results), defaultdict(set)
+    for path in written.under(Path(plan.work, mission, "match")):
+        if not is_scratch(path):
+            matched[path.parent.name].add(written.made_for(path))
     planned = {}
     for name, given in sorted(config.missions[mission].baselines.items()):
         where = f"missions.{mission}.baselines.{name}.files"
         patterns = [] if config.without_products else config.under_data_dir(given.files, where)
-        files = sorted({file for pattern in patterns for file in _files(pattern, where)})
-        stamps = [(os.path.basename(f), (s := os.stat(f)).st_size, s.st_mtime_ns) for f in files]
         settings = given.model_dump(exclude={"files"})
-        planned[digest(name, settings, stamps, code)] = BaselinePlan(name, files, **settings)
+        baseline = BaselinePlan(name, list(map(os.path.normpath, patterns)), [], **settings)
+        if not _awaited(baseline):
+            baseline.files = files_of(baseline, mission)
+        key = made_from(baseline, plan)
+        same = (own for own, keys in matched.items() if keys == {key})
+        planned[next(same, digest(key, list(matched)))] = baseline
     return planned
+
+
+def require_baselines(plan: Plan, is_made: Callable[[str], bool]) -> None:
+    """Raise if a baseline's file is missing, and no rule makes it."""
+    for name, mission in plan.missions.items():
+        for baseline in mission.baselines.values():
+            files_of(replace(baseline, patterns=[*filterfalse(is_made, _awaited(baseline))]), name)

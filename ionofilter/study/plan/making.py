@@ -18,10 +18,11 @@ from ionofilter.products.files.names import name_facts
 from ionofilter.products.files.sources import Source
 from ionofilter.products.missions import Mission
 from ionofilter.simulate.satellites import SATELLITES
-from ionofilter.study.config.models import AFTER_THE_SWEEP, MissionChoice, StudyConfig
+from ionofilter.study.config.models import MissionChoice, StudyConfig
 from ionofilter.study.config.sets import BASELINES, Row, make_rows
+from ionofilter.study.config.stages import Stage
 from ionofilter.study.plan.bad_files import BadFiles
-from ionofilter.study.plan.baselines import plan_baselines
+from ionofilter.study.plan.baselines import plan_baselines, require_baselines
 from ionofilter.study.plan.paths import CyclePlan, MissionPlan, Plan
 from ionofilter.study.plan.rules import JOBS
 from ionofilter.study.plan.scan import scan
@@ -43,7 +44,7 @@ PLUMBING = tuple(
 )
 _SMALLEST_PASS = 200_000  # bytes
 _SMALLEST_BATCH, _LARGEST_BATCH, _JOBS_FOR_A_CORE = 250, 1250, 8
-_MOST_CORES = 64  # a cluster reports no useful number; more jobs than this only add start-up time
+_MOST_CORES = 64  # more jobs than this only add start-up time
 
 
 def _simulated_cycles(
@@ -79,6 +80,12 @@ def _wherever(source: Source, mission: Mission) -> tuple[Any, ...]:
     return os.path.basename(source.path), source.member, source.places, facts
 
 
+def _skipped_any(folder: str) -> bool:
+    with suppress(OSError, ValueError):
+        return bool(read_json(Path(folder, "ingest.json"))["skipped"])
+    return False
+
+
 def _plan_mission(
     name: str, entry: MissionChoice, config: StudyConfig, plan: Plan, schemes: list[UserScheme]
 ) -> MissionPlan:
@@ -86,7 +93,7 @@ def _plan_mission(
     mission = describe_entry(name, entry.extends, entry.changes, where)
 
     selection = plan_selection(config, name, mission)
-    finished = plan_baselines(config, name, plan.code["match"])
+    finished = plan_baselines(config, name, plan)
     named = {baseline.name: key for key, baseline in finished.items()}
 
     def rows_for(mission: Mission) -> tuple[list[Row], list[tuple[dict[str, Any], str]]]:
@@ -95,12 +102,14 @@ def _plan_mission(
 
     rows, grid = rows_for(mission)  # a mistake in the sets is told before any files are sought
 
-    reading = mission.model_dump(exclude={"preset", "baseline_presets"}), config.skip_bad_files
+    reading = mission.model_dump(exclude={"preset", "baseline_presets"})
     ingest_key = digest(reading, selection, plan.code["ingest"])
     bad, cycles = BadFiles(config.skip_bad_files), {}
 
     def add(cycle: int, inputs: object, simulated: str, files: list[Source], n: int) -> None:
         folder = f"{plan.work}/{name}/c{cycle:03d}-{digest(ingest_key, inputs)}"
+        if not config.skip_bad_files and _skipped_any(folder):  # so read them again, and stop there
+            folder = f"{plan.work}/{name}/c{cycle:03d}-{digest(ingest_key, inputs, 'all')}"
         records = min(n, mission.passes_per_cycle) * mission.pass_seconds / mission.spacing_s
         cycles[cycle] = CyclePlan(folder, simulated, files, int(records), {})
 
@@ -142,7 +151,7 @@ def _plan_mission(
             add(cycle, inputs, "", sorted(stamps), _passes_in(stamps, mission))
 
     degrees = config.scoring.cell_degrees or cell_degrees(selection)
-    scoring = config.scoring.model_dump(exclude=AFTER_THE_SWEEP), mission.preset, degrees
+    scoring = plan.scoring_of(Stage.SWEEP), mission.preset, degrees
     scoring_key = digest(rows[0].id, scoring, plan.code["sweep"])
     satellite = builtin_name(entry.extends or name) or "" if entry.simulate else ""
     description = mission.model_dump()
@@ -190,17 +199,6 @@ def _deal(rows: list[Row], count: int) -> list[list[str]]:
     return [sorted(itertools.chain(*groups[a:b])) for a, b in itertools.pairwise(edges)]
 
 
-def _export_round(plan: Plan, name: str, folder: str, cycle: int) -> int:
-    """The number that ends an export stamp's name. Snakemake sees only the stamp, so series that
-    have lost a file are made again by asking for the next number."""
-    first = Path(plan.export_stamp(name, folder, cycle))
-    for stamp in first.parent.glob(f"{first.name[:-1]}*"):
-        with suppress(OSError, ValueError):
-            whole = set(stamp.read_text().split()) <= set(os.listdir(first.parent))
-            return int(stamp.name[len(first.name) - 1 :]) + (not whole)
-    return 0
-
-
 def package_digest() -> str:
     return digest(FORMAT_VERSION, code_digest(package_files()))
 
@@ -213,8 +211,11 @@ def _code() -> dict[str, str]:
     return code | {"package": package_digest()}
 
 
-def make_plan(config: StudyConfig, cores: int, schemes: list[UserScheme] | None = None) -> Plan:
-    """`schemes` take the place of the config's, which can hold no function itself."""
+def make_plan(
+    config: StudyConfig, cores: int, schemes: list[UserScheme] | None = None, patient: bool = False
+) -> Plan:
+    """`schemes` take the place of the config's, which can hold no function itself. If `patient`, a
+    baseline's files may be missing, since a rule that is not yet known may make them."""
     schemes = schemes or find_schemes(config.schemes)
     plan = Plan(config.model_dump(exclude={"missions"}), _code(), {})
     plan.config["missions"] = {
@@ -222,10 +223,8 @@ def make_plan(config: StudyConfig, cores: int, schemes: list[UserScheme] | None 
     }
     for name, entry in config.missions.items():
         plan.missions[name] = _plan_mission(name, entry, config, plan, schemes)
-        for folder, (cycle, own) in itertools.product(
-            plan.exports, plan.missions[name].cycles.items()
-        ):
-            own.export_rounds[folder] = _export_round(plan, name, folder, cycle)
+    if not patient:
+        require_baselines(plan, lambda path: False)
 
     pending = [
         (mission.cycles[cycle], rows)

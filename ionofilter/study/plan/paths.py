@@ -11,19 +11,28 @@ from collections.abc import Container, Iterator, Set
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ionofilter.filter.own.parameters import parameters_with
 from ionofilter.filter.own.schemes import UserScheme
 from ionofilter.filter.parameters import FilterParameters, reads
 from ionofilter.products.missions import Mission
-from ionofilter.study.config.models import AFTER_THE_SWEEP, Scoring
+from ionofilter.study.config.models import Scoring, StudyConfig
 from ionofilter.study.config.sets import Row
-from ionofilter.study.plan.table_names import PARAMETER_FOLDERS
+from ionofilter.study.config.stages import Stage, read_first_by
+from ionofilter.study.plan.table_names import (
+    ANSWER_TABLES,
+    DETAIL_TABLES,
+    FIGURE_NAMES,
+    METRIC_TABLES,
+    PARAMETER_FOLDERS,
+)
 from ionofilter.support.storage.files import digest, read_json, write_json
 from ionofilter.support.storage.written import writing_into
 
 MERGE_CHUNK = 40  # sets in one merge job, which holds the map cells of each
+#: An empty file among a cycle's series, whose note tells their key. Snakemake dates a folder by it.
+SERIES_MARK = ".snakemake_timestamp"
 
 
 def series_folder(name: str) -> str:
@@ -32,10 +41,22 @@ def series_folder(name: str) -> str:
     return safe if safe == name else f"{safe}-{digest(name)}"
 
 
-def series_file(stamp: Path, number: int) -> Path:
-    """One pass's series, beside the `Plan.export_stamp` of its cycle."""
-    mission, _, cycle = stamp.parent.parts[-3:]
-    return stamp.with_name(f"{mission}_{cycle}_p{number:03d}_ionofilter.nc")
+class Series(NamedTuple):
+    """One set's filtered series over one cycle."""
+
+    mission: str
+    cycle: int
+    name: str  # that of the set's folder
+    key: str  # of all that they are made from
+    folder: Path
+    listing: str  # the work file that lists them
+
+    @property
+    def mark(self) -> Path:
+        return self.folder / SERIES_MARK
+
+    def file(self, number: int) -> Path:
+        return self.folder / f"{self.mission}_c{self.cycle:03d}_p{number:03d}_ionofilter.nc"
 
 
 @dataclass
@@ -45,7 +66,6 @@ class CyclePlan:
     files: list[Any]  # the fields of each real product's `Source`
     records: int  # an upper estimate
     batches: dict[str, list[str]]  # the set ids of each sweep job
-    export_rounds: dict[str, int] = field(default_factory=dict)  # by the folder of the series
 
     @property
     def simulated_list(self) -> str:
@@ -56,7 +76,8 @@ class CyclePlan:
 @dataclass
 class BaselinePlan:
     name: str
-    files: list[str]  # none for a variable of the products
+    patterns: list[str]  # none for a variable of the products
+    files: list[str]  # those that are there before the run
     variable: str
     time: str | None
     scale: float
@@ -140,7 +161,7 @@ class Plan:
     missions: dict[str, MissionPlan]
     #: What runs the study, as `support.software` tells it. A job's environment may know less.
     software: dict[str, Any] = field(default_factory=dict)
-    #: The export stamps that this run makes. Their jobs run beside `tables`, which leaves them be.
+    #: The folders of the series that this run writes. Jobs that run beside leave them be.
     exporting: list[str] = field(default_factory=list)
 
     @cached_property
@@ -155,18 +176,35 @@ class Plan:
     def scoring(self) -> Scoring:
         return Scoring.model_validate(self.config["scoring"])
 
+    def scoring_of(self, stage: Stage) -> dict[str, Any]:
+        return read_first_by(stage, Scoring, self.config["scoring"])
+
     @cached_property
-    def key(self) -> str:
-        """A digest of all that the tables depend on. Neither the batches nor the place of the
-        products changes a result, and the cycles' folders say which products they are."""
-        config = {k: v for k, v in self.config.items() if k not in ("batch_size", "data_dir")}
+    def keys(self) -> dict[Stage, str]:
+        """For each stage, a digest of all that it and the stages before it depend on. The place of
+        the products changes no result, and the cycles' folders say which products they are."""
         placeless: dict[str, Any] = {"products": [], "baselines": {}}
-        config["missions"] = {k: v | placeless for k, v in config["missions"].items()}
+        missions = {name: entry | placeless for name, entry in self.config["missions"].items()}
+        config = self.config | {"missions": missions}
         folders = [[c.folder for c in m.cycles.values()] for m in self.missions.values()]
         skipped = [sorted(map(os.path.basename, m.skipped)) for m in self.missions.values()]
         order = list(self.missions), list(config["grid"]["parameters"])
         own = [[*m.baselines, *(s.code.version for s in m.schemes)] for m in self.missions.values()]
-        return digest(config, order, folders, skipped, own, self.code)
+        key, keys = digest(order, folders, skipped, own, self.code), {}
+        for stage in Stage:
+            read = read_first_by(stage, StudyConfig, config), self.scoring_of(stage)
+            key = keys[stage] = digest(key, read)
+        return keys
+
+    @property
+    def key(self) -> str:
+        """That of the whole study."""
+        return self.keys[Stage.REPORT]
+
+    @cached_property
+    def plain_batch(self) -> str:
+        """The name of the batch, and of the chunk, of a sampled study's plain sets."""
+        return digest("plain", self.keys[Stage.METRICS])
 
     @cached_property
     def chunks(self) -> dict[str, dict[str, list[str]]]:
@@ -176,24 +214,24 @@ class Plan:
         for name, mission in self.missions.items():
             ids = sorted(mission.by_id, key=lambda i: (mission.by_id[i].stage, i))
             folders = [mission.batch_folder(cycle) for cycle in mission.cycles]
-            basis = digest(folders, self.config["scoring"], self.code["merge"])
+            basis = digest(folders, self.scoring_of(Stage.MERGE), self.code["merge"])
             parts = (ids[k : k + MERGE_CHUNK] for k in range(0, len(ids), MERGE_CHUNK))
             chunks[name] = {digest(basis, part): part for part in parts}
-            chunks[name] |= {self.key: []} if self.sampled else {}
+            chunks[name] |= {self.plain_batch: []} if self.sampled else {}
         return chunks
 
     @property
     def sampled(self) -> bool:
-        """Whether the grid is sampled. If so, plain sets are scored too, in a batch and a chunk
-        named `key`. Their files are planned, but their sets follow from the samples' scores."""
+        """Whether the grid is sampled. If so, plain sets are scored too, in the `plain_batch`.
+        Their files are planned, but their sets follow from the samples' scores."""
         return bool(self.config["grid"]["mode"] == "sample")
 
     def shortlist_file(self, mission: str) -> str:
-        return f"{self.work}/{mission}/shortlist/{self.key}.json"
+        return f"{self.work}/{mission}/shortlist/{self.plain_batch}.json"
 
     def plain_batch_files(self, mission: str) -> list[str]:
-        plan = self.missions[mission]
-        return [f"{plan.batch_folder(c)}/{self.key}.npz" for c in plan.cycles if self.sampled]
+        plan, name = self.missions[mission], self.plain_batch
+        return [f"{plan.batch_folder(c)}/{name}.npz" for c in plan.cycles if self.sampled]
 
     def with_plain_sets(self, *names: str) -> "Plan":
         """A copy that also holds the sets of some missions' shortlists, by default of all."""
@@ -205,7 +243,7 @@ class Plan:
         for name in names or self.missions:
             mission = self.missions[name]
             rows = [Row(**row) for row in read_json(Path(self.shortlist_file(name)))]
-            plain = {self.key: [row.id for row in rows]}
+            plain = {self.plain_batch: [row.id for row in rows]}
             cycles = {n: replace(c, batches=c.batches | plain) for n, c in mission.cycles.items()}
             plan.missions[name] = replace(mission, rows=mission.rows + rows, cycles=cycles)
             plan.chunks[name] = self.chunks[name] | plain
@@ -234,28 +272,35 @@ class Plan:
     def crossovers_file(self, mission: str, cycle: int) -> str:
         plan = self.missions[mission]
         earlier = [os.path.basename(plan.cycles[other].folder) for other in plan.earlier(cycle)]
-        limits = [v for key, v in sorted(self.scoring) if key.startswith("crossover_")]
-        swept = self.scoring.model_dump(exclude=AFTER_THE_SWEEP)
-        version = digest(earlier, limits, swept, self.code["crossovers"])
+        read = self.scoring_of(Stage.SWEEP), self.scoring_of(Stage.DIAGNOSTICS)
+        version = digest(earlier, read, self.code["crossovers"])
         return f"{plan.cycles[cycle].folder}/crossovers/{version}.npz"
 
-    def cross_check_file(self, mission: str, cycle: int) -> str:
-        return f"{self.missions[mission].cycles[cycle].folder}/judge/{self.key}.npz"
+    def false_coasts_file(self, mission: str, cycle: int) -> str:
+        folder = self.missions[mission].cycles[cycle].folder
+        return f"{folder}/false_coasts/{self.keys[Stage.ANSWER]}.npz"
+
+    def cross_checks_file(self, mission: str, cycle: int) -> str:
+        folder = self.missions[mission].cycles[cycle].folder
+        return f"{folder}/cross_checks/{self.keys[Stage.DIAGNOSTICS]}.npz"
 
     @property
     def compiled_file(self) -> str:
         """A mark that the kernels were compiled, or found in the cache, for this plan."""
-        return f"{self.work}/_compiled/{self.key}.json"
+        return f"{self.work}/_compiled/{self.keys[Stage.METRICS]}.json"
 
     @property
     def chosen_file(self) -> str:
         """The file of the answer's sets, and of the others to cross-check."""
-        return f"{self.work}/_selection/{self.key}.json"
+        return f"{self.work}/_selection/{self.keys[Stage.ANSWER]}.json"
+
+    def printed_file(self, stage: Stage) -> str:
+        """The lines that end a run, once it has come to the metrics or to the answer."""
+        return f"{self.work}/_printed/{self.keys[stage]}.json"
 
     @property
-    def printed_file(self) -> str:
-        """The lines that end a run. The file exists only while the tables are this plan's."""
-        return f"{self.work}/_printed/{self.key}.json"
+    def provenance_file(self) -> str:
+        return f"{self.results}/provenance.json"
 
     def input_files(self) -> Iterator[str]:
         """The real products, and the files of the user's baselines."""
@@ -284,26 +329,38 @@ class Plan:
         kinds = dict.fromkeys(["png", *self.config["figure_formats"]])
         return [self.figure_file(mission, figure, kind) for kind in kinds]
 
+    def figures(self, mission: str) -> list[str]:
+        return [path for name in FIGURE_NAMES for path in self.figure_files(mission, name)]
+
     @cached_property
     def exports(self) -> dict[str, str]:
         """The sets whose series are written, by folder name."""
         return {series_folder(name): name for name in self.config["write_filtered"]}
 
-    def export_stamp(self, mission: str, folder: str, cycle: int) -> str:
-        """A file that lists a cycle's series, and whose name says what they were made from."""
+    def series_of(self, mission: str, cycle: int, name: str) -> Series:
         plan = self.missions[mission]
-        set_id = plan.by_name[self.exports[folder]].id
-        key = digest(set_id, plan.cycles[cycle].folder, self.code["export"])
-        key += str(plan.cycles[cycle].export_rounds.get(folder, 0))
-        return f"{self.results}/filtered/{mission}/{folder}/c{cycle:03d}/.made-{key}"
+        work = plan.cycles[cycle].folder
+        key = digest(plan.by_name[self.exports[name]].id, work, self.code["export"])
+        folder = Path(self.results, "filtered", mission, name, f"c{cycle:03d}")
+        return Series(mission, cycle, name, key, folder, f"{work}/export/{name}/{key}.json")
 
-    def export_stamps(self) -> list[str]:
-        return [
-            self.export_stamp(name, folder, cycle)
-            for name, mission in self.missions.items()
-            for folder in self.exports
-            for cycle in mission.cycles
-        ]
+    @cached_property
+    def series(self) -> list[Series]:
+        cycles = [(name, number) for name, m in self.missions.items() for number in m.cycles]
+        return [self.series_of(*cycle, name) for cycle in cycles for name in self.exports]
+
+    @cached_property
+    def results_by_rule(self) -> dict[str, list[str]]:
+        """All that a user reads, but for the series. These names stay when the config changes."""
+        summary = f"{self.results}/summary.txt"
+        return {
+            "provenance": [self.provenance_file],
+            "metrics": [*map(self.table, METRIC_TABLES)],
+            "tables": [*map(self.table, ANSWER_TABLES), *self.parameter_files(), summary],
+            "details": [*map(self.table, DETAIL_TABLES), *map(self.maps_file, self.missions)],
+            "figures": [path for name in self.missions for path in self.figures(name)],
+            "page": [f"{self.results}/report.html"],
+        }
 
     @cached_property
     def path(self) -> str:

@@ -16,7 +16,8 @@ _COST = {
     "describe": (400, 50),
     "export": (220, 50),
     "crossovers": (600, 20),
-    "judge": (600, 200),
+    "false_coasts": (600, 100),
+    "cross_checks": (600, 200),
 }
 #: A job takes 260 MB to start, and more while it compiles. On a cluster two Snakemake processes of
 #: about 120 MB each run beside it, within the same limit.

@@ -1,7 +1,7 @@
-"""The tables that the rules `tables` and `details` write, and the figures drawn from them."""
+"""The tables that each stage writes, and the figures drawn from them."""
 
-#: What a newcomer needs. All other tables are diagnostics.
-ANSWER_TABLES = (
+#: What a newcomer needs.
+MAIN_TABLES = (
     "recommendation",
     "comparison",
     "sensitivity",
@@ -16,10 +16,14 @@ FILED_ROLES = ("reference", *CHOSEN_ROLES)
 #: The folders under `recommended/` that hold a parameter file for each mission.
 PARAMETER_FOLDERS = ("", "same_scheme", "plainest", *FILED_ROLES)
 
-COMPARISON_TABLES = (
-    *ANSWER_TABLES,
-    "by_cycle",
-    "by_class",
+METRIC_TABLES = ("comparison", "by_cycle", "by_class", "baselines", "inputs", "skipped")
+
+ANSWER_TABLES = (
+    "answer",
+    "recommendation",
+    "sensitivity",
+    "across_missions",
+    "warnings",
     "halves",
     "pareto",
     "pareto_withheld",
@@ -29,12 +33,8 @@ COMPARISON_TABLES = (
     "best_by_class",
     "response",
     "response_pairs",
-    "baselines",
     "noise",
-    "inputs",
-    "skipped",
 )
-
 
 DETAIL_TABLES = (
     "agreement",
@@ -55,6 +55,7 @@ DETAIL_TABLES = (
     "transfer_function",
 )
 
+TABLES = METRIC_TABLES + ANSWER_TABLES + DETAIL_TABLES
 
 ANSWER_FIGURES = ("answer_error_and_edited", "answer_variance", "answer_by_cycle")
 PARAMETER_FIGURES = ("response", "effects", "interactions")

@@ -5,12 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
+from ionofilter.study.config.stages import Stage
 from ionofilter.study.plan.paths import Plan
 from ionofilter.support.storage.written import Written
 
 
 def _needed(plan: Plan, written: Written) -> Iterator[str | Path]:
-    yield from (plan.compiled_file, plan.chosen_file, plan.printed_file)
+    yield from (plan.compiled_file, plan.chosen_file, *map(plan.printed_file, Stage))
+    yield from (series.listing for series in plan.series)
     yield from (path for path in written.under(Path(plan.path).parent) if _is_plan_of(path, plan))
     yield from plan.input_files()  # a user may study simulated products
     for name, mission in plan.missions.items():
@@ -21,8 +23,8 @@ def _needed(plan: Plan, written: Written) -> Iterator[str | Path]:
         for number, cycle in mission.cycles.items():
             yield from written.under(Path(cycle.simulated)) if cycle.simulated else []
             yield from (mission.cycle_file(number), mission.ingest_file(number))
-            for find in (plan.describe_file, plan.crossovers_file, plan.cross_check_file):
-                yield find(name, number)
+            yield from (plan.describe_file(name, number), plan.false_coasts_file(name, number))
+            yield from (plan.crossovers_file(name, number), plan.cross_checks_file(name, number))
 
 
 def unneeded(plan: Plan, written: Written) -> dict[Path, list[Path]]:

@@ -107,8 +107,11 @@ def _products(a: Path, b: Path) -> list[str]:
     return lines
 
 
-def _answer(folder: Path, by_role: bool) -> dict[str, str]:
-    if not by_role:
+def _answer(folder: Path, shared: set[str]) -> dict[str, str]:
+    """From the tables that both studies have. One that stopped at the metrics has no answer."""
+    if "recommendation" not in shared:
+        return {"the answer": "made"} if (folder / "tables/recommendation.csv").exists() else {}
+    if "answer" not in shared:
         return dict(_table(folder, "recommendation")[["mission", "recommended"]].to_numpy())
     text = "{0.set} ({0.total_error_mm:.2f} mm, {0.n_edited:,} edited)"
     rows = _table(folder, "answer").itertuples()
@@ -149,6 +152,6 @@ def differences(a: Path, b: Path) -> Differences:
         _changed(_software(first), _software(second)),
         _changed(_settings(first), _settings(second)),
         _products(a, b),
-        _changed(*(_answer(folder, "answer" in shared) for folder in (a, b))),
+        _changed(*(_answer(folder, shared) for folder in (a, b))),
         list(filter(None, scores)),
     )

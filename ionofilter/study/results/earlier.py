@@ -11,12 +11,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ionofilter.study.plan.paths import series_folder
+from ionofilter.study.config.sets import BASELINES
+from ionofilter.study.plan.paths import SERIES_MARK, series_folder
 from ionofilter.study.plan.table_names import (
-    COMPARISON_TABLES,
-    DETAIL_TABLES,
     FIGURE_NAMES,
     PARAMETER_FOLDERS,
+    TABLES,
 )
 from ionofilter.support.storage.files import read_json
 from ionofilter.support.storage.written import Written
@@ -25,7 +25,7 @@ _RETIRED_FIGURES = ("pareto_withheld", "withheld_heatmaps", "gain_heatmaps", "ed
 _FIGURES = "|".join(FIGURE_NAMES + _RETIRED_FIGURES)
 _KEY = "[0-9a-f]{12}"
 _CYCLE = rf"[^/]+/c\d+-{_KEY}"
-_WORK = rf"work/({_CYCLE}/(describe|crossovers|judge|{_KEY}(/sums)?)|[^/]+/(merge|match/{_KEY}))"
+_WORK = rf"work/({_CYCLE}(/[\w/-]+)?|[^/]+/(merged?|shortlist|match/{_KEY})|_printed)"
 _SEARCHED = ("tables", "recommended", "grids", "figures", "logs", "simulated", "work")
 
 #: For each path, what the file holds. MISSION is the path's group of that name.
@@ -33,7 +33,7 @@ _MARKS = {
     r"provenance\.json": '"ionofilter": "',
     r"summary\.txt": r"\A[\w.-]+ \([\w ]+ data[,)]",
     r"report\.html": "<title>ionofilter study</title>",
-    rf"tables/({'|'.join(COMPARISON_TABLES + DETAIL_TABLES)})\.csv": r"\Amission,data,",
+    rf"tables/({'|'.join(TABLES)})\.csv": r"\Amission,data,",
     rf"recommended/(({'|'.join(PARAMETER_FOLDERS)})/)?(?P<MISSION>[^/]+)\.yaml": (
         r"\A# (Recommended|Found) for MISSION,"
     ),
@@ -45,10 +45,10 @@ _MARKS = {
     rf"simulated/{_CYCLE}/products\.json": r'\A\["',
     rf"work/{_CYCLE}/cycle\.nc": "ionofilter_format_version",
     rf"work/{_CYCLE}/ingest\.json": r'\A\{"files": ',
-    rf"{_WORK}/({_KEY}|describe)(-\d+)?\.npz": r"ionofilter format \d+\Z",
-    rf"({_WORK}|work/[^/]+/shortlist|work/_printed)/{_KEY}\.json": r'\A\[["{\]]',
+    rf"{_WORK}/({_KEY}(-\d+)?|describe|{'|'.join(BASELINES)})\.npz": r"ionofilter format \d+\Z",
+    rf"{_WORK}/{_KEY}\.json": r'\A\[["{\]]',
     rf"work/plans/{_KEY}\.json": r'\A\{"config": ',
-    rf"work/(_compiled|_selection)/{_KEY}\.json": r'\A\{(\}|"[^"]+": \[)',
+    rf"work/(_compiled|_?selection)/{_KEY}\.json": r'\A\{(\}|"[^"]+": \[)',
 }
 
 
@@ -109,6 +109,7 @@ def with_earlier_files(written: Written) -> Written:
     found |= {path for study in studies for path in _unmarked_figures(results, study)}
     series = set(_series(results))
     for folder in {path.parent for path in series}:
-        stamps = (p for p in folder.iterdir() if re.fullmatch(rf"\.made-{_KEY}\d*", p.name))
+        stamps = [p for p in folder.iterdir() if re.fullmatch(rf"\.made-{_KEY}\d*", p.name)]
+        stamps.append(folder / SERIES_MARK)
         found |= {path for path in stamps if _holds(path, r"\A(\S+_ionofilter\.nc\s*)*\Z")}
     return replace(written, earlier=frozenset(found | series))

@@ -8,8 +8,8 @@ from ionofilter.errors import InputError
 from ionofilter.products.files.names import name_facts
 from ionofilter.products.files.sources import Source
 from ionofilter.products.missions import Mission
-from ionofilter.study.plan.paths import CyclePlan, Plan, series_file
-from ionofilter.study.results.outdated import outdated_by_export, outdated_by_tables
+from ionofilter.study.plan.paths import CyclePlan, Plan
+from ionofilter.study.results.outdated import after_the_metrics, outdated
 from ionofilter.support.storage.written import Written
 
 
@@ -28,25 +28,28 @@ def _possible_passes(mission: Mission, cycle: CyclePlan) -> Iterable[int]:
 def _undeclared(plan: Plan, outputs: Set[Path]) -> Iterator[Path]:
     """The series and simulated products that the jobs may write over. Snakemake knows only the
     file that lists them."""
-    for name, mission in plan.missions.items():
-        for number, cycle in mission.cycles.items():
+    for mission in plan.missions.values():
+        for cycle in mission.cycles.values():
             if cycle.simulated and Path(cycle.simulated_list) in outputs:
                 there = Path(cycle.simulated).rglob("*.nc")
                 yield from (p for p in there if name_facts(Source(str(p)), mission.mission))
-            for folder in plan.exports:
-                stamp = Path(plan.export_stamp(name, folder, number))
-                if stamp in outputs and any(stamp.parent.glob("*.nc")):
-                    passes = _possible_passes(mission.mission, cycle)
-                    yield from (series_file(stamp, track) for track in passes)
+    for series in (own for own in plan.series if Path(own.listing) in outputs):
+        yield series.mark
+        if any(series.folder.glob("*.nc")):
+            mission = plan.missions[series.mission]
+            passes = _possible_passes(mission.mission, mission.cycles[series.cycle])
+            yield from map(series.file, passes)
 
 
 def refuse_losses(plan: Plan, written: Written, outputs: Set[Path], configs: list[Path]) -> None:
     """Raise unless it is safe to make the `outputs` that some jobs declare. A region's file and a
     function's are never the study's own, so they are safe as any file of the user's is."""
     replaced = {*outputs, *_undeclared(plan, outputs)}
-    removed = outdated_by_tables(plan, written) if Path(plan.printed_file) in outputs else []
-    for stamp in plan.exporting:
-        removed += outdated_by_export(plan, written, Path(stamp))
+    removed = after_the_metrics(plan) if Path(plan.table("comparison")) in outputs else []
+    if any(Path(path) in outputs for paths in plan.results_by_rule.values() for path in paths):
+        replaced.add(Path(plan.provenance_file))
+        removed += outdated(plan, written)
+    removed += (path for folder in plan.exporting for path in written.under(Path(folder)))
     if at_risk := {os.path.realpath(p): p for p in (*replaced, *removed) if os.path.isfile(p)}:
         for given in (*map(str, configs), *plan.input_files()):
             path = at_risk.get(os.path.realpath(given))

@@ -1,32 +1,59 @@
-"""Which of a study's own files a job removes, so that no earlier result passes for current."""
+"""Which results are another config's, so that none passes for current.
 
+Work files need none of this, since their names say what they were made from. A result has a fixed
+name, so the note that marks it as the study's own also holds the key that it was made for.
+"""
+
+import os
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
-from ionofilter.study.plan.paths import Plan
-from ionofilter.support.storage.files import is_scratch
+from ionofilter.study.plan.paths import Plan, Series
+from ionofilter.study.plan.rules import stage_of
+from ionofilter.support.storage.files import is_scratch, read_json
 from ionofilter.support.storage.written import Written
 
 _KEPT = ("work", "simulated", "logs")  # they are for `ionofilter clean`, or the user, to free
 
 
-def other_printed_files(plan: Plan, written: Written) -> list[Path]:
-    """Each vouches for another config's results, so it goes before any of those changes."""
-    own = Path(plan.printed_file)
-    return [path for path in written.under(own.parent) if path != own and not is_scratch(path)]
+def _keys(plan: Plan) -> dict[Path, str]:
+    """The key that each result, and each mark of some series, must have to be current."""
+    keys = {Path(p): plan.keys[stage_of(r)] for r, own in plan.results_by_rule.items() for p in own}
+    return keys | {series.mark: series.key for series in plan.series}
 
 
-def outdated_by_export(plan: Plan, written: Written, stamp: Path) -> list[Path]:
-    return other_printed_files(plan, written) + written.under(stamp.parent)
+def outdated(plan: Plan, written: Written) -> Iterator[Path]:
+    """The study's own results that are not current, but for the provenance and the series that this
+    run replaces. Each is looked at only as it is asked for, since other jobs may be writing."""
+    keys, replaced = _keys(plan), {Path(plan.provenance_file), *map(Path, plan.exporting)}
+    stale = {series.folder: written.made_for(series.mark) != series.key for series in plan.series}
+    for path in written.under(written.results, but=_KEPT):
+        if is_scratch(path) or path in replaced or path.parent in replaced:
+            continue
+        if stale[path.parent] if path.parent in stale else written.made_for(path) != keys.get(path):
+            yield path
 
 
-def outdated_by_tables(plan: Plan, written: Written) -> list[Path]:
-    """All results, but for the series that are this plan's or that a job of this run replaces."""
-    stamps = [*filter(Path.exists, map(Path, plan.export_stamps())), *map(Path, plan.exporting)]
-    series = {stamp.parent for stamp in stamps}
-    return other_printed_files(plan, written) + [
-        path
-        for path in written.under(written.results)
-        if path.relative_to(written.results).parts[0] not in _KEPT
-        and path.parent not in series
-        and not is_scratch(path)
-    ]
+def after_the_metrics(plan: Plan) -> list[Path]:
+    by_rule = plan.results_by_rule
+    later = (own for rule, own in by_rule.items() if rule not in ("provenance", "metrics"))
+    return [Path(path) for own in later for path in own]
+
+
+def _is_whole(series: Series) -> bool:
+    with suppress(OSError, ValueError):
+        return set(read_json(Path(series.listing))) <= set(os.listdir(series.folder))
+    return False
+
+
+def to_make_again(plan: Plan, written: Written) -> Iterator[str]:
+    """The outputs whose jobs must run, though Snakemake may find them up to date."""
+    stale = {p for p, key in _keys(plan).items() if written.made_for(p) != key or not p.exists()}
+    yield from (p for paths in plan.results_by_rule.values() for p in paths if Path(p) in stale)
+    yield from (own.listing for own in plan.series if own.mark in stale or not _is_whole(own))
+    for name in plan.missions:  # a baseline's files may be missing too, until a rule makes them
+        yield from (path for path in plan.matched_files(name) if not os.path.exists(path))
+    planned = {series.folder for series in plan.series}
+    if any(path.parent not in planned and path.exists() for path in outdated(plan, written)):
+        yield plan.provenance_file  # its job removes them

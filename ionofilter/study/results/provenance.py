@@ -46,7 +46,7 @@ def write_provenance(plan: Plan, kinds: dict[str, str]) -> None:
             for name, mission in plan.missions.items()
         },
     }
-    write_json(Path(plan.results, "provenance.json"), content, indent=1)
+    write_json(Path(plan.provenance_file), content, indent=1)
 
 
 def read_provenance(folder: Path) -> dict[str, Any]:

@@ -46,7 +46,7 @@ class GroundTracks:
         """Read each cycle's passes from the batch file that holds `set_id`, by default the
         reference. Every batch file of a cycle lists the same passes."""
         mission, scoring = plan.missions[name], plan.scoring
-        shared = {}
+        self.cycles, shared = list(mission.cycles), {}
         for cycle in mission.cycles:
             (path,) = mission.batches_with(cycle, {set_id or mission.rows[0].id})
             with open_arrays(path) as file:

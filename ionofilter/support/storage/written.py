@@ -3,11 +3,12 @@
 Before a file takes its place, its checksum is noted under the same path in `.ionofilter/written/`.
 A file is the study's own while it has that checksum. Any other is the user's, whatever its name,
 and so is one that the user has changed. Each note has a single writer, so jobs need no lock.
+Beside the checksum it holds a key, which tells what the file was made for.
 """
 
 import hashlib
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
@@ -28,15 +29,17 @@ def _checksum(path: Path) -> str:
 
 @dataclass(frozen=True)
 class Written:
-    """The files that studies wrote into `results`. The `earlier` ones have no note as yet."""
+    """The files that studies wrote into `results`. The `earlier` ones have no note as yet, and new
+    ones are made for `key`."""
 
     results: Path
     notes: Path
     earlier: frozenset[Path] = frozenset()
+    key: str = ""
 
     @classmethod
-    def into(cls, results: str) -> "Written":
-        return cls(Path(results), Path(results, OWN_FOLDER, "written"))
+    def into(cls, results: str, key: str = "") -> "Written":
+        return cls(Path(results), Path(results, OWN_FOLDER, "written"), key=key)
 
     def _mirror(self, path: Path) -> Path:
         return self.notes / os.path.relpath(path, self.results)
@@ -57,11 +60,21 @@ class Written:
             return is_plain and (_UNFINISHED in noted or _checksum(path) in noted)
         return False
 
-    def under(self, folder: Path) -> list[Path]:
-        """The paths that were written below a folder. They may have changed or gone since."""
-        notes = self._mirror(folder).rglob(f"*{_SUFFIX}")
-        noted = (self.results / note.relative_to(self.notes).with_suffix("") for note in notes)
-        return sorted({*noted, *(path for path in self.earlier if path.is_relative_to(folder))})
+    def made_for(self, path: Path) -> str:
+        with suppress(OSError):
+            return self._note(path).read_text("latin-1").rpartition(" ")[2].strip()
+        return ""
+
+    def under(self, folder: Path, but: Container[str] = ()) -> list[Path]:
+        """The paths that were written below a folder, but for some of its own folders. They may
+        have changed or gone since."""
+        found = {path.relative_to(folder) for path in self.earlier if path.is_relative_to(folder)}
+        found = {path for path in found if path.parts[0] not in but}
+        mirror = self._mirror(folder)
+        for entry in (entry for entry in mirror.glob("*") if entry.name not in but):
+            notes = entry.rglob(f"*{_SUFFIX}") if entry.is_dir() else [entry]
+            found |= {note.relative_to(mirror).with_suffix("") for note in notes}
+        return [folder / path for path in sorted(found)]
 
     def refuse_others(self, paths: Iterable[Path]) -> None:
         """Raise if anything but the study's own files stands where these are to be written."""
@@ -82,7 +95,7 @@ class Written:
         note = self._note(path)
         note.parent.mkdir(parents=True, exist_ok=True)
         with note.open("a" if path.exists() else "w") as file:  # the old file stays ours till then
-            print(checksum, file=file)
+            print(checksum, self.key, file=file)
 
     @contextmanager
     def scratch(self, path: Path) -> Iterator[None]:
@@ -129,9 +142,9 @@ current: ContextVar[Written | None] = ContextVar("written", default=None)
 
 
 @contextmanager
-def writing_into(results: str) -> Iterator[None]:
+def writing_into(results: str, key: str = "") -> Iterator[None]:
     """Within this block, every output is a study's, and comes under the rule."""
-    token = current.set(Written.into(results))
+    token = current.set(Written.into(results, key))
     try:
         yield
     finally:

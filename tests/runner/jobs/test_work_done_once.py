@@ -3,7 +3,8 @@ import shutil
 import pytest
 
 from ionofilter.filter import run as stages
-from ionofilter.runner.jobs.answer import describe, judge
+from ionofilter.runner.jobs.answer import describe
+from ionofilter.runner.jobs.diagnostics import cross_checks
 from ionofilter.study.plan.paths import Plan
 from tests.helpers import one
 
@@ -32,9 +33,9 @@ def filtered(monkeypatch):
 
 def test_the_cross_check_filters_each_cycle_once(plan, filtered, monkeypatch):
     """And does so again when it is forced, as this is the second time."""
-    monkeypatch.setattr(judge, "_of_trials", lambda *_: [])
+    monkeypatch.setattr(cross_checks, "of_trials", lambda *_: [])
     for cycle in (20, 21):
-        judge.run(plan, "jason3", cycle)
+        cross_checks.run(plan, "jason3", cycle)
     assert len(filtered) == len(set(filtered))
     assert sum(parameters == plan.missions["jason3"].reference for _, parameters in filtered) == 2
 

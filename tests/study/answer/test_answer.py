@@ -9,6 +9,7 @@ import ionofilter
 from ionofilter.filter.parameters import NOTE_NAMES, identity
 from ionofilter.study.answer.display import shown
 from ionofilter.study.answer.summary import MissionAnswer, printed
+from ionofilter.study.config.stages import Stage
 from ionofilter.study.plan.paths import Plan
 from tests.helpers import ROOT, one
 from tests.jobs import study_tables
@@ -60,12 +61,17 @@ def test_each_roles_set_is_a_parameter_file_and_is_cross_checked(tables, real_re
         assert row.set in set(tables["crossovers"].set)
 
 
+def last_lines(results):
+    key = Plan.load(one(results, "work/plans/*")).keys[Stage.ANSWER]
+    return one(results, f"work/_printed/{key}.json").read_text()
+
+
 def test_the_summary_is_the_table_in_the_fields_terms(real_results):
     text = (real_results / "summary.txt").read_text()
     assert re.search(r"lanczos_cutoff, LANCZOS_NB_PTS_CUTOFF +50 +100 +100\n", text)
     assert re.search(r"edited records, of 44,631 +2,445! +1,558 +1,830! +1,402 +1\n", text)
     assert "intervals are rough" in text
-    for told in (text, one(real_results, "work/_printed/*").read_text()):
+    for told in (text, last_lines(real_results)):
         assert not re.search(OF_THE_METHODS, told, re.I)
         assert all(NOTE_NAMES[name] in told for name in ("spline_distance_km", "median_min_count"))
 
@@ -96,7 +102,7 @@ def test_a_set_is_shown_unproven_and_once_for_all_its_roles(tmp_path):
     chosen = found["answer"].query("role in ('note_parameters', 'best')")
     assert set(found["recommendation"].recommended) == {"reference"}
     assert (set(chosen.set), set(chosen.sure)) == ({"smooth"}, {"unproven"})
-    lines = json.loads(one(tmp_path, "results/work/_printed/*").read_text())
+    lines = json.loads(last_lines(tmp_path / "results"))
     text = (tmp_path / "results/summary.txt").read_text()
     assert re.search(r"LANCZOS_NB_PTS_CUTOFF +50 +100\n", text)
     assert "There is too little data to name one set for all missions." in lines

@@ -15,7 +15,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import ionofilter
 from ionofilter.simulate.products import simulate_pass, thinned_passes
-from ionofilter.study.plan.table_names import COMPARISON_TABLES, DETAIL_TABLES
+from ionofilter.study.plan.table_names import TABLES
 from tests.helpers import ROOT, one
 from tests.jobs import study_tables
 
@@ -327,7 +327,7 @@ def test_names_stay_text_in_the_csv(small_study, tables):
 
 def test_every_table_says_simulated_and_every_column_is_documented(tables):
     documented = set(re.findall(r"`(\w+)(?:\.csv)?`", (ROOT / "docs/outputs.md").read_text()))
-    assert set(tables) == {*COMPARISON_TABLES, *DETAIL_TABLES} <= documented
+    assert set(tables) == set(TABLES) <= documented
     for name, table in tables.items():
         assert set(table["data"]) <= {"simulated"}, name
         assert set(table.columns) - set(ionofilter.FilterParameters.model_fields) <= documented, (

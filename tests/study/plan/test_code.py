@@ -8,26 +8,31 @@ import pytest
 
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
+from ionofilter.study.plan.rules import JOBS, stage_of
 from ionofilter.support import source
 from tests.each_job import CYCLE, MISSION, WITH_OWN
 from tests.helpers import ROOT
 
-#: For each rule, the file whose new name makes Snakemake run its job. The last four have fixed
-#: outputs, and run because an input is made anew.
+#: For each rule, the file whose new name makes Snakemake run its job. The last six have fixed
+#: outputs, and run because their stage has a new key.
 NAMES = {
     "simulate": lambda p: p.missions[MISSION].cycles[CYCLE].simulated,
     "ingest": lambda p: p.missions[MISSION].cycle_file(CYCLE),
     "match": lambda p: p.matched_files(MISSION),
     "sweep": lambda p: p.missions[MISSION].batch_folder(CYCLE),
     "describe": lambda p: p.describe_file(MISSION, CYCLE),
-    "export": lambda p: p.export_stamp(MISSION, "reference", CYCLE),
+    "export": lambda p: p.series_of(MISSION, CYCLE, "reference").listing,
     "crossovers": lambda p: p.crossovers_file(MISSION, CYCLE),
-    "judge": lambda p: p.cross_check_file(MISSION, CYCLE),
+    "false_coasts": lambda p: p.false_coasts_file(MISSION, CYCLE),
+    "cross_checks": lambda p: p.cross_checks_file(MISSION, CYCLE),
     "merge": lambda p: p.merged_files(MISSION)[0],
     "shortlist": lambda p: p.shortlist_file(MISSION),
     "compile": lambda p: p.compiled_file,
     "choose": lambda p: p.chosen_file,
-    **dict.fromkeys(("tables", "details", "figures", "page"), lambda p: p.printed_file),
+    **{
+        rule: lambda p, rule=rule: p.keys[stage_of(rule)]
+        for rule in ("provenance", "metrics", "tables", "details", "figures", "page")
+    },
 }
 
 
@@ -63,7 +68,7 @@ def test_a_change_to_what_describes_a_mission_reads_its_products_again(plan_afte
 
 
 def test_every_job_is_listed():
-    assert set(NAMES) == {path.stem for path in (source.PACKAGE / "runner/jobs").glob("[a-z]*.py")}
+    assert set(NAMES) == set(JOBS)
 
 
 @pytest.mark.parametrize("rule", NAMES)
@@ -72,7 +77,7 @@ def test_a_change_to_any_file_that_a_job_uses_renames_its_work(
 ):
     used, named = map(Path, each_job.jobs[rule]["files"]), NAMES[rule]
     ours = [p for p in used if source.PACKAGE in p.parents and "__pycache__" not in p.parts]
-    assert source.PACKAGE / f"runner/jobs/{rule}.py" in ours
+    assert ROOT / f"{JOBS[rule].replace('.', '/')}.py" in ours
     ours = [path for path in ours if path not in plumbing]
     before = named(plan_after())
     assert [path for path in ours if named(plan_after(path)) == before] == []
@@ -109,7 +114,10 @@ def test_a_new_version_number_makes_only_the_summaries_again(plan_after):
         "shortlist",
         "choose",
         "tables",
-        "judge",
+        "false_coasts",
+        "cross_checks",
+        "provenance",
+        "metrics",
         "details",
         "figures",
         "page",

@@ -7,7 +7,8 @@ import yaml
 from ionofilter import InputError
 from ionofilter.runner.workflow import Study
 from ionofilter.study.config.loading import load_config
-from ionofilter.study.config.models import AFTER_THE_SWEEP, Scoring
+from ionofilter.study.config.models import Scoring
+from ionofilter.study.config.stages import Stage
 from ionofilter.study.plan.making import make_plan
 from tests.helpers import ROOT, workflow_stub
 
@@ -68,7 +69,7 @@ def test_resources_follow_the_input_and_grow_on_retry(archive):
     next(archive.glob("c18/*.nc")).unlink()
     study = Study({"missions": {"jason3": {"products": str(archive)}}}, workflow_stub())
     large, small = (SimpleNamespace(mission="jason3", cycle=cycle) for cycle in ("017", "018"))
-    memory, runtime = study.resources("judge").values()
+    memory, runtime = study.resources("cross_checks").values()
     assert memory(small, 1) < memory(large, 1) == memory(large, 2) / 2
     assert runtime(large, 3) == 3 * runtime(large, 1)
 
@@ -129,11 +130,10 @@ def test_without_products_the_plan_is_that_of_whole_cycles(archive):
     assert (blind.records, blind.batches) == (real.records, real.batches)
 
 
-def test_a_scoring_key_outdates_the_sweep_unless_it_is_marked(archive, monkeypatch):
-    dump = Scoring.model_dump
-    before = plan(archive).scoring_key
-    monkeypatch.setattr(Scoring, "model_dump", lambda own, **kept: dump(own, **kept) | {"new": 1})
-    assert plan(archive).scoring_key != before
-    for job in ("sweep", "describe"):
+def test_the_jobs_that_share_the_sweeps_key_read_no_key_of_a_later_stage():
+    later = [
+        key for key, field in Scoring.model_fields.items() if Stage.SWEEP not in field.metadata
+    ]
+    for job in ("metrics/sweep", "answer/describe"):
         source = (ROOT / f"ionofilter/runner/jobs/{job}.py").read_text()
-        assert "scoring." in source and not any(key in source for key in AFTER_THE_SWEEP)
+        assert "scoring." in source and not any(key in source for key in later)

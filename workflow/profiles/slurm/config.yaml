@@ -16,7 +16,8 @@ groups:
   - crossovers=crossovers
   - export=export
   - merge=merge
-  - judge=judge
+  - false_coasts=false_coasts
+  - cross_checks=cross_checks
   - figures=figures
 group-components:
   - ingest=8
@@ -24,7 +25,8 @@ group-components:
   - crossovers=16
   - export=8
   - merge=8
-  - judge=8
+  - false_coasts=16
+  - cross_checks=8
   - figures=4
 
 # Add what your cluster asks for:

@@ -27,6 +27,5 @@ def run(plan: Plan, name: str, number: int) -> None:
     preset, degrees = mission.mission.parameters, mission.cell_degrees
     sums = describe(cycle, mission.reference, preset, degrees)
     sums["sea_level_editing"] = _sea_level_editing(plan, name, number)
-    sums["mean_time"] = np.array(cycle.tracks.time.mean() if len(cycle.passes) else np.nan)
     sums |= probe_sums(cycle, plan.scoring.seed, plan.scoring.withheld_rounds)
     write_arrays(plan.describe_file(name, number), sums.items())

@@ -6,12 +6,14 @@ from ionofilter.study.diagnostics.cross_checks import cross_check_tables
 from ionofilter.study.diagnostics.description import description_tables
 from ionofilter.study.diagnostics.editing import editing_tables
 from ionofilter.study.diagnostics.maps import write_maps
+from ionofilter.study.metrics.recording import record_once
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.results.csv_files import read_table, write_table
 from ionofilter.study.results.labels import labelled, labels_of
 
 
 def run(plan: Plan) -> None:
+    record_once(plan)
     plan, frames = plan.with_plain_sets(), defaultdict(list)
     for name in plan.missions:
         labels = labels_of(read_table(plan.table("recommendation"), name))

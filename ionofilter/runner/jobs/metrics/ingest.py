@@ -3,6 +3,8 @@
 import os
 from pathlib import Path
 
+import numpy as np
+
 from ionofilter.study.plan.bad_files import BadFiles
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.cycles import write_cycle
@@ -31,6 +33,8 @@ def run(plan: Plan, name: str, cycle: int) -> list[str]:
     write_cycle(Path(mission.cycle_file(cycle)), cycle, passes, whole)
     selected = sum(int(own["ocean"].sum()) for own in passes.values())
     account = {"files": entries, "skipped": bad.skipped, "n_selected": selected}
+    time = np.concatenate([np.empty(0), *(own["time"] for own in passes.values())])
+    account["mean_time"] = time.mean() if len(time) else None
     write_json(Path(mission.ingest_file(cycle)), account)
     used = (entry for entry in entries if entry["status"] != "superseded")
     noted = [f"{entry['file']}: {note}." for entry in used for note in entry["notes"]]

@@ -11,12 +11,14 @@ import numpy as np
 from ionofilter.errors import InputError
 from ionofilter.products.files.sources import Source, keeping_containers_open
 from ionofilter.products.reading.finished import read_finished
+from ionofilter.study.plan.baselines import files_of, made_from
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.cycles import read_records
 from ionofilter.study.work.gathering import used_sources
 from ionofilter.study.work.matching import check_unit_and_sign, match
 from ionofilter.support.storage.files import digest
 from ionofilter.support.storage.npz import write_arrays
+from ionofilter.support.storage.written import writing_into
 
 _READ = ("time", "latitude", "longitude", "raw", "usable", "ocean")
 
@@ -60,5 +62,7 @@ def _arrays(plan: Plan, name: str, key: str) -> Iterator[tuple[str, Any]]:
 
 
 def run(plan: Plan, name: str, key: str) -> None:
-    with keeping_containers_open():
+    baseline = plan.missions[name].baselines[key]
+    baseline.files = files_of(baseline, name)  # a rule may have made them since the plan
+    with keeping_containers_open(), writing_into(plan.results, made_from(baseline, plan)):
         write_arrays(Path(plan.matched_file(name, key)), _arrays(plan, name, key), compressed=True)

@@ -74,7 +74,7 @@ class _Total:
 
 def run(plan: Plan, name: str, chunk: str) -> str:
     """Merge one chunk of sets. Cycles are added in order, so the batches change no result."""
-    if chunk == plan.key:
+    if chunk == plan.plain_batch:
         plan = plan.with_plain_sets(name)
     mission, ids = plan.missions[name], plan.chunks[name][chunk]
     tracks, working = GroundTracks(plan, name, *ids[:1]), Stopwatch()

@@ -12,7 +12,7 @@ from ionofilter.support.storage.files import write_json
 
 
 def run(plan: Plan, name: str, number: int, batch_name: str) -> str:
-    if batch_name == plan.key:
+    if batch_name == plan.plain_batch:
         plan = plan.with_plain_sets(name)
     mission, cycle, scoring = plan.missions[name], load_cycle(plan, name, number), plan.scoring
     ids, working = mission.cycles[number].batches[batch_name], Stopwatch()

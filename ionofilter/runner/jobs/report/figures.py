@@ -8,9 +8,8 @@ import h5py
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.selecting import extent
 from ionofilter.study.plan.table_names import (
-    COMPARISON_TABLES,
-    DETAIL_TABLES,
     FIGURE_NAMES,
+    TABLES,
 )
 from ionofilter.study.report.figures import FIGURES
 from ionofilter.study.report.style import View, drawing
@@ -21,10 +20,7 @@ _UNUSED = {"halves", "inputs", "skipped", "warnings", "agreement", "crossovers",
 
 
 def run(plan: Plan, name: str) -> None:
-    tables = {
-        table: read_table(plan.table(table), mission=name)
-        for table in {*COMPARISON_TABLES, *DETAIL_TABLES} - _UNUSED
-    }
+    tables = {table: read_table(plan.table(table), mission=name) for table in set(TABLES) - _UNUSED}
     with h5py.File(plan.maps_file(name), "r", locking=False) as file:
         view = View(
             tables, {key: file[key][()] for key in file}, extent(plan.missions[name].selection)

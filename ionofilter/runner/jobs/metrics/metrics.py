@@ -1,0 +1,44 @@
+"""Rule `metrics`: the comparison of the sets, the accounts of the inputs, and the provenance."""
+
+from collections import defaultdict
+from pathlib import Path
+
+from ionofilter.study.config.stages import Stage
+from ionofilter.study.metrics.comparison import Comparison
+from ionofilter.study.metrics.doubts import doubts
+from ionofilter.study.metrics.inputs import baseline_table, input_tables
+from ionofilter.study.metrics.recording import record
+from ionofilter.study.plan.paths import Plan
+from ionofilter.study.results.csv_files import write_table
+from ionofilter.study.results.labels import labelled, mission_labels
+from ionofilter.study.results.outdated import after_the_metrics
+from ionofilter.support.storage.files import write_json
+from ionofilter.support.storage.written import Written
+from ionofilter.support.words import counted
+
+
+def run(plan: Plan) -> None:
+    plan, frames = plan.with_plain_sets(), defaultdict(list)
+    comparisons, lines = [], []
+    for name, mission in plan.missions.items():
+        comparison, (data, tables) = Comparison(plan, name), input_tables(mission)
+        labels = mission_labels(plan, name, data)
+        comparisons.append((comparison, labels))
+        tables["comparison"] = comparison.overall()
+        tables["baselines"], warnings = baseline_table(plan, name)
+        warnings += doubts(plan, name, tables["comparison"])
+        warnings += filter(None, [comparison.tracks.too_short, *tables.pop("warnings")["warning"]])
+        if skipped := len(tables["skipped"]):
+            warnings.append(f"skipped {counted(skipped, 'file')}: see {plan.table('skipped')}")
+        scored = f"{len(mission.rows):,} corrections, {counted(len(mission.cycles), 'cycle')}"
+        lines += [f"{name} ({data} data): {scored}", *(f"  Warning: {text}." for text in warnings)]
+        for table, frame in tables.items():
+            frames[table].append(labelled(frame, labels))
+
+    Written.into(plan.results).remove(after_the_metrics(plan))
+    record(plan)
+    for table, parts in frames.items():
+        write_table(plan.table(table), parts)
+    for table, make in (("by_cycle", Comparison.by_cycle), ("by_class", Comparison.by_class)):
+        write_table(plan.table(table), (labelled(make(own), labels) for own, labels in comparisons))
+    write_json(Path(plan.printed_file(Stage.METRICS)), lines)

@@ -1,0 +1,105 @@
+"""The study as a part of the user's own workflow."""
+
+import re
+
+import pytest
+
+import ionofilter
+from ionofilter.simulate.products import simulate_pass
+from tests.helpers import BIN, run
+
+CONFIG = {"missions": {"jason3": {"simulate": True, "cycles": 20}}}
+CONFIG |= {"simulation": {"passes_per_cycle": 1}, "write_filtered": ["reference"]}
+FORMS = {
+    "include": "config.update({config})\ninclude: ionofilter.snakefile()\n",
+    "module": "module iono:\n    snakefile: ionofilter.snakefile()\n    config: {config}\n"
+    "use rule * from iono\n",
+}
+MINE = "rule mine:\n    output: touch('mine.txt')\n"
+either_form = pytest.mark.parametrize("form", FORMS)
+
+
+def snakemake(folder, form, *words, before="", after="", config=CONFIG, **options):
+    text = f"import ionofilter\n{before}{FORMS[form].format(config=config)}{after}"
+    (folder / "Snakefile").write_text(text)
+    return run([BIN / "snakemake", "--cores=2", *words], cwd=folder, **options)
+
+
+def rules(said):
+    return set(re.findall(r"^(?:local)?rule (\w+):", said, re.M))
+
+
+@either_form
+def test_the_default_target_is_the_users_first_rule_or_else_the_study(tmp_path, form):
+    assert {"all", "sweep", "page"} <= rules(snakemake(tmp_path, form, "-n"))
+    assert rules(snakemake(tmp_path, form, "-n", before=MINE)) == {"mine"}
+    assert rules(snakemake(tmp_path, form, "-n", after=MINE)) == {"mine"}
+
+
+@either_form
+def test_wildcards_and_variables_of_the_same_names_do_not_meet(tmp_path, form):
+    after = (
+        "wildcard_constraints:\n    mission='mars'\nplan = cycle_file = None\n"
+        "assert (study, RESULTS) == ('mine', 'too')\n"
+        "rule mine:\n    input: 'results/figures/jason3/coast.png'\n"
+        "    output: touch('{mission}-{cycle}-{key}-{version}.txt')\n"
+    )
+    before = "study, RESULTS = 'mine', 'too'\n"
+    said = snakemake(tmp_path, form, "-n", "mars-spring-XYZ-1.0.txt", before=before, after=after)
+    assert {"mine", "figures", "sweep"} <= rules(said)
+
+
+def test_a_rule_takes_a_cycles_series_and_follows_their_changes(tmp_path):
+    folder = tmp_path / "results/filtered/jason3/reference/c020"
+    after = (
+        f"rule mine:\n    input: '{folder.relative_to(tmp_path)}'\n    output: 'sum.txt'\n"
+        "    shell: 'cksum {input}/*.nc > {output}'\n"
+    )
+    snakemake(tmp_path, "include", after=after)
+    first = (tmp_path / "sum.txt").read_text()
+    (folder / "notes.txt").write_text("mine")
+    assert "Nothing to be done" in snakemake(tmp_path, "include", after=after)
+    changed = CONFIG | {"simulation": {"passes_per_cycle": 1, "seed": 2}}
+    snakemake(tmp_path, "include", after=after, config=changed)
+    assert (tmp_path / "sum.txt").read_text() != first
+    words = "--delete-all-output", "mine"
+    said = snakemake(tmp_path, "include", *words, after=after, config=changed, succeeds=False)
+    assert "notes.txt" in said and (folder / "notes.txt").read_text() == "mine"
+
+
+def test_a_baseline_that_the_users_rule_makes(tmp_path):
+    """It is the product's own GIM, so it has the scores of ours."""
+    product = simulate_pass(tmp_path / "data", "jason3", 20, 1, 1)
+    own = {"files": "mine/gim.nc", "variable": "data_01/ku/iono_cor_gim", "made_from_raw": False}
+    config = {"missions": {"jason3": {"products": "data", "baselines": {"mine": own}}}}
+    said = snakemake(tmp_path, "include", "-n", config=config, succeeds=False)
+    assert "baselines.mine.files: no NetCDF file at mine/gim.nc" in said
+    after = (
+        f"rule mine:\n    input: '{product}'\n    output: 'mine/gim.nc'\n"
+        "    shell: 'cp {input} {output}'\n"
+    )
+    assert "mine" in rules(snakemake(tmp_path, "include", "metrics", after=after, config=config))
+    errors = ionofilter.load_results(tmp_path / "results")["comparison"].set_index("set")
+    assert errors.total_error_mm["mine"] == pytest.approx(errors.total_error_mm["gim"])
+    again = snakemake(tmp_path, "include", "metrics", after=after, config=config)
+    assert "Nothing to be done" in again
+    (tmp_path / "mine/gim.nc").unlink()
+    said = snakemake(tmp_path, "include", "-n", "metrics", after=after, config=config)
+    assert {"mine", "match", "sweep", "metrics"} <= rules(said)
+
+
+@pytest.mark.parametrize(
+    ("words", "change", "cause"),
+    [
+        (["--shared-fs-usage", "persistence", "sources"], {}, "Error: --shared-fs-usage"),
+        ([], {"results_dir": "s3://bucket/iono"}, "a storage provider is not supported"),
+    ],
+)
+def test_what_cannot_work_is_refused_by_name(tmp_path, words, change, cause):
+    said = snakemake(tmp_path, "include", "-n", *words, config=CONFIG | change, succeeds=False)
+    assert cause in said
+
+
+def test_a_modules_prefix_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setitem(FORMS, "module", FORMS["module"].replace("use ", "    prefix: 'a'\nuse "))
+    assert "cannot take a `prefix`" in snakemake(tmp_path, "module", "-n", succeeds=False)

@@ -14,7 +14,7 @@ import psutil
 import yaml
 
 ROOT = Path(__file__).parents[1]
-RELEASE = "2c67d59"
+RELEASE = "c45958b"
 GRID: dict[str, list[Any]] = {
     "lanczos_cutoff": [25, 35, 50, 75, 100],
     "median_min_count": [3, 5, 10],

@@ -1,6 +1,6 @@
 """A study of the note's size: 42 whole Jason-3 cycles, and 250 filters × 4 spline distances."""
 
-import shutil
+import re
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
@@ -16,10 +16,11 @@ from benchmarks.harness import (
     simulated_study,
     snakemake,
 )
-from benchmarks.replay import draw_timeline, length, recorded_jobs, replay
+from benchmarks.replay import Job, draw_timeline, length, recorded_jobs, replay
 from ionofilter.simulate.products import simulate_cycle, thinned_passes
 
 _CYCLES, _QUARTER = range(17, 59), range(17, 28)
+_OF_A_CYCLE = re.compile(r"/c\d+-")
 _LAUNCH_SECONDS = 0.1  # for Snakemake to notice a free core, and a shell to reach the fork server
 
 
@@ -30,38 +31,61 @@ def _simulate(folder: Path) -> None:
 
 
 def _study(
-    folder: Path, name: str, cycles: range, cores: int, code: Path = ROOT
-) -> tuple[Run, float]:
-    """With the size of its work files. The batches are those that 32 cores would get."""
-    shutil.rmtree(folder / name, ignore_errors=True)
-    missions = {"jason3": {"products": str(folder / "products"), "cycles": list(cycles)}}
+    folder: Path, cycles: range, cores: int, *target: str, code: Path = ROOT
+) -> tuple[Run, list[Job]]:
+    """The batches are those that 32 cores would get."""
+    missions = {"jason3": {"products": str(folder.parent / "products"), "cycles": list(cycles)}}
     config = {"missions": missions, "grid": {"parameters": THOUSAND}, "batch_size": 250}
-    done = snakemake(folder / name, config, "--cores", str(cores), code=code)
-    work = (folder / name / "results/work").rglob("*")
-    return done, sum(path.stat().st_size for path in work if path.is_file())
+    began = time.time()
+    done = snakemake(folder, config, "--cores", str(cores), "--", *target, code=code)
+    return done, recorded_jobs(folder, done.output, began)
+
+
+def _four_times(jobs: list[Job]) -> list[Job]:
+    """A quarter's jobs at full size: each cycle comes four times, and a merge reads them all."""
+
+    def copied(paths: frozenset[str], *copies: int) -> frozenset[str]:
+        return frozenset(_OF_A_CYCLE.sub(rf"\g<0>{k}", path) for path in paths for k in copies)
+
+    full = []
+    for job in jobs:
+        if any(map(_OF_A_CYCLE.search, job.outputs)):
+            for k in range(4):
+                inputs, outputs = copied(job.inputs, k), copied(job.outputs, k)
+                full.append(job._replace(inputs=inputs, outputs=outputs))
+        else:
+            seconds = job.seconds * (4 if job.rule == "merge" else 1)
+            full.append(job._replace(inputs=copied(job.inputs, *range(4)), seconds=seconds))
+    return full
+
+
+def _costs(folder: Path, code: Path, target: str) -> tuple[float, float, float]:
+    """The seconds of CPU for the comparison and for the whole study, and the seconds until the
+    comparison is ready on 32 cores at full size."""
+    first, jobs = _study(folder, _QUARTER, 1, target, code=code)
+    rest, _ = _study(folder, _QUARTER, 1, code=code)
+    ready = length(replay(_four_times(jobs), 32, _LAUNCH_SECONDS))
+    return first.cpu_seconds, first.cpu_seconds + rest.cpu_seconds, ready
 
 
 def quarter(folder: Path, targets: Targets) -> None:
-    shutil.rmtree(folder / "code", ignore_errors=True)
     release, small = release_code(folder / "code"), simulated_study(17, grid={})
     small["simulation"]["passes_per_cycle"] = 2
     for code in (ROOT, release):  # neither is to be timed while it compiles
-        snakemake(folder / f"warm {code.name}", small, "--cores", "2", "--", "tables", code=code)
+        snakemake(folder / f"warm {code.name}", small, "--cores", "2", "--", "details", code=code)
     with ThreadPoolExecutor(2) as side_by_side:  # a busy moment then hits both alike
-        (now, disk), (then, disk_then) = side_by_side.map(
-            lambda name, code: _study(folder, name, _QUARTER, 1, code),
-            ("now", "then"),
-            (ROOT, release),
+        folders = folder / "now", folder / "then"
+        costs = side_by_side.map(_costs, folders, (ROOT, release), ("metrics", "tables"))
+    bounds = {"The comparison's CPU time": 0.85, "The study's CPU time": 1, "The replay": 0.8}
+    for (what, most), now, then in zip(bounds.items(), *costs, strict=True):
+        targets.check(
+            f"{what}, {now:.0f} s against the release's {then:.0f}", now / then, most=most
         )
-    print(f"Eleven cycles: {now.cpu_seconds:.0f} s of CPU; the release's {then.cpu_seconds:.0f}.")
-    targets.check("CPU time, over the release's", now.cpu_seconds / then.cpu_seconds, most=1.1)
-    print(f"The work files are {disk / disk_then:.2f} times the release's.")
 
 
 def whole(folder: Path, targets: Targets) -> None:
-    began = time.time()
-    done, disk = _study(folder, "whole", _CYCLES, 2)
-    jobs = recorded_jobs(folder / "whole", done.output, began)
+    done, jobs = _study(folder / "whole", _CYCLES, 2)
+    disk = sum(path.stat().st_size for path in folder.glob("whole/results/work/**/*"))
     table = pd.DataFrame(jobs).drop(columns=["inputs", "outputs"])
     table.to_csv(ROOT / "results/note_jobs.csv", index=False)
     by_rule = table.groupby("rule", sort=False)
@@ -82,7 +106,8 @@ def whole(folder: Path, targets: Targets) -> None:
 
     slots = {cores: replay(jobs, cores, _LAUNCH_SECONDS) for cores in (1, 2, 32, 200)}
     for cores, own in slots.items():
-        ends = (f"{rule} at {length(own, rule):.0f} s" for rule in ("sweep", "tables", "page"))
+        rules = "sweep", "metrics", "tables", "page"
+        ends = (f"{rule} at {length(own, rule):.0f} s" for rule in rules)
         print(f"Replayed on {cores} cores, the last job ends: {', '.join(ends)}.")
     apart = 100 * abs(length(slots[2]) / done.seconds - 1)
     targets.check("The replay on two cores, off the real run, %", apart, most=15)
@@ -96,6 +121,4 @@ def run(folder: Path, targets: Targets, only_the_quarter: bool) -> None:
     cycles = _QUARTER if only_the_quarter else _CYCLES
     with ProcessPoolExecutor(2) as pool:
         list(pool.map(_simulate, (folder / f"products/c{cycle:03d}" for cycle in cycles)))
-    quarter(folder, targets)
-    if not only_the_quarter:
-        whole(folder, targets)
+    (quarter if only_the_quarter else whole)(folder, targets)

@@ -5,10 +5,9 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-
-from ionofilter.study.report.style import COLOURS
 
 _ANNOUNCED = re.compile(r"rule (\w+):\n((?:    .*\n)+)")
 _USAGE = re.compile(r"([\d.]+) s of CPU, (\d+) MB at peak, from ([\d.]+) to ([\d.]+) s")
@@ -69,10 +68,10 @@ def length(slots: list[Slot], rule: str | None = None) -> float:
 def draw_timeline(slots: list[Slot], title: str, path: Path) -> None:
     figure = Figure((10, 4.2), layout="constrained")
     axes, rules = figure.subplots(), list(dict.fromkeys(slot.job.rule for slot in slots))
-    colours = dict(zip(rules, (*COLOURS, "#F0E442", "#882255", "#44AA99"), strict=False))
+    colours = dict(zip(rules, colormaps["tab20"](range(20)), strict=False))
     for job, core, start in slots:
         look = {"color": colours[job.rule], "edgecolor": "white", "linewidth": 0.3}
-        axes.barh(core + 1, job.seconds, 0.9, start, **look)  # type: ignore[arg-type]
+        axes.barh(core + 1, job.seconds, 0.9, start, **look)
     axes.set(title=title, xlabel="Time (s)", ylabel="Core (number)", xlim=(0, None))
     figure.legend([Patch(color=colours[rule]) for rule in rules], rules, loc="outside right upper")
     figure.savefig(path, dpi=100)

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 #: The pages that the manual shows with their output.
-PAGES = ("docs/tutorial", "docs/guides/own-filter", "docs/guides/select")
+PAGES = ("docs/tutorial", "docs/guides/own-filter", "docs/guides/select", "docs/guides/workflow")
 _ROOT = Path(__file__).resolve().parents[2]
 _BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```\n", re.M | re.S)
 

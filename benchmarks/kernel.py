@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks.harness import GRID, Targets, best_times
 from benchmarks.peers import PEERS, run_peer
 from ionofilter.filter.parameters import FilterParameters
-from ionofilter.filter.run import first_stage, run_filter
+from ionofilter.filter.run import first_part, run_filter
 from ionofilter.products.builtin import builtin_missions
 from ionofilter.scores.corrections import Filtered, correct_all
 from ionofilter.scores.sweep.batch import Batch
@@ -46,7 +46,7 @@ def run(folder: Path, targets: Targets) -> None:
     fastest, usual = PEERS["bottleneck"], PEERS["pandas/SciPy"]
     t = best_times(
         5,
-        iteration=partial(first_stage, tracks, p),
+        iteration=partial(first_part, tracks, p),
         filled=partial(run_filter, tracks, p),
         adaptive=partial(run_filter, tracks, p.replace(scheme="adaptive")),
         peer_iteration=partial(run_peer, fastest, tracks, p, False),
@@ -79,7 +79,7 @@ def run(folder: Path, targets: Targets) -> None:
     targets.check(
         "A scored set, times its cost without the judge", t["judged"] / t["grid"], most=2.5
     )
-    print(f"Where no sets share a stage, that is {t['judged_apart'] / t['apart']:.2f} times.")
+    print(f"Where no sets share a first part, that is {t['judged_apart'] / t['apart']:.2f} times.")
     targets.check(
         "Adaptive scheme, times the cost of the operational", t["adaptive"] / t["filled"], most=2
     )

@@ -228,16 +228,16 @@ def identity(parameters: FilterParameters) -> str:
 
 @lru_cache(maxsize=64)
 def family_identity(parameters: FilterParameters) -> str:
-    """A name shared by the stages that differ only in their minimum counts."""
+    """A name shared by the first parts that differ only in their minimum counts."""
     apart = (*_SPLINE, "adaptive_max_uncertainty_mm", "median_min_count", "lanczos_min_count")
     return digest({name: v for name, v in _deciding(parameters).items() if name not in apart})
 
 
 @lru_cache(maxsize=64)
-def stage_identity(parameters: FilterParameters) -> str:
+def first_part_identity(parameters: FilterParameters) -> str:
     """A name shared by the sets that differ only in the last step, the treatment of gaps.
 
-    Sorting by it keeps the stages of one `family_identity` together, lowest minimum counts first.
+    Sorting by it keeps those of one `family_identity` together, lowest minimum counts first.
     """
     values = effective(parameters)
     counts = (values.get(name, 0) for name in ("median_min_count", "lanczos_min_count"))

@@ -10,7 +10,7 @@ import numpy as np
 from ionofilter.filter.adaptive.smoother import adaptive, refuse_uncertain
 from ionofilter.filter.iterative.fill import fill_gaps
 from ionofilter.filter.iterative.iterate import UNSEEN, iterate, iterate_with_limits
-from ionofilter.filter.own.calling import user_stage
+from ionofilter.filter.own.calling import user_part
 from ionofilter.filter.own.schemes import UserScheme
 from ionofilter.filter.parameters import FilterParameters, family_identity, user_scheme
 from ionofilter.filter.result import FilterResult
@@ -18,7 +18,7 @@ from ionofilter.filter.sea_state import without_sea_state_noise
 from ionofilter.filter.tracks import Tracks
 from ionofilter.support.arrays import Bools, Floats, Ints
 
-Stage = Callable[[Tracks, FilterParameters], FilterResult]
+Part = Callable[[Tracks, FilterParameters], FilterResult]
 
 _runs: Counter[str] = Counter()
 
@@ -31,31 +31,31 @@ def _adaptive(tracks: Tracks, parameters: FilterParameters) -> FilterResult:
 def _users(scheme: UserScheme, tracks: Tracks, parameters: FilterParameters) -> FilterResult:
     """A function that calls the adaptive scheme is flattered by total error, as that scheme is."""
     before = _runs["adaptive"]
-    result = user_stage(scheme, tracks, parameters)
+    result = user_part(scheme, tracks, parameters)
     return replace(result, self_assessed=_runs["adaptive"] > before)
 
 
-_FIRST_STAGES: dict[str, Stage] = {
+_FIRST_PARTS: dict[str, Part] = {
     "published": iterate,
     "operational": iterate,
     "adaptive": _adaptive,
 }
 
 
-def _stage(parameters: FilterParameters) -> Stage:
+def _part(parameters: FilterParameters) -> Part:
     scheme = user_scheme(parameters)
-    return partial(_users, scheme) if scheme else _FIRST_STAGES[parameters.scheme]
+    return partial(_users, scheme) if scheme else _FIRST_PARTS[parameters.scheme]
 
 
-def first_stage(tracks: Tracks, parameters: FilterParameters) -> FilterResult:
-    """The work that all sets with one `stage_identity` have in common."""
+def first_part(tracks: Tracks, parameters: FilterParameters) -> FilterResult:
+    """The work that all sets with one `first_part_identity` have in common."""
     if parameters.sea_state_denoising:
         tracks = without_sea_state_noise(tracks)
-    return _stage(parameters)(tracks, parameters)
+    return _part(parameters)(tracks, parameters)
 
 
-class FirstStages:
-    """Computes the first stage of one set after another, on the same records.
+class FirstParts:
+    """Computes the first part of one set after another, on the same records.
 
     Successive sets share what they can: the denoising, and the passes on which other minimum
     counts change nothing. `hidden` records get a value, but their raw values are not seen.
@@ -77,8 +77,8 @@ class FirstStages:
             if self._denoised is None:
                 self._denoised = without_sea_state_noise(tracks).raw
             tracks = replace(tracks, raw=self._denoised)
-        if (stage := _stage(parameters)) is not iterate:
-            return stage(tracks, parameters)
+        if (part := _part(parameters)) is not iterate:
+            return part(tracks, parameters)
         if self._hidden is not None:
             unseen = self._hidden & np.isfinite(self._tracks.raw)
             tracks = replace(tracks, raw=np.where(unseen, UNSEEN, tracks.raw))
@@ -108,7 +108,7 @@ class FirstStages:
         return self._last
 
 
-def last_stage(tracks: Tracks, first: FilterResult, parameters: FilterParameters) -> FilterResult:
+def last_part(tracks: Tracks, first: FilterResult, parameters: FilterParameters) -> FilterResult:
     """Decide which gaps get a value. `first` is left as it is."""
     if user_scheme(parameters):
         return first
@@ -118,4 +118,4 @@ def last_stage(tracks: Tracks, first: FilterResult, parameters: FilterParameters
 
 
 def run_filter(tracks: Tracks, parameters: FilterParameters) -> FilterResult:
-    return last_stage(tracks, first_stage(tracks, parameters), parameters)
+    return last_part(tracks, first_part(tracks, parameters), parameters)

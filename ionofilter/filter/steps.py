@@ -28,7 +28,7 @@ def low_pass(tracks: Tracks, values: Floats) -> Floats:
 
 
 def median_alone(parameters: FilterParameters) -> FilterParameters:
-    """The set changed so that its first stage is a single running median. This works because a
+    """The set changed so that its first part is a single running median. This works because a
     Lanczos window of half-width 1 has all its weight at the centre."""
     return parameters.replace(**_ONCE, lanczos_half_width=1, lanczos_min_count=1)
 

@@ -10,9 +10,9 @@ from operator import attrgetter
 import numpy as np
 
 from ionofilter.filter.baselines import RADS_LANCZOS, as_result, checked_raw, rads_boxcar
-from ionofilter.filter.parameters import FilterParameters, stage_identity
+from ionofilter.filter.parameters import FilterParameters, first_part_identity
 from ionofilter.filter.result import FilterResult
-from ionofilter.filter.run import FirstStages, last_stage, run_filter
+from ionofilter.filter.run import FirstParts, last_part, run_filter
 from ionofilter.filter.tracks import Tracks
 from ionofilter.scores.cycle import Cycle
 from ionofilter.scores.folds import with_lower_min_count
@@ -30,22 +30,22 @@ class Correction(ABC):
     bridged: bool = False  # it fills no gap, so a trial draws straight lines, as a user would
 
     @cached_property
-    def stage(self) -> str:
-        """A name shared by the corrections whose `first_stage` is the same."""
+    def first_part_id(self) -> str:
+        """A name shared by the corrections whose `first_part` is the same."""
         return self.id
 
     @abstractmethod
     def __call__(self, tracks: Tracks) -> FilterResult: ...
 
-    def first_stage(self, stages: FirstStages) -> FilterResult:
-        return self(stages.seen())
+    def first_part(self, parts: FirstParts) -> FilterResult:
+        return self(parts.seen())
 
-    def last_stage(self, tracks: Tracks, first: FilterResult) -> FilterResult:
+    def last_part(self, tracks: Tracks, first: FilterResult) -> FilterResult:
         return first
 
-    def withheld(self, stages: FirstStages) -> Floats:
-        """Its values before any filling of gaps, when `stages` hide a fold of the raw ones."""
-        return self.first_stage(stages).filtered
+    def withheld(self, parts: FirstParts) -> Floats:
+        """Its values before any filling of gaps, when `parts` hide a fold of the raw ones."""
+        return self.first_part(parts).filtered
 
     def in_trial(self, tracks: Tracks) -> Floats:
         """Its values when a trial has cut gaps into the tracks."""
@@ -53,7 +53,7 @@ class Correction(ABC):
             return np.full(len(tracks.raw), np.nan)
         values = self(tracks).filtered
         if self.bridged:
-            return last_stage(tracks, as_result(tracks, values), _STRAIGHT_LINES).filtered
+            return last_part(tracks, as_result(tracks, values), _STRAIGHT_LINES).filtered
         return values
 
 
@@ -66,20 +66,20 @@ class Filtered(Correction):
     choosable: bool = True
 
     @cached_property
-    def stage(self) -> str:
-        return stage_identity(self.parameters) if self.choosable else self.id
+    def first_part_id(self) -> str:
+        return first_part_identity(self.parameters) if self.choosable else self.id
 
     def __call__(self, tracks: Tracks) -> FilterResult:
         return run_filter(tracks, self.parameters)
 
-    def first_stage(self, stages: FirstStages) -> FilterResult:
-        return stages(self.parameters)
+    def first_part(self, parts: FirstParts) -> FilterResult:
+        return parts(self.parameters)
 
-    def last_stage(self, tracks: Tracks, first: FilterResult) -> FilterResult:
-        return last_stage(tracks, first, self.parameters)
+    def last_part(self, tracks: Tracks, first: FilterResult) -> FilterResult:
+        return last_part(tracks, first, self.parameters)
 
-    def withheld(self, stages: FirstStages) -> Floats:
-        return stages(with_lower_min_count(self.parameters)).filtered
+    def withheld(self, parts: FirstParts) -> Floats:
+        return parts(with_lower_min_count(self.parameters)).filtered
 
 
 @dataclass(frozen=True)
@@ -107,10 +107,10 @@ def baselines(cycle: Cycle) -> dict[str, Correction]:
 def correct_all(
     corrections: Iterable[Correction], tracks: Tracks
 ) -> Iterator[tuple[Correction, FilterResult]]:
-    """Yield each correction with its result. A stage runs once for all that share it."""
-    stages, stage = FirstStages(tracks), attrgetter("stage")
-    for _, sharing in groupby(sorted(corrections, key=stage), key=stage):
+    """Yield each correction with its result. A first part runs once for all that share it."""
+    parts, shared = FirstParts(tracks), attrgetter("first_part_id")
+    for _, sharing in groupby(sorted(corrections, key=shared), key=shared):
         first = None
         for correction in sharing:
-            first = first or correction.first_stage(stages)
-            yield correction, correction.last_stage(tracks, first)
+            first = first or correction.first_part(parts)
+            yield correction, correction.last_part(tracks, first)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ionofilter.filter.adaptive.echoes import doubted
 from ionofilter.filter.parameters import FilterParameters
-from ionofilter.filter.run import FirstStages, first_stage
+from ionofilter.filter.run import FirstParts, first_part
 from ionofilter.filter.steps import median_alone
 from ionofilter.filter.tracks import Tracks
 from ionofilter.scores.corrections import Correction
@@ -34,7 +34,7 @@ def predictable(tracks: Tracks, sla_usable: Bools) -> Bools:
     the sea level editing, but thin ice passes it. And among sparse or wild values, hiding can make
     a set predict nonsense at a record that it would really have left empty.
     """
-    near = np.abs(tracks.raw - first_stage(tracks, _MEDIAN).filtered) <= _GROSS_M
+    near = np.abs(tracks.raw - first_part(tracks, _MEDIAN).filtered) <= _GROSS_M
     return sla_usable & near & ~doubted(tracks) & surrounded(tracks, near)
 
 
@@ -73,7 +73,7 @@ class Withheld:
         seeds = ([seed, cycle.number, number] for number in cycle.passes.tolist())
         phase = np.array([np.random.default_rng(s).integers(FOLDS * RUN) for s in seeds], np.int64)
         self._fold = ((tracks.slot + phase[cycle.pass_index]) // RUN % FOLDS).astype(np.int8)
-        self._without = [FirstStages(tracks, self._fold == k) for k in range(self.rounds)]
+        self._without = [FirstParts(tracks, self._fold == k) for k in range(self.rounds)]
         self._scored, medians = [], []
         for fold in range(self.rounds):
             median = self._without[fold](_MEDIAN).filtered

@@ -10,7 +10,7 @@ import numpy as np
 
 from ionofilter.filter.adaptive.echoes import doubted
 from ionofilter.filter.parameters import FilterParameters
-from ionofilter.filter.run import first_stage
+from ionofilter.filter.run import first_part
 from ionofilter.filter.tracks import Tracks
 from ionofilter.scores.cycle import Cycle
 from ionofilter.scores.neighbours import surrounded
@@ -35,8 +35,8 @@ class Yardstick(NamedTuple):
 
 
 def yardstick(tracks: Tracks) -> Yardstick:
-    """Estimate the truth by the adaptive scheme's first stage, which has no uncertainty limit."""
-    result = first_stage(tracks, _SMOOTHER)
+    """Estimate the truth by the adaptive scheme's first part, which has no uncertainty limit."""
+    result = first_part(tracks, _SMOOTHER)
     assert result.uncertainty is not None
     return Yardstick(result.filtered, result.uncertainty**2)
 

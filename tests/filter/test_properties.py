@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from ionofilter import FilterParameters, Flag, filter_arrays
-from ionofilter.filter.run import FirstStages
+from ionofilter.filter.run import FirstParts
 from tests.filter.oracle import oracle
 from tests.helpers import simulated_cycle
 
@@ -106,11 +106,11 @@ def test_the_flag_says_whether_there_is_a_value(records, p):
 def test_sets_that_share_their_work_get_what_each_gets_alone(scheme, hiding):
     tracks = simulated_cycle("jason3", 20, range(1, 13)).tracks
     hidden = tracks.slot // 5 % 10 == 0 if hiding else None
-    shared, differing = FirstStages(tracks, hidden), []
+    shared, differing = FirstParts(tracks, hidden), []
     for denoising, median, lanczos in product([False, True], [3, 1, 5, 15, 40], [5, 1, 10, 45]):
         counts = {"median_min_count": median, "lanczos_min_count": lanczos}
         parameters = FilterParameters(scheme=scheme, sea_state_denoising=denoising, **counts)
-        alone = FirstStages(tracks, hidden)(parameters)
+        alone = FirstParts(tracks, hidden)(parameters)
         np.testing.assert_equal(vars(shared(parameters)), vars(alone))
         differing.append(alone.filtered.tobytes())
     assert len(set(differing)) > 10

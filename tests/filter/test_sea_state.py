@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import ionofilter
 from ionofilter import FilterParameters, InputWarning, filter_arrays
 from ionofilter.filter.parameters import identity
-from ionofilter.filter.run import FirstStages, run_filter
+from ionofilter.filter.run import FirstParts, run_filter
 from ionofilter.filter.sea_state import without_sea_state_noise
 from ionofilter.filter.tracks import make_tracks
 from tests.helpers import ingested
@@ -45,7 +45,7 @@ def test_a_withheld_records_wave_heights_are_withheld_with_it(scheme):
     other = replace(whole, swh=whole.swh + hidden, swh_c=whole.swh_c - hidden)
     other = replace(other, raw=whole.raw + 0.02 * hidden)
     for predict in (
-        lambda t: FirstStages(t, hidden)(parameters).filtered,
+        lambda t: FirstParts(t, hidden)(parameters).filtered,
         lambda t: run_filter(t.without(hidden), parameters).filtered,
     ):
         assert_array_equal(predict(whole), predict(other))

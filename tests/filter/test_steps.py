@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from ionofilter import FilterParameters, Flag, InputError, filter_arrays
 from ionofilter.filter.baselines import rads_boxcar
-from ionofilter.filter.parameters import identity, stage_identity
+from ionofilter.filter.parameters import first_part_identity, identity
 from ionofilter.filter.tracks import along_track_km, make_tracks, time_slots
 
 TIME = np.arange(1000.0)
@@ -104,4 +104,4 @@ def test_parameters_are_immutable_and_named_by_their_values():
         p.replace(lanczos_cutoff=50, init_sigma="off", adaptive_smoothing=2)
     )
     assert identity(p) != identity(p.replace(spline_distance_km=1))
-    assert stage_identity(p) == stage_identity(p.replace(spline_distance_km=1))
+    assert first_part_identity(p) == first_part_identity(p.replace(spline_distance_km=1))

@@ -83,7 +83,7 @@ def _stretches(tracks: Tracks) -> Iterator[tuple[int, slice]]:
             yield int(np.searchsorted(tracks.start, first, "right")) - 1, slice(first, end)
 
 
-def user_stage(scheme: UserScheme, tracks: Tracks, parameters: FilterParameters) -> FilterResult:
+def user_part(scheme: UserScheme, tracks: Tracks, parameters: FilterParameters) -> FilterResult:
     settings = {own: getattr(parameters, name) for name, own in scheme.parameters.items()}
     filtered = np.full(len(tracks.raw), np.nan)
     for index, records in _stretches(tracks):

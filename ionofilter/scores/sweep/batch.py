@@ -69,7 +69,7 @@ class Batch:
         """The sums of a correction's and the reference's errors at the withheld records, by pass
         and class. They stay zero for a baseline that can predict nothing."""
         own = self._of_reference
-        if correction.stage != self._reference.stage:
+        if correction.first_part_id != self._reference.first_part_id:
             own = self._tally(self.withheld.errors(correction, self._reference_errors))
         sums = np.zeros(self._shape, SUMS["withheld"])
         if own["n"].any():
@@ -80,10 +80,10 @@ class Batch:
     def score(self, corrections: Iterable[Correction]) -> Iterator[tuple[str, SetSums, Floats]]:
         """Yield each correction's id, its sums, and by pass and class the reference's squared error
         at the withheld records less its own, in m²."""
-        stage = None
+        shared = None
         for correction, result in correct_all(corrections, self._cycle.tracks):
-            if stage != correction.stage:
-                stage, withheld = correction.stage, self._withheld_sums(correction)
+            if shared != correction.first_part_id:
+                shared, withheld = correction.first_part_id, self._withheld_sums(correction)
             sums = self.scorer(result)
             sums.passes["withheld"] = add_up(withheld[:, : SHAPE[0]], axis=1)
             sums.classes["withheld"] = add_up(withheld)

@@ -10,8 +10,8 @@ from ionofilter.errors import InputError, suggest
 from ionofilter.filter.parameters import (
     FilterParameters,
     changes_from,
+    first_part_identity,
     identity,
-    stage_identity,
     within_windows,
 )
 from ionofilter.study.config.models import Grid, StudyConfig
@@ -30,7 +30,7 @@ class Row:
     name: str
     id: str  # from the values alone, so it is the same in every study
     kind: str  # reference, baseline, grid, named or plain
-    stage: str  # rows with the same stage share the costly part of their work
+    first_part_id: str  # rows with the same one share the costly part of their filter
     values: dict[str, Any] | None  # all parameters; None for a baseline
 
     @property
@@ -46,7 +46,7 @@ class Row:
 
 def _row(name: str, kind: str, parameters: FilterParameters) -> Row:
     return Row(
-        name, identity(parameters), kind, stage_identity(parameters), parameters.model_dump()
+        name, identity(parameters), kind, first_part_identity(parameters), parameters.model_dump()
     )
 
 

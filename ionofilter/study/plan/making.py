@@ -189,9 +189,10 @@ def _kept_apart(rows: list[Row]) -> list[list[Row]]:
 
 
 def _deal(rows: list[Row], count: int) -> list[list[str]]:
-    """Deal rows to jobs, keeping those that share a stage together unless that idles a job."""
-    ordered = sorted(rows, key=lambda row: (row.stage, row.id))
-    groups = [[row.id for row in g] for _, g in itertools.groupby(ordered, lambda row: row.stage)]
+    """Deal rows to jobs, keeping those that share a first part together unless that idles a job."""
+    ordered = sorted(rows, key=lambda row: (row.first_part_id, row.id))
+    sharing = itertools.groupby(ordered, lambda row: row.first_part_id)
+    groups = [[row.id for row in group] for _, group in sharing]
     if len(groups) < count:
         groups = [[row.id] for row in ordered]
     count = min(count, len(groups))

@@ -212,7 +212,7 @@ class Plan:
         batches, so that a merge waits for few sweeps."""
         chunks = {}
         for name, mission in self.missions.items():
-            ids = sorted(mission.by_id, key=lambda i: (mission.by_id[i].stage, i))
+            ids = sorted(mission.by_id, key=lambda i: (mission.by_id[i].first_part_id, i))
             folders = [mission.batch_folder(cycle) for cycle in mission.cycles]
             basis = digest(folders, self.scoring_of(Stage.MERGE), self.code["merge"])
             parts = (ids[k : k + MERGE_CHUNK] for k in range(0, len(ids), MERGE_CHUNK))

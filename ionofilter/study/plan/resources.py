@@ -24,8 +24,8 @@ _COST = {
 _BASE_MB, _BASE_MINUTES = 750, 10
 
 #: What one record costs, in microseconds of CPU and in bytes of work files: to simulate it, once
-#: for its cycle, for each stage that filters it, and for each set. From `make bench-note`.
-_SIMULATED, _CYCLE, _STAGE, _SET = (25, 140), (25, 35), (0.15, 0.13), (0.03, 0.05)
+#: for its cycle, for each first part that filters it, and for each set. From `make bench-note`.
+_SIMULATED, _CYCLE, _FIRST_PART, _SET = (25, 140), (25, 35), (0.15, 0.13), (0.03, 0.05)
 
 
 class Resources(NamedTuple):
@@ -60,7 +60,7 @@ def forecast(plan: Plan, outputs: Set[str]) -> str:
             for (microseconds, stored), count in (
                 (_SIMULATED, cycle.simulated_list in outputs),
                 (_CYCLE, mission.cycle_file(number) in outputs),
-                (_STAGE, len({mission.by_id[set_id].stage for set_id in new})),
+                (_FIRST_PART, len({mission.by_id[set_id].first_part_id for set_id in new})),
                 (_SET, len(new)),
             ):
                 seconds += cycle.records * count * microseconds / 1e6

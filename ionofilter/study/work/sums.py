@@ -1,8 +1,8 @@
 """The file in which a sweep job leaves the sums of its batch of sets.
 
 Sums are stored flat, since NumPy takes longer to parse a long list of names than to read them. Sets
-that share a stage differ in few of their sums. They lie side by side, along the last axis of one
-array, where compression finds the repeats.
+that share a first part differ in few of their sums. They lie side by side, along the last axis of
+one array, where compression finds the repeats.
 """
 
 from collections.abc import Iterable, Iterator
@@ -51,7 +51,7 @@ def write_batch(
     sets: Iterable[tuple[str, SetSums, Floats]],
     corrections: Iterable[Correction],
 ) -> None:
-    """Write a batch's sums to one file. Each stage is written as soon as `sets` has yielded it."""
+    """Write a batch's sums to one file. Sets that share a first part are written together."""
     scorer, by_id = batch.scorer, {correction.id: correction for correction in corrections}
 
     def arrays() -> Iterator[tuple[str, Any]]:
@@ -64,8 +64,8 @@ def write_batch(
         yield from {"cell_ids": scorer.cell_ids, "bare": flat(scorer.bare)}.items()
         yield "reference_cells", flat(scorer.reference_cells)
         index: list[tuple[str, str]] = []
-        for _, of_stage in groupby(sets, lambda scored: by_id[scored[0]].stage):
-            while some := list(islice(of_stage, _SIDE_BY_SIDE)):
+        for _, of_part in groupby(sets, lambda scored: by_id[scored[0]].first_part_id):
+            while some := list(islice(of_part, _SIDE_BY_SIDE)):
                 ids = [set_id for set_id, *_ in some]
                 index += [(set_id, ids[0]) for set_id in ids]
                 stored = [

@@ -1,3 +1,6 @@
+# These rules have a priority, so that no job of a later stage holds up the comparison.
+
+
 # Products with a known truth, in the real layouts. The output is a list of them, since Snakemake
 # would delete a folder with all that the user has put into it.
 rule simulate:
@@ -7,6 +10,7 @@ rule simulate:
         _iono.log("simulate/{mission}/c{cycle}-{key}"),
     wildcard_constraints:
         **_iono.constraints,
+    priority: 1
     conda:
         _iono.environment
     resources:
@@ -28,6 +32,7 @@ rule ingest:
         _iono.log("ingest/{mission}/c{cycle}-{key}"),
     wildcard_constraints:
         **_iono.constraints,
+    priority: 1
     conda:
         _iono.environment
     resources:
@@ -58,6 +63,7 @@ rule match:
         _iono.log("match/{mission}-{baseline}-{key}"),
     wildcard_constraints:
         **_iono.constraints,
+    priority: 1
     conda:
         _iono.environment
     resources:
@@ -74,7 +80,7 @@ rule compile:
         _iono.plan.compiled_file,
     log:
         _iono.log("compile"),
-    priority: 1
+    priority: 2
     conda:
         _iono.environment
     resources:
@@ -97,6 +103,7 @@ rule sweep:
         _iono.log("sweep/{mission}/c{cycle}-{key}-{scoring}-{batch}"),
     wildcard_constraints:
         **_iono.constraints,
+    priority: 1
     conda:
         _iono.environment
     resources:
@@ -117,6 +124,7 @@ rule merge:
         _iono.log("merge/{mission}-{chunk}"),
     wildcard_constraints:
         **_iono.constraints,
+    priority: 1
     conda:
         _iono.environment
     resources:
@@ -139,6 +147,7 @@ rule shortlist:
         _iono.log("shortlist/{mission}"),
     wildcard_constraints:
         **_iono.constraints,
+    priority: 1
     conda:
         _iono.environment
     resources:
@@ -161,6 +170,7 @@ rule merge_plain:
         _iono.log("merge/{mission}-{chunk}"),
     wildcard_constraints:
         **dict(_iono.constraints, chunk=_iono.plan.plain_batch),
+    priority: 1
     conda:
         _iono.environment
     resources:
@@ -183,6 +193,7 @@ rule metrics:
         printed=_iono.printed_file("metrics"),
     log:
         _iono.log("metrics"),
+    priority: 1
     localrule: True
     conda:
         _iono.environment

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.result import UNFILLED, FilterResult, Flag
@@ -21,19 +22,22 @@ SENTINEL3_HOLD = 17
 
 @helper
 def _eliminate(
-    time: Floats, value: Floats, knots: Ints, outer: int, edge: int, step: int
+    time: Floats, value: Floats, knots: NDArray[np.uint32], outer: int, edge: int, step: int
 ) -> tuple[float, float]:
     """Solve the spline's equations from its free end at `outer` up to the gap's `edge`.
 
     Returns `p, q` such that the curvature at the edge is `p - q ×` that at the gap's other edge.
     """
-    p, q = 0.0, 0.0
+    a, b = knots[outer], knots[outer + step]
+    behind = abs(time[b] - time[a])
+    p, q, slope_behind = 0.0, 0.0, (value[b] - value[a]) / behind
     for k in range(outer + step, edge + step, step):
-        a, b, c = knots[k - step], knots[k], knots[k + step]
-        behind, ahead = abs(time[b] - time[a]), abs(time[c] - time[b])
-        bend = 6 * ((value[c] - value[b]) / ahead - (value[b] - value[a]) / behind)
+        b, c = knots[k], knots[k + step]
+        ahead = abs(time[c] - time[b])
+        slope = (value[c] - value[b]) / ahead
         pivot = 2 * (behind + ahead) - behind * q
-        p, q = (bend - behind * p) / pivot, ahead / pivot
+        p, q = (6 * (slope - slope_behind) - behind * p) / pivot, ahead / pivot
+        behind, slope_behind = ahead, slope
     return p, q
 
 
@@ -54,7 +58,7 @@ def _fill_pass(
     reach: float,
     rule: int,
 ) -> None:
-    knots, count = np.empty(len(value), np.int64), 0
+    knots, count = np.empty(len(value), np.uint32), 0  # unsigned indices are faster
     for i in range(len(value)):
         knots[count] = i
         count += value[i] == value[i]

@@ -72,9 +72,9 @@ class Run(NamedTuple):
     threads: int  # the most that it had
 
 
-def release_code(folder: Path) -> Path:
-    """Unpacks the last release, for a benchmark to run beside this code."""
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True)
+def release_code(folder: Path, commit: str = RELEASE) -> Path:
+    """Unpacks a release, for a benchmark to run beside this code."""
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=True)
     folder.mkdir(parents=True)
     subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
     return folder

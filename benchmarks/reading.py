@@ -48,8 +48,9 @@ def _compare(folder: Path, targets: Targets) -> None:
 
 
 def against_the_release(folder: Path, data: Path, targets: Targets) -> None:
-    """Each one's best time in a process of its own. They take turns."""
-    codes = {"then": release_code(folder / "code"), "now": ROOT}
+    """Each one's best time in a process of its own, taking turns with the last release that had no
+    test for damaged values."""
+    codes = {"then": release_code(folder / "code", "2c67d59"), "now": ROOT}
     for name in ("sentinel6a", "sentinel3a", "hy2b", "jason1"):
         times: dict[str, float] = {}
         for key, code in 3 * list(codes.items()):

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from ionofilter.filter import run as stages
+from ionofilter.filter import run as parts
 from ionofilter.runner.jobs.answer import describe
 from ionofilter.runner.jobs.diagnostics import cross_checks
 from ionofilter.study.plan.paths import Plan
@@ -19,7 +19,7 @@ def plan(small_study, tmp_path, monkeypatch):
 @pytest.fixture
 def filtered(monkeypatch):
     """The start time and the parameters of each iteration over a whole cycle."""
-    calls, iterate = [], stages._FIRST_STAGES["operational"]
+    calls, iterate = [], parts._FIRST_PARTS["operational"]
 
     def counted(tracks, parameters):
         if len(tracks.start) > 2:
@@ -27,7 +27,7 @@ def filtered(monkeypatch):
         return iterate(tracks, parameters)
 
     for scheme in ("operational", "published"):
-        monkeypatch.setitem(stages._FIRST_STAGES, scheme, counted)
+        monkeypatch.setitem(parts._FIRST_PARTS, scheme, counted)
     return calls
 
 

@@ -75,6 +75,7 @@ def test_notes_among_series(cases):
     assert first.name in refused(folder, "--forcerun", "export", "--until", "export")
 
 
+@pytest.mark.slow
 def test_a_copy_among_simulated_products(cases):
     folder = cases / "copy_among_simulated"
     run([*RUN, "ingested"], cwd=folder)

@@ -157,6 +157,7 @@ def test_a_file_that_was_skipped_stops_the_run_once_skipping_is_off(base, tmp_pa
     assert "the file is truncated" in snakemake(tmp_path, BASE, "--", "ingested", succeeds=False)
 
 
+@pytest.mark.slow
 def test_series_of_a_config_that_got_no_further_go_with_the_next_run(base, tmp_path):
     used = shutil.copytree(base, tmp_path / "used")
     other = BASE | {"sets": {"wide": {"lanczos_cutoff": 99}}, "write_filtered": "wide"}

@@ -149,6 +149,7 @@ def test_awkward_files_run_to_a_report(data, tmp_path):
     assert os.path.basename(skipped.file) in (tmp_path / "results/report.html").read_text()
 
 
+@pytest.mark.slow
 def test_the_workflow_is_a_module(tiny_tables, tmp_path):
     text = yaml.safe_dump({"iono": TINY_STUDY | {"results_dir": "out put"}}, sort_keys=False)
     (tmp_path / "outer.yaml").write_text(text.replace("20-21", "[020, 021]"))

@@ -12,6 +12,7 @@ from ionofilter.filter.sea_state import NO_WAVES
 from ionofilter.study.plan.paths import MissionPlan, Plan
 from ionofilter.support.storage.files import read_json
 from ionofilter.support.storage.npz import open_arrays
+from ionofilter.support.words import counted
 
 _INPUT_COLUMNS = ["cycle", "file", "status", "passes", "sha256", "baseline", "sea_level"]
 _BASELINE_COLUMNS = ["set", "variable", "n_ocean", "n_matched", "n_values", "n_files", "checksum"]
@@ -69,6 +70,11 @@ def input_tables(mission: MissionPlan) -> tuple[str, dict[str, pd.DataFrame]]:
         "skipped": pd.DataFrame(skipped, columns=["cycle", "file", "reason"]),
         "warnings": pd.DataFrame(warnings, columns=["warning", "n_files", "file"]),
     }
+
+
+def skipped_warning(plan: Plan, skipped: pd.DataFrame) -> list[str]:
+    count = len(skipped)
+    return [f"skipped {counted(count, 'file')}: see {plan.table('skipped')}"] if count else []
 
 
 def baseline_table(plan: Plan, name: str) -> tuple[pd.DataFrame, list[str]]:

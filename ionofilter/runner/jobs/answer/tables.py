@@ -27,13 +27,12 @@ from ionofilter.study.answer.yardstick import check_table, failed_checks, gim_wa
 from ionofilter.study.config.stages import Stage
 from ionofilter.study.metrics.comparison import Comparison
 from ionofilter.study.metrics.doubts import doubts
-from ionofilter.study.metrics.inputs import baseline_table, input_tables
+from ionofilter.study.metrics.inputs import baseline_table, input_tables, skipped_warning
 from ionofilter.study.metrics.recording import record_once
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.results.csv_files import write_table
 from ionofilter.study.results.labels import labelled, mission_labels
 from ionofilter.support.storage.files import write_json, write_text
-from ionofilter.support.words import counted
 
 
 def _mission(plan: Plan, name: str) -> tuple[dict[str, pd.DataFrame], MissionScores, MissionAnswer]:
@@ -56,9 +55,8 @@ def _mission(plan: Plan, name: str) -> tuple[dict[str, pd.DataFrame], MissionSco
     texts += edge_warnings(grid, comparison.contest, plan.scoring.negligible_gain_mm2)
     texts += [note for note in effects["note"].unique() if note and plan.sampled]
     warnings = [*((text, 0, "") for text in failed + texts), *inputs["warnings"].to_numpy()]
+    texts = skipped_warning(plan, inputs["skipped"]) + texts
     texts += inputs["warnings"]["warning"].tolist()
-    if skipped := len(inputs["skipped"]):
-        texts.insert(0, f"skipped {counted(skipped, 'file')}: see {plan.table('skipped')}")
 
     tables = response_tables(grid, comparison, contenders(choosing)) | pareto_tables(overall)
     tables |= tie_tables(mission, choosing) | {

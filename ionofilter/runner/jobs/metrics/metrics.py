@@ -6,7 +6,7 @@ from pathlib import Path
 from ionofilter.study.config.stages import Stage
 from ionofilter.study.metrics.comparison import Comparison
 from ionofilter.study.metrics.doubts import doubts
-from ionofilter.study.metrics.inputs import baseline_table, input_tables
+from ionofilter.study.metrics.inputs import baseline_table, input_tables, skipped_warning
 from ionofilter.study.metrics.recording import record
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.results.csv_files import write_table
@@ -28,8 +28,7 @@ def run(plan: Plan) -> None:
         tables["baselines"], warnings = baseline_table(plan, name)
         warnings += doubts(plan, name, tables["comparison"])
         warnings += filter(None, [comparison.tracks.too_short, *tables.pop("warnings")["warning"]])
-        if skipped := len(tables["skipped"]):
-            warnings.append(f"skipped {counted(skipped, 'file')}: see {plan.table('skipped')}")
+        warnings += skipped_warning(plan, tables["skipped"])
         scored = f"{len(mission.rows):,} corrections, {counted(len(mission.cycles), 'cycle')}"
         lines += [f"{name} ({data} data): {scored}", *(f"  Warning: {text}." for text in warnings)]
         for table, frame in tables.items():

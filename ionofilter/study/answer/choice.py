@@ -38,7 +38,7 @@ def gain_with_interval(judge: str, gain: float, low: float, high: float) -> dict
 
 
 _ERRORS = ["total_error_mm", *gain_columns("total_error"), *gain_columns("withheld")]
-_REPORTED = [*_ERRORS, "dvar_cm2", *gain_columns("variance"), "n_edited", "n_ocean"]
+_REPORTED = [*_ERRORS, "explained_cm2", *gain_columns("variance"), "n_edited", "n_ocean"]
 _DOES = {"total_error": "has a lower total error", "withheld": "predicts withheld points better"}
 _REASONS: dict[Outcome, str] = {
     "as_good_as_any": "The reference is as good as any: no set that may be chosen can gain more "

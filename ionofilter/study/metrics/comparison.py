@@ -26,10 +26,9 @@ from ionofilter.support.named_sums import Sums
 from ionofilter.support.storage.files import read_json
 from ionofilter.support.storage.npz import open_arrays
 
-#: The comparison's first columns, after `mission` and `data`: which set, how much better, how
-#: sure, why, and the note's two metrics.
-_FIRST = ["set", "total_error_mm", TOTAL, "total_gain_low_mm2", "total_gain_high_mm2", "why"]
-_FIRST += ["dvar_cm2", "n_edited"]
+#: The comparison's first columns, after `mission` and `data`: the note's two metrics, and the error.
+_FIRST = ["set", "explained_cm2", "gain_cm2", "gain_low_cm2", "gain_high_cm2", "n_edited"]
+_FIRST += ["total_error_mm", TOTAL, "total_gain_low_mm2", "total_gain_high_mm2", "why"]
 _PLACES = {
     "open_ocean": "in the open ocean",
     "edges": "at coasts and ice edges",
@@ -48,6 +47,13 @@ def _why(table: pd.DataFrame, veto: pd.Series) -> pd.Series:
     why = pd.Series(texts, table.index)
     why = why.mask(table["self_assessed"], "self-assessed: go by its withheld gain")
     return why.mask(veto != "", "vetoed; " + why)
+
+
+def _explained(table: pd.DataFrame) -> pd.Series:
+    """The reference's explained variance, plus each row's gain on the records that both have.
+    `dvar_cm2` is taken on a row's own records, and so rises if a set merely edits quiet ones."""
+    of_reference = table.loc[table["set"] == REFERENCE, "dvar_cm2"].to_numpy()  # one for each cycle
+    return table["gain_cm2"] + np.resize(of_reference, len(table))
 
 
 def _cell_columns(scores: Sums) -> Arrays:
@@ -138,13 +144,13 @@ class Comparison:
             raise InputError(f"schemes: {min(taken)} is the name of a score. Rename the scheme.")
         table, scoring = pd.DataFrame(self._names() | scores | parameters), self._plan.scoring
         veto = vetoes(table, scoring.coverage_slack_percent).where(table["kind"] != "baseline", "")
-        explained = table["dvar_cm2"][table["set"] == REFERENCE].item() + table["gain_cm2"]
-        table.insert(table.columns.get_loc("dvar_cm2"), "explained_cm2", explained)
-        table = table.assign(veto=veto, why=_why(table, veto))
+        table = table.assign(explained_cm2=_explained(table), veto=veto, why=_why(table, veto))
         return ranked(table[[*_FIRST, *table.columns.drop(_FIRST)]], scoring.choose_by)
 
     def half(self, sample: str) -> pd.DataFrame:
-        return pd.DataFrame(self._names(sample=[sample]) | self._sample(sample))
+        return pd.DataFrame(self._names(sample=[sample]) | self._sample(sample)).assign(
+            explained_cm2=_explained
+        )
 
     def _date(self, cycle: int) -> str:
         seconds = read_json(Path(self._mission.ingest_file(cycle)))["mean_time"]

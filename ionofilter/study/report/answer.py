@@ -34,9 +34,11 @@ def _label(column: Column) -> str:
 def _gain_maps(figure: Figure, view: View, quantity: str, unit: str) -> None:
     if not (sets := _changed(view)):
         return nothing(figure, _NO_CHANGE)
-    grid = panels(figure, len(sets), 2, 0.4 + 2.75 * len(sets), width_ratios=(2.3, 1))
+    grid = panels(figure, len(sets), 2, 0.6 + 2.75 * len(sets), width_ratios=(2.3, 1))
     for row, own in zip(grid, sets, strict=True):
         draw_cells(row, view, quantity, own.roles[0], f"{_label(own)}: blue is better", unit)
+    why = "These gains lie within cells. The answer's gain is pooled, so it also holds the variance"
+    figure.supxlabel(f"{why} between cells, and can be far larger than their mean.", fontsize=9)
 
 
 def variance(figure: Figure, view: View) -> None:

@@ -108,7 +108,7 @@ def effects(figure: Figure, view: View) -> None:
     grid = panels(figure, len(schemes), 3, height, height_ratios=heights)
     for row, (scheme, rows) in zip(grid, schemes.items(), strict=True):
         first = _ERROR if (rows["score"] == _ERROR).any() else _WITHHELD
-        for axes, score in zip(row, (first, "dvar_cm2", "n_edited"), strict=True):
+        for axes, score in zip(row, (first, "explained_cm2", "n_edited"), strict=True):
             _bars(axes, rows[rows["score"] == score])
             title = SCORE_LABELS[score].partition(" (")[0]
             axes.set_title(f"{title},\n{scheme} scheme")

@@ -42,7 +42,7 @@ SCORE_LABELS = {
     "total_error_mm": "Total error (mm)",
     "withheld_gain_mm2": "Gain at hidden values (mm²)",
     "gain_cm2": "Sea level variance gain (cm²)",
-    "dvar_cm2": "Explained variance (cm²)",
+    "explained_cm2": "Explained variance (cm²)",
     "n_edited": "Edited records (count)",
     "truth_rms_mm": "Rms error against the truth (mm)",
 }

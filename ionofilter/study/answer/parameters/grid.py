@@ -10,7 +10,7 @@ from ionofilter.study.config.sampling import read_grid
 from ionofilter.study.plan.paths import Plan
 
 #: The scores whose response is given. The gains also get intervals.
-SCORES = ["total_error_mm", "total_gain_mm2", "withheld_gain_mm2", "dvar_cm2", "gain_cm2"]
+SCORES = ["total_error_mm", "total_gain_mm2", "withheld_gain_mm2", "explained_cm2", "gain_cm2"]
 SCORES += ["n_edited", "truth_rms_mm"]
 
 

@@ -8,6 +8,7 @@ from ionofilter.errors import InputError
 from ionofilter.filter.parameters import WINDOWS, FilterParameters, reads
 from ionofilter.study.config.grid_values import STEPS
 from ionofilter.study.config.models import Grid
+from ionofilter.support.rounding import rounded
 from ionofilter.support.settings.validation import check
 
 DEFAULT_SAMPLES = 1280
@@ -44,6 +45,12 @@ class Span(NamedTuple):
         value = low * (high / low) ** share if low > 0 else low + share * (high - low)
         value = math.floor(value) if isinstance(self.high, int) else float(f"{value:.4g}")
         return min(max(value, self.low), self.high)
+
+    def round_values(self) -> list[float]:
+        """About seven values from end to end, in round numbers unless the span is too narrow."""
+        even = [self.at(k / 6) for k in range(7)]
+        values = {min(max(rounded(value), self.low), self.high) for value in even}
+        return sorted(values if len(values) >= 5 else set(even))
 
     def share(self, value: float) -> float:
         """How far along the span a value lies, from 0 to 1."""

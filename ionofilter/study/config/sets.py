@@ -2,9 +2,9 @@
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple, get_args
 
 from ionofilter.errors import InputError, suggest
 from ionofilter.filter.parameters import (
@@ -12,10 +12,11 @@ from ionofilter.filter.parameters import (
     changes_from,
     first_part_identity,
     identity,
+    reads,
     within_windows,
 )
 from ionofilter.study.config.models import Grid, StudyConfig
-from ionofilter.study.config.sampling import Axis, Point, read_grid, sample
+from ionofilter.study.config.sampling import Axis, Point, Span, read_grid, sample
 from ionofilter.support.settings.validation import check
 
 REFERENCE = "reference"
@@ -44,6 +45,20 @@ class Row:
         return self.values is not None and self.values["scheme"] == "adaptive"
 
 
+class Alone(NamedTuple):
+    """One value of a parameter, with all else as in the reference."""
+
+    parameter: str
+    value: Any
+    set: str  # its row's name; empty if a count would not fit its window
+
+
+class Sets(NamedTuple):
+    rows: list[Row]
+    grid: list[tuple[Point, str]]  # each point's swept values, and the name of its row
+    one_at_a_time: list[Alone]
+
+
 def _row(name: str, kind: str, parameters: FilterParameters) -> Row:
     return Row(
         name, identity(parameters), kind, first_part_identity(parameters), parameters.model_dump()
@@ -54,6 +69,11 @@ def spell(value: Any) -> str:
     if value is None or isinstance(value, bool):
         return "on" if value else "off"
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def rising(values: Iterable[Any]) -> list[Any]:
+    """A parameter's distinct values in order: numbers, then words, then `off`."""
+    return sorted(set(values), key=lambda value: (value is None, isinstance(value, str), value))
 
 
 def _name(parameters: FilterParameters, reference: FilterParameters) -> str:
@@ -88,11 +108,28 @@ def _grid_points(
     return [dict(zip(swept, values, strict=True)) for values in itertools.product(*swept.values())]
 
 
+def _one_at_a_time(
+    reference: FilterParameters, axes: Mapping[str, Axis]
+) -> Iterator[tuple[str, Any, Row | None]]:
+    """Each of the grid's values alone. A parameter that the reference's scheme does not read moves
+    within the first scheme that does."""
+    model = type(reference)
+    others = get_args(model.model_fields["scheme"].annotation)
+    schemes = [reference.scheme, *axes.get("scheme", []), "operational", *others]
+    for name in (name for name in model.model_fields if name in axes):
+        scheme = next(own for own in schemes if reads(model, str(own), name))
+        listed = axis.round_values() if isinstance(axis := axes[name], Span) else axis
+        values = rising([getattr(reference, name), *listed])
+        for value in values if len(values) > 1 else ():
+            changes = {"scheme": scheme, name: value}
+            fits = within_windows(asked := reference.model_dump() | changes) == asked
+            yield name, value, derived_row(reference, **changes) if fits else None
+
+
 def make_rows(
     config: StudyConfig, reference: FilterParameters, baselines: Mapping[str, str]
-) -> tuple[list[Row], list[tuple[dict[str, Any], str]]]:
-    """The rows, and for each point of the grid its swept values and the name of its row.
-    `baselines` holds the ids of the user's, by name."""
+) -> Sets:
+    """`baselines` holds the ids of the user's, by name."""
 
     def derive(changes: dict[str, Any], where: str) -> FilterParameters:
         return check(model, {**base, **changes}, where)
@@ -116,6 +153,11 @@ def make_rows(
         if name in rows or not name.strip():
             raise InputError(f"sets: the name '{name}' is taken or empty. Choose another.")
         rows[name] = _row(name, "named", derive(changes, f"sets.{name}"))
+    alone = []
+    for key, value, row in _one_at_a_time(reference, {k: [v] for k, v in fixed.items()} | swept):
+        if row and rows.setdefault(row.name, row).id != row.id:
+            raise InputError(f"sets: '{row.name}' is the name of other values. Choose another.")
+        alone.append(Alone(key, value, row.name if row else ""))
     for name, key in baselines.items():
         if name in rows or not name.strip():
             raise InputError(f"baselines: the name '{name}' is taken or empty. Choose another.")
@@ -124,4 +166,4 @@ def make_rows(
         if name not in rows or rows[name].values is None:
             hint = suggest(name, [REFERENCE, *config.sets])
             raise InputError(f"write_filtered: no parameter set is named '{name}'. {hint}")
-    return list(rows.values()), points
+    return Sets(list(rows.values()), points, alone)

@@ -19,7 +19,7 @@ from ionofilter.products.files.sources import Source
 from ionofilter.products.missions import Mission
 from ionofilter.simulate.satellites import SATELLITES
 from ionofilter.study.config.models import MissionChoice, StudyConfig
-from ionofilter.study.config.sets import BASELINES, Row, make_rows
+from ionofilter.study.config.sets import BASELINES, Row, Sets, make_rows
 from ionofilter.study.config.stages import Stage
 from ionofilter.study.plan.bad_files import BadFiles
 from ionofilter.study.plan.baselines import plan_baselines, require_baselines
@@ -96,11 +96,11 @@ def _plan_mission(
     finished = plan_baselines(config, name, plan)
     named = {baseline.name: key for key, baseline in finished.items()}
 
-    def rows_for(mission: Mission) -> tuple[list[Row], list[tuple[dict[str, Any], str]]]:
+    def rows_for(mission: Mission) -> Sets:
         values = mission.preset | entry.reference
         return make_rows(config, check(model, values, f"{where}.reference"), named)
 
-    rows, grid = rows_for(mission)  # a mistake in the sets is told before any files are sought
+    sets = rows_for(mission)  # a mistake in the sets is told before any files are sought
 
     reading = mission.model_dump(exclude={"preset", "baseline_presets"})
     ingest_key = digest(reading, selection, plan.code["ingest"])
@@ -145,18 +145,18 @@ def _plan_mission(
             )
         mission, described = mission.at_baseline(*baselines), mission
         if mission.preset != described.preset:
-            rows, grid = rows_for(mission)
+            sets = rows_for(mission)
         for cycle, stamps in found.items():
             inputs = sorted(_wherever(source, mission) + stamp for source, stamp in stamps.items())
             add(cycle, inputs, "", sorted(stamps), _passes_in(stamps, mission))
 
     degrees = config.scoring.cell_degrees or cell_degrees(selection)
     scoring = plan.scoring_of(Stage.SWEEP), mission.preset, degrees
-    scoring_key = digest(rows[0].id, scoring, plan.code["sweep"])
+    scoring_key = digest(sets.rows[0].id, scoring, plan.code["sweep"])
     satellite = builtin_name(entry.extends or name) or "" if entry.simulate else ""
     description = mission.model_dump()
     return MissionPlan(
-        *(name, description, satellite, scoring_key, rows, grid, cycles, bad.skipped),
+        *(name, description, satellite, scoring_key, *sets, cycles, bad.skipped),
         schemes=schemes,
         baselines=finished,
         selection=selection,

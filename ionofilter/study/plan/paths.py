@@ -18,7 +18,7 @@ from ionofilter.filter.own.schemes import UserScheme
 from ionofilter.filter.parameters import FilterParameters, reads
 from ionofilter.products.missions import Mission
 from ionofilter.study.config.models import Scoring, StudyConfig
-from ionofilter.study.config.sets import Row
+from ionofilter.study.config.sets import Alone, Row
 from ionofilter.study.config.stages import Stage, read_first_by
 from ionofilter.study.plan.table_names import (
     ANSWER_TABLES,
@@ -92,6 +92,7 @@ class MissionPlan:
     scoring_key: str
     rows: list[Row]
     grid: list[tuple[dict[str, Any], str]]
+    one_at_a_time: list[Alone]
     cycles: dict[int, CyclePlan]
     skipped: dict[str, str]  # files found to be bad before any job ran, and why
     schemes: list[UserScheme] = field(default_factory=list)
@@ -127,6 +128,16 @@ class MissionPlan:
     @cached_property
     def by_name(self) -> dict[str, Row]:
         return {row.name: row for row in self.rows}
+
+    @cached_property
+    def varied(self) -> list[str]:
+        """The parameters in which the sets that read them differ."""
+        sets = [row.values for row in self.rows if row.values]
+        return [
+            name
+            for name in self.model.model_fields
+            if len({values[name] for values in sets if self.reads(values["scheme"], name)}) > 1
+        ]
 
     def cycle_file(self, cycle: int) -> str:
         return f"{self.cycles[cycle].folder}/cycle.nc"
@@ -379,6 +390,7 @@ class Plan:
         stored = read_json(Path(path))
         for mission in stored["missions"].values():
             mission["rows"] = [Row(**row) for row in mission["rows"]]
+            mission["one_at_a_time"] = [Alone(*own) for own in mission["one_at_a_time"]]
             mission["schemes"] = list(map(UserScheme.from_json, mission.get("schemes", [])))
             baselines = mission.get("baselines", {}).items()
             mission["baselines"] = {key: BaselinePlan(**own) for key, own in baselines}

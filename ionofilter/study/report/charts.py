@@ -49,16 +49,6 @@ def _sets(mission: MissionPlan, table: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def _swept(mission: MissionPlan) -> list[str]:
-    """The parameters in which the sets that read them differ."""
-    sets = [row.values for row in mission.rows if row.values]
-    return [
-        name
-        for name in mission.model.model_fields
-        if len({values[name] for values in sets if mission.reads(values["scheme"], name)}) > 1
-    ]
-
-
 def chart_data(mission: MissionPlan, tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
     answer, steps = tables["answer"], tables["example_pass"]
     sets, preset = tables["comparison"].set_index("set"), _preset(mission)
@@ -70,7 +60,7 @@ def chart_data(mission: MissionPlan, tables: Mapping[str, pd.DataFrame]) -> dict
         "recommended": tables["recommendation"]["recommended"].item(),
         "answer": [column._asdict() for column in set_columns(answer)],
         "sets": _sets(mission, sets.reset_index()),
-        "swept": [(name, NOTE_NAMES.get(name, "")) for name in _swept(mission)],
+        "swept": [(name, NOTE_NAMES.get(name, "")) for name in mission.varied],
         "presets": {
             scheme: {
                 key: spell(value) for key, value in preset.items() if mission.reads(scheme, key)

@@ -295,7 +295,7 @@ class Study:
         printed = self._folder / self.printed_file("tables" if is_made("tables") else "metrics")
         lines = read_json(printed) if printed.exists() else []
         shown = results.relative_to(Path.cwd()) if results.is_relative_to(Path.cwd()) else results
-        lines.append(f"Metrics: {shown}/tables/comparison.csv, by_cycle.csv and by_class.csv")
+        lines.append(f"Metrics: {shown}/tables/one_at_a_time.csv, metrics.csv and by_cycle.csv")
         if is_made("tables"):
             files = f"Parameter files: {shown}/recommended/ROLE/"
             lines.append(f"Table: {shown}/tables/answer.csv. {files}")

@@ -62,6 +62,7 @@ SCORES = {
     "n_ocean": Score("ocean", count),
     "coverage_percent": Score("", lambda s: 100 * (1 - ratio(_edited(s), s["ocean"]))),
     "n_edited": Score("", lambda s: count(_edited(s))),
+    "n_edited_good_sla": Score("edited_good_sla", count),
     "n_edited_raw_only": Score("edited_raw_only", count),
     "n_edited_filtered_only": Score("edited_set_only", count),
     "n_edited_both": Score("edited_both", count),

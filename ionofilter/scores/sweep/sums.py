@@ -29,6 +29,7 @@ SUMS = declare(
     edited_raw_only=NUMBER,
     edited_set_only=NUMBER,
     edited_both=NUMBER,
+    edited_good_sla=NUMBER,
     missing_raw_only=NUMBER,  # the product has no raw value at all, but the set has a value
     missing_both=NUMBER,
     outliers=NUMBER,
@@ -154,6 +155,7 @@ def _accumulate(
                 s.truth_lost += series.true_price[i]
                 s.edited_set_only += raw == raw
                 s.edited_both += raw != raw
+                s.edited_good_sla += h == h
                 s.missing_both += not series.measured[i]
                 if h == h and r == r:
                     s.lost += 1

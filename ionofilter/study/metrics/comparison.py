@@ -131,14 +131,19 @@ class Comparison:
         margins = {name: own[:, index] for name, own in self._margins("samples").items()}
         return score_columns(SCORES | PASS_SCORES, self._read("samples")[:, index], margins)
 
-    def overall(self) -> pd.DataFrame:
-        values, reads = [row.values or {} for row in self._rows], self._mission.reads
-        parameters = {
+    def _parameters(self, names: Iterable[str], repeats: int = 1) -> dict[str, Any]:
+        """Some parameters' columns, which are empty where a row's scheme does not read them."""
+        reads = self._mission.reads
+        values = [row.values or {} for row in self._rows for _ in range(repeats)]
+        return {
             key: pd.array(
                 [v[key] if v and reads(v["scheme"], key) else None for v in values], object
             )
-            for key in self._mission.model.model_fields
+            for key in names
         }
+
+    def overall(self) -> pd.DataFrame:
+        parameters = self._parameters(self._mission.model.model_fields)
         scores = self._sample("all") | _cell_columns(self._read("cells"))
         if taken := parameters.keys() & {*self._names(), *scores, "explained_cm2"}:
             raise InputError(f"schemes: {min(taken)} is the name of a score. Rename the scheme.")
@@ -161,7 +166,10 @@ class Comparison:
         scores = score_columns(SCORES | PASS_SCORES, sums, self._margins("cycles"))
         scores |= _cell_columns(self._read("cycle_cells"))
         cycles = list(self._mission.cycles)
-        return pd.DataFrame(self._names(cycle=cycles, date=list(map(self._date, cycles))) | scores)
+        names = self._names(cycle=cycles, date=list(map(self._date, cycles)))
+        table = pd.DataFrame(names | self._parameters(self._plan.varied, len(cycles)) | scores)
+        table.insert(len(table.columns) - len(scores), "explained_cm2", _explained(table))
+        return table
 
     def by_class(self) -> pd.DataFrame:
         splits, classes = zip(*class_labels(), strict=True)

@@ -237,6 +237,13 @@ class Plan:
         Their files are planned, but their sets follow from the samples' scores."""
         return bool(self.config["grid"]["mode"] == "sample")
 
+    @property
+    def varied(self) -> list[str]:
+        """The parameters that vary within any mission, the grid's first."""
+        missions = self.missions.values()
+        swept = [own.parameter for mission in missions for own in mission.one_at_a_time]
+        return list(dict.fromkeys([*swept, *(name for m in missions for name in m.varied)]))
+
     def shortlist_file(self, mission: str) -> str:
         return f"{self.work}/{mission}/shortlist/{self.plain_batch}.json"
 

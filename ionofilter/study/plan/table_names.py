@@ -1,14 +1,7 @@
 """The tables that each stage writes, and the figures drawn from them."""
 
 #: What a newcomer needs.
-MAIN_TABLES = (
-    "recommendation",
-    "comparison",
-    "sensitivity",
-    "across_missions",
-    "warnings",
-    "answer",
-)
+MAIN_TABLES = ("one_at_a_time", "metrics", "answer", "recommendation", "warnings")
 
 #: The roles in the answer that a choice fills, and those that get a parameter file.
 CHOSEN_ROLES = ("note_parameters", "no_more_edited", "best")
@@ -16,7 +9,16 @@ FILED_ROLES = ("reference", *CHOSEN_ROLES)
 #: The folders under `recommended/` that hold a parameter file for each mission.
 PARAMETER_FOLDERS = ("", "same_scheme", "plainest", *FILED_ROLES)
 
-METRIC_TABLES = ("comparison", "by_cycle", "by_class", "baselines", "inputs", "skipped")
+METRIC_TABLES = (
+    "comparison",
+    "metrics",
+    "one_at_a_time",
+    "by_cycle",
+    "by_class",
+    "baselines",
+    "inputs",
+    "skipped",
+)
 
 ANSWER_TABLES = (
     "answer",

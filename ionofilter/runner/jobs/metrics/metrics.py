@@ -6,6 +6,7 @@ from pathlib import Path
 from ionofilter.study.config.stages import Stage
 from ionofilter.study.metrics.comparison import Comparison
 from ionofilter.study.metrics.doubts import doubts
+from ionofilter.study.metrics.extracts import metrics_table, one_at_a_time_table
 from ionofilter.study.metrics.inputs import baseline_table, input_tables, skipped_warning
 from ionofilter.study.metrics.recording import record
 from ionofilter.study.plan.paths import Plan
@@ -24,9 +25,11 @@ def run(plan: Plan) -> None:
         comparison, (data, tables) = Comparison(plan, name), input_tables(mission)
         labels = mission_labels(plan, name, data)
         comparisons.append((comparison, labels))
-        tables["comparison"] = comparison.overall()
+        tables["comparison"] = overall = comparison.overall()
+        tables["metrics"] = metrics_table(overall, plan.varied, len(labels))
+        tables["one_at_a_time"] = one_at_a_time_table(mission, overall)
         tables["baselines"], warnings = baseline_table(plan, name)
-        warnings += doubts(plan, name, tables["comparison"])
+        warnings += doubts(plan, name, overall)
         warnings += filter(None, [comparison.tracks.too_short, *tables.pop("warnings")["warning"]])
         warnings += skipped_warning(plan, tables["skipped"])
         scored = f"{len(mission.rows):,} corrections, {counted(len(mission.cycles), 'cycle')}"

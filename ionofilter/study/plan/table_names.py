@@ -63,6 +63,7 @@ ANSWER_FIGURES = ("answer_error_and_edited", "answer_variance", "answer_by_cycle
 PARAMETER_FIGURES = ("response", "effects", "interactions")
 
 FIGURE_NAMES = (
+    "one_at_a_time",
     *ANSWER_FIGURES,
     *PARAMETER_FIGURES,
     "answer_percent",

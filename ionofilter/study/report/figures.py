@@ -6,6 +6,7 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from ionofilter.study.report import answer, maps, parameters, ranking, signal
+from ionofilter.study.report.one_at_a_time import one_at_a_time
 from ionofilter.study.report.style import View
 
 
@@ -16,6 +17,13 @@ class Kind(NamedTuple):
 
 
 FIGURES = {
+    "one_at_a_time": Kind(
+        one_at_a_time,
+        "Each parameter alone",
+        "All else stays at the reference's values, and each row has one scale. Explained variance "
+        "can go on rising with the smoothing after the error has turned, since the raw correction "
+        "shares the Ku range's noise. The numbers are in one_at_a_time.csv.",
+    ),
     "answer_error_and_edited": Kind(
         answer.error_and_edited,
         "Where the answer's sets lower the error, and gain or lose records",

@@ -49,6 +49,7 @@ def _mission(plan: Plan, name: str, tables: dict[str, pd.DataFrame]) -> dict[str
         "cycles": len(mission.cycles),
         "example": steps.iloc[0].to_dict() if len(steps) else None,
         "charts": chart_data(mission, own),
+        "alone": [drawn.pop(key) for key in ["one_at_a_time"] if key in drawn],
         "changes": [drawn.pop(key) for key in ANSWER_FIGURES if key in drawn],
         "parameters": [drawn.pop(key) for key in PARAMETER_FIGURES if key in drawn],
         "diagnostics": list(drawn.values()),

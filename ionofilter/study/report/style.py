@@ -72,6 +72,8 @@ class View:
 
     tables: dict[str, pd.DataFrame]
     maps: Any
+    judge: str  # the error that decides
+    step_km: float  # between records
     region: tuple[float, float, float, float] | None = None  # west, east, south and north
 
     def __getitem__(self, table: str) -> pd.DataFrame:

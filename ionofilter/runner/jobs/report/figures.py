@@ -22,10 +22,10 @@ _UNUSED = {"halves", "inputs", "skipped", "warnings", "agreement", "crossovers",
 def run(plan: Plan, name: str) -> None:
     tables = {table: read_table(plan.table(table), mission=name) for table in set(TABLES) - _UNUSED}
     with h5py.File(plan.maps_file(name), "r", locking=False) as file:
-        view = View(
-            tables, {key: file[key][()] for key in file}, extent(plan.missions[name].selection)
-        )
-    label = plan.missions[name].mission.label
+        maps = {key: file[key][()] for key in file}
+    mission, judge = plan.missions[name], "total_error"
+    view = View(tables, maps, judge, mission.mission.step_km, extent(mission.selection))
+    label = mission.mission.label
     for key in FIGURE_NAMES:
         kind = FIGURES[key]
         data = tables[key if key == "transfer_function" else "comparison"]["data"].iloc[0]

@@ -1,0 +1,92 @@
+"""The figure of what each parameter does alone."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ionofilter.study.report import style
+from ionofilter.study.report.style import SCORE_LABELS, View, nothing, panels
+from ionofilter.support.arrays import Floats
+
+_LENGTHS = ("data_gap_max", "median_half_width", "lanczos_half_width", "lanczos_cutoff")
+_COLUMN_INCHES = 1.9
+
+
+def _places(values: "pd.Series[str]") -> tuple[Floats, bool]:
+    """Where the values lie, from 0 to 1, and whether they are numbers. A wide span of numbers is
+    laid out in the logarithm, and words at even steps."""
+    x = pd.to_numeric(values, errors="coerce").to_numpy(float)
+    if not np.isfinite(x).all():
+        return np.linspace(0, 1, len(x)), False
+    x = np.log(x) if x[-1] > 3 * x[0] > 0 else x
+    return (x - x[0]) / np.ptp(x), True
+
+
+def _label(top: Any, bottom: Any, rows: pd.DataFrame, step_km: float) -> None:
+    """Name a column, and give it the ticks that have room, the reference's first."""
+    name, (x, numbers), shown = rows["parameter"].iloc[0], _places(rows["value"]), list[int]()
+    for k in np.argsort(rows["set"].to_numpy() != "reference", kind="stable"):
+        if not numbers or all(abs(x[k] - x[other]) > 0.16 for other in shown):
+            shown.append(k)
+    values = rows["value"].iloc[shown]
+    bottom.set_xticks(x[shown], values, fontsize=8, rotation=0 if numbers else 25)
+    bottom.set_xlabel(style.parameter_label(name), fontsize=8)
+    bottom.set_xlim(-0.1, 1.1)
+    if numbers and name in (*_LENGTHS, "spline_distance_km"):
+        factor, unit = (step_km, "km") if name in _LENGTHS else (1 / step_km, "records")
+        other = top.secondary_xaxis("top")
+        other.set_xticks(x[shown], [f"{float(v) * factor:.0f}" for v in values], fontsize=8)
+        other.set_xlabel(f"in {unit}", fontsize=8)
+
+
+def _draw(column: Any, rows: pd.DataFrame, judge: str) -> None:
+    (x, numbers), (variance, edited, error) = _places(rows["value"]), column
+    look = {"marker": "o", "linestyle": "-" if numbers else "", "color": style.BLUE}
+    variance.plot(x, rows["explained_cm2"], **look)
+    level = rows["explained_cm2"] - rows["gain_cm2"]
+    ends = level + rows["gain_low_cm2"], level + rows["gain_high_cm2"]
+    variance.vlines(x, *ends, color=style.SKY, zorder=1, label="95 % interval of the change")
+
+    edited.plot(x, rows["n_edited"], **look)
+    good = look | {"marker": "s", "color": style.ORANGE}
+    edited.plot(x, rows["n_edited_good_sla"], label="Edited, with a good sea level", **good)
+
+    gain, errors = judge.replace("error", "gain"), rows[f"{judge}_mm"]
+    error.plot(x, errors, **look)
+    square = errors**2 + rows[f"{gain}_mm2"]  # the reference's
+    low, high = ((square - rows[f"{gain}_{end}_mm2"]).clip(0) ** 0.5 for end in ("high", "low"))
+    error.vlines(x, low, high, color=style.SKY, zorder=1)
+    if (own := rows["self_assessed"].eq(True).to_numpy()).any():
+        hollow = {"color": style.BLUE, "markerfacecolor": "white"}
+        error.plot(x[own], errors[own], "o", label="Flattered by its own model", **hollow)
+
+
+def one_at_a_time(figure: Figure, view: View) -> None:
+    table, sets = view["one_at_a_time"], view["comparison"].set_index("set")
+    if table.empty:
+        return nothing(figure, "The study has no grid.")
+    parameters = list(table.groupby("parameter", sort=False))
+    grid = panels(figure, 3, len(parameters), 7, sharex="col", sharey="row")
+    figure.set_figwidth(max(10, 1 + _COLUMN_INCHES * len(parameters)))
+    scores, reference = ("explained_cm2", "n_edited", f"{view.judge}_mm"), sets.loc["reference"]
+    for column, (_, rows) in zip(grid.T, parameters, strict=True):
+        _draw(column, rows, view.judge)
+        _label(column[0], column[-1], rows, view.step_km)
+        place = _places(rows["value"])[0][rows["set"] == "reference"]
+        for axes, score in zip(column, scores, strict=True):
+            axes.axhline(reference[score], color="black", linewidth=0.7, linestyle=":")
+            axes.plot(place, [reference[score]] * len(place), "k*", ms=10, label="Reference")
+        if not len(place):
+            scheme = sets.at[rows["set"].max(), "scheme"]
+            column[0].set_title(f"In the {scheme} scheme", fontsize=8)
+    for axes, score in zip(grid[:, 0], scores, strict=True):
+        axes.set_ylabel(SCORE_LABELS[score])
+    grid[1, 0].set_ylim(bottom=0)
+    legend = {
+        label: handle
+        for axes in grid.ravel()
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(legend.values(), legend, loc="outside lower center", ncols=4)

@@ -22,7 +22,6 @@ grid:
     outlier_sigma: {from: 2.5, to: 5}
     spline_points: {from: 2, to: 40}
     spline_distance_km: {from: 50, to: 2000}
-    spline_rule: note
 
 sets:
   published: {scheme: published}

@@ -17,17 +17,14 @@ simulation:
   seed: 1
   passes_per_cycle: 40 # `all` gives whole cycles
 
-# Every set starts from its mission's preset, and is compared with it.
+# Every set starts from its mission's preset, and is compared with it. Each value is also tried alone.
 grid:
   mode: product # or sample, or one_at_a_time
   parameters: # lengths are in records
-    median_half_width: [10, 20, 50]
-    median_min_count: [5, 15]
-    lanczos_half_width: [50, 120]
-    lanczos_cutoff: [35, 100, 250]
-    lanczos_min_count: [5, 30]
-    spline_distance_km: [250, 1000]
-    spline_rule: note
+    lanczos_cutoff: [35, 50, 70, 100, 200, 400]
+    median_min_count: [3, 10, 20]
+    lanczos_min_count: [3, 10, 30]
+    spline_distance_km: [100, 250, 1000]
 
 # Further sets, by name.
 sets:

@@ -33,7 +33,6 @@ grid:
     median_min_count: [5, 10, 20]
     lanczos_min_count: [5, 20, 40]
     spline_distance_km: [100, 250, 500, 1000]
-    spline_rule: note
 
 sets:
   adaptive: {scheme: adaptive}

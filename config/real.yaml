@@ -10,15 +10,16 @@ missions:
 
 grid:
   parameters:
-    scheme: [published, operational, adaptive]
-    lanczos_cutoff: [35, 50, 100, 200]
-    median_min_count: [5, 10, 20]
-    lanczos_min_count: [5, 20, 40]
-    spline_distance_km: [100, 250, 500, 1000]
-    spline_rule: note
-    sea_state_denoising: [false, true]
+    lanczos_cutoff: [35, 50, 70, 100, 150]
+    median_min_count: [3, 5, 10, 20]
+    lanczos_min_count: [3, 5, 20, 40]
+    spline_distance_km: [100, 240, 500, 1000]
 
 sets:
+  published: {scheme: published}
+  denoised: {sea_state_denoising: true}
+  adaptive: {scheme: adaptive}
+  adaptive denoised: {scheme: adaptive, sea_state_denoising: true}
   adaptive without GIM: {scheme: adaptive, adaptive_use_gim: false}
 
 scoring:

@@ -18,7 +18,6 @@ grid:
     outlier_sigma: {from: 2.5, to: 5}
     spline_points: {from: 2, to: 40}
     spline_distance_km: {from: 50, to: 2000}
-    spline_rule: note
 
 scoring:
   withheld_rounds: 2 # total error makes the choice, so ten rounds would only cost time

@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from ionofilter.filter.iterative.fill import SENTINEL6_FILL
 from ionofilter.filter.parameters import ignoring
 from ionofilter.geography.regions import goes_the_long_way
 from ionofilter.study.config.sets import REFERENCE
@@ -34,25 +33,6 @@ def _ignored(plan: Plan, name: str) -> list[str]:
     ]
 
 
-def _fills_cannot_lengthen(plan: Plan, name: str) -> list[str]:
-    grid = plan.missions[name].grid
-    swept = any("spline_distance_km" in point for point, _ in grid)
-    given = {
-        *plan.config["grid"]["parameters"],
-        *plan.config["missions"][name].get("reference", {}),
-    }
-    if (
-        not swept
-        or "spline_rule" in given
-        or plan.missions[name].reference.spline_rule != "sentinel6"
-    ):
-        return []
-    return [
-        "the grid sweeps the spline's distance under the preset's rule, `sentinel6`, which fills "
-        f"at most {SENTINEL6_FILL} records of a gap. For longer fills, add `spline_rule: note`"
-    ]
-
-
 def _region_round_the_globe(plan: Plan, name: str) -> list[str]:
     region = plan.missions[name].selection.get("region", {})
     if "type" not in region or not goes_the_long_way(region):
@@ -76,6 +56,5 @@ def _hardly_any_values(plan: Plan, name: str, overall: pd.DataFrame) -> list[str
 
 
 def doubts(plan: Plan, name: str, overall: pd.DataFrame) -> list[str]:
-    of_the_config = _ignored(plan, name) + _fills_cannot_lengthen(plan, name)
-    of_the_config += _region_round_the_globe(plan, name)
+    of_the_config = _ignored(plan, name) + _region_round_the_globe(plan, name)
     return _hardly_any_values(plan, name, overall) + of_the_config

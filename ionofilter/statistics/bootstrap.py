@@ -86,8 +86,8 @@ class Bootstrap:
         if score.part != "total":
             return even_margins(half_width)
         total = by_track["total"][self._members[sample]]
-        gains, shift = total["saved"] * MM**2, total["shift"].sum() * MM**2
-        return total_gain_margins(half_width, gains, total["n"], shift)
+        gains, bias = total["saved"] * MM**2, total["bias"].sum() * MM**2
+        return total_gain_margins(half_width, gains, total["n"], bias)
 
     def sample_margins(self, scores: Mapping[str, Score], by_track: Sums) -> dict[str, Floats]:
         """For each score that has an interval, its margins in each of `SAMPLES`."""

@@ -71,26 +71,26 @@ class Contest:
     bootstrap: Bootstrap
     errors: Floats | None = None  # the reference's summed squared errors; see `_forms`
     negligible: float = 0.0  # a mean gain up to this counts as none
-    shifts: Floats | None = None  # for total error, each set's; see `total_gain_margins`
+    biases: Floats | None = None  # for total error, each set's; see `total_gain_margins`
 
     def against(self, column: int) -> "Contest":
         """The same contest, with the set in `column` in the place of the reference."""
         errors = None if self.errors is None else self.errors - self.gains[:, column]
-        shifts = None if self.shifts is None else self.shifts - self.shifts[column]
+        biases = None if self.biases is None else self.biases - self.biases[column]
         gains = self.gains - self.gains[:, [column]]
-        return replace(self, gains=gains, errors=errors, shifts=shifts)
+        return replace(self, gains=gains, errors=errors, biases=biases)
 
     def averaged(self, columns: Any) -> "Contest":
         """The contest of one set, whose gains are the mean of those in `columns`."""
-        shifts = None if self.shifts is None else self.shifts[columns].mean(keepdims=True)
+        biases = None if self.biases is None else self.biases[columns].mean(keepdims=True)
         gains = self.gains[:, columns].mean(axis=1, keepdims=True)
-        return replace(self, gains=gains, shifts=shifts)
+        return replace(self, gains=gains, biases=biases)
 
     def _margins(self, half_widths: Floats, columns: Any) -> Floats:
-        if self.shifts is None:
+        if self.biases is None:
             return even_margins(half_widths)
         gains, counts = self.gains[:, columns], self.counts[:, None]
-        return total_gain_margins(half_widths, gains, counts, self.shifts[columns])
+        return total_gain_margins(half_widths, gains, counts, self.biases[columns])
 
     def intervals(self, allowed: Any) -> Floats:
         """Some sets' gains, and the low and the high ends of intervals that hold for all of them at

@@ -22,15 +22,15 @@ def _skew_offset(gains: Floats, counts: Floats) -> Floats:
     return np.asarray(np.nan_to_num(skew) * (2 * NORMAL_95**2 + 1) / 6)
 
 
-def total_gain_margins(half_width: Floats, gains: Floats, counts: Floats, shift: Floats) -> Floats:
+def total_gain_margins(half_width: Floats, gains: Floats, counts: Floats, bias: Floats) -> Floats:
     """The margins of a gain in total error, whose resampled `half_width` is too narrow.
 
     Rare overshoots skew the `gains` by ground track, and stretch the interval to their side. And
     the yardstick is biased, as it follows the same noise as the sets. The hidden values put the
-    summed gain higher by `shift`, but have a bias of their own, so the interval reaches from half
+    summed gain higher by `bias`, but have a bias of their own, so the interval reaches from half
     to one and a half times that. It always holds its own estimate.
     """
-    skew, bias = _skew_offset(gains, counts), ratio(shift, counts.sum(axis=0))
+    skew, bias = _skew_offset(gains, counts), ratio(bias, counts.sum(axis=0))
     below = half_width - np.minimum(skew, 0) - (bias - np.abs(bias) / 2)
     above = half_width + np.maximum(skew, 0) + (bias + np.abs(bias) / 2)
     return np.maximum(np.stack([below, above], axis=-1), 0)

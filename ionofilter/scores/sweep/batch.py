@@ -89,7 +89,7 @@ class Batch:
             sums.classes["withheld"] = add_up(withheld)
             for part in (sums.passes, sums.classes):
                 part["withheld_records"] = np.rint(part["withheld"]["n"] / self._weight)
-                part["total"]["shift"] += _saved(part["withheld"])
+                part["total"]["bias"] += _saved(part["withheld"])
                 if not correction.choosable:  # a baseline does not predict as it corrects
-                    part["total"]["shift"] = 0
+                    part["total"]["bias"] = 0
             yield correction.id, sums, _saved(withheld)

@@ -23,9 +23,9 @@ PARTS = ("open_ocean", "edges", "fills", "lost")
 #: `bare` is the sea level without a correction; another series is sea level with that correction.
 SUMS = declare(
     ocean=NUMBER,
-    # Expected squared errors: the set's in its parts, and what it saves on the reference's. `shift`
+    # Expected squared errors: the set's in its parts, and what it saves on the reference's. `bias`
     # is how much more it saves if hidden values, and not the yardstick, speak wherever they can.
-    total=declare(n=NUMBER, **dict.fromkeys(PARTS, NUMBER), saved=NUMBER, shift=NUMBER),
+    total=declare(n=NUMBER, **dict.fromkeys(PARTS, NUMBER), saved=NUMBER, bias=NUMBER),
     edited_raw_only=NUMBER,
     edited_set_only=NUMBER,
     edited_both=NUMBER,
@@ -164,7 +164,7 @@ def _accumulate(
                 continue
             saved = (r - series.mean[i]) ** 2 - (c - series.mean[i]) ** 2
             if series.hideable[i] and saved == saved:
-                s.total.shift -= saved  # `Batch` adds what the hidden values say
+                s.total.bias -= saved  # `Batch` adds what the hidden values say
             s.edited_raw_only += raw != raw
             s.missing_raw_only += not series.measured[i]
             s.filled += flag[i] != Flag.FILTERED

@@ -92,8 +92,8 @@ class Comparison:
         sums = self._read("tracks/total", [REFERENCE, *names]).T
         errors, negligible = squared_error(sums, parts), self._plan.scoring.negligible_gain_mm2
         gains = errors[:, :1] - errors[:, 1:]
-        counts, shifts = sums["n"][:, 0], sums["shift"][:, 1:].sum(axis=0) * MM**2
-        return Contest(gains, counts, self.tracks.bootstrap, errors[:, 0], negligible, shifts)
+        counts, biases = sums["n"][:, 0], sums["bias"][:, 1:].sum(axis=0) * MM**2
+        return Contest(gains, counts, self.tracks.bootstrap, errors[:, 0], negligible, biases)
 
     def tracks_with_values(self, names: Iterable[str]) -> int:
         """The number of ground tracks on which any of these sets gives a value."""
@@ -112,9 +112,9 @@ class Comparison:
         gains, counts = self._read(f"{judge}/{row}", names).T, self.tracks.counts[judge][:, row]
         if judge == "withheld":
             return Contest(gains, counts, self.tracks.bootstrap)
-        shifts = self._read("classes/shift", names)[:, row]
+        biases = self._read("classes/bias", names)[:, row]
         negligible = self._plan.scoring.negligible_gain_mm2
-        return Contest(gains, counts, self.tracks.bootstrap, None, negligible, shifts)
+        return Contest(gains, counts, self.tracks.bootstrap, None, negligible, biases)
 
     def _names(self, **each: Any) -> dict[str, Any]:
         """The columns that name a table's rows. A set gets a row for each value in `each`."""

@@ -65,8 +65,8 @@ class _Total:
             half_widths = bootstrap.mean_half_widths(gains, counts)
             by_class = even_margins(half_widths)
             if judge == "total_error":
-                arrays["classes/shift"] = shifts = self._classes["total"]["shift"] * MM**2
-                by_class = total_gain_margins(half_widths, gains, counts, shifts)
+                arrays["classes/bias"] = biases = self._classes["total"]["bias"] * MM**2
+                by_class = total_gain_margins(half_widths, gains, counts, biases)
             arrays[f"classes/{GAINS[judge]}"] = by_class
             arrays |= {f"{judge}/{row}": values for row, values in enumerate(gains.T)}
         return arrays

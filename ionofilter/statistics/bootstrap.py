@@ -83,9 +83,9 @@ class Bootstrap:
     def margins(self, score: Score, by_track: Sums, sample: int = 0) -> Floats:
         """How far a score's 95 % interval reaches below and above it."""
         half_width = self.half_width(score, by_track, sample)
-        if score.part != "total":
+        if score.part not in ("kept", "total"):
             return even_margins(half_width)
-        total = by_track["total"][self._members[sample]]
+        total = by_track[score.part][self._members[sample]]
         gains, bias = total["saved"] * MM**2, total["bias"].sum() * MM**2
         return total_gain_margins(half_width, gains, total["n"], bias)
 

@@ -10,7 +10,7 @@ from ionofilter.statistics.moments import MM, count, explained, mean, ratio, rms
 from ionofilter.support.arrays import Arrays, Floats
 from ionofilter.support.named_sums import Sums
 
-TOTAL, WITHHELD = "total_gain_mm2", "withheld_gain_mm2"
+KEPT, TOTAL, WITHHELD = "kept_gain_mm2", "total_gain_mm2", "withheld_gain_mm2"
 
 
 class Score(NamedTuple):
@@ -33,12 +33,25 @@ def _edited(sums: Sums) -> Floats:
 
 
 def squared_error(total: Sums, parts: tuple[str, ...] = PARTS) -> Floats:
-    """Some parts of the total error, summed over the records, in mm²."""
+    """Some parts of the total or the kept error, summed over the records, in mm²."""
     return np.asarray(sum(total[part] for part in parts) * MM**2)
 
 
 def _part(part: str) -> Score:
     return Score("total", lambda g: ratio(squared_error(g, (part,)), g["n"]))
+
+
+def _error(total: Sums) -> Floats:
+    return np.sqrt(ratio(squared_error(total), total["n"]))
+
+
+def _saved(total: Sums) -> Floats:
+    return ratio(total["saved"] * MM**2, total["n"])
+
+
+def _true_kept_error(sums: Sums) -> Floats:
+    error = np.sqrt(ratio(sums["truth_kept"], sums["kept"]["n"])) * MM
+    return np.where(sums["truth"]["n"] > 0, error, np.nan)
 
 
 def _true_total_error(sums: Sums) -> Floats:
@@ -48,8 +61,11 @@ def _true_total_error(sums: Sums) -> Floats:
 
 #: The scores that are computed from `scores.sums.SUMS`, in the order of the columns.
 SCORES = {
-    "total_error_mm": Score("total", lambda g: np.sqrt(ratio(squared_error(g), g["n"]))),
-    TOTAL: Score("total", lambda g: ratio(g["saved"] * MM**2, g["n"]), interval=True),
+    "kept_error_mm": Score("kept", _error),
+    KEPT: Score("kept", _saved, interval=True),
+    "sea_level_shift_mm": Score("shift", lambda g: ratio(g["total"], g["n"]) * MM, interval=True),
+    "total_error_mm": Score("total", _error),
+    TOTAL: Score("total", _saved, interval=True),
     **{f"error_{part}_mm2": _part(part) for part in PARTS},
     "gain_cm2": Score("common", lambda g: explained(g, "reference"), interval=True),
     "dvar_cm2": Score("common", lambda g: explained(g, "bare")),
@@ -76,6 +92,7 @@ SCORES = {
     "recovered_gain_over_gim_cm2": Score(
         "recovered_with_gim", lambda g: explained(g, "gim"), interval=True
     ),
+    "truth_kept_error_mm": Score("", _true_kept_error),
     "truth_total_error_mm": Score("", _true_total_error),
     "truth_bias_mm": Score("truth", lambda g: mean(g, "set") * MM),
     "truth_rms_mm": Score("truth", lambda g: rms(g, "set")),

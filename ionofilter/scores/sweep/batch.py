@@ -92,4 +92,5 @@ class Batch:
                 part["total"]["bias"] += _saved(part["withheld"])
                 if not correction.choosable:  # a baseline does not predict as it corrects
                     part["total"]["bias"] = 0
+                part["kept"]["bias"] = part["total"]["bias"] * (part["kept"]["n"] > 0)
             yield correction.id, sums, _saved(withheld)

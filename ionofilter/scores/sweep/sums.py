@@ -15,17 +15,20 @@ from ionofilter.support.arrays import Bools, Bytes, Floats, Ints
 from ionofilter.support.compiled.jit import helper, kernel
 from ionofilter.support.named_sums import NUMBER, PAIR, Sums, declare, flat, group, named, tally
 
-#: The parts of the total error. A record counts to the last of them that fits it.
+#: The parts of an error. A record counts to the last of them that fits it.
 PARTS = ("open_ocean", "edges", "fills", "lost")
+
+#: Expected squared errors: the set's in its parts, and what it saves on the reference's. `bias` is
+#: how much more it saves if withheld values, and not the yardstick, speak wherever they can.
+_ERROR = declare(n=NUMBER, **dict.fromkeys(PARTS, NUMBER), saved=NUMBER, bias=NUMBER)
 
 #: All that is summed for a set, over open, ice-free ocean. Heights are at most a few metres, so
 #: plain sums in 64 bits lose nothing that matters, and they merge, and resample, by addition.
 #: `bare` is the sea level without a correction; another series is sea level with that correction.
 SUMS = declare(
     ocean=NUMBER,
-    # Expected squared errors: the set's in its parts, and what it saves on the reference's. `bias`
-    # is how much more it saves if hidden values, and not the yardstick, speak wherever they can.
-    total=declare(n=NUMBER, **dict.fromkeys(PARTS, NUMBER), saved=NUMBER, bias=NUMBER),
+    total=_ERROR,
+    kept=_ERROR,  # at the records whose sea level passes the editing
     edited_raw_only=NUMBER,
     edited_set_only=NUMBER,
     edited_both=NUMBER,
@@ -39,6 +42,7 @@ SUMS = declare(
     recovered=group("bare", "set"),  # only the set has one
     recovered_with_gim=group("set", "gim"),
     recovered_with_raw=group("set", "raw"),
+    shift=declare(n=NUMBER, total=NUMBER),  # of sea level; `n` sums the records' weights
     # Errors in predicting withheld raw values, scaled to ten rounds; and the records hidden.
     withheld=group("set", "reference"),
     withheld_records=NUMBER,
@@ -46,6 +50,7 @@ SUMS = declare(
     truth=group("set"),
     truth_common=group("set", "reference"),
     truth_lost=NUMBER,  # the true squared errors of what stands in for the lost records
+    truth_kept=NUMBER,  # those at the kept records, lost or not
     banded=NUMBER,  # records with an uncertainty
     in_band=NUMBER,
     # By pass only.
@@ -63,6 +68,7 @@ CELL, BARE = group("bare", "set"), group("bare")
 _OF_RUN = declare(sums=SUMS, lost=BARE, cost=NUMBER)
 
 _NO_SET: tuple[Floats, Bytes] = np.empty(0), np.empty(0, np.int8)
+_NEAR_M = 0.06  # a value further from the reference's is wild, and stays out of the shift
 _BAND = 1.959964  # standard deviations that hold 95 %
 
 
@@ -102,6 +108,7 @@ class _Series(NamedTuple):
     variance: Floats
     price: Floats  # the squared error charged if the record is lost, by the yardstick
     true_price: Floats
+    weight: Floats  # the cosine of latitude
 
 
 @helper
@@ -117,6 +124,28 @@ def _same(value: Floats, flag: Bytes, other_value: Floats, other_flag: Bytes) ->
         a, b = value[i], other_value[i]
         differences += ((a != b) & ((a == a) | (b == b))) | (flag[i] != other_flag[i])
     return differences == 0
+
+
+@helper
+def _add_kept(s: Any, series: _Series, i: int, c: float, filled: bool, edge: bool) -> None:
+    """Add what counts only at a kept record: one whose sea level passes the editing."""
+    r, mean, price = series.reference[i], series.mean[i], series.price[i]
+    own, theirs = (c - mean) ** 2 + series.variance[i], (r - mean) ** 2 + series.variance[i]
+    if own != own:
+        own = price
+        s.kept.lost += own
+    elif filled:
+        s.kept.fills += own
+    elif edge:
+        s.kept.edges += own
+    else:
+        s.kept.open_ocean += own
+    s.kept.n += 1
+    s.kept.saved += (theirs if theirs == theirs else price) - own
+    s.truth_kept += (c - series.truth[i]) ** 2 if c == c else series.true_price[i]
+    if abs(c - r) <= _NEAR_M:
+        s.shift.n += series.weight[i]
+        s.shift.total += series.weight[i] * (r - c)
 
 
 @kernel
@@ -144,6 +173,8 @@ def _accumulate(
         for i in range(a, b):
             h, c, r, raw = series.sla[i], value[i], series.reference[i], series.raw[i]
             s.outliers += flag[i] == Flag.FILLED_OUTLIER or flag[i] == Flag.NONE_OUTLIER
+            if h == h:
+                _add_kept(s, series, i, c, flag[i] != Flag.FILTERED, runs.edge[run] > 0)
             expected = (c - series.mean[i]) ** 2 + series.variance[i]
             if expected != expected:
                 s.total.lost += series.price[i]
@@ -281,6 +312,7 @@ class Scorer:
             *(cycle.measured, hideable, *stand_in),
             lost_prices(stand_in.squared_error(tracks.gim), price_mm),
             lost_prices((tracks.gim - cycle.truth) ** 2, price_mm),
+            np.cos(np.radians(cycle.latitude)),
         )
         usable = np.bincount(cycle.pass_index, np.isfinite(tracks.raw), len(cycle.passes))
         self._empty = usable == 0

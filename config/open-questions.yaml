@@ -34,6 +34,9 @@ grid:
     lanczos_min_count: [5, 20, 40]
     spline_distance_km: [100, 250, 500, 1000]
 
+scoring:
+  choose_by: total_error # few records at an ice edge have a good sea level
+
 sets:
   adaptive: {scheme: adaptive}
   adaptive denoised: {scheme: adaptive, sea_state_denoising: true}

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 import ionofilter
-from ionofilter.study.answer.display import ROLE_LABELS
+from ionofilter.study.answer.display import set_columns
 from ionofilter.study.report.style import BLUE, GREY, ORANGE, RED, drawing, panels
 
 _FOLDER = Path(__file__).resolve().parents[1] / "pictures"
@@ -20,10 +20,12 @@ _PAIRS = {
 def _edges(answer: pd.DataFrame, data: str) -> None:
     with drawing(_FOLDER / "open_edges.png", f"Edited records at the edges: {data}") as figure:
         for axes, (name, title) in zip(panels(figure, 1, 2, 3)[0], _PLACES.items(), strict=True):
-            rows = answer[answer["mission"] == name][::-1]
+            own = answer[answer["mission"] == name]
+            rows = own.drop_duplicates("set")[::-1]
+            labels = ["\n".join(column.labels) for column in set_columns(own)][::-1]
             shares = 100 * rows["n_edited"] / rows["n_ocean"]
             colours = ["black" if role == "reference" else GREY for role in rows["role"]]
-            bars = axes.barh(rows["role"].map(ROLE_LABELS), shares, color=colours)
+            bars = axes.barh(labels, shares, color=colours)
             axes.bar_label(bars, fmt=" %.0f %%")
             title += f": {rows['n_selected'].iloc[0]:,} records"
             axes.set(xlim=(0, 100), xlabel="Edited records (%)", title=title)

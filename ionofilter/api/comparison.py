@@ -112,7 +112,7 @@ def compare(
 
     >>> _ = ionofilter.simulate_products("products")
     >>> table = ionofilter.compare("products", {"smooth": {"lanczos_cutoff": 100}})
-    >>> errors = table.set_index("set")["total_error_mm"]
+    >>> errors = table.set_index("set")["kept_error_mm"]
     >>> bool(errors["smooth"] < errors["raw"])
     True
     """

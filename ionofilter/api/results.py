@@ -17,8 +17,8 @@ def load_results(folder: str | PathLike[str] = "results") -> dict[str, pd.DataFr
     `folder` is the study's `results_dir`. Each column's name ends in its unit.
 
     >>> tables = ionofilter.load_results("results")
-    >>> tables["answer"]["role"].tolist()
-    ['raw', 'reference', 'note_parameters', 'no_more_edited', 'best']
+    >>> tables["answer"]["role"].tolist()[:3]
+    ['raw', 'reference', 'recommended']
     """
     root = Path(as_path(folder, "folder"))
     read_provenance(root)

@@ -297,10 +297,9 @@ class Study:
         shown = results.relative_to(Path.cwd()) if results.is_relative_to(Path.cwd()) else results
         lines.append(f"Metrics: {shown}/tables/one_at_a_time.csv, metrics.csv and by_cycle.csv")
         if is_made("tables"):
-            files = f"Parameter files: {shown}/recommended/ROLE/"
-            lines.append(f"Table: {shown}/tables/answer.csv. {files}")
+            lines.append(f"Answer: {shown}/summary.txt. Parameter files: {shown}/recommended/")
         if is_made("page"):
-            lines.append(f"Report: {shown / 'report.html'}")
+            lines[-1] += f". Report: {shown}/report.html"
         return ["", *lines, ""]
 
     def print_summary(self) -> None:

@@ -8,12 +8,13 @@ import numpy as np
 from ionofilter.statistics.bootstrap import Bootstrap
 from ionofilter.statistics.margins import NORMAL_95, even_margins, total_gain_margins
 from ionofilter.statistics.moments import ratio
-from ionofilter.support.arrays import Bools, Floats
+from ionofilter.support.arrays import Bools, Floats, Ints
 
 #: With fewer ground tracks, the evidence is too fragile to overturn the reference.
 MIN_TRACKS = 10
 _PARTS = 5  # of the ground tracks; each is scored with the choice made on the others
 _FLIPS = 4000
+_NEARLY_ALL = 0.9  # of the best gain, which a plainer set must keep
 _AT_ONCE = 1000  # sets whose flipped sums are held together
 
 
@@ -71,7 +72,8 @@ class Contest:
     bootstrap: Bootstrap
     errors: Floats | None = None  # the reference's summed squared errors; see `_forms`
     negligible: float = 0.0  # a mean gain up to this counts as none
-    biases: Floats | None = None  # for total error, each set's; see `total_gain_margins`
+    biases: Floats | None = None  # for an error, each set's; see `total_gain_margins`
+    plainness: Ints | None = None  # each set's rank, the plainest lowest; see `_leader`
 
     def against(self, column: int) -> "Contest":
         """The same contest, with the set in `column` in the place of the reference."""
@@ -85,6 +87,15 @@ class Contest:
         biases = None if self.biases is None else self.biases[columns].mean(keepdims=True)
         gains = self.gains[:, columns].mean(axis=1, keepdims=True)
         return replace(self, gains=gains, biases=biases)
+
+    def at_price(self, lost: "Contest", factor: float) -> "Contest":
+        """The same contest with each lost record's error multiplied by `factor`. `lost` is the
+        contest on those records' part of the error alone."""
+        assert self.errors is not None and lost.errors is not None
+        extra = factor**2 - 1
+        return replace(
+            self, gains=self.gains + extra * lost.gains, errors=self.errors + extra * lost.errors
+        )
 
     def _margins(self, half_widths: Floats, columns: Any) -> Floats:
         if self.biases is None:
@@ -119,12 +130,17 @@ class Contest:
         counted = forms[0].sum(axis=0) > self.negligible * counts.sum()
         return np.where(counted, _evidence_shares(forms).sum(axis=1), 0)
 
-    def _leader(self, forms: Floats, counts: Floats, threshold: float) -> int:
-        """The set that gains most among those whose own evidence is above the threshold; failing
-        that, among those with evidence above 1.96; and failing that, among all."""
+    def _leader(self, forms: Floats, counts: Floats, threshold: float, allowed: Bools) -> int:
+        """Among the sets whose own evidence is above the threshold, the plainest that keeps nearly
+        all of their best gain. Failing that, the set that gains most among those with evidence
+        above 1.96; and failing that, among all."""
         evidence = self._evidence(forms, counts).max(axis=0)
         least = next(level for level in (threshold, NORMAL_95, -np.inf) if evidence.max() > level)
-        return int(np.where(evidence > least, forms[0].sum(axis=0), -np.inf).argmax())
+        gains = np.where(evidence > least, forms[0].sum(axis=0), -np.inf)
+        if least == threshold and self.plainness is not None:
+            near, plainness = gains >= _NEARLY_ALL * gains.max(), self.plainness[allowed]
+            gains[plainness != plainness[near].min()] = -np.inf
+        return int(gains.argmax())
 
     def pick(self, allowed: Bools, contests: int = 1, among: Bools | None = None) -> Pick:
         """Pick the leader of the `allowed` sets, and test whether it beats the reference. The test
@@ -134,12 +150,12 @@ class Contest:
         if len(used) >= MIN_TRACKS and self.bootstrap.conclusive:
             field = forms if among is None else self._forms(among)
             threshold = _evidence_threshold(_evidence_shares(field), 0.05 / contests)
-        best = self._leader(forms, counts, threshold)
+        best = self._leader(forms, counts, threshold, allowed)
         column, evidence = np.flatnonzero(allowed)[best], self._evidence(forms, counts)[:, best]
 
         held_out, part = np.zeros((len(self.counts), 1)), np.arange(len(used)) % _PARTS
         for out in (part == k for k in range(_PARTS)):
-            leader = self._leader(forms[:, ~out], counts[~out], threshold)
+            leader = self._leader(forms[:, ~out], counts[~out], threshold, allowed)
             held_out[used[out], 0] = forms[0, out, leader]
         means, _, highs = self.intervals(allowed)
         # Cap the held-out gain at the leader's own, since the parts may have picked other sets.
@@ -162,17 +178,3 @@ class Contest:
             beyond_doubt=bool(evidence.max() > threshold),
             lower_mean=bool(evidence[0] > threshold),
         )
-
-    def not_worse(self, allowed: Bools) -> Bools:
-        """Which `allowed` sets are not shown to be worse than the reference, each tested alone."""
-        evidence = self._evidence(-self._forms(allowed), self.counts).max(axis=0)
-        return np.asarray(evidence <= NORMAL_95)
-
-    def beaten(self, allowed: Bools) -> Bools:
-        """Which `allowed` sets are worse than the reference beyond doubt, tested all at once."""
-        losses = -self._forms(allowed)
-        if losses.shape[1] < MIN_TRACKS or not self.bootstrap.conclusive:
-            return np.zeros(losses.shape[2], bool)
-        evidence = self._evidence(losses, self.counts).max(axis=0)
-        # Half of the usual chance, since the set to compare with was itself picked as the best.
-        return np.asarray(evidence > _evidence_threshold(_evidence_shares(losses), 0.025))

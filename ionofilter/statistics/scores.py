@@ -118,6 +118,12 @@ PASS_SCORES = {
 }
 
 
+def with_ends(score: str) -> list[str]:
+    """The columns of a score, and of the low and the high end of its interval."""
+    stem, unit = score.rsplit("_", 1)
+    return [f"{stem}{end}_{unit}" for end in ("", "_low", "_high")]
+
+
 def score_columns(
     scores: Mapping[str, Score], sums: Sums, margins: Mapping[str, Floats] | None = None
 ) -> Arrays:
@@ -126,6 +132,6 @@ def score_columns(
     for name, score in scores.items():
         columns[name] = values = score(sums)
         if margins and name in margins:
-            (stem, unit), (below, above) = name.rsplit("_", 1), margins[name].reshape(-1, 2).T
-            columns |= {f"{stem}_low_{unit}": values - below, f"{stem}_high_{unit}": values + above}
+            (_, low, high), (below, above) = with_ends(name), margins[name].reshape(-1, 2).T
+            columns |= {low: values - below, high: values + above}
     return columns

@@ -14,6 +14,8 @@ CHANGE_SUMS = declare(
     common=group("bare", "set", "reference"),  # sea level, where both have a value
     ocean=NUMBER,
     saved=NUMBER,  # of the reference's squared total error
+    kept=NUMBER,
+    kept_saved=NUMBER,
     newly_edited=NUMBER,  # by the set alone
     no_longer_edited=NUMBER,  # by the reference alone
 )
@@ -39,9 +41,12 @@ class Changes:
         sums = np.zeros(self._size, CHANGE_SUMS)
         series = {"bare": bare, "set": bare - values, "reference": bare - reference}
         sums["common"] = tally(self._cell, self._size, **{k: v[ocean] for k, v in series.items()})
+        saved = self._squared_error(reference) - self._squared_error(values)
         for name, each in {
             "ocean": ocean,
-            "saved": self._squared_error(reference) - self._squared_error(values),
+            "saved": saved,
+            "kept": np.isfinite(bare),
+            "kept_saved": saved * np.isfinite(bare),
             "newly_edited": np.isnan(values) & ~np.isnan(reference),
             "no_longer_edited": np.isnan(reference) & ~np.isnan(values),
         }.items():

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import cache
+from typing import Any
 
 from ionofilter.filter.parameters import FilterParameters, changes_from, within_windows
 from ionofilter.support.rounding import rounded
@@ -10,10 +11,10 @@ _KEPT = 2  # sets for each number of changes
 
 
 def plain_sets(
-    best: FilterParameters, reference: FilterParameters, error: Callable[[FilterParameters], float]
+    best: FilterParameters, reference: FilterParameters, cost: Callable[[FilterParameters], Any]
 ) -> Iterator[FilterParameters]:
     """Yield `best` with rounded values, then sets with ever fewer of its changes from the
-    reference. At each number of changes those with the least `error` go on. The scheme stays."""
+    reference. At each number of changes those with the least `cost` go on. The scheme stays."""
     changes = {name: rounded(value) for name, value in changes_from(reference, best).items()}
     changes = {name: value for name, value in changes.items() if value != getattr(reference, name)}
     base = reference.model_dump() | {"scheme": changes.pop("scheme", reference.scheme)}
@@ -21,8 +22,8 @@ def plain_sets(
     def with_only(names: tuple[str, ...]) -> FilterParameters:
         return type(reference)(**within_windows(base | {name: changes[name] for name in names}))
 
-    cost, kept = cache(lambda names: error(with_only(names))), [tuple(changes)]
+    tried, kept = cache(lambda names: cost(with_only(names))), [tuple(changes)]
     while kept:
         yield from map(with_only, kept)
         fewer = {names[:k] + names[k + 1 :] for names in kept for k in range(len(names))}
-        kept = sorted(sorted(fewer), key=cost)[:_KEPT]
+        kept = sorted(sorted(fewer), key=tried)[:_KEPT]

@@ -1,250 +1,151 @@
 """The choice among one mission's sets, and the row of `recommendation.csv` that tells it."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ionofilter.filter.parameters import changes_from
-from ionofilter.statistics.choice import (
-    GAINS,
-    Judges,
-    Outcome,
-    Verdict,
-    cycles_to_confirm,
-    outcome,
-)
-from ionofilter.statistics.choice_by_variance import Decision, decide
+from ionofilter.statistics.choice import GAINS, Judge, Outcome, best_of_all, edits_more, outcome
 from ionofilter.statistics.contest import MIN_TRACKS, Pick
 from ionofilter.statistics.moments import ratio
+from ionofilter.statistics.scores import KEPT, TOTAL, WITHHELD, with_ends
 from ionofilter.statistics.vetoes import VETOES
 from ionofilter.study.answer.yardstick import lost_record_price
 from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.metrics.comparison import Comparison, parameter_sets
 from ionofilter.study.plan.paths import Plan
-from ionofilter.support.arrays import Bools
+from ionofilter.support.arrays import Ints
 from ionofilter.support.rounding import rounded
 from ionofilter.support.words import counted
 
-
-def gain_columns(judge: str) -> list[str]:
-    """The columns of a judge's gain and its interval."""
-    stem, unit = GAINS[judge].rsplit("_", 1)
-    return [f"{stem}{end}_{unit}" for end in ("", "_low", "_high")]
-
-
-def gain_with_interval(judge: str, gain: float, low: float, high: float) -> dict[str, float]:
-    return dict(zip(gain_columns(judge), (gain, low, high), strict=True))
+_REPORTED = ["why", "self_assessed", "kept_error_mm", *with_ends(KEPT), "total_error_mm"]
+_REPORTED += [*with_ends(TOTAL), *with_ends(WITHHELD), "explained_cm2", *with_ends("gain_cm2")]
+_REPORTED += ["n_edited", "n_ocean"]
+_RIVALS = "set that differs only in numbers and edits no more"
 
 
-_ERRORS = ["total_error_mm", *gain_columns("total_error"), *gain_columns("withheld")]
-_REPORTED = [*_ERRORS, "explained_cm2", *gain_columns("variance"), "n_edited", "n_ocean"]
-_DOES = {"total_error": "has a lower total error", "withheld": "predicts withheld points better"}
-_REASONS: dict[Outcome, str] = {
-    "as_good_as_any": "The reference is as good as any: no set that may be chosen can gain more "
-    "than {negligible:g} mm² on it.",
-    "too_little_data": "Too little data to choose: no set beats the reference beyond doubt, but "
-    "one may gain up to {most:.2f} mm².",
-    "vetoed": "Every set that beats the reference beyond doubt is vetoed.",
-}
-_TOO_FEW = "Too little data to choose: it takes {needed} ground tracks with values, not {found}."
+def _only_numbers(changes: dict[str, Any]) -> bool:
+    """Whether the reference's own software could run a set. No processor has our least weight."""
+    words = any(isinstance(value, str | bool) for value in changes.values())
+    return not words and "lanczos_min_weight" not in changes
 
 
-def _why_better(pick: Pick, judge: str, rival: str, sets: int) -> str:
-    """What was shown: a lower mean error, or only a lower one on most ground tracks."""
-    tracks = f"on {pick.wins} of {pick.tracks} ground tracks"
-    luck = f"luck among {counted(sets, 'set')} does not explain"
-    if pick.sure == "proven":
-        return f"It {_DOES[judge]} than {rival}, on average and {tracks}, and {luck} the lead."
-    return (
-        f"It {_DOES[judge]} than {rival} {tracks}, and {luck} that. "
-        "A lower error on average is not shown."
-    )
+def _plainness(changes: list[dict[str, Any]], sampled: bool) -> Ints:
+    """Each set's rank: by its number of changes, and then round numbers first. A sample, though,
+    comes after every plain set."""
+    unround = np.array([any(rounded(v) != v for v in own.values()) for own in changes])
+    counts = np.array([len(own) for own in changes])
+    return np.asarray(2 * (counts + sampled * unround * counts.max()) + unround)
 
 
 class Choice:
-    """Chooses a set by total error, withheld gain, sea level and coverage, never a simulated truth.
+    """Picks the set to recommend among the `allowed`: those that differ from the reference only in
+    numbers, edit no more, and have no veto. No simulated truth has a say.
 
-    `sets`, `names`, `allowed` (no veto), `tied` (with the candidate) and the columns of the
-    `judges` have the same order.
+    `sets`, `names`, `allowed` and the columns of the `contest` have the same order, which starts
+    with the reference.
     """
 
     def __init__(
         self, plan: Plan, name: str, comparison: Comparison, overall: pd.DataFrame
     ) -> None:
-        self._scoring, self._mission = plan.scoring, plan.missions[name]
-        self.comparison, self.sets = comparison, self._least_change_first(overall)
+        mission, sets = plan.missions[name], parameter_sets(overall)
+        changes = {k: changes_from(mission.reference, mission.parameters(k)) for k in sets["set"]}
+        plainest_first = sorted(changes, key=lambda k: (k != REFERENCE, len(changes[k]), k))
+        self.sets = sets = sets.set_index("set").loc[plainest_first].reset_index()
+        self.names, self.comparison = plainest_first, comparison
+        sets["needs_other_software"] = [not _only_numbers(changes[k]) for k in self.names]
+        sets["edits_more"] = edits_more(sets)
+        self._negligible = plan.scoring.negligible_gain_mm2
         self._price = lost_record_price(plan, overall)
-        self.names = names = self.sets["set"].tolist()
-        self.tracks_with_values = comparison.tracks_with_values(names)
-        self.judges = Judges(
-            comparison.total_contest(names),
-            comparison.withheld_contest(names),
-            self.sets["self_assessed"].to_numpy(bool),
-            "total_error" if plan.scoring.choose_by == "total_error" else "withheld",
-        )
-        self.allowed = (self.sets["veto"] == "").to_numpy()
-        self.verdict = self.judges.verdict(self.allowed)
-        self.tied = self.judges.ties(self.verdict, self.allowed)
-        self._for_agencies = self.allowed & self._with_the_notes_parameters()
-        self._of_agencies = self.judges.verdict(self._for_agencies)
 
-    def _changes(self, name: str) -> dict[str, Any]:
-        return changes_from(self._mission.reference, self._mission.parameters(name))
+        self._own = own = sets["self_assessed"].to_numpy(bool)
+        self._unvetoed = (sets["veto"] == "").to_numpy()
+        eligible = ~(sets["needs_other_software"] | sets["edits_more"]).to_numpy() & (own == own[0])
+        self.allowed = eligible & self._unvetoed
+        self.judge: Judge = "withheld" if own[0] else comparison.judge
+        plainness = _plainness([changes[k] for k in self.names], plan.sampled)
+        self.contest = replace(comparison.contest(self.judge, self.names), plainness=plainness)
+        self.pick = self.contest.pick(self.allowed)
+        self._without_vetoes = self.contest.pick(eligible)
 
-    def _least_change_first(self, overall: pd.DataFrame) -> pd.DataFrame:
-        """The sets in the order that breaks a tie: the reference, then by fewest changes."""
-        sets = parameter_sets(overall)
-        edited = sets["n_edited"][sets["set"] == REFERENCE].item()
-        changes = sets["set"].map(lambda name: len(self._changes(name)))
-        keys = sets["set"], (sets["n_edited"] - edited).abs(), changes
-        order = np.lexsort((*keys, sets["set"] != REFERENCE))
-        return sets.iloc[order].reset_index(drop=True)
-
-    def _with_the_notes_parameters(self) -> Bools:
-        """The sets that an agency could run today, as they change none of our own parameters."""
-        reference = self._mission.reference
-        return np.array(
-            [
-                own.scheme == reference.scheme
-                and own.sea_state_denoising <= reference.sea_state_denoising
-                and own.lanczos_min_weight == reference.lanczos_min_weight
-                for own in (self._mission.parameters(name) for name in self.names)
-            ]
-        )
-
-    def _decision(self, without_vetoes: Verdict) -> Decision:
-        verdict, negligible = self.verdict, self._scoring.negligible_gain_mm2
-        pick, leader = verdict.pick, without_vetoes.pick
-        found, tracks = outcome(pick, leader, negligible), self.tracks_with_values
+    def _outcome(self) -> tuple[Outcome, str]:
+        """The outcome, and its reason as a clause."""
+        pick, tracks = self.pick, self.comparison.tracks
+        found = outcome(pick, self._without_vetoes, self._negligible)
+        scored = min(self.comparison.tracks_with_values(self.names), pick.tracks)
+        unit = "pass" if tracks.by_pass else "ground track"
+        if tracks.too_short:
+            return "too_little_data", f"there is too little data to choose, as {tracks.too_short}"
         if found == "better":
-            rival = "the best set of the other schemes" if verdict.over else "the reference"
-            reason = _why_better(pick, verdict.judge, rival, int(self.allowed.sum()))
-        else:
-            reason = _REASONS[found].format(negligible=negligible, most=pick.most)
-        if found != "better" and min(tracks, pick.tracks) < MIN_TRACKS:
+            mean = "and proven" if pick.sure == "proven" else "but not proven"
+            reason = (
+                f"it is better on {pick.wins} of {counted(pick.tracks, unit)}, {mean} on average"
+            )
+        elif scored < MIN_TRACKS:
             found = "too_little_data"
-            reason = _TOO_FEW.format(needed=MIN_TRACKS, found=min(tracks, pick.tracks))
-        elif leader.beyond_doubt and not self.allowed[leader.column]:
-            name, veto = self.sets.loc[leader.column, ["set", "veto"]]
-            reason += f" The leader would be '{name}', vetoed because it {VETOES[veto]}."
-        return Decision(self.names[verdict.winner], self.names[pick.column], found, reason)
+            reason = f"there is too little data to choose, with {counted(scored, unit)} of the "
+            reason += f"{MIN_TRACKS} that it takes"
+        elif found == "vetoed":
+            name, veto = self.sets.loc[self._without_vetoes.column, ["set", "veto"]]
+            reason = f"the leader would be '{name}', vetoed because it {VETOES[veto]}"
+        elif found == "as_good_as_any":
+            reason = f"no {_RIVALS} can gain over {self._negligible:g} mm² of squared error"
+        else:
+            reason = f"there is too little data to prove a gain for any {_RIVALS}"
+        alone = f", which holds for these {counted(tracks.count, 'ground track')} alone"
+        return found, reason + (alone if tracks.by_pass else "")
 
-    def _candidate_scores(self, verdict: Verdict) -> dict[str, Any]:
-        """The candidate's scores. If it was picked against the reference, the gain that chose it is
-        corrected for the luck of picking."""
-        pick = verdict.pick
-        row = self.sets.loc[pick.column, _REPORTED].to_dict()
-        fair = gain_with_interval(verdict.judge, pick.gain, pick.low, pick.high)
-        picked = pick.column > 0 and verdict.over == 0
-        return {"judge": verdict.judge, **row, **(fair if picked else {})}
-
-    def _plainest(self, verdict: Verdict, allowed: Bools) -> int:
-        """The column of the plainest set that cannot be told from the winner. Round numbers count
-        first, then the fewest changes, then the highest gain."""
-        if not verdict.winner:
-            return 0
-        own = self.judges.self_assessed
-        rivals = allowed & (own == own[verdict.winner])
-        contest = self.judges.contest(verdict.judge).against(verdict.winner)
-
-        def plainness(column: int) -> tuple[bool, int, float]:
-            values = self._changes(self.names[column]).values()
-            unround = any(rounded(value) != value for value in values)
-            return unround, len(values), -contest.gains[:, column].sum()
-
-        return int(min(np.flatnonzero(rivals)[contest.not_worse(rivals)], key=plainness))
-
-    def _at_other_prices(self, recommended: str) -> dict[str, Any]:
-        """The columns on a lost record's price, and on the choice at half and at twice that. The
-        choice holds if the same set wins there, or if the two tie and neither is the reference."""
-        lost, own = (
-            self.comparison.total_contest(self.names, ("lost",)),
-            self.names.index(recommended),
-        )
-        reference = self.sets.iloc[0]
-        squares = reference["error_lost_mm2"] * reference["n_ocean"]
+    def _at_other_prices(self, recommended: int) -> dict[str, Any]:
+        """The columns on a lost record's price, and on the choice at half and at twice that. A set
+        other than the reference holds if it still beats the reference beyond luck."""
+        judge, reference = self.comparison.judge, self.sets.iloc[0]
+        lost = self.comparison.contest(judge, self.names, ("lost",))
+        edited = reference["n_edited" if judge == "total_error" else "n_edited_good_sla"]
         answers = {
             "lost_record_price": self._price,
-            "lost_record_error_mm": np.sqrt(ratio(squares, reference["n_edited"])).item(),
+            "lost_record_error_mm": np.sqrt(ratio(np.asarray(lost.errors).sum(), edited)).item(),
         }
+        alone = np.arange(len(self.names)) == recommended
         for word, factor in (("half", 0.5), ("twice", 2.0)):
-            winner, holds = own, True
-            if self._scoring.choose_by == "total_error":
-                judges = self.judges.at_price(lost, factor)
-                verdict = judges.verdict(self.allowed)
-                winner = verdict.winner
-                tied = min(own, winner) > 0 and judges.ties(verdict, self.allowed)[own]
-                holds = winner == own or tied
-            answers[f"holds_at_{word}_price"] = bool(holds)
+            contest = self.contest.at_price(lost, factor) if self.judge == judge else self.contest
+            pick = contest.pick(self.allowed)
+            winner = pick.column if pick.beyond_doubt else 0
+            holds = winner == recommended or contest.pick(alone, among=self.allowed).beyond_doubt
+            answers[f"holds_at_{word}_price"] = holds
             answers[f"recommended_at_{word}_price"] = self.names[winner]
         return answers
 
-    def roles(self) -> dict[str, Verdict]:
-        """The best set found for each role in the answer, proven or not."""
-        edited = self.sets["n_edited"].to_numpy()
-        no_more_edited = self._of_agencies
-        if edited[no_more_edited.pick.column] > edited[0]:
-            allowed = self._for_agencies & (edited <= edited[0])
-            no_more_edited = self.judges.verdict(allowed, among=self._for_agencies)
-        best, notes = self.judges.best_found(self.verdict, self.allowed), self._of_agencies
-        gains = self.judges.contest(best.judge).gains.sum(axis=0)
-        if best.judge == notes.judge and gains[notes.pick.column] >= gains[best.pick.column]:
-            best = notes  # among fewer sets, less evidence is enough
-        return {"note_parameters": notes, "no_more_edited": no_more_edited, "best": best}
+    def best(self) -> tuple[Pick, Judge]:
+        """The best of all the sets without a veto, proven or not, and the judge that picked it."""
+        judge = self.comparison.judge
+        error, withheld = (self.comparison.contest(j, self.names) for j in (judge, "withheld"))
+        pick, contest = best_of_all(error, withheld, self._own, self._unvetoed)
+        judge, gains = judge if contest is error else "withheld", contest.gains.sum(axis=0)
+        outdone = judge == self.judge and gains[self.pick.column] >= gains[pick.column]
+        return self.pick if outdone else pick, judge  # among fewer sets, less evidence is enough
 
     def recommendation(self) -> dict[str, Any]:
-        """The row of recommendation.csv. Its scores are those of the best candidate, also where
-        the reference is recommended."""
-        tracks, without_vetoes = self.comparison.tracks, self.judges.verdict(self.allowed | True)
-        table = self.sets.set_index("set")
-        if self._scoring.choose_by == "variance":
-            choose, report = (parameter_sets(self.comparison.half(s)) for s in ("choose", "report"))
-            smaller = tracks.bootstrap.scored[1:].sum(axis=1).min()
-            decision = decide(choose, report, smaller, self._scoring.coverage_slack_percent)
-            scores, passes = report.set_index("set"), tracks.passes[1:]
-            figures = {"judge": "variance", **scores.loc[decision.candidate, _REPORTED]}
-        else:
-            decision, scores = self._decision(without_vetoes), table
-            figures, passes = self._candidate_scores(self.verdict), tracks.passes[[0, 0]]
-
-        if tracks.too_short:
-            reason = f"Too little data to choose: {tracks.too_short}."
-            decision = Decision(REFERENCE, decision.candidate, "too_little_data", reason)
-        elif tracks.by_pass:
-            reason = decision.reason.replace("ground tracks", "passes")
-            alone = f"This holds for these {counted(tracks.count, 'ground track')} alone."
-            decision = Decision(
-                decision.recommended, decision.candidate, decision.outcome, f"{reason} {alone}"
-            )
-
-        own, leader = table.loc[decision.candidate], without_vetoes.pick.column
-        cycles = tracks.passes[0] / self._mission.mission.passes_per_cycle
-        half_width = np.nan if tracks.too_short else own["gain_high_cm2"] - own["gain_cm2"]
-        for_agencies, agency = self._for_agencies, self._of_agencies
-        plainest, of_notes = decision.recommended, self.names[self._plainest(agency, for_agencies)]
-        if self._scoring.choose_by != "variance":
-            plainest = self.names[self._plainest(self.verdict, self.allowed)]
-        of_agency = self._candidate_scores(agency)
+        """The row of recommendation.csv. Its scores are the candidate's, also where the reference
+        is recommended, and the gain that chose it is corrected for the luck of picking."""
+        (found, reason), pick, leader = self._outcome(), self.pick, self._without_vetoes.column
+        recommended, fair = (
+            pick.column if found == "better" else 0,
+            (pick.gain, pick.low, pick.high),
+        )
         return {
-            **{key: getattr(decision, key) for key in ("recommended", "candidate", "outcome")},
-            "reason": decision.reason,
-            "why": own["why"],
-            "self_assessed": own["self_assessed"],
-            **figures,
-            "total_error_reference_mm": scores.at[REFERENCE, "total_error_mm"],
-            "n_edited_reference": scores.at[REFERENCE, "n_edited"],
-            "n_passes_choose": passes[0],
-            "n_passes_report": passes[1],
-            "n_ground_tracks": tracks.count,
-            "cycles_to_confirm": cycles_to_confirm(figures[GAINS["withheld"]], half_width, cycles),
+            "recommended": self.names[recommended],
+            "candidate": self.names[pick.column],
+            "outcome": found,
+            "reason": reason,
+            "judge": self.judge,
+            **self.sets.loc[pick.column, _REPORTED],
+            **dict(zip(with_ends(GAINS[self.judge]), fair if pick.column else (), strict=False)),
+            "total_error_reference_mm": self.sets.at[0, "total_error_mm"],
+            "n_edited_reference": self.sets.at[0, "n_edited"],
+            "n_ground_tracks": self.comparison.tracks.count,
             "vetoed": "" if self.allowed[leader] else self.names[leader],
-            **self._at_other_prices(decision.recommended),
-            "plainest": plainest,
-            "plainest_total_error_mm": table.at[plainest, "total_error_mm"],
-            "same_scheme_plainest": of_notes,
-            "same_scheme_plainest_total_error_mm": table.at[of_notes, "total_error_mm"],
-            "same_scheme_recommended": self.names[agency.winner],
-            "same_scheme_candidate": self.names[agency.pick.column],
-            **{f"same_scheme_{key}": of_agency[key] for key in ("judge", *_ERRORS)},
+            **self._at_other_prices(recommended),
         }

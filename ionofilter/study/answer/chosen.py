@@ -4,11 +4,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+import pandas as pd
+
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.study.config.sets import Row, derived_row
+from ionofilter.study.metrics.comparison import parameter_sets
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.plan.table_names import CHOSEN_ROLES
 from ionofilter.support.storage.files import read_json, write_json
+
+_LEADERS = 3
 
 
 class Chosen(NamedTuple):
@@ -16,6 +20,16 @@ class Chosen(NamedTuple):
 
     cross_checked: list[str]  # the reference first
     roles: dict[str, str]
+
+
+def to_cross_check(plan: Plan, name: str, overall: pd.DataFrame, chosen: list[str]) -> list[str]:
+    """The names of the sets for the cross-checks: the reference, the baselines, the `chosen`
+    ones, the leaders, each scheme's best, and those in `write_filtered`."""
+    rows, ranking = plan.missions[name].rows, parameter_sets(overall)
+    leading = ranking.drop_duplicates("total_error_mm")["set"][:_LEADERS]
+    fixed = [row.name for row in rows if row.kind in ("reference", "baseline")]
+    others = [*chosen, *leading, *ranking.drop_duplicates("scheme")["set"]]
+    return list(dict.fromkeys([*fixed, *sorted(others + plan.config["write_filtered"])]))
 
 
 def write_chosen(plan: Plan, by_mission: Mapping[str, Chosen]) -> None:
@@ -33,8 +47,7 @@ def cross_checked_rows(plan: Plan, name: str) -> list[Row]:
 
 def answer_rows(plan: Plan, name: str) -> dict[str, Row]:
     """The rows that the answer holds against the reference, by role."""
-    roles = _read(plan, name).roles
-    return {role: plan.missions[name].by_name[roles[role]] for role in CHOSEN_ROLES}
+    return {role: plan.missions[name].by_name[own] for role, own in _read(plan, name).roles.items()}
 
 
 def banded_rows(rows: list[Row], reference: FilterParameters) -> list[Row]:

@@ -6,7 +6,6 @@ from typing import Any
 import pandas as pd
 
 CHECKS = {"open_ocean": "in the open ocean", "gaps": "in gaps"}
-UNDECIDED = ("too_little_data", "not_confirmed")
 
 Recommendation = Mapping[str, Any]  # a row of recommendation.csv
 
@@ -30,7 +29,7 @@ def choice_warnings(choice: Recommendation) -> list[str]:
 
 
 def _price(choice: Recommendation) -> str:
-    text = f"In total error, an edited record counts as {choice['lost_record_price']}"
+    text = f"In the error, an edited record counts as {choice['lost_record_price']}"
     if pd.notna(choice["lost_record_error_mm"]) and "GIM" in text:
         text += f" ({choice['lost_record_error_mm']:.0f} mm at the reference's)"
     if _other_prices(choice):
@@ -48,31 +47,18 @@ def _checked(checks: pd.DataFrame) -> str:
 
 
 def grounds(choice: Recommendation, checks: pd.DataFrame) -> list[str]:
-    lines = [f"The recommended set is {choice['recommended']}. {choice['reason']}"]
-    for stem, which in (("", "it"), ("same_scheme_", "the best with the note's parameters")):
-        if (name := choice[f"{stem}plainest"]) != choice[f"{stem}recommended"]:
-            lines.append(
-                f"The plainest set that cannot be told from {which} is {name}, with a total error "
-                f"of {choice[f'{stem}plainest_total_error_mm']:.2f} mm."
-            )
-    return list(dict.fromkeys([*lines, _price(choice), _checked(checks)]))
-
-
-def _loss(name: str, row: Mapping[str, Any]) -> str:
-    if row["set"] == row["best"]:
-        return f"it is the best found for {name}"
-    if row["self_assessed"]:
-        return f"it costs {name} {row['loss_mm2']:.2f} mm² at hidden values"
-    return f"it costs {name} {row['loss_percent']:.1f} % of total error"
+    return [_price(choice), _checked(checks)]
 
 
 def for_all_missions(rows: Mapping[str, Mapping[str, Any]]) -> str:
     """What `across_missions.csv` shows. A mission with too little data to choose shows nothing."""
-    unsure = [name for name, row in rows.items() if row["outcome"] in UNDECIDED]
-    if len(unsure) == len(rows):
+    sure = {name: row for name, row in rows.items() if row["outcome"] != "too_little_data"}
+    if not sure:
         return "There is too little data to name one set for all missions."
-    losses = "; ".join(_loss(name, row) for name, row in rows.items() if name not in unsure)
-    if all(row["set"] == row["best"] for row in rows.values()) and not unsure:
-        losses = "it is the best found for each"
-    text = f"One set for all missions: {next(iter(rows.values()))['changes']}; {losses}."
-    return f"{text} It is not tested on {', '.join(unsure)}: too little data." if unsure else text
+    losses = ", ".join(f"{name} {row['loss_mm2']:.2f} mm²" for name, row in sure.items())
+    text = (
+        f"If all missions had to share one set, it would be {next(iter(sure.values()))['changes']}."
+    )
+    text += f" Against each one's own best, that adds to the squared error: {losses}."
+    unsure = ", ".join(name for name in rows if name not in sure)
+    return f"{text} There is too little data to tell for {unsure}." if unsure else text

@@ -1,4 +1,4 @@
-"""The sets that no other beats on both a gain and the records without a value."""
+"""The sets that no other beats on both explained variance and edited records."""
 
 import pandas as pd
 
@@ -10,9 +10,8 @@ _COLUMNS = ["set", "set_id", "kind", "gain_cm2", "gain_low_cm2", "gain_high_cm2"
 _COLUMNS += [WITHHELD, "withheld_gain_low_mm2", "withheld_gain_high_mm2", "veto"]
 
 
-def pareto_tables(overall: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    sets, edited = parameter_sets(overall), parameter_sets(overall)["n_edited"].to_numpy()
-    return {
-        table: sets.loc[pareto_front(sets[gain].to_numpy(), edited), _COLUMNS]
-        for table, gain in (("pareto", "gain_cm2"), ("pareto_withheld", WITHHELD))
-    }
+def pareto_table(overall: pd.DataFrame) -> pd.DataFrame:
+    sets = parameter_sets(overall)
+    return sets.loc[
+        pareto_front(sets["gain_cm2"].to_numpy(), sets["n_edited"].to_numpy()), _COLUMNS
+    ]

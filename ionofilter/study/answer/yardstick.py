@@ -1,4 +1,4 @@
-"""How far total error can be trusted on a mission's passes."""
+"""How far the errors can be trusted on a mission's passes."""
 
 from collections import defaultdict
 
@@ -44,9 +44,9 @@ def lost_record_price(plan: Plan, overall: pd.DataFrame) -> str:
 
 def failed_checks(checks: pd.DataFrame) -> list[str]:
     return [
-        f"total error fails its check against hidden values {CHECKS[row.check]} (rank correlation "
-        f"{row.rank_correlation:.2f}), so it may rank the sets wrongly. Compare with the answer of "
-        "`scoring.choose_by: withheld`"
+        f"the error's model fails its check against withheld values {CHECKS[row.check]} (rank "
+        f"correlation {row.rank_correlation:.2f}), so it may rank the sets wrongly. Compare with "
+        "`withheld_gain_mm2` in comparison.csv"
         for row in checks.itertuples()
         if row.verdict == "failed"
     ]

@@ -171,16 +171,13 @@ class Scoring(Model):
     """Rounds of the cross-checks' withheld runs and false coasts; use 10 with few passes."""
     withheld_rounds: Annotated[int | None, Stage.SWEEP] = Field(None, ge=1, le=10)
     """Rounds in which every set predicts a withheld tenth. null lets each cycle's size decide."""
-    choose_by: Annotated[Literal["total_error", "withheld", "variance"], Stage.METRICS] = (
-        "total_error"
-    )
-    """Rank by the expected error over the whole ocean; by the error at withheld points; or by sea
-    level variance on half of the ground tracks."""
+    choose_by: Annotated[Literal["kept_error", "total_error"], Stage.METRICS] = "kept_error"
+    """The error that decides: over the records with a good sea level, or over the whole ocean."""
     lost_record_error_mm: Annotated[float | None, Stage.SWEEP] = Field(None, ge=0, le=1000)
     """The price of a record without a value: the error that it counts as. null takes GIM's."""
     negligible_gain_mm2: Annotated[float, Stage.ANSWER] = Field(0.25, ge=0)
-    """A gain in total error up to this wins nothing; the reference is as good as any set if none
-    can gain more."""
+    """A gain in the squared error up to this wins nothing; the reference is as good as any set if
+    none can gain more."""
     coverage_slack_percent: Annotated[float | None, Stage.METRICS] = Field(None, ge=0, le=100)
     """The coverage, in percentage points, that a recommended set may give up; null is any."""
 

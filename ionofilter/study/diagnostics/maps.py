@@ -15,7 +15,6 @@ from ionofilter.statistics.cells import cell_fields
 from ionofilter.statistics.moments import MM, mean, ratio, variance
 from ionofilter.study.answer.chosen import answer_rows
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.plan.table_names import CHOSEN_ROLES
 from ionofilter.study.results.labels import Labels
 from ionofilter.study.work.sums import stored_sums
 from ionofilter.support.arrays import Arrays, Floats
@@ -25,6 +24,7 @@ from ionofilter.support.storage.npz import open_arrays
 from ionofilter.version import FORMAT_VERSION, __version__
 
 CORRECTIONS = ("raw", "filtered", "difference")
+_ERRORS = ("kept", "kept_saved", "kept"), ("total", "saved", "ocean")  # and their `CHANGE_SUMS`
 
 
 class Field(NamedTuple):
@@ -72,11 +72,14 @@ def _of_the_answer(plan: Plan, name: str) -> dict[str, Field]:
             f"percent_gain_{role}": Field(
                 ours["percent"] - theirs["percent"], "percent", f"share of {beyond}"
             ),
-            f"total_gain_{role}": Field(
-                ratio(sums["saved"], sums["ocean"]) * MM**2,
-                "mm2",
-                f"squared total error of the reference, less that of {own}",
-            ),
+            **{
+                f"{error}_gain_{role}": Field(
+                    ratio(sums[saved], sums[records]) * MM**2,
+                    "mm2",
+                    f"squared {error} error of the reference, less that of {own}",
+                )
+                for error, saved, records in _ERRORS
+            },
             f"newly_edited_{role}": Field(
                 sums["newly_edited"],
                 "1",
@@ -105,14 +108,12 @@ def _described(by_cell: Arrays, min_count: int) -> dict[str, Field]:
     return fields
 
 
-def _histograms(fields: dict[str, Field]) -> pd.DataFrame:
+def _histograms(fields: dict[str, Field], roles: tuple[str, ...]) -> pd.DataFrame:
     """The histograms of the cells' explained variance. Bins are symmetric about zero and span 98 %
     of the cells; the end bins also hold what lies beyond."""
     rows = []
-    of_roles = dict.fromkeys(("gain", "percent_gain"), CHOSEN_ROLES)
-    for quantity, corrections in (
-        dict.fromkeys(("dvar", "percent"), CORRECTIONS) | of_roles
-    ).items():
+    quantities = {"dvar": CORRECTIONS, "percent": CORRECTIONS, "gain": roles, "percent_gain": roles}
+    for quantity, corrections in quantities.items():
         for correction in corrections:
             values = fields[f"{quantity}_{correction}"].values
             values = values[np.isfinite(values)]
@@ -156,4 +157,4 @@ def write_maps(plan: Plan, name: str, labels: Labels, by_cell: Arrays) -> pd.Dat
             )
             variable.setncatts({"long_name": field.meaning, "units": field.units})
             variable[:] = field.values.reshape(shape)
-    return _histograms(fields)
+    return _histograms(fields, tuple(answer_rows(plan, name)))

@@ -11,12 +11,18 @@ from ionofilter.errors import InputError
 from ionofilter.products.reading.decode import to_datetime
 from ionofilter.scores.classes import class_labels
 from ionofilter.scores.sweep.sums import PARTS
-from ionofilter.statistics.bootstrap import SAMPLES
 from ionofilter.statistics.cells import CELL_SCORES
-from ionofilter.statistics.choice import GAINS, JUDGES, Judge, ranked
+from ionofilter.statistics.choice import GAINS, Judge, deciding_error, ranked
 from ionofilter.statistics.contest import Contest
 from ionofilter.statistics.moments import MM, count
-from ionofilter.statistics.scores import PASS_SCORES, SCORES, TOTAL, score_columns, squared_error
+from ionofilter.statistics.scores import (
+    KEPT,
+    PASS_SCORES,
+    SCORES,
+    score_columns,
+    squared_error,
+    with_ends,
+)
 from ionofilter.statistics.vetoes import vetoes
 from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.plan.paths import Plan
@@ -26,9 +32,9 @@ from ionofilter.support.named_sums import Sums
 from ionofilter.support.storage.files import read_json
 from ionofilter.support.storage.npz import open_arrays
 
-#: The comparison's first columns, after `mission` and `data`: the note's two metrics, and the error.
-_FIRST = ["set", "explained_cm2", "gain_cm2", "gain_low_cm2", "gain_high_cm2", "n_edited"]
-_FIRST += ["total_error_mm", TOTAL, "total_gain_low_mm2", "total_gain_high_mm2", "why"]
+#: The first columns, after `mission` and `data`: the note's two metrics, and the error.
+_FIRST = ["set", "explained_cm2", *with_ends("gain_cm2"), "n_edited"]
+_FIRST += ["kept_error_mm", *with_ends(KEPT), "why"]
 _PLACES = {
     "open_ocean": "in the open ocean",
     "edges": "at coasts and ice edges",
@@ -37,10 +43,10 @@ _PLACES = {
 }
 
 
-def _why(table: pd.DataFrame, veto: pd.Series) -> pd.Series:
-    """Each row's phrase for the part of the total error in which it gains or loses the most."""
-    parts = table[[f"error_{part}_mm2" for part in PARTS]].to_numpy()
-    gains, sign = parts[table["set"] == REFERENCE] - parts, np.sign(table[TOTAL].fillna(0))
+def _why(table: pd.DataFrame, errors: Sums, veto: pd.Series) -> pd.Series:
+    """Each row's phrase for the part of its `errors` in which it gains or loses the most."""
+    parts = np.column_stack([errors[part] for part in PARTS])
+    gains, sign = parts[table["set"] == REFERENCE] - parts, pd.Series(np.sign(errors["saved"]))
     places = [_PLACES[PARTS[k]] for k in (gains * sign.to_numpy()[:, None]).argmax(axis=1)]
     verbs = sign.map({1: "gains", -1: "loses", 0: ""})
     texts = [verb and f"{verb} most {place}" for verb, place in zip(verbs, places, strict=True)]
@@ -73,7 +79,10 @@ class Comparison:
         self.tracks = GroundTracks(plan, name)
         ids = (set_id for chunk in plan.chunks[name].values() for set_id in chunk)
         self._place = {set_id: k for k, set_id in enumerate(ids)}
-        self._self_assessed = self._read("samples")["self_assessed"].any(axis=1)
+        self._sums = self._read("all")
+        kept = pd.DataFrame({"kept_error_mm": SCORES["kept_error_mm"](self._sums)})
+        #: The error that decides.
+        self.judge = deciding_error(plan.scoring.choose_by, kept)
 
     def _read(self, key: str, names: Iterable[str] | None = None) -> Any:
         """One of the merge's arrays, for all rows or for the named ones."""
@@ -87,34 +96,25 @@ class Comparison:
     def _margins(self, split: str) -> Arrays:
         return {name: self._read(f"{split}/{name}") for name, s in SCORES.items() if s.interval}
 
-    def total_contest(self, names: Iterable[str], parts: tuple[str, ...] = PARTS) -> Contest:
-        """Some sets' gains by ground track, in some parts of the total error."""
-        sums = self._read("tracks/total", [REFERENCE, *names]).T
+    def contest(
+        self, judge: Judge, names: Iterable[str], parts: tuple[str, ...] = PARTS
+    ) -> Contest:
+        """Some sets' gains by ground track: at withheld values, or in some parts of an error."""
+        sums, bootstrap = (
+            self._read(f"tracks/{judge}", [REFERENCE, *names]).T,
+            self.tracks.bootstrap,
+        )
+        if judge == "withheld":
+            gains = (sums["reference"]["squares"] - sums["set"]["squares"]) * MM**2
+            return Contest(gains[:, 1:], sums["n"][:, 0], bootstrap)
         errors, negligible = squared_error(sums, parts), self._plan.scoring.negligible_gain_mm2
-        gains = errors[:, :1] - errors[:, 1:]
-        counts, biases = sums["n"][:, 0], sums["bias"][:, 1:].sum(axis=0) * MM**2
-        return Contest(gains, counts, self.tracks.bootstrap, errors[:, 0], negligible, biases)
+        gains, biases = errors[:, :1] - errors[:, 1:], sums["bias"][:, 1:].sum(axis=0) * MM**2
+        return Contest(gains, sums["n"][:, 0], bootstrap, errors[:, 0], negligible, biases)
 
     def tracks_with_values(self, names: Iterable[str]) -> int:
         """The number of ground tracks on which any of these sets gives a value."""
-        errors = squared_error(self._read("tracks/total", names), PARTS[:-1])
+        errors = squared_error(self._read("tracks/total_error", names), PARTS[:-1])
         return int(errors.any(axis=0).sum())
-
-    def withheld_contest(self, names: Iterable[str]) -> Contest:
-        sums = self._read("tracks/withheld", [REFERENCE, *names]).T
-        gains = (sums["reference"]["squares"] - sums["set"]["squares"]) * MM**2
-        return Contest(gains[:, 1:], sums["n"][:, 0], self.tracks.bootstrap)
-
-    def contest(self, judge: Judge, names: list[str]) -> Contest:
-        return self.total_contest(names) if judge == "total_error" else self.withheld_contest(names)
-
-    def class_contest(self, names: list[str], judge: Judge, row: int) -> Contest:
-        gains, counts = self._read(f"{judge}/{row}", names).T, self.tracks.counts[judge][:, row]
-        if judge == "withheld":
-            return Contest(gains, counts, self.tracks.bootstrap)
-        biases = self._read("classes/bias", names)[:, row]
-        negligible = self._plan.scoring.negligible_gain_mm2
-        return Contest(gains, counts, self.tracks.bootstrap, None, negligible, biases)
 
     def _names(self, **each: Any) -> dict[str, Any]:
         """The columns that name a table's rows. A set gets a row for each value in `each`."""
@@ -123,13 +123,8 @@ class Comparison:
         columns = {
             c: np.repeat([getattr(r, a) for r in self._rows], count) for c, a in names.items()
         }
-        columns["self_assessed"] = np.repeat(self._self_assessed, count)
+        columns["self_assessed"] = np.repeat(self._sums["self_assessed"] > 0, count)
         return columns | {key: np.tile(values, len(self._rows)) for key, values in each.items()}
-
-    def _sample(self, sample: str) -> dict[str, Any]:
-        index = SAMPLES.index(sample)
-        margins = {name: own[:, index] for name, own in self._margins("samples").items()}
-        return score_columns(SCORES | PASS_SCORES, self._read("samples")[:, index], margins)
 
     def _parameters(self, names: Iterable[str], repeats: int = 1) -> dict[str, Any]:
         """Some parameters' columns, which are empty where a row's scheme does not read them."""
@@ -144,18 +139,15 @@ class Comparison:
 
     def overall(self) -> pd.DataFrame:
         parameters = self._parameters(self._mission.model.model_fields)
-        scores = self._sample("all") | _cell_columns(self._read("cells"))
+        scores = score_columns(SCORES | PASS_SCORES, self._sums, self._margins("all"))
+        scores |= _cell_columns(self._read("cells"))
         if taken := parameters.keys() & {*self._names(), *scores, "explained_cm2"}:
             raise InputError(f"schemes: {min(taken)} is the name of a score. Rename the scheme.")
         table, scoring = pd.DataFrame(self._names() | scores | parameters), self._plan.scoring
         veto = vetoes(table, scoring.coverage_slack_percent).where(table["kind"] != "baseline", "")
-        table = table.assign(explained_cm2=_explained(table), veto=veto, why=_why(table, veto))
-        return ranked(table[[*_FIRST, *table.columns.drop(_FIRST)]], scoring.choose_by)
-
-    def half(self, sample: str) -> pd.DataFrame:
-        return pd.DataFrame(self._names(sample=[sample]) | self._sample(sample)).assign(
-            explained_cm2=_explained
-        )
+        why = _why(table, self._sums[SCORES[GAINS[self.judge]].part], veto)
+        table = table.assign(explained_cm2=_explained(table), veto=veto, why=why)
+        return ranked(table[[*_FIRST, *table.columns.drop(_FIRST)]], self.judge)
 
     def _date(self, cycle: int) -> str:
         seconds = read_json(Path(self._mission.ingest_file(cycle)))["mean_time"]
@@ -174,7 +166,7 @@ class Comparison:
     def by_class(self) -> pd.DataFrame:
         splits, classes = zip(*class_labels(), strict=True)
         names = self._names(**{"split": splits, "class": classes})
-        margins = {GAINS[j]: self._read(f"classes/{GAINS[j]}") for j in JUDGES}
+        margins = {GAINS[j]: self._read(f"classes/{GAINS[j]}") for j in self.tracks.counts}
         frame = pd.DataFrame(names | score_columns(SCORES, self._read("classes").ravel(), margins))
         return frame[frame["n_ocean"] > 0]
 

@@ -320,6 +320,10 @@ class Plan:
     def provenance_file(self) -> str:
         return f"{self.results}/provenance.json"
 
+    @property
+    def summary_file(self) -> str:
+        return f"{self.results}/summary.txt"
+
     def input_files(self) -> Iterator[str]:
         """The real products, and the files of the user's baselines."""
         for mission in self.missions.values():
@@ -332,13 +336,11 @@ class Plan:
     def maps_file(self, mission: str) -> str:
         return f"{self.results}/grids/{mission}.nc"
 
-    def parameter_file(self, mission: str, folder: str) -> str:
-        return os.path.join(self.results, "recommended", folder, f"{mission}.yaml")
+    def parameter_file(self, mission: str, role: str) -> str:
+        return os.path.join(self.results, "recommended", PARAMETER_FOLDERS[role], f"{mission}.yaml")
 
     def parameter_files(self) -> list[str]:
-        return [
-            self.parameter_file(m, folder) for m in self.missions for folder in PARAMETER_FOLDERS
-        ]
+        return [self.parameter_file(m, role) for m in self.missions for role in PARAMETER_FOLDERS]
 
     def figure_file(self, mission: str, figure: str, kind: str = "png") -> str:
         return f"{self.results}/figures/{mission}/{figure}.{kind}"
@@ -370,11 +372,10 @@ class Plan:
     @cached_property
     def results_by_rule(self) -> dict[str, list[str]]:
         """All that a user reads, but for the series. These names stay when the config changes."""
-        summary = f"{self.results}/summary.txt"
         return {
             "provenance": [self.provenance_file],
             "metrics": [*map(self.table, METRIC_TABLES)],
-            "tables": [*map(self.table, ANSWER_TABLES), *self.parameter_files(), summary],
+            "tables": [*map(self.table, ANSWER_TABLES), *self.parameter_files(), self.summary_file],
             "details": [*map(self.table, DETAIL_TABLES), *map(self.maps_file, self.missions)],
             "figures": [path for name in self.missions for path in self.figures(name)],
             "page": [f"{self.results}/report.html"],

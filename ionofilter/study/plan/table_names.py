@@ -3,11 +3,8 @@
 #: What a newcomer needs.
 MAIN_TABLES = ("one_at_a_time", "metrics", "answer", "recommendation", "warnings")
 
-#: The roles in the answer that a choice fills, and those that get a parameter file.
-CHOSEN_ROLES = ("note_parameters", "no_more_edited", "best")
-FILED_ROLES = ("reference", *CHOSEN_ROLES)
-#: The folders under `recommended/` that hold a parameter file for each mission.
-PARAMETER_FOLDERS = ("", "same_scheme", "plainest", *FILED_ROLES)
+#: The roles in the answer whose sets get a parameter file, and its folder under `recommended/`.
+PARAMETER_FOLDERS = {"recommended": "", "reference": "reference", "best": "best"}
 
 METRIC_TABLES = (
     "comparison",
@@ -26,13 +23,8 @@ ANSWER_TABLES = (
     "sensitivity",
     "across_missions",
     "warnings",
-    "halves",
     "pareto",
-    "pareto_withheld",
     "yardstick",
-    "tied_sets",
-    "tied_ranges",
-    "best_by_class",
     "response",
     "response_pairs",
     "noise",

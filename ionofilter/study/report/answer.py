@@ -17,9 +17,9 @@ _NO_CHANGE = "No set of the answer differs from the reference."
 _LOOKS = {
     "raw": (style.GREY, "^"),
     "reference": ("black", "*"),
-    "note_parameters": (style.PURPLE, "s"),
-    "no_more_edited": (style.SKY, "D"),
-    "best": (style.RED, "o"),
+    "recommended": (style.RED, "o"),
+    "candidate": (style.SKY, "D"),
+    "best": (style.PURPLE, "s"),
 }
 
 
@@ -68,13 +68,13 @@ def _gained_and_lost(axes: Any, view: View, role: str) -> None:
 def error_and_edited(figure: Figure, view: View) -> None:
     if not (sets := _changed(view)):
         return nothing(figure, _NO_CHANGE)
+    error = view.judge.removesuffix("_error")
     flattered = set(view["answer"].query("self_assessed")["set"])
     grid = panels(figure, len(sets), 2, 0.4 + 2.4 * len(sets))
     for (left, right), own in zip(grid, sets, strict=True):
         title = _label(own) + (", by its own model" if own.set in flattered else ": blue is better")
-        draw_field(
-            left, view, f"total_gain_{own.roles[0]}", title, "Gain in total error (mm²)", DIVERGING
-        )
+        unit = f"Gain in {error} error (mm²)"
+        draw_field(left, view, f"{error}_gain_{own.roles[0]}", title, unit, DIVERGING)
         _gained_and_lost(right, view, own.roles[0])
 
 
@@ -108,10 +108,10 @@ def by_cycle(figure: Figure, view: View) -> None:
             gain.plot(dates, rows["gain_cm2"], **look)
             ends = rows["gain_low_cm2"], rows["gain_high_cm2"]
             gain.vlines(dates, *ends, color=look["color"], alpha=0.4)
-            error.plot(dates, rows["total_error_mm"], **look)
+            error.plot(dates, rows[f"{view.judge}_mm"], **look)
     level.set(ylabel="Sea level variance (cm²)")
     gain.set(ylabel="Variance gain (cm²)")
-    error.set(ylabel=style.SCORE_LABELS["total_error_mm"], ylim=(0, 1.1 * error.get_ylim()[1]))
+    error.set(ylabel=style.SCORE_LABELS[f"{view.judge}_mm"], ylim=(0, 1.1 * error.get_ylim()[1]))
     count.set(ylabel=style.SCORE_LABELS["n_edited"], ylim=(0, 1.1 * count.get_ylim()[1]))
     for axes in grid.ravel():
         _date_axis(axes, cycles)

@@ -4,7 +4,7 @@ const BLUE = "#0072B2", ORANGE = "#E69F00", GREEN = "#009E73", RED = "#D55E00", 
 const USER_LOOKS = [["#CC79A7", "pentagon"], ["#56B4E9", "hexagon"], ["#777777", "cross"]];
 const SCHEMES = { operational: [BLUE, "circle"], published: [ORANGE, "square"], adaptive: [GREEN, "diamond"] };
 const PARTS = { open_ocean: ["open ocean", BLUE], edges: ["coast and ice edges", "#56B4E9"], fills: ["fills", ORANGE], lost: ["edited records", GREY] };
-const ROLES = { reference: "#000", note_parameters: "#CC79A7", no_more_edited: "#56B4E9", best: RED };
+const ROLES = { reference: "#000", recommended: RED, candidate: "#56B4E9", best: "#CC79A7" };
 const LABEL_ROOM = 125; // pixels
 
 // Plotly reads a few HTML tags in its labels.
@@ -31,28 +31,22 @@ function chart(place, traces, layout, tools = true) {
 
 const titled = (text, mission) => ({ text: text + (mission?.simulated ? ", simulated" : ""), standoff: 6 });
 const extent = (values) => values.reduce(([low, high], v) => [Math.min(low, v), Math.max(high, v)], [Infinity, -Infinity]);
-const bars = (middle, low, high) => ({
-  array: high.map((value, k) => (value === null ? 0 : value - middle[k])),
-  arrayminus: low.map((value, k) => (value === null ? 0 : middle[k] - value)),
-  thickness: 1.2,
-  width: 3,
-});
 
 // The error axis fits the parameter sets, up to twice the reference's. What lies above is pinned to its top.
 async function drawSets(place, mission, sets, choose) {
-  const judged = sets.filter((set) => set.total_error_mm !== null && (set.kind !== "baseline" || set.gain_cm2 !== null));
+  const judged = sets.filter((set) => set.error_mm !== null && (set.kind !== "baseline" || set.gain_cm2 !== null));
   const tuned = judged.filter((set) => set.kind !== "baseline");
   if (!tuned.length) {
     place.replaceWith(element("p", {}, "No record could be scored, so there is no error to show."));
     return () => {};
   }
-  const errors = tuned.map((set) => set.total_error_mm), [least, highest] = extent(errors);
-  const most = Math.min(highest, 2 * tuned.find((set) => set.kind === "reference").total_error_mm);
+  const errors = tuned.map((set) => set.error_mm), [least, highest] = extent(errors);
+  const most = Math.min(highest, 2 * tuned.find((set) => set.kind === "reference").error_mm);
   const room = Math.max(most - least, 0.05), ceiling = most + 0.3 * room;
-  const pinned = (set) => set.total_error_mm > ceiling - 0.12 * room;
-  const height = (set) => (pinned(set) ? ceiling : set.total_error_mm);
+  const pinned = (set) => set.error_mm > ceiling - 0.12 * room;
+  const height = (set) => (pinned(set) ? ceiling : set.error_mm);
   const about = (set) =>
-    `<b>${wrapped(set.set)}</b><br>${number(set.total_error_mm, 2)} mm, ` +
+    `<b>${wrapped(set.set)}</b><br>${number(set.error_mm, 2)} mm, ` +
     `${number(set.n_edited, 0)} edited record${set.n_edited === 1 ? "" : "s"}${set.veto ? "<br>vetoed" : ""}` +
     (set.self_assessed ? "<br>by its own model" : "");
   const points = (some, name, marker, more) => ({
@@ -87,7 +81,7 @@ async function drawSets(place, mission, sets, choose) {
   const floor = Math.min(least, ...baselines.map(height)), range = [floor - 0.14 * room, ceiling + 0.16 * room];
   const labels = [
     ...marked.map((set) => [set, `<b>${set.label.split(" = ")[0]}</b>`]),
-    ...baselines.map((set) => [set, plain(set.set.length > 22 ? `${set.set.slice(0, 21)}…` : set.set) + (pinned(set) ? `: ${number(set.total_error_mm, 2)}` : "")]),
+    ...baselines.map((set) => [set, plain(set.set.length > 22 ? `${set.set.slice(0, 21)}…` : set.set) + (pinned(set) ? `: ${number(set.error_mm, 2)}` : "")]),
   ];
   // From the top down, each label goes at least one line under the one before.
   const line = (range[1] - range[0]) / 16, heights = [];
@@ -106,12 +100,12 @@ async function drawSets(place, mission, sets, choose) {
   await chart(place, traces, {
     annotations, shapes,
     xaxis: { title: titled("Edited records", mission), range: [left, right], zeroline: false },
-    yaxis: { title: titled("Total error (mm)"), range },
+    yaxis: { title: titled(`${mission.error} (mm)`), range },
   });
   place.on("plotly_click", ({ points: [point] }) => choose(traces[point.curveNumber].sets[point.pointNumber]));
   place.on("plotly_clickannotation", ({ annotation }) => choose(sets.find((set) => set.set === annotation.name)));
   return (set) => {
-    const ringed = set.total_error_mm === null ? [] : [set];
+    const ringed = set.error_mm === null ? [] : [set];
     return Plotly.restyle(place, { x: [ringed.map((one) => one.n_edited)], y: [ringed.map(height)] }, traces.length - 1);
   };
 }
@@ -165,26 +159,5 @@ function drawPass(place, mission) {
   return chart(place, traces, {
     xaxis: { title: titled("Latitude (°N)", mission), zeroline: false },
     yaxis: { title: titled("Correction (cm)"), range: [sorted[cut] - 3, sorted.at(-1 - cut) + 3] },
-  });
-}
-
-function drawAcross(place, missions) {
-  place.style.height = `${130 + 60 * missions.length}px`;
-  const kinds = [["note_parameters", "note's parameters", -0.2], ["no_more_edited", "no more edited", 0], ["best", "best of all", 0.2]];
-  const all = missions.map(setsOf);
-  const traces = kinds.map(([role, name, shift]) => {
-    const sets = all.map((own) => own.find((set) => set.roles.includes(role)));
-    const gains = sets.map((set) => (set.self_assessed ? [null, null, null] : gainOf(set, "total_gain", "mm2")));
-    const [x, low, high] = [0, 1, 2].map((k) => gains.map((gain) => gain[k]));
-    return {
-      name, x, y: missions.map((_, k) => k + shift), mode: "markers", marker: { color: ROLES[role], size: 9 }, error_x: bars(x, low, high), hoverinfo: "text",
-      hovertext: sets.map((set, k) => `<b>${wrapped(set.set)}</b><br>${withInterval(gains[k], 2, "mm²")}`),
-    };
-  });
-  const ticktext = missions.map((mission) => mission.name + (mission.simulated ? "<br>(simulated)" : ""));
-  return chart(place, traces.filter((trace) => trace.x.some((gain) => gain !== null)), {
-    showlegend: true,
-    xaxis: { title: titled("Gain in total error (mm²)"), rangemode: "tozero" },
-    yaxis: { tickvals: missions.map((_, k) => k), ticktext, range: [missions.length - 0.5, -0.5], zeroline: false, showgrid: false },
   });
 }

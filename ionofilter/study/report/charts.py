@@ -6,18 +6,20 @@ from typing import Any
 import pandas as pd
 
 from ionofilter.filter.parameters import NOTE_NAMES
+from ionofilter.scores.sweep.sums import PARTS
+from ionofilter.statistics.choice import GAINS
+from ionofilter.statistics.scores import WITHHELD, with_ends
 from ionofilter.study.answer.display import set_columns
 from ionofilter.study.config.sets import spell
 from ionofilter.study.plan.paths import MissionPlan
 
-_ENDS = ("", "_low", "_high")
-_GAINS = [f"{stem}{end}_mm2" for stem in ("total_gain", "withheld_gain") for end in _ENDS]
 #: Columns of the comparison. They go into the page as they are, and its script rounds them.
 _SCORES = [
-    *("total_error_mm", *_GAINS, "explained_cm2", *(f"gain{end}_cm2" for end in _ENDS)),
-    *(f"error_{part}_mm2" for part in ("open_ocean", "edges", "fills", "lost")),
-    *("n_edited", "truth_total_error_mm"),
+    *("explained_cm2", *with_ends("gain_cm2"), "n_edited", *with_ends(WITHHELD)),
+    *(*with_ends("sea_level_shift_mm"), *(f"error_{part}_mm2" for part in PARTS)),
 ]
+#: The page's names for the columns of the error that decides.
+_ERROR = ["error_mm", *with_ends("error_gain_mm2"), "truth_error_mm"]
 
 
 def _numbers(column: "pd.Series[Any]") -> list[float | None]:
@@ -44,19 +46,25 @@ def _sets(mission: MissionPlan, table: pd.DataFrame) -> dict[str, Any]:
 
     return {
         **{key: table[key].tolist() for key in ("set", "kind", "scheme", "veto", "self_assessed")},
-        **{key: _numbers(table[key]) for key in _SCORES},
+        **{key: _numbers(table[key]) for key in _SCORES + _ERROR},
         "changes": [changes(name) for name in table["set"]],
     }
 
 
-def chart_data(mission: MissionPlan, tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
+def chart_data(
+    mission: MissionPlan, tables: Mapping[str, pd.DataFrame], judge: str
+) -> dict[str, Any]:
     answer, steps = tables["answer"], tables["example_pass"]
     sets, preset = tables["comparison"].set_index("set"), _preset(mission)
-    sets.update(answer.drop_duplicates("set").set_index("set")[_GAINS])  # their intervals are wider
+    gains = [*with_ends(GAINS[judge]), *with_ends(WITHHELD)]
+    sets.update(answer.drop_duplicates("set").set_index("set")[gains])  # their intervals are wider
+    own = f"{judge}_mm", *with_ends(GAINS[judge]), f"truth_{judge}_mm"
+    sets = sets.rename(columns=dict(zip(own, _ERROR, strict=True)))
     along = ("raw", "filtered", "recommended", "recommended_uncertainty")
     return {
         "name": mission.name,
         "simulated": answer["data"].iloc[0] == "simulated",
+        "error": judge.replace("_", " ").capitalize(),
         "recommended": tables["recommendation"]["recommended"].item(),
         "answer": [column._asdict() for column in set_columns(answer)],
         "sets": _sets(mission, sets.reset_index()),

@@ -27,7 +27,7 @@ FIGURES = {
     "answer_error_and_edited": Kind(
         answer.error_and_edited,
         "Where the answer's sets lower the error, and gain or lose records",
-        "Left, the reference's squared total error less the set's; each map has its own scale. "
+        "Left, the reference's squared error less the set's; each map has its own scale. "
         "Right, the records that only the reference edits (gained) or only the set (lost), over "
         "all cycles, as in the note's figure 19. A larger mark holds more records.",
     ),
@@ -42,7 +42,7 @@ FIGURES = {
         answer.by_cycle,
         "The answer's sets by cycle",
         "At each cycle's mean date (as in the note's figures 17 and 18), with 95 % intervals. An "
-        "adaptive set's total error is by its own model, which flatters it.",
+        "adaptive set's error is by its own model, which flatters it.",
     ),
     "response": Kind(
         parameters.response,
@@ -60,7 +60,7 @@ FIGURES = {
     "interactions": Kind(
         parameters.interactions,
         "The strongest interactions",
-        "The pairs of parameters that explain the most of the total error beyond what each does "
+        "The pairs of parameters that explain the most of the error beyond what each does "
         "alone. Pale is better. For a sampled grid, each span is cut into four.",
     ),
     "answer_percent": Kind(

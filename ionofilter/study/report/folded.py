@@ -28,20 +28,6 @@ _TRIALS = {
 _PAIRED = "A positive gain is better than the reference, where both have a value."
 
 _TABLES = {
-    "tied_ranges": Folded(
-        "Values that tie with the best",
-        "Among the sets without a veto that cannot be told from the best one.",
-        "n_values_swept > 0",
-        {"parameter": ("Parameter", ""), "tied_values": ("Values", "")},
-    ),
-    "best_by_class": Folded(
-        "Classes in which another set is better",
-        "The gain is over the recommended set.",
-        "set != ''",
-        {"split": ("Split", ""), "class": ("Class", ""), **_SET}
-        | _gain("total_gain", "mm2", "Gain in total error (mm²)")
-        | {"withheld_gain_mm2": ("Withheld gain (mm²)", "+.2f"), "judge": ("Judged by", "")},
-    ),
     "crossovers": Folded(
         "Sea level differences at crossovers",
         _PAIRED,
@@ -54,7 +40,7 @@ _TABLES = {
         "Withheld records and runs",
         _PAIRED,
         "sample == 'all' and n_answered > 0",
-        _SET | {"hidden": ("Hidden", "")} | _TRIALS,
+        _SET | {"hidden": ("Withheld", "")} | _TRIALS,
     ),
     "false_coast": Folded(
         "At a false coast, and 80 km past it",

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ionofilter.statistics.choice import GAINS
+from ionofilter.statistics.scores import with_ends
 from ionofilter.study.report import style
 from ionofilter.study.report.style import SCORE_LABELS, View, nothing, panels
 from ionofilter.support.arrays import Floats
@@ -53,10 +55,10 @@ def _draw(column: Any, rows: pd.DataFrame, judge: str) -> None:
     good = look | {"marker": "s", "color": style.ORANGE}
     edited.plot(x, rows["n_edited_good_sla"], label="Edited, with a good sea level", **good)
 
-    gain, errors = judge.replace("error", "gain"), rows[f"{judge}_mm"]
+    errors, (gain, least, most) = rows[f"{judge}_mm"], with_ends(GAINS[judge])
     error.plot(x, errors, **look)
-    square = errors**2 + rows[f"{gain}_mm2"]  # the reference's
-    low, high = ((square - rows[f"{gain}_{end}_mm2"]).clip(0) ** 0.5 for end in ("high", "low"))
+    square = errors**2 + rows[gain]  # the reference's
+    low, high = ((square - rows[end]).clip(0) ** 0.5 for end in (most, least))
     error.vlines(x, low, high, color=style.SKY, zorder=1)
     if (own := rows["self_assessed"].eq(True).to_numpy()).any():
         hollow = {"color": style.BLUE, "markerfacecolor": "white"}

@@ -11,7 +11,7 @@ async function loadPlotly() {
 
 async function drawMission(view, mission) {
   const sets = setsOf(mission), card = view.querySelector(".card");
-  const first = sets.find((set) => set.roles.includes("no_more_edited"));
+  const first = sets.find((set) => set.roles.includes("recommended"));
   let ring = () => {};
   function choose(set) {
     showCard(card, mission, set);
@@ -38,12 +38,7 @@ async function show() {
     return;
   }
   view.dataset.state = "drawing";
-  if (view.id === "all") {
-    await plotlyLoaded;
-    await drawAcross(view.querySelector(".across"), missions);
-  } else {
-    await drawMission(view, missions[views.indexOf(view)]);
-  }
+  if (view.id !== "all") await drawMission(view, missions[views.indexOf(view)]);
   view.dataset.state = "drawn";
 }
 

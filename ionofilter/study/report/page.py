@@ -7,7 +7,8 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from ionofilter.study.answer.display import ROLE_LABELS, shown
+from ionofilter.statistics.choice import deciding_error
+from ionofilter.study.answer.display import abreast, shown
 from ionofilter.study.answer.grounds import for_all_missions, grounds
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.table_names import ANSWER_FIGURES, PARAMETER_FIGURES
@@ -43,12 +44,12 @@ def _mission(plan: Plan, name: str, tables: dict[str, pd.DataFrame]) -> dict[str
         "label": mission.mission.label,
         "data": choice["data"],
         "selected": selected(labels_of(own["recommendation"])),
-        "answer": shown(mission, own["answer"]),
+        "answer": shown(plan, own["answer"], choice["reason"]),
         "grounds": grounds(choice, own["yardstick"]),
         "passes": own["comparison"]["n_passes"].iloc[0],
         "cycles": len(mission.cycles),
         "example": steps.iloc[0].to_dict() if len(steps) else None,
-        "charts": chart_data(mission, own),
+        "charts": chart_data(mission, own, deciding_error(plan.scoring.choose_by, own["answer"])),
         "alone": [drawn.pop(key) for key in ["one_at_a_time"] if key in drawn],
         "changes": [drawn.pop(key) for key in ANSWER_FIGURES if key in drawn],
         "parameters": [drawn.pop(key) for key in PARAMETER_FIGURES if key in drawn],
@@ -71,12 +72,13 @@ def render_page(plan: Plan) -> str:
     )
     environment.filters |= {"number": number, "counted": counted}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    missions = [_mission(plan, name, tables) for name in plan.missions]
     return environment.get_template("page.html.jinja").render(
-        missions=[_mission(plan, name, tables) for name in plan.missions],
+        missions=missions,
         files=read_table(plan.table("inputs"))["status"].value_counts().to_dict(),
         versions=provenance["versions"],
         config=json.dumps(provenance["config"], indent=2, ensure_ascii=False),
         for_all=for_all_missions(tables["across_missions"].set_index("mission").to_dict("index")),
-        roles=ROLE_LABELS,
+        abreast=abreast([mission["answer"] for mission in missions]),
         plotly=packed_plotly(),
     )

@@ -10,7 +10,7 @@ from ionofilter.study.config.sets import spell
 from ionofilter.study.report import style
 from ionofilter.study.report.style import SCORE_LABELS, View, nothing, panels, parameter_label
 
-_ERROR, _WITHHELD = "total_error_mm", "withheld_gain_mm2"
+_WITHHELD = "withheld_gain_mm2"
 _COLUMNS, _MOST_PAIRS, _MOST_TICKS = 4, 3, 8
 
 
@@ -42,30 +42,24 @@ def response(figure: Figure, view: View) -> None:
     table, reference = view["response"], view["comparison"].set_index("set").loc["reference"]
     if table.empty:
         return nothing(figure, "The study has no grid.")
-    names = table["parameter"].unique()
+    names, error = table["parameter"].unique(), f"{view.judge}_mm"
     rows = -(-len(names) // _COLUMNS)
     grid = panels(figure, rows, min(len(names), _COLUMNS), 0.9 + 2.3 * rows).ravel()
-    errors = table.loc[table["score"] == _ERROR, ["minimum", "median"]].to_numpy()
+    errors = table.loc[table["score"] == error, ["minimum", "median"]].to_numpy()
     legend = {}
     for axes, name in zip(grid, names, strict=False):
         own = table[table["parameter"] == name]
-        score = _ERROR if (own["score"] == _ERROR).any() else _WITHHELD
+        score = error if (own["score"] == error).any() else _WITHHELD
         labels = _rising(own.loc[own["score"] == score, "value"])
         curve, x = own[own["score"] == score].set_index("value").loc[labels], range(len(labels))
         line = "-" if pd.to_numeric(pd.Series(labels), errors="coerce").notna().all() else ""
-        for k, share in enumerate(curve["n_tied"] / curve["n_sets"]):
-            if share:
-                shade = {"color": style.GREEN, "alpha": 0.05 + 0.4 * share, "linewidth": 0}
-                legend["Ties with the best (darker: more)"] = axes.axvspan(
-                    k - 0.5, k + 0.5, **shade
-                )
-        best = curve["minimum" if score == _ERROR else "maximum"]
+        best = curve["minimum" if score == error else "maximum"]
         (legend["Best set at this value"],) = axes.plot(x, best, f"o{line}", color=style.BLUE)
         (legend["Median set"],) = axes.plot(x, curve["median"], f"s{line}", color=style.GREY, ms=3)
         axes.axhline(reference[score], color="black", linewidth=0.7, linestyle=":")
         place = _place(reference[name], labels)
         (legend["Reference"],) = axes.plot(place, reference[score], "k*", markersize=11)
-        if score == _ERROR:
+        if score == error:
             low, high = min(errors.min(), reference[score]), max(errors.max(), reference[score])
             margin = 0.08 * (high - low) + 0.01
             axes.set_ylim(low - margin, high + margin)
@@ -90,7 +84,7 @@ def _bars(axes: Any, rows: pd.DataFrame) -> None:
 
 
 def effects(figure: Figure, view: View) -> None:
-    table = view["sensitivity"]
+    table, error = view["sensitivity"], f"{view.judge}_mm"
     if table["main_effect"].isna().all():
         why = next(iter(table["note"]), "") or "the study has no grid"
         return nothing(figure, f"{why[0].upper()}{why[1:]}.")
@@ -107,8 +101,8 @@ def effects(figure: Figure, view: View) -> None:
     heights = [1 + rows["parameter"].nunique() for rows in schemes.values()]
     grid = panels(figure, len(schemes), 3, height, height_ratios=heights)
     for row, (scheme, rows) in zip(grid, schemes.items(), strict=True):
-        first = _ERROR if (rows["score"] == _ERROR).any() else _WITHHELD
-        for axes, score in zip(row, (first, "explained_cm2", "n_edited"), strict=True):
+        first = error if (rows["score"] == error).any() else _WITHHELD
+        for axes, score in zip(row, ("explained_cm2", "n_edited", first), strict=True):
             _bars(axes, rows[rows["score"] == score])
             title = SCORE_LABELS[score].partition(" (")[0]
             axes.set_title(f"{title},\n{scheme} scheme")
@@ -116,9 +110,10 @@ def effects(figure: Figure, view: View) -> None:
 
 
 def interactions(figure: Figure, view: View) -> None:
-    table = view["response_pairs"].query("score == @_ERROR and interaction > 1e-9")
+    error, table = f"{view.judge}_mm", view["response_pairs"].query("interaction > 1e-9")
+    table = table[table["score"] == error]
     if table.empty:
-        return nothing(figure, "No two parameters of the grid act together on the total error.")
+        return nothing(figure, "No two parameters of the grid act together on the error.")
     table = table.sort_values("interaction", ascending=False, kind="stable")
     pairs = list(table.groupby(["parameter_x", "parameter_y"], sort=False))[:_MOST_PAIRS]
     values = pd.concat([cells["median"] for _, cells in pairs])
@@ -133,4 +128,6 @@ def interactions(figure: Figure, view: View) -> None:
         axes.set_ylabel(parameter_label(str(y)), fontsize=8)
         _ticks(axes.xaxis, across)
         _ticks(axes.yaxis, up)
-    figure.colorbar(image, ax=row.tolist(), label="Median total error (mm)", aspect=25)
+    figure.colorbar(
+        image, ax=row.tolist(), label=f"Median {SCORE_LABELS[error].lower()}", aspect=25
+    )

@@ -64,10 +64,11 @@ function showCard(card, mission, set) {
     "Explained variance": set.explained_cm2 === null ? null : `${number(set.explained_cm2, 2)} cm²`,
     "Beyond the reference's": withInterval(gainOf(set, "gain", "cm2"), 2, "cm²"),
     "Edited records": number(set.n_edited, 0),
-    "Gain at hidden values": withInterval(gainOf(set, "withheld_gain", "mm2"), 2, "mm²"),
-    "Total error": set.total_error_mm && inMillimetres(set.total_error_mm) + (set.self_assessed ? ", by its own model" : ""),
-    "Gain in its square": set.self_assessed ? null : withInterval(gainOf(set, "total_gain", "mm2"), 2, "mm²"),
-    "True total error": inMillimetres(set.truth_total_error_mm),
+    [mission.error]: set.error_mm && inMillimetres(set.error_mm) + (set.self_assessed ? ", by its own model" : ""),
+    "Gain in its square": set.self_assessed ? null : withInterval(gainOf(set, "error_gain", "mm2"), 2, "mm²"),
+    "Against the truth": inMillimetres(set.truth_error_mm),
+    "Shift of sea level": withInterval(gainOf(set, "sea_level_shift", "mm"), 2, "mm"),
+    "Gain at withheld values": withInterval(gainOf(set, "withheld_gain", "mm2"), 2, "mm²"),
     "Vetoed": VETOES[set.veto] ?? null,
   };
   const rows = Object.entries(scores).filter(([, text]) => text !== null);

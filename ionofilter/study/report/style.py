@@ -39,8 +39,9 @@ SCHEME_LOOKS = {
 USER_LOOKS = [{"color": c, "marker": m} for c, m in ((PURPLE, "^"), (SKY, "v"), (GREY, "P"))]
 
 SCORE_LABELS = {
+    "kept_error_mm": "Kept error (mm)",
     "total_error_mm": "Total error (mm)",
-    "withheld_gain_mm2": "Gain at hidden values (mm²)",
+    "withheld_gain_mm2": "Gain at withheld values (mm²)",
     "gain_cm2": "Sea level variance gain (cm²)",
     "explained_cm2": "Explained variance (cm²)",
     "n_edited": "Edited records (count)",

@@ -1,12 +1,12 @@
 // The table of all sets: a column and a filter for each swept parameter, and pinned rows on top.
 
 const PAGE = 100;
-const SCORES = [
-  ["total_error_mm", "Total error (mm)", 2],
+const scores = (mission) => [
+  ["error_mm", `${mission.error} (mm)`, 2],
   ["explained_cm2", "Explained variance (cm²)", 2],
   ["n_edited", "Edited records", 0],
-  ["withheld_gain_mm2", "Gain at hidden values (mm²)", 2, true],
-  ["truth_total_error_mm", "True total error (mm)", 2],
+  ["withheld_gain_mm2", "Gain at withheld values (mm²)", 2, true],
+  ["truth_error_mm", `True ${mission.error.toLowerCase()} (mm)`, 2],
 ];
 const { compare: naturally } = new Intl.Collator("en", { numeric: true });
 const byValue = (a, b) => (isNaN(a) || isNaN(b) ? naturally(a, b) : a - b);
@@ -37,8 +37,8 @@ function fillTable(place, mission, all, choose) {
   }
 
   const columns = [
-    ...SCORES.filter(([key]) => sets.some((set) => set[key] !== null)).map(([key, title, decimals, signed]) => ({
-      title, value: (set) => set[key], text: (set) => number(set[key], decimals, signed) + (key === "total_error_mm" && set.self_assessed ? " *" : ""),
+    ...scores(mission).filter(([key]) => sets.some((set) => set[key] !== null)).map(([key, title, decimals, signed]) => ({
+      title, value: (set) => set[key], text: (set) => number(set[key], decimals, signed) + (key === "error_mm" && set.self_assessed ? " *" : ""),
     })),
     ...mission.swept.map(([name, note]) => ({
       title: name.replaceAll("_", "_\u200b"), extra: [element("small", {}, note.replaceAll("_", "_\u200b")), choice(name)],

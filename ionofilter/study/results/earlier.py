@@ -13,16 +13,14 @@ from typing import Any
 
 from ionofilter.study.config.sets import BASELINES
 from ionofilter.study.plan.paths import SERIES_MARK, series_folder
-from ionofilter.study.plan.table_names import (
-    FIGURE_NAMES,
-    PARAMETER_FOLDERS,
-    TABLES,
-)
+from ionofilter.study.plan.table_names import FIGURE_NAMES, TABLES
 from ionofilter.support.storage.files import read_json
 from ionofilter.support.storage.written import Written
 
 _RETIRED_FIGURES = ("pareto_withheld", "withheld_heatmaps", "gain_heatmaps", "edited_heatmaps")
 _FIGURES = "|".join(FIGURE_NAMES + _RETIRED_FIGURES)
+_TABLES = "|".join(TABLES) + "|halves|pareto_withheld|tied_sets|tied_ranges|best_by_class"
+_FOLDERS = "reference|best|note_parameters|no_more_edited|same_scheme|plainest"
 _KEY = "[0-9a-f]{12}"
 _CYCLE = rf"[^/]+/c\d+-{_KEY}"
 _WORK = rf"work/({_CYCLE}(/[\w/-]+)?|[^/]+/(merged?|shortlist|match/{_KEY})|_printed)"
@@ -33,8 +31,8 @@ _MARKS = {
     r"provenance\.json": '"ionofilter": "',
     r"summary\.txt": r"\A[\w.-]+ \([\w ]+ data[,)]",
     r"report\.html": "<title>ionofilter study</title>",
-    rf"tables/({'|'.join(TABLES)})\.csv": r"\Amission,data,",
-    rf"recommended/(({'|'.join(PARAMETER_FOLDERS)})/)?(?P<MISSION>[^/]+)\.yaml": (
+    rf"tables/({_TABLES})\.csv": r"\Amission,data,",
+    rf"recommended/(({_FOLDERS})/)?(?P<MISSION>[^/]+)\.yaml": (
         r"\A# (Recommended|Found) for MISSION,"
     ),
     r"grids/(?P<MISSION>[^/]+)\.nc": "variance: MISSION,",

@@ -10,13 +10,14 @@ from ionofilter.errors import InputError
 from ionofilter.filter.parameters import WINDOWS
 from ionofilter.products.passes import PASSES_IN_A_GRANULE
 from ionofilter.statistics.bootstrap import Bootstrap
-from ionofilter.statistics.choice import JUDGES
 from ionofilter.statistics.contest import MIN_TRACKS
 from ionofilter.study.config.select import in_words
 from ionofilter.study.plan.paths import MissionPlan, Plan
 from ionofilter.support.arrays import Ints
 from ionofilter.support.named_sums import flat
 from ionofilter.support.storage.npz import open_arrays
+
+_BY_CLASS = ("total_error", "withheld")  # the judges whose gains have an interval in each class
 
 
 def _tracks(passes: Ints, usual: int) -> Ints:
@@ -50,7 +51,9 @@ class GroundTracks:
         for cycle in mission.cycles:
             (path,) = mission.batches_with(cycle, {set_id or mission.rows[0].id})
             with open_arrays(path) as file:
-                shared[cycle] = {key: file[key] for key in ("passes", "scored", "lengths", *JUDGES)}
+                shared[cycle] = {
+                    key: file[key] for key in ("passes", "scored", "lengths", *_BY_CLASS)
+                }
         usual = mission.mission.passes_per_cycle
         tracks = {c: _tracks(s["passes"], usual) for c, s in shared.items()}
         if mission.selection and not any(len(own) for own in tracks.values()):
@@ -76,7 +79,7 @@ class GroundTracks:
         scored = sum(self.gather(c, s["scored"] * 1.0) for c, s in shared.items())
         #: Each judge's records by ground track and class.
         self.counts: dict[str, Any] = {
-            judge: sum(self.gather(c, s[judge]) for c, s in shared.items()) for judge in JUDGES
+            judge: sum(self.gather(c, s[judge]) for c, s in shared.items()) for judge in _BY_CLASS
         }
         self.bootstrap = Bootstrap(
             np.greater(scored, 0),
@@ -85,8 +88,6 @@ class GroundTracks:
             min(shared),
             conclusive=not self.too_short,
         )
-        #: The number of passes that have anything to score: on all tracks, and on each half.
-        self.passes = self.bootstrap.scored @ np.asarray(scored, np.int64)
 
     @property
     def size_scored(self) -> int:

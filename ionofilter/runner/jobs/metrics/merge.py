@@ -48,27 +48,25 @@ class _Total:
                 self._by_cycle[f"cycles/{name}"].append(margins)
 
     def arrays(self) -> Arrays:
-        """The set's arrays for the merged file. `SPLIT/SCORE` holds the margins of intervals,
-        `tracks/PART` sums by ground track, and `JUDGE/CLASS` gains by ground track."""
-        bootstrap = self._tracks.bootstrap
-        margins = bootstrap.sample_margins(SCORES, self._by_track)
+        """The set's arrays for the merged file. `SPLIT/SCORE` holds the margins of intervals, and
+        `tracks/JUDGE` sums by ground track."""
+        bootstrap, by_track = self._tracks.bootstrap, self._by_track
         arrays = {
-            "samples": bootstrap.totals(self._by_track),
-            **{f"samples/{name}": values for name, values in margins.items()},
+            "all": add_up(by_track),
+            **{f"all/{k}": bootstrap.margins(s, by_track) for k, s in SCORES.items() if s.interval},
             "classes": self._classes,
             "cells": cell_scores(self._cells, self._min_count),
             **{key: np.stack(parts) for key, parts in self._by_cycle.items()},
-            **{f"tracks/{part}": self._by_track[part] for part in ("total", "withheld")},
+            **{f"tracks/{judge}": by_track[SCORES[gain].part] for judge, gain in GAINS.items()},
         }
         for judge, gains in self._gains.items():
             counts = self._tracks.counts[judge]
             half_widths = bootstrap.mean_half_widths(gains, counts)
             by_class = even_margins(half_widths)
             if judge == "total_error":
-                arrays["classes/bias"] = biases = self._classes["total"]["bias"] * MM**2
+                biases = self._classes["total"]["bias"] * MM**2
                 by_class = total_gain_margins(half_widths, gains, counts, biases)
             arrays[f"classes/{GAINS[judge]}"] = by_class
-            arrays |= {f"{judge}/{row}": values for row, values in enumerate(gains.T)}
         return arrays
 
 

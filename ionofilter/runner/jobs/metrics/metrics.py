@@ -20,14 +20,14 @@ from ionofilter.support.words import counted
 
 def run(plan: Plan) -> None:
     plan, frames = plan.with_plain_sets(), defaultdict(list)
-    comparisons, lines = [], []
+    comparisons, labels, lines = {name: Comparison(plan, name) for name in plan.missions}, {}, []
+    errors = sorted({"kept_error", *(comparison.judge for comparison in comparisons.values())})
     for name, mission in plan.missions.items():
-        comparison, (data, tables) = Comparison(plan, name), input_tables(mission)
-        labels = mission_labels(plan, name, data)
-        comparisons.append((comparison, labels))
+        comparison, (data, tables) = comparisons[name], input_tables(mission)
+        labels[name] = mission_labels(plan, name, data)
         tables["comparison"] = overall = comparison.overall()
-        tables["metrics"] = metrics_table(overall, plan.varied, len(labels))
-        tables["one_at_a_time"] = one_at_a_time_table(mission, overall)
+        tables["metrics"] = metrics_table(overall, plan.varied, errors, len(labels[name]))
+        tables["one_at_a_time"] = one_at_a_time_table(mission, overall, errors)
         tables["baselines"], warnings = baseline_table(plan, name)
         warnings += doubts(plan, name, overall)
         warnings += filter(None, [comparison.tracks.too_short, *tables.pop("warnings")["warning"]])
@@ -35,12 +35,12 @@ def run(plan: Plan) -> None:
         scored = f"{len(mission.rows):,} corrections, {counted(len(mission.cycles), 'cycle')}"
         lines += [f"{name} ({data} data): {scored}", *(f"  Warning: {text}." for text in warnings)]
         for table, frame in tables.items():
-            frames[table].append(labelled(frame, labels))
+            frames[table].append(labelled(frame, labels[name]))
 
     Written.into(plan.results).remove(after_the_metrics(plan))
     record(plan)
     for table, parts in frames.items():
         write_table(plan.table(table), parts)
     for table, make in (("by_cycle", Comparison.by_cycle), ("by_class", Comparison.by_class)):
-        write_table(plan.table(table), (labelled(make(own), labels) for own, labels in comparisons))
+        write_table(plan.table(table), (labelled(make(comparisons[k]), labels[k]) for k in labels))
     write_json(Path(plan.printed_file(Stage.METRICS)), lines)

@@ -7,32 +7,38 @@ from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.run import run_filter
 from ionofilter.scores.sweep.plain_sets import plain_sets
 from ionofilter.scores.sweep.sums import Scorer
-from ionofilter.statistics.scores import squared_error
+from ionofilter.statistics.choice import EDITED, edits_more
+from ionofilter.statistics.scores import SCORES
 from ionofilter.study.config.sets import plain_row
 from ionofilter.study.metrics.comparison import Comparison
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.cycles import load_cycle
+from ionofilter.support.named_sums import add_up
 from ionofilter.support.storage.files import write_json
 
 
 def run(plan: Plan, name: str) -> None:
     """Write a mission's plain sets. They are derived from each scheme's best sample, with and
-    without sea-state denoising, by trying its changes on the largest cycle."""
-    mission, scoring = plan.missions[name], plan.scoring
+    without sea-state denoising, by trying its changes on the largest cycle. Sets that edit no more
+    than the reference come first, since no other is recommended."""
+    mission, scoring, comparison = plan.missions[name], plan.scoring, Comparison(plan, name)
     number = max(mission.cycles, key=lambda number: mission.cycles[number].records)
     cycle, reference = load_cycle(plan, name, number), mission.reference
     of_reference = run_filter(cycle.tracks, reference)
     score = Scorer(cycle, of_reference, mission.cell_degrees, scoring.lost_record_error_mm)
+    most = add_up(score(of_reference).passes)
 
-    def error(parameters: FilterParameters) -> float:
-        sums = score(run_filter(cycle.tracks, parameters))
-        return float(squared_error(sums.passes["total"]).sum())
+    def cost(parameters: FilterParameters) -> tuple[bool, float]:
+        sums = add_up(score(run_filter(cycle.tracks, parameters)).passes)
+        more = any(SCORES[count](sums) > SCORES[count](most) for count in EDITED)
+        return more, float(SCORES[f"{comparison.judge}_mm"](sums))
 
-    samples = Comparison(plan, name).overall().query("kind == 'grid' and veto == ''")
+    samples = comparison.overall().assign(more=edits_more).query("kind == 'grid' and veto == ''")
+    samples = samples.sort_values("more", kind="stable")
     rows = {
         row.id: asdict(row)
         for best in samples.drop_duplicates(["scheme", "sea_state_denoising"])["set"]
-        for parameters in plain_sets(mission.parameters(best), reference, error)
+        for parameters in plain_sets(mission.parameters(best), reference, cost)
         if (row := plain_row(reference, parameters)).id not in mission.by_id
         and row.name not in mission.by_name
     }

@@ -5,25 +5,24 @@ from pathlib import Path
 
 import h5py
 
+from ionofilter.statistics.choice import deciding_error
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.selecting import extent
-from ionofilter.study.plan.table_names import (
-    FIGURE_NAMES,
-    TABLES,
-)
+from ionofilter.study.plan.table_names import FIGURE_NAMES, TABLES
 from ionofilter.study.report.figures import FIGURES
 from ionofilter.study.report.style import View, drawing
 from ionofilter.study.results.csv_files import read_table
 from ionofilter.study.results.labels import labels_of, selected
 
-_UNUSED = {"halves", "inputs", "skipped", "warnings", "agreement", "crossovers", "withheld"}
+_UNUSED = {"inputs", "skipped", "warnings", "agreement", "crossovers", "withheld"}
 
 
 def run(plan: Plan, name: str) -> None:
     tables = {table: read_table(plan.table(table), mission=name) for table in set(TABLES) - _UNUSED}
     with h5py.File(plan.maps_file(name), "r", locking=False) as file:
         maps = {key: file[key][()] for key in file}
-    mission, judge = plan.missions[name], "total_error"
+    mission = plan.missions[name]
+    judge = deciding_error(plan.scoring.choose_by, tables["comparison"])
     view = View(tables, maps, judge, mission.mission.step_km, extent(mission.selection))
     label = mission.mission.label
     for key in FIGURE_NAMES:

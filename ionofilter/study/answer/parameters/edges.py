@@ -104,13 +104,13 @@ def _wider(best: FilterParameters, name: str, edge: float, side: int) -> str:
 
 def edge_warnings(grid: ScoredGrid, contests: Contests, negligible: float) -> list[str]:
     """A warning, with spans to try, where an end of what was swept is measurably better than the
-    values further in: by total error, or by withheld points for self-assessed sets."""
+    values further in: by the error, or by withheld values for self-assessed sets."""
     spans, names = [], grid.sets["set"]
     for name, axis in grid.axes.items():
         if not all(type(value) in (int, float) and np.isfinite(value) for value in axis):
             continue
         sets = grid.sets.loc[grid.values(name).index]
-        judge: Judge = "withheld" if sets["self_assessed"].all() else "total_error"
+        judge: Judge = "withheld" if sets["self_assessed"].all() else grid.judge
         gains = sets.query("veto == ''")[GAINS[judge]].dropna()
         gains = gains.sort_values(ascending=False, kind="stable")
         for side, edge in ((-1, min(axis)), (1, max(axis))) if len(gains) else ():

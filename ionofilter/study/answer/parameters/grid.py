@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ionofilter.statistics.choice import deciding_error
 from ionofilter.study.config.models import Grid
 from ionofilter.study.config.sampling import read_grid
 from ionofilter.study.plan.paths import Plan
 
 #: The scores whose response is given. The gains also get intervals.
-SCORES = ["total_error_mm", "total_gain_mm2", "withheld_gain_mm2", "explained_cm2", "gain_cm2"]
-SCORES += ["n_edited", "truth_rms_mm"]
+_ERRORS = ["kept_error_mm", "kept_gain_mm2", "total_error_mm", "total_gain_mm2"]
+SCORES = ["explained_cm2", "gain_cm2", "n_edited", *_ERRORS, "withheld_gain_mm2", "truth_rms_mm"]
 
 
 class ScoredGrid:
@@ -20,9 +21,10 @@ class ScoredGrid:
     def __init__(self, plan: Plan, name: str, overall: pd.DataFrame) -> None:
         self.mission, self.config = plan.missions[name], Grid.model_validate(plan.config["grid"])
         self.fixed, self.axes = read_grid(self.config, self.mission.reference)
+        self.judge = deciding_error(plan.scoring.choose_by, overall)
         self.points = [point for point, _ in self.mission.grid]
         sets = overall.set_index("set").loc[[name for _, name in self.mission.grid]].reset_index()
-        sets.loc[sets["self_assessed"], ["total_error_mm", "total_gain_mm2"]] = np.nan
+        sets.loc[sets["self_assessed"], _ERRORS] = np.nan
         self.sets, self.scores = sets, [score for score in SCORES if sets[score].notna().any()]
 
     def values(self, name: str) -> "pd.Series[Any]":

@@ -1,14 +1,14 @@
 """How the scores respond to each parameter of the grid, and to each pair."""
 
-from collections.abc import Iterator, Set
+from collections.abc import Iterator
 from itertools import combinations
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 
+from ionofilter.statistics.choice import GAINS, Judge
 from ionofilter.statistics.moments import ratio
-from ionofilter.statistics.scores import TOTAL, WITHHELD
 from ionofilter.statistics.sensitivity import interaction
 from ionofilter.study.answer.parameters.grid import ScoredGrid, on_its_scale
 from ionofilter.study.config.sampling import Span
@@ -17,7 +17,7 @@ from ionofilter.study.metrics.comparison import Comparison
 
 _BINS, _PAIR_BINS = 8, 4  # into which a span is cut
 _CURVES = ["parameter", "value", "score", "mean", "minimum", "maximum", "n_sets", "low", "high"]
-_CURVES += ["median", "n_tied"]
+_CURVES += ["median"]
 _PAIRS = ["parameter_x", "value_x", "parameter_y", "value_y", "score", "mean", "median"]
 _PAIRS += ["interaction"]
 
@@ -39,11 +39,9 @@ def _labelled(grid: ScoredGrid, labels: dict[str, "pd.Series[str]"]) -> pd.DataF
     return table.dropna(subset=list(labels)).drop_duplicates(["set", *labels])
 
 
-def _curves(grid: ScoredGrid, comparison: Comparison, tied: Set[str]) -> Iterator[tuple[Any, ...]]:
-    names = grid.sets["set"]
+def _curves(grid: ScoredGrid, comparison: Comparison) -> Iterator[tuple[Any, ...]]:
     contests = {
-        TOTAL: comparison.total_contest(names),
-        WITHHELD: comparison.withheld_contest(names),
+        GAINS[judge]: comparison.contest(judge, grid.sets["set"]) for judge in get_args(Judge)
     }
 
     def interval(score: str, sets: pd.Index) -> list[float]:
@@ -58,7 +56,7 @@ def _curves(grid: ScoredGrid, comparison: Comparison, tied: Set[str]) -> Iterato
             for value, rows in table.dropna(subset=score).groupby(name, sort=False):
                 own, ends = rows[score], interval(score, rows.index)
                 spread = own.mean(), own.min(), own.max(), len(own)
-                yield name, value, score, *spread, *ends, own.median(), rows["set"].isin(tied).sum()
+                yield name, value, score, *spread, *ends, own.median()
 
 
 def _pairs(grid: ScoredGrid) -> Iterator[pd.DataFrame]:
@@ -74,11 +72,9 @@ def _pairs(grid: ScoredGrid) -> Iterator[pd.DataFrame]:
                 yield cells.assign(parameter_x=x, parameter_y=y, score=score, interaction=share)
 
 
-def response_tables(
-    grid: ScoredGrid, comparison: Comparison, tied: Set[str]
-) -> dict[str, pd.DataFrame]:
+def response_tables(grid: ScoredGrid, comparison: Comparison) -> dict[str, pd.DataFrame]:
     pairs = list(_pairs(grid))
     return {
-        "response": pd.DataFrame(_curves(grid, comparison, tied), columns=_CURVES),
+        "response": pd.DataFrame(_curves(grid, comparison), columns=_CURVES),
         "response_pairs": pd.concat(pairs)[_PAIRS] if pairs else pd.DataFrame(columns=_PAIRS),
     }

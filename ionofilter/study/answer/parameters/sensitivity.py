@@ -73,7 +73,7 @@ def _rows(grid: ScoredGrid) -> Iterator[tuple[Any, ...]]:
             continue
         note = _note(grid, sets.index, points.shape[1])
         for score in grid.scores:
-            if score != "total_gain_mm2" and sets[score].notna().any():
+            if score not in ("kept_gain_mm2", "total_gain_mm2") and sets[score].notna().any():
                 found = _METHODS[grid.config.mode](points, on_its_scale(sets[score]).to_numpy())
                 for name, own in zip(points, found, strict=True):
                     yield scheme, name, score, *own.ravel(), note

@@ -1,0 +1,44 @@
+"""The answer's sets as files, from which `apply` gives the study's own series."""
+
+from pathlib import Path
+
+import pandas as pd
+import yaml
+
+from ionofilter.filter.parameters import effective
+from ionofilter.products.missions import Mission
+from ionofilter.study.answer.display import MissionAnswer, caveats
+from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.table_names import PARAMETER_FOLDERS
+from ionofilter.study.results.labels import selected
+from ionofilter.support.storage.files import write_text
+from ionofilter.version import FORMAT_VERSION
+
+
+def _comment(text: str) -> str:
+    """In ASCII and on one line, whatever the sets are named."""
+    text = text.replace("²", "^2").replace("°", " deg")
+    return f"# {text.encode('unicode_escape').decode()}\n"
+
+
+def write_parameter_files(plan: Plan, told: MissionAnswer, answer: pd.DataFrame) -> None:
+    name, given = told.name, plan.config["missions"][told.name]
+    described = {k: v for k, v in given.items() if k == "extends" or k in Mission.model_fields}
+    for role in PARAMETER_FOLDERS:
+        row = answer.set_index("role").loc[role]
+        kind = "Recommended" if role == "recommended" else "Found"
+        lines = [f"{kind} for {name}, from {told.labels['data']} data: '{row['set']}'"]
+        lines.append(told.sentence if role == "recommended" else f"Its role is {role}.")
+        if role == "best" and row["set"] != "reference":
+            shift = f"moves mean sea level by {row['sea_level_shift_mm']:+.2f} mm"
+            lines[-1] += f" It {', '.join([*caveats(row), shift])}. How sure: {row['sure']}."
+        if plan.missions[name].selection:
+            lines.append(f"Scored only on this selection: {selected(told.labels)}")
+        lines.append(
+            "Give this file to `ionofilter apply --parameters`, or a copy of it as a further "
+            "`--configfile`."
+        )
+        entry = described | {"reference": effective(plan.missions[name].parameters(row["set"]))}
+        fragment = {"format_version": FORMAT_VERSION, "missions": {name: entry}}
+        text = "".join(map(_comment, lines)) + yaml.safe_dump(fragment, sort_keys=False)
+        write_text(Path(plan.parameter_file(name, role)), text)

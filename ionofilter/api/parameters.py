@@ -10,11 +10,13 @@ from ionofilter.errors import InputError, InputWarning, as_path
 from ionofilter.filter.own.parameters import parameters_with
 from ionofilter.filter.own.schemes import Schemes, find_schemes
 from ionofilter.filter.parameters import FilterParameters, own_names
-from ionofilter.products.builtin import builtin_name
+from ionofilter.products.builtin import builtin_missions, builtin_name, describe_entry
 from ionofilter.products.missions import Mission
 from ionofilter.support.settings.validation import FormatVersion, Model, check
 from ionofilter.support.settings.yaml_text import read_yaml
 from ionofilter.version import FORMAT_VERSION
+
+_PRESETS = {"preset", "baseline_presets"}
 
 
 class _Versioned(Model):
@@ -35,16 +37,25 @@ def preset(mission: MissionLike) -> FilterParameters:
 class ParameterFile(NamedTuple):
     path: str
     values: dict[str, Any]
-    mission: str | None = None  # the built-in one that it was recommended for, if that is known
+    mission: Mission | None = None  # as the study described it, if the file tells
 
     def misfit(self, mission: Mission) -> str:
-        """Return a warning if the file was recommended for another mission, or else ""."""
-        if self.mission in (None, builtin_name(mission.label) or self.mission):
+        """Return a warning if `mission` is not the one that was studied, or else ""."""
+        if self.mission is None:
             return ""
-        return (
-            f"{self.path} was recommended for {self.mission}, and is used for {mission.label}. "
-            "Each mission has its own noise and preset, so study this one too"
-        )
+        if self.mission.label != mission.label:
+            studied = builtin_name(self.mission.label) or self.mission.label
+            return (
+                f"{self.path} was recommended for {studied}, and is used for {mission.label}. "
+                "Each mission has its own noise and preset, so study this one too"
+            )
+        ours, theirs = (own.model_dump(exclude=_PRESETS) for own in (self.mission, mission))
+        if keys := ", ".join(f"`{key}`" for key in ours if ours[key] != theirs[key]):
+            return (
+                f"{self.path} was studied with its own {keys}, so other values will result. To "
+                "read the products as the study did, give that file as their mission"
+            )
+        return ""
 
 
 def read_parameter_file(path: str | PathLike[str]) -> ParameterFile:
@@ -55,13 +66,15 @@ def read_parameter_file(path: str | PathLike[str]) -> ParameterFile:
         return ParameterFile(str(path), own_names(content, str(path)))
     try:
         ((name, entry),) = content["missions"].items()
-        mission = builtin_name(entry.get("extends") or name)
+        changes = {key: entry[key] for key in entry.keys() & Mission.model_fields.keys()}
         values = dict(entry["reference"])
     except (AttributeError, KeyError, TypeError, ValueError):
         raise InputError(
             f"{path}: `missions` must hold one mission with a `reference`. Give a file from a "
             "study's `recommended` folder, or list the parameters alone."
         ) from None
+    known = changes or builtin_name(entry.get("extends") or name)
+    mission = describe_entry(name, entry.get("extends"), changes, str(path)) if known else None
     return ParameterFile(str(path), own_names(values, str(path)), mission)
 
 
@@ -71,8 +84,10 @@ def load_parameters(
     """Read `FilterParameters` from a study's recommendation, or from `name: value` lines of YAML.
 
     What the file leaves out comes from the preset of `mission`, or else from the defaults. A file
-    that was recommended for another mission than that one gets a warning. A file may name a scheme
-    of your own, but holds no code: give its function in `schemes`, as to `compare`.
+    that was recommended for another mission than that one gets a warning. So does one whose study
+    changed the editing or the variables, unless you give it as the `mission`, here and to
+    `open_product`. A file may name a scheme of your own, but holds no code: give its function in
+    `schemes`, as to `compare`.
 
     >>> from pathlib import Path
     >>> _ = Path("mine.yaml").write_text("lanczos_cutoff: 100")
@@ -81,9 +96,10 @@ def load_parameters(
     (100.0, 5)
     """
     file, base = read_parameter_file(path), {}
+    described = file.mission and builtin_missions().get(builtin_name(file.mission.label) or "")
     if mission is not None:
         described = resolve_mission(mission)
         base = described.parameters.model_dump()
-        if misfit := file.misfit(described):
-            warnings.warn(f"{misfit}.", InputWarning, stacklevel=2)
+    if described and (misfit := file.misfit(described)):
+        warnings.warn(f"{misfit}.", InputWarning, stacklevel=2)
     return check(parameters_with(find_schemes(schemes or {})), base | file.values, str(path))

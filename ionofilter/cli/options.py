@@ -85,7 +85,8 @@ class Filtering:
         return cls(mission, files, changes, where, arguments.allow_missing_editing, schemes)
 
     def read(self, source: Source) -> tuple[Product, FilterParameters]:
-        product = read_product(source, self.mission)
+        studied = next((file.mission for file in self.files[::-1] if file.mission), None)
+        product = read_product(source, self.mission, studied)
         product.require_filterable(self.allow_missing_editing)
         if product.header_pass not in (None, product.pass_number):
             product.notes.append("its header gives another pass than its name does, or none")
@@ -97,7 +98,8 @@ class Filtering:
         changed = [
             name for name in self.changes if getattr(parameters, name) != getattr(preset, name)
         ]
-        doubts = [file.misfit(product.mission) for file in self.files]
+        taken = studied if studied and studied.label == product.mission.label else product.mission
+        doubts = [file.misfit(self.mission or taken) for file in self.files]
         product.notes += filter(
             None, [ignoring(model, parameters.scheme, changed), *doubts, against_agency(product)]
         )

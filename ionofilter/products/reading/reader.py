@@ -40,7 +40,9 @@ _SPAN = (
 )
 
 
-def _identify(file: NetcdfFile, source: Source, mission: Mission | None) -> Mission:
+def _identify(
+    file: NetcdfFile, source: Source, mission: Mission | None, likely: Mission | None = None
+) -> Mission:
     stated = file.attribute("mission_name")
     if mission is not None:
         if stated and not mission.is_named(stated):
@@ -51,6 +53,9 @@ def _identify(file: NetcdfFile, source: Source, mission: Mission | None) -> Miss
         key = next((key for key, m in known.items() if m.is_named(stated)), None)
     else:
         key = mission_by_name(source)
+    satellite = stated or (key and known[key].mission_names[0])
+    if likely and (not satellite or likely.is_named(satellite)):
+        return likely
     if key is None:
         cause = "neither its name nor a `mission_name` attribute tells its mission. Name it"
         if stated:
@@ -236,11 +241,14 @@ def _check_raw(product: Product) -> None:
     product.absent = [role for role in needed if role not in product.fields]
 
 
-def read_product(source: Source, mission: Mission | None = None) -> Product:
-    """Read all that the mission describes and the file has. With no mission, detect it."""
+def read_product(
+    source: Source, mission: Mission | None = None, likely: Mission | None = None
+) -> Product:
+    """Read all that the mission describes and the file has. With no mission, take the `likely` one
+    unless the file is another satellite's, and else detect it."""
     content = source.read()
     with opened(content, source) as file:
-        mission = _identify(file, source, mission)
+        mission = _identify(file, source, mission, likely)
         facts = name_facts(source, mission)
         baseline = str(file.attribute("processing_baseline") or facts.get("baseline", ""))
         # The header's baseline is applied after the name's, since files get renamed.

@@ -80,7 +80,7 @@ class Choice:
         if tracks.too_short:
             return "too_little_data", f"there is too little data to choose, as {tracks.too_short}"
         if found == "better":
-            mean = "and proven" if pick.sure == "proven" else "but not proven"
+            mean = "and proven" if pick.sure == "proven" else "though not proven"
             reason = (
                 f"it is better on {pick.wins} of {counted(pick.tracks, unit)}, {mean} on average"
             )

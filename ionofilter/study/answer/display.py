@@ -88,7 +88,7 @@ def _shift(row: Row) -> Cell:
     shift, _, high = (row[key] for key in with_ends("sea_level_shift_mm"))
     if row["set"] == REFERENCE or pd.isna(shift):
         return Cell()
-    return Cell(number(shift, "+.2f") + ("" if pd.isna(high) else f" ± {high - shift:.2f}"))
+    return Cell(number(shift, "+z.2f") + ("" if pd.isna(high) else f" ± {high - shift:.2f}"))
 
 
 def _figures(rows: list[Row], judge: str) -> Iterator[Line]:
@@ -102,7 +102,8 @@ def _figures(rows: list[Row], judge: str) -> Iterator[Line]:
         return cell
 
     def in_product(row: Row) -> Cell:
-        return Cell(f"{row['n_edited_agency']:,.0f}" if row["as_agency"] else "")
+        real = row["as_agency"] and row["data"] == "real"  # a simulated product holds our own
+        return Cell(f"{row['n_edited_agency']:,.0f}" if real else "")
 
     lines = {
         "explained variance (cm²)": _scored("explained_cm2", "gain_cm2"),
@@ -154,13 +155,13 @@ def shown(plan: Plan, answer: pd.DataFrame, reason: str) -> MissionAnswer:
 
 def abreast(answers: list[MissionAnswer]) -> list[Line]:
     """Each mission's figures in one cell: the reference's, and then any recommended set's."""
-    lines: dict[str, list[Cell]] = {}
+    fullest_first = sorted(answers, key=lambda answer: -len(answer.figures))
+    lines = {label: [Cell()] * len(answers) for own in fullest_first for label, _ in own.figures}
     for k, answer in enumerate(answers):
         own = next(n for n, column in enumerate(answer.columns) if "recommended" in column.roles)
         for label, cells in answer.figures:
             texts = filter(None, (cells[n].text for n in sorted({1, own})))
-            both = Cell(" → ".join(texts), cells[own].mark)
-            lines.setdefault(label, [Cell()] * len(answers))[k] = both
+            lines[label][k] = Cell(" → ".join(texts), cells[own].mark)
     return [
         Line(label, cells)
         for label, cells in lines.items()

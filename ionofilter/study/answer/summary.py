@@ -15,9 +15,9 @@ def _wrapped(text: str) -> list[str]:
     return textwrap.wrap(text, _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
 
 
-def _table(headings: list[list[str]], lines: list[Line]) -> list[str]:
+def _table(headings: list[list[str]], lines: list[Line], corner: str = "") -> list[str]:
     """A heading may have several lines."""
-    rows = [["", *(f"{text} " for text in row)] for row in zip_longest(*headings, fillvalue="")]
+    rows = [[corner, *(f"{text} " for text in row)] for row in zip_longest(*headings, fillvalue="")]
     rows += [[label, *(c.text + _MARKS.get(c.mark, " ") for c in cells)] for label, cells in lines]
     first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
     padded = ([row[0].ljust(first), *map(str.rjust, row[1:], widths)] for row in rows)
@@ -44,4 +44,5 @@ def printed(answers: list[MissionAnswer], notes: dict[str, list[str]]) -> list[s
         about = filter(None, [f"{answer.labels['data']} data", selected(answer.labels)])
         lines += _wrapped(f"{answer.name} ({', '.join(about)}): {answer.sentence}")
         lines += notes[answer.name]
-    return [*lines, *_table([[answer.name] for answer in answers], abreast(answers)), _LEGEND]
+    names = [[answer.name] for answer in answers]
+    return [*lines, *_table(names, abreast(answers), "reference → recommended"), _LEGEND]

@@ -6,7 +6,7 @@ from itertools import zip_longest
 from ionofilter.study.answer.display import Line, MissionAnswer, abreast
 from ionofilter.study.results.labels import selected
 
-_WIDTH = 110
+_WIDTH = 120
 _MARKS = {"worse": "!", "within": "~", "own": "*"}
 _LEGEND = "! worse than the reference   ~ within its 95 % interval   * flattered by its own model"
 

@@ -111,8 +111,9 @@ def edge_warnings(grid: ScoredGrid, contests: Contests, negligible: float) -> li
             continue
         sets = grid.sets.loc[grid.values(name).index]
         judge: Judge = "withheld" if sets["self_assessed"].all() else grid.judge
-        gains = sets.query("veto == ''")[GAINS[judge]].dropna()
-        gains = gains.sort_values(ascending=False, kind="stable")
+        order = ["edits_more", GAINS[judge]]  # a set that edits more is never recommended
+        sets = sets.query("veto == ''").sort_values(order, ascending=[True, False])
+        gains = sets[GAINS[judge]].dropna()
         for side, edge in ((-1, min(axis)), (1, max(axis))) if len(gains) else ():
             paired = [names[k] for pair in _edge_pairs(grid, name, gains, side) for k in pair]
             if paired and _measurably_better(contests(judge, paired), negligible, len(grid.axes)):

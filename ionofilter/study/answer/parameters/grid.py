@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ionofilter.statistics.choice import deciding_error
+from ionofilter.statistics.choice import deciding_error, edits_more
 from ionofilter.study.config.models import Grid
 from ionofilter.study.config.sampling import read_grid
 from ionofilter.study.plan.paths import Plan
@@ -23,7 +23,8 @@ class ScoredGrid:
         self.fixed, self.axes = read_grid(self.config, self.mission.reference)
         self.judge = deciding_error(plan.scoring.choose_by, overall)
         self.points = [point for point, _ in self.mission.grid]
-        sets = overall.set_index("set").loc[[name for _, name in self.mission.grid]].reset_index()
+        sets = overall.assign(edits_more=edits_more).set_index("set")
+        sets = sets.loc[[name for _, name in self.mission.grid]].reset_index()
         sets.loc[sets["self_assessed"], _ERRORS] = np.nan
         self.sets, self.scores = sets, [score for score in SCORES if sets[score].notna().any()]
 

@@ -1,4 +1,4 @@
-"""Two habits of Snakemake that no setting changes, mended through its internals."""
+"""Three habits of Snakemake that no setting changes, mended through its internals."""
 
 import sys
 from functools import cache
@@ -19,6 +19,15 @@ def drop_default_rate_limit(workflow: Any) -> None:
     limit = getattr(limiter, "max_jobs", None), getattr(limiter, "timespan", None)
     if scheduler and limit == (100, 1) and not any(w.startswith("--max-jobs") for w in sys.argv):
         scheduler.job_rate_limiter = None
+
+
+def expect_early(path: str) -> None:
+    """Drop Snakemake's warning that an output is there before its own job has run."""
+    logger.addFilter(
+        lambda record: (
+            "not present when the DAG" not in (text := str(record.msg)) or path not in text
+        )
+    )
 
 
 @cache

@@ -27,6 +27,7 @@ from ionofilter.runner.locks import (
 from ionofilter.runner.profiles import refuse_dropped_settings
 from ionofilter.runner.quirks import (
     drop_default_rate_limit,
+    expect_early,
     keep_the_schedulers_words,
 )
 from ionofilter.study.config.layers import refuse_repeats
@@ -199,6 +200,7 @@ class Study:
             left_by_a_kill = filter(is_scratch, written.under(written.results))
             written.remove(left_by_a_kill)
         keep_the_schedulers_words()
+        expect_early(plan.provenance_file)  # the first job that writes tables writes it too
         plan.software = software()
         plan.save()
 

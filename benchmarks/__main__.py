@@ -9,7 +9,7 @@ from ionofilter.support.cache import prepare_process
 
 def main(which: str = "speed") -> int:
     prepare_process()  # before NumPy loads: one thread, for the peers too
-    from benchmarks import compiling, kernel, note, own, reading, release, scale, workflow
+    from benchmarks import compiling, default, kernel, note, own, reading, release, scale, workflow
     from benchmarks.accuracy import adaptive, choice, intervals, region, sampling
     from benchmarks.harness import Targets, simulated_study, snakemake
 
@@ -23,6 +23,7 @@ def main(which: str = "speed") -> int:
             scale.run(folder, targets)
         elif which == "choice":
             choice.run(folder, data, targets)
+            intervals.run(folder, targets)
         elif which == "intervals":
             intervals.run(folder, targets)
         elif which == "sampling":
@@ -35,6 +36,8 @@ def main(which: str = "speed") -> int:
             compiling.run(folder, targets)
         elif which == "adaptive":
             adaptive.run(folder, data, targets)
+        elif which == "default":
+            default.run(folder, targets)
         elif which == "own":
             own.run(folder, targets)
         elif which == "region":

@@ -58,12 +58,23 @@ def _counts(records: pd.DataFrame) -> dict[str, float]:
     return figures
 
 
-def _scores(tables: dict[str, pd.DataFrame], name: str, sample: str) -> dict[str, float]:
+def _half(data: Path, sample: str, cycle: int) -> list[Path]:
+    """The Sentinel-6 products of one half, as a study splits their ground tracks."""
+    paths = np.array(sorted((data / "sentinel6a").glob("*.nc")))
+    return list(paths[split_tracks(np.ones(len(paths), bool), cycle)[SAMPLES.index(sample)]])
+
+
+def _scores(
+    tables: dict[str, pd.DataFrame], name: str, sample: str, data: Path
+) -> dict[str, float]:
     def rows(table: str) -> pd.DataFrame:
         frame = tables[table][tables[table]["mission"] == name]
         return (frame[frame["sample"] == sample] if "sample" in frame else frame).set_index("set")
 
-    scores = rows("comparison" if sample == "all" else "halves")
+    scores = rows("comparison")
+    if sample != "all":
+        products = _half(data, sample, rows("by_cycle")["cycle"].min())
+        scores = ionofilter.compare(products, SETS).set_index("set")
     gain = scores["withheld_gain_mm2"]
     edge = rows("false_coast").query("past_edge_km == 0").loc["adaptive"]
     band = rows("band_coverage").loc[["adaptive"]].query("n_answered > 0 and `class` != 'all'")
@@ -98,7 +109,7 @@ def measure(folder: Path, data: Path) -> pd.DataFrame:
         records = _records(config, name)
         for sample in SAMPLES if name == "sentinel6a" else ["all"]:
             part = records if sample == "all" else records[records["half"] == sample]
-            columns[f"{name} {sample}"] = _counts(part) | _scores(tables, name, sample)
+            columns[f"{name} {sample}"] = _counts(part) | _scores(tables, name, sample, data)
     return pd.DataFrame(columns)
 
 

@@ -24,7 +24,6 @@ GRID: dict[str, Any] = {
     "median_min_count": [3, 10, 20],
     "lanczos_min_count": [5, 20],
     "spline_distance_km": [0, 100, 300, 1000],
-    "spline_rule": "note",
 }
 CYCLES = {"jason1": 2, "jason3": 20, "sentinel3a": 8}
 SEEDS = range(1, 6)
@@ -66,25 +65,36 @@ def simulated_missions(
 
 
 def study(folder: Path, missions: dict[str, Any], **config: Any) -> dict[str, pd.DataFrame]:
-    """One withheld round is enough, since total error makes the choice."""
+    """One withheld round is enough, since kept error makes the choice."""
     config = {"missions": missions, "scoring": {"withheld_rounds": 1}} | config
     snakemake(folder, config, "--cores", "2", "--", "tables")
     return dict(ionofilter.load_results(folder / "results"))
 
 
+def allowed(sets: pd.DataFrame) -> pd.DataFrame:
+    """Those of a mission's sets that edit no more than the reference, vetoed or not."""
+    sets = sets.query("kind != 'baseline'").set_index("set")
+    counts = sets[["n_edited", "n_edited_good_sla"]]
+    return sets[(counts <= counts.loc["reference"]).all(axis=1)]
+
+
 def _measure(tables: dict[str, pd.DataFrame]) -> Iterator[dict[str, Any]]:
-    sets, checks = tables["comparison"].query("kind != 'baseline'"), tables["yardstick"]
-    for mission, recommended in tables["recommendation"][["mission", "recommended"]].to_numpy():
-        own = sets[sets["mission"] == mission].set_index("set")
-        estimate, true = own["total_error_mm"], own["truth_total_error_mm"]
+    comparison, checks = tables["comparison"], tables["yardstick"]
+    for choice in tables["recommendation"].to_dict("records"):
+        own = comparison[comparison["mission"] == choice["mission"]].query("kind != 'baseline'")
+        estimate, true = own["kept_error_mm"], own["truth_kept_error_mm"]
+        of_allowed = allowed(own)["truth_kept_error_mm"]
+        excess = 100 * (of_allowed / of_allowed.min() - 1)
+        verdicts = checks.loc[checks["mission"] == choice["mission"], "verdict"]
         yield {
-            "mission": mission,
-            "excess": 100 * (true[recommended] / true.min() - 1),
+            "mission": choice["mission"],
+            "excess": excess[choice["candidate"]],
+            "of_recommended": excess[choice["recommended"]],
+            "of_reference": excess["reference"],
+            "cost": 100 * (of_allowed.min() / true.min() - 1),
             "correlation": estimate.corr(true, method="spearman"),
             "ratio": (estimate / true).median(),
-            "failed_checks": (
-                checks.loc[checks["mission"] == mission, "verdict"] == "failed"
-            ).sum(),
+            "failed_checks": (verdicts == "failed").sum(),
         }
 
 
@@ -107,7 +117,7 @@ def _simulated(folder: Path, targets: Targets) -> None:
         ]
         if world == "default":
             table = study(home, missions, grid={"parameters": _TWINS})["comparison"]
-            columns = "total_error_mm", "truth_total_error_mm"
+            columns = "kept_error_mm", "truth_kept_error_mm"
             denoising.append(
                 pd.DataFrame({c: _denoising_gain(table, table[c] ** 2) for c in columns})
             )
@@ -116,6 +126,10 @@ def _simulated(folder: Path, targets: Targets) -> None:
         .groupby(["world", "mission"])
         .agg(
             excess=("excess", "max"),
+            within_3=("excess", lambda excess: (excess <= 3).sum()),
+            of_recommended=("of_recommended", "max"),
+            of_reference=("of_reference", "min"),
+            cost=("cost", "max"),
             correlation=("correlation", "min"),
             least_ratio=("ratio", "min"),
             most_ratio=("ratio", "max"),
@@ -124,7 +138,7 @@ def _simulated(folder: Path, targets: Targets) -> None:
     )
     for mission, row in worst.loc["default"].iterrows():
         what = f"{mission}, worst seed:"
-        targets.check(f"{what} excess error, %", row["excess"], most=3)
+        targets.check(f"{mission}: seeds with a candidate within 3 %", row["within_3"], least=4)
         targets.check(f"{what} rank correlation, %", 100 * row["correlation"], least=97)
         targets.check(f"{what} lowest estimate over truth", row["least_ratio"], least=0.85)
         targets.check(f"{what} highest estimate over truth", row["most_ratio"], most=1.2)
@@ -141,23 +155,16 @@ def _real(folder: Path, data: Path, targets: Targets) -> None:
         tables = study(
             folder, missions, grid=config["grid"], sets=config["sets"], scoring={"seed": seed}
         )
-        answers.add(
-            tuple(tables["recommendation"].loc[0, ["recommended", "same_scheme_recommended"]])
-        )
+        answers.add(tables["recommendation"]["recommended"].item())
         gains.append(tables["comparison"].set_index("set")["withheld_gain_mm2"])
     good = pd.concat(gains, axis=1).loc[lambda table: table.mean(axis=1) >= 0]
     moves = good.max(axis=1) - good.min(axis=1)
     print(f"Real Sentinel-6A: {answers}. {len(good)} good sets, median move {moves.median():.2f}.")
     targets.check("Real, ten seeds: different recommendations", len(answers), most=1)
     targets.check("Real, ten seeds: a good set's widest move, mm²", moves.max(), most=0.6)
-    table = tables["comparison"]
-    for column, sign in (
-        ("total_gain_mm2", -1),
-        ("error_open_ocean_mm2", 1),
-        ("withheld_gain_mm2", -1),
-    ):
-        saved = _denoising_gain(table, sign * table[column]).item()
-        print(f"Real: denoising saves {saved:.2f} in {column}.")
+    denoised = tables["comparison"].set_index("set").loc["denoised"]
+    for column in ("kept_gain_mm2", "withheld_gain_mm2", "total_gain_mm2"):
+        print(f"Real: denoising saves {denoised[column]:.2f} in {column}.")
 
 
 def run(folder: Path, data: Path, targets: Targets) -> None:

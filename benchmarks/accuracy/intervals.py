@@ -1,10 +1,12 @@
-"""How often the interval of a gain in total error holds the simulator's true gain.
+"""How often the interval of a gain holds the simulator's true gain, and a worse set wins.
 
 A study is some ground tracks drawn from many simulated passes, whose pooled true gain is the truth.
-The interval was designed on the seeds 1 to 4 and 101 to 104, and is measured here on others.
+The interval was designed for total error on the seeds 1 to 4 and 101 to 104, and is measured here
+on others.
 """
 
 import contextlib
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -20,7 +22,9 @@ from ionofilter.runner.jobs.metrics import ingest, simulate
 from ionofilter.scores.corrections import Filtered
 from ionofilter.scores.sweep.batch import Batch
 from ionofilter.statistics.bootstrap import Bootstrap
-from ionofilter.statistics.scores import SCORES, TOTAL
+from ionofilter.statistics.choice import GAINS
+from ionofilter.statistics.contest import Contest
+from ionofilter.statistics.scores import SCORES, squared_error
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.work.cycles import load_cycle
@@ -36,6 +40,13 @@ SETS: dict[str, dict[str, Any]] = {
     "smoother, long fills": _FILLS | {"lanczos_cutoff": 100},
     "denoised": {"sea_state_denoising": True},
 }
+#: Sets so like the reference that chance decides their lead in one study.
+ALIKE: list[dict[str, Any]] = [
+    *({"outlier_sigma": k} for k in (2.9, 2.95, 3.05, 3.1)),
+    *({"lanczos_cutoff": k} for k in (46, 49)),
+    {"median_half_width": 19},
+    {"convergence_percent": 0.1},
+]
 _SEEDS, _PASSES, _STUDIES = range(5, 9), 200, 1000
 #: A study's ground tracks, and the withheld rounds that a cycle of that size takes.
 _ROUNDS = {20: 10, 80: 10, 254: 1}
@@ -54,7 +65,8 @@ def _by_pass(folder: Path, name: str, seed: int) -> dict[tuple[str, int], Sums]:
         simulate.run(plan, name, CYCLES[name])
         ingest.run(plan, name, CYCLES[name])
         cycle, reference = load_cycle(plan, name, CYCLES[name]), plan.missions[name].reference
-    sets = [Filtered(key, reference.replace(**changes)) for key, changes in SETS.items()]
+    every = SETS | {str(changes): changes for changes in ALIKE}
+    sets = [Filtered(key, reference.replace(**changes)) for key, changes in every.items()]
     return {
         (key, rounds): sums.passes
         for rounds in set(_ROUNDS.values())
@@ -62,9 +74,9 @@ def _by_pass(folder: Path, name: str, seed: int) -> dict[tuple[str, int], Sums]:
     }
 
 
-def _studies(pool: Sums, reference: Sums, tracks: int) -> Iterator[dict[str, float]]:
-    before, after = (SCORES["truth_total_error_mm"](add_up(sums)) for sums in (reference, pool))
-    true, score = before**2 - after**2, SCORES[TOTAL]
+def _studies(pool: Sums, reference: Sums, tracks: int, error: str) -> Iterator[dict[str, float]]:
+    before, after = (SCORES[f"truth_{error}_mm"](add_up(sums)) for sums in (reference, pool))
+    true, score = before**2 - after**2, SCORES[GAINS[error]]
     bootstrap, rng = Bootstrap(np.ones(tracks, bool), 1000, 1), np.random.default_rng(tracks)
     for drawn in rng.integers(len(pool), size=(_STUDIES, tracks)):
         sums = pool[drawn]
@@ -78,6 +90,19 @@ def _studies(pool: Sums, reference: Sums, tracks: int) -> Iterator[dict[str, flo
         }
 
 
+def false_winners(studies: list[Sums]) -> tuple[int, int]:
+    """The number of sets that are truly no better, and of the studies in which one of them wins.
+    The sums have the axes (pass, set), and the reference is the first set."""
+    true = SCORES["truth_kept_error_mm"](add_up(np.concatenate(studies)))
+    allowed, claimed = true >= true[0], 0
+    for sums in studies:
+        errors, counts = squared_error(sums["kept"]), sums["kept"]["n"][:, 0]
+        bootstrap = Bootstrap(counts > 0, 1000, 1)
+        contest = Contest(errors[:, :1] - errors, counts, bootstrap, errors[:, 0], negligible=0.25)
+        claimed += contest.pick(allowed).beyond_doubt
+    return int(allowed.sum()) - 1, claimed
+
+
 def run(folder: Path, targets: Targets) -> None:
     pools, rows = defaultdict(list), []
     with ProcessPoolExecutor(2) as workers:
@@ -85,18 +110,25 @@ def run(folder: Path, targets: Targets) -> None:
         for name, job in jobs:
             for (key, rounds), sums in job.result().items():
                 pools[name, key, rounds].append(sums)
-    for tracks, rounds in _ROUNDS.items():
-        for name in CYCLES:
-            reference, *others = (np.concatenate(pools[name, key, rounds]) for key in SETS)
-            for key, pool in zip(list(SETS)[1:], others, strict=True):
-                means = pd.DataFrame(_studies(pool, reference, tracks)).mean()
-                rows.append({"tracks": tracks, "mission": name, "set": key, **means})
+    for (tracks, rounds), name in itertools.product(_ROUNDS.items(), CYCLES):
+        keys = [*SETS, *map(str, ALIKE)]
+        pool = np.stack([np.concatenate(pools[name, key, rounds]) for key in keys], axis=1)
+        for error, k in itertools.product(("kept_error", "total_error"), range(1, len(SETS))):
+            means = pd.DataFrame(_studies(pool[:, k], pool[:, 0], tracks, error)).mean()
+            rows.append(
+                {"error": error, "tracks": tracks, "mission": name, "set": keys[k], **means}
+            )
+        draws = np.random.default_rng(0).integers(len(pool), size=(100, tracks))
+        sets, claimed = false_winners([pool[drawn] for drawn in draws])
+        targets.check(
+            f"{name}, {tracks} tracks: wins of {sets} worse sets, in 100", claimed, most=10
+        )
     table = pd.DataFrame(rows).eval("wider = width / plain_width")
-    print("`plain` is the bootstrap's interval alone, as in 2c67d59.")
+    print("`plain` is the bootstrap's interval alone.")
     print(table.drop(columns=["width", "plain_width"]).round(2).to_string(index=False))
-    summary = table.groupby("tracks")[["plain_held", "held", "wider"]].agg(["min", "mean", "max"])
-    print(summary.round(2))
-    for tracks, least in _LEAST.items():
-        own = table[table["tracks"] == tracks]
-        targets.check(f"{tracks} tracks: the lowest share held, %", own["held"].min(), least=least)
-        targets.check(f"{tracks} tracks: the most widening", own["wider"].max(), most=1.5)
+    groups = table.groupby(["error", "tracks"])
+    print(groups[["plain_held", "held", "wider"]].agg(["min", "mean", "max"]).round(2).to_string())
+    for error, (tracks, least) in itertools.product(table["error"].unique(), _LEAST.items()):
+        own, what = groups.get_group((error, tracks)), f"{error}, {tracks} tracks:"
+        targets.check(f"{what} the lowest share held, %", own["held"].min(), least=least)
+        targets.check(f"{what} the most widening", own["wider"].max(), most=1.5)

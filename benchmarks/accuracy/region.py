@@ -9,15 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from benchmarks.accuracy.choice import allowed
+from benchmarks.accuracy.intervals import ALIKE, false_winners
 from benchmarks.harness import Targets, logged, simulated_study, snakemake
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.scores.corrections import Filtered
 from ionofilter.scores.sweep.batch import Batch
 from ionofilter.simulate.products import thinned_passes
-from ionofilter.statistics.bootstrap import Bootstrap
-from ionofilter.statistics.contest import Contest
-from ionofilter.statistics.scores import SCORES, squared_error
-from ionofilter.support.named_sums import Sums, add_up
+from ionofilter.support.named_sums import Sums
 from tests.helpers import simulated_cycle
 from tests.jobs import study_tables
 
@@ -29,15 +28,7 @@ _GRID: dict[str, Any] = {
     "median_half_width": [10, 20, 40],
     "median_min_count": [3, 10, 20],
     "spline_distance_km": [300, 1000],
-    "spline_rule": "note",
 }
-#: Sets so like the reference that chance decides their lead in one study.
-_ALIKE: list[dict[str, Any]] = [
-    *({"outlier_sigma": k} for k in (2.9, 2.95, 3.05, 3.1)),
-    *({"lanczos_cutoff": k} for k in (46, 49)),
-    {"median_half_width": 19},
-    {"convergence_percent": 0.1},
-]
 
 
 def _cost(folder: Path, targets: Targets) -> None:
@@ -58,11 +49,7 @@ def _choices(folder: Path, seed: int) -> list[dict[str, Any]]:
         config = simulated_study(list(_CYCLES), simulation=simulation, grid={"parameters": _GRID})
         config |= {"select": {"region": {"south": south, "north": north}}}
         tables = study_tables(folder / str(seed), config | {"scoring": {"withheld_rounds": 1}})
-        true = (
-            tables["comparison"]
-            .query("kind != 'baseline'")
-            .set_index("set")["truth_total_error_mm"]
-        )
+        true = allowed(tables["comparison"])["truth_kept_error_mm"]
         choice = tables["recommendation"].iloc[0]
         excess = 100 * (true[choice["recommended"]] / true.min() - 1)
         rows.append(
@@ -79,7 +66,7 @@ def _choices(folder: Path, seed: int) -> list[dict[str, Any]]:
 def _alike(seed: int) -> dict[str, Sums]:
     """For each band, the sums with the axes (pass, set); the reference is the first set."""
     reference, passes = FilterParameters(), thinned_passes("jason3", 4)
-    sets = [Filtered(str(k), reference.replace(**own)) for k, own in enumerate([{}, *_ALIKE])]
+    sets = [Filtered(str(k), reference.replace(**own)) for k, own in enumerate([{}, *ALIKE])]
     parts: dict[str, list[Sums]] = {name: [] for name in _BANDS}
     for whole in (simulated_cycle("jason3", number, passes, seed) for number in _CYCLES):
         for name, (south, north) in _BANDS.items():
@@ -95,18 +82,6 @@ def _alike(seed: int) -> dict[str, Sums]:
     return {name: np.concatenate(own) for name, own in parts.items()}
 
 
-def _false_winners(studies: list[Sums]) -> tuple[int, int]:
-    """The number of sets that are truly no better, and of the studies in which one of them wins."""
-    true = SCORES["truth_total_error_mm"](add_up(np.concatenate(studies)))
-    allowed, claimed = true >= true[0], 0
-    for sums in studies:
-        errors, counts = squared_error(sums["total"]), sums["total"]["n"][:, 0]
-        bootstrap = Bootstrap(counts > 0, 1000, 1)
-        contest = Contest(errors[:, :1] - errors, counts, bootstrap, errors[:, 0], negligible=0.25)
-        claimed += contest.pick(allowed).beyond_doubt
-    return int(allowed.sum()) - 1, claimed
-
-
 def run(folder: Path, targets: Targets) -> None:
     _cost(folder, targets)
     with ProcessPoolExecutor(2) as pool:
@@ -116,5 +91,5 @@ def run(folder: Path, targets: Targets) -> None:
         targets.check("Four tracks, worst case: excess error, %", table["excess"].max(), most=3)
         studies = list(pool.map(_alike, range(100)))
     for name in _BANDS:
-        sets, claimed = _false_winners([study[name] for study in studies])
+        sets, claimed = false_winners([study[name] for study in studies])
         targets.check(f"{name}: wins among {sets} sets no better, in 100 seeds", claimed, most=10)

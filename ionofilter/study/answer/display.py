@@ -145,7 +145,7 @@ def shown(plan: Plan, answer: pd.DataFrame, reason: str) -> MissionAnswer:
     if rows[0]["interval"].startswith("rough"):
         about += ", so the intervals are rough"
     if judge != plan.scoring.choose_by:
-        about += "; no record has a good sea level, so total error decides"
+        reason += "; no record has a good sea level, so total error decides"
     roles: Any = answer.set_index("role").to_dict("index")
     return MissionAnswer(
         *(labels, about, sentence(mission, roles, reason), judge.replace("_", " ")),

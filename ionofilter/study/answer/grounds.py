@@ -48,17 +48,3 @@ def _checked(checks: pd.DataFrame) -> str:
 
 def grounds(choice: Recommendation, checks: pd.DataFrame) -> list[str]:
     return [_price(choice), _checked(checks)]
-
-
-def for_all_missions(rows: Mapping[str, Mapping[str, Any]]) -> str:
-    """What `across_missions.csv` shows. A mission with too little data to choose shows nothing."""
-    sure = {name: row for name, row in rows.items() if row["outcome"] != "too_little_data"}
-    if not sure:
-        return "There is too little data to name one set for all missions."
-    losses = ", ".join(f"{name} {row['loss_mm2']:.2f} mm²" for name, row in sure.items())
-    text = (
-        f"If all missions had to share one set, it would be {next(iter(sure.values()))['changes']}."
-    )
-    text += f" Against each one's own best, that adds to the squared error: {losses}."
-    unsure = ", ".join(name for name in rows if name not in sure)
-    return f"{text} There is too little data to tell for {unsure}." if unsure else text

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ionofilter.statistics.choice import deciding_error
 from ionofilter.study.answer.display import abreast, shown
-from ionofilter.study.answer.grounds import for_all_missions, grounds
+from ionofilter.study.answer.grounds import grounds
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.table_names import ANSWER_FIGURES, PARAMETER_FIGURES
 from ionofilter.study.report.charts import chart_data
@@ -25,7 +25,6 @@ _TABLES = [
     "answer",
     "comparison",
     "recommendation",
-    "across_missions",
     "yardstick",
     "example_pass",
     "warnings",
@@ -78,7 +77,6 @@ def render_page(plan: Plan) -> str:
         files=read_table(plan.table("inputs"))["status"].value_counts().to_dict(),
         versions=provenance["versions"],
         config=json.dumps(provenance["config"], indent=2, ensure_ascii=False),
-        for_all=for_all_missions(tables["across_missions"].set_index("mission").to_dict("index")),
         abreast=abreast([mission["answer"] for mission in missions]),
         plotly=packed_plotly(),
     )

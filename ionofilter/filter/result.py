@@ -40,7 +40,7 @@ class FilterResult:
     `filtered` is the correction at each record, in metres, with NaN where there is none, and `flag`
     is each record's `Flag`. `uncertainty` is one standard deviation in metres, and is None but for
     the adaptive scheme. `iterations` and `outliers` are counts for each pass. `self_assessed` says
-    that the adaptive smoother made the values, so that total error flatters them.
+    that the adaptive smoother made the values, so that kept and total error flatter them.
 
     >>> result = ionofilter.filter_arrays(range(200), [-0.05] * 200)
     >>> result.filtered.shape, result.outliers.tolist()

@@ -58,18 +58,18 @@ class FirstParts:
     """Computes the first part of one set after another, on the same records.
 
     Successive sets share what they can: the denoising, and the passes on which other minimum
-    counts change nothing. `hidden` records get a value, but their raw values are not seen.
+    counts change nothing. `withheld` records get a value, but their raw values are not seen.
     """
 
-    def __init__(self, tracks: Tracks, hidden: Bools | None = None) -> None:
-        self._tracks, self._hidden = tracks, hidden
+    def __init__(self, tracks: Tracks, withheld: Bools | None = None) -> None:
+        self._tracks, self._withheld = tracks, withheld
         self._denoised: Floats | None = None
         self._family = ""
         self._last: FilterResult
         self._valid: tuple[Ints, Ints]  # by pass, the range of minimum counts that gives `_last`
 
     def seen(self) -> Tracks:
-        return self._tracks if self._hidden is None else self._tracks.without(self._hidden)
+        return self._tracks if self._withheld is None else self._tracks.without(self._withheld)
 
     def __call__(self, parameters: FilterParameters) -> FilterResult:
         tracks = self.seen()
@@ -79,8 +79,8 @@ class FirstParts:
             tracks = replace(tracks, raw=self._denoised)
         if (part := _part(parameters)) is not iterate:
             return part(tracks, parameters)
-        if self._hidden is not None:
-            unseen = self._hidden & np.isfinite(self._tracks.raw)
+        if self._withheld is not None:
+            unseen = self._withheld & np.isfinite(self._tracks.raw)
             tracks = replace(tracks, raw=np.where(unseen, UNSEEN, tracks.raw))
         return self._iterate(tracks, parameters)
 

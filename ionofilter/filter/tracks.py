@@ -39,9 +39,9 @@ class Tracks:
     def name(self, index: int) -> str:
         return self.names[index] if self.names else f"pass {index + 1} of {len(self.start) - 1}"
 
-    def without(self, hidden: Bools) -> "Tracks":
-        """A copy with no raw value at the `hidden` records, as if they had not been measured."""
-        return replace(self, raw=np.where(hidden, np.nan, self.raw))
+    def without(self, withheld: Bools) -> "Tracks":
+        """A copy with no raw value at the `withheld` records, as if they had not been measured."""
+        return replace(self, raw=np.where(withheld, np.nan, self.raw))
 
     def only(self, first: int, end: int) -> "Tracks":
         """The passes `first:end`, sharing memory with these."""

@@ -26,7 +26,7 @@ class Correction(ABC):
     id: str
     _: KW_ONLY
     choosable: bool = False
-    predicts: bool = True  # a finished series that has seen the hidden values does not
+    predicts: bool = True  # a finished series that has seen the withheld values does not
     bridged: bool = False  # it fills no gap, so a trial draws straight lines, as a user would
 
     @cached_property

@@ -1,4 +1,4 @@
-"""Withheld points, which judge every set by how well it predicts raw values that it has not seen.
+"""Withheld values, which judge every set by how well it predicts raw values that it has not seen.
 
 The raw noise is nearly white, so a squared miss is the noise variance plus the set's own squared
 error, and the noise drops out of a paired difference. See docs/scores.md.
@@ -28,18 +28,18 @@ _MEDIAN = median_alone(FilterParameters(median_half_width=20, median_min_count=1
 
 
 def predictable(tracks: Tracks, sla_usable: Bools) -> Bools:
-    """The records that are scored when hidden. They depend on the data, and on no set.
+    """The records that are scored when withheld. They depend on the data, and on no set.
 
     An echo from ice or rain has a bias that no set should be rewarded for predicting. Most fail
-    the sea level editing, but thin ice passes it. And among sparse or wild values, hiding can make
-    a set predict nonsense at a record that it would really have left empty.
+    the sea level editing, but thin ice passes it. And among sparse or wild values, withholding can
+    make a set predict nonsense at a record that it would really have left empty.
     """
     near = np.abs(tracks.raw - first_part(tracks, _MEDIAN).filtered) <= _GROSS_M
     return sla_usable & near & ~doubted(tracks) & surrounded(tracks, near)
 
 
 def rounds_for(records: int) -> int:
-    """The number of rounds of hiding for a cycle with this many predictable records."""
+    """The number of rounds of withholding for a cycle with this many predictable records."""
     return round(float(np.interp(records, _SMALL_AND_WHOLE, (FOLDS, 1))))
 
 
@@ -63,11 +63,11 @@ def _read_off(start: Ints, slot: Ints, values: Floats, records: Ints) -> Floats:
 
 
 class Withheld:
-    """One cycle's rounds of hiding, which depend on the seed, the cycle and the pass alone."""
+    """One cycle's rounds of withholding, which depend on the seed, the cycle and the pass alone."""
 
     def __init__(self, cycle: Cycle, seed: int, rounds: int | None = None) -> None:
         self._tracks = tracks = cycle.tracks
-        #: The records that ten rounds would hide and score.
+        #: The records that ten rounds would withhold and score.
         self.hideable = scored = predictable(tracks, cycle.sla_usable)
         self.rounds = rounds or rounds_for(cycle.whole_size or int(scored.sum()))
         seeds = ([seed, cycle.number, number] for number in cycle.passes.tolist())
@@ -91,12 +91,12 @@ class Withheld:
         return np.clip(predicted - self._tracks.raw[self.records], -_WORST_M, _WORST_M)
 
     def errors(self, correction: Correction, reference: Floats | None = None) -> Floats:
-        """A correction's prediction less the hidden value at each of `records`, in metres, clipped
-        at 15 cm. A set's last step, its treatment of gaps, plays no part.
+        """A correction's prediction less the withheld value at each of `records`, in metres,
+        clipped at 15 cm. A set's last step, its treatment of gaps, plays no part.
 
         Trials without an answer get the errors of a plain running median, or those of the
         `reference` if they are worse there. A baseline that the products lack gets no errors, nor
-        does one that has seen the hidden values.
+        does one that has seen the withheld values.
         """
         if not correction.predicts:
             return np.full(len(self.records), np.nan)

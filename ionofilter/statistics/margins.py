@@ -23,10 +23,10 @@ def _skew_offset(gains: Floats, counts: Floats) -> Floats:
 
 
 def total_gain_margins(half_width: Floats, gains: Floats, counts: Floats, bias: Floats) -> Floats:
-    """The margins of a gain in total error, whose resampled `half_width` is too narrow.
+    """The margins of a gain in kept or total error, whose resampled `half_width` is too narrow.
 
     Rare overshoots skew the `gains` by ground track, and stretch the interval to their side. And
-    the yardstick is biased, as it follows the same noise as the sets. The hidden values put the
+    the yardstick is biased, as it follows the same noise as the sets. The withheld values put the
     summed gain higher by `bias`, but have a bias of their own, so the interval reaches from half
     to one and a half times that. It always holds its own estimate.
     """

@@ -1,4 +1,4 @@
-"""How well the yardstick's verdict on the probes agrees with that of hidden raw values."""
+"""How well the yardstick's verdict on the probes agrees with that of withheld raw values."""
 
 from typing import Literal, NamedTuple
 
@@ -22,21 +22,21 @@ class Check(NamedTuple):
 
 
 def check_yardstick(sums: Sums, bootstrap: Bootstrap, negligible: float) -> Check:
-    """Check that the yardstick ranks the probes as the hidden raw values do. `sums` are
+    """Check that the yardstick ranks the probes as the withheld raw values do. `sums` are
     `PROBE_SUMS` by ground track and probe.
 
-    Hidden values are noisy, so a low correlation alone is inconclusive. The yardstick has failed
+    Withheld values are noisy, so a low correlation alone is inconclusive. The yardstick has failed
     if they also show beyond doubt that its favourite is not the best probe.
     """
     counts, probes = sums["n"][:, 0], sums.shape[1]
-    modelled, hidden = (sums[series]["squares"] * MM**2 for series in ("yardstick", "hidden"))
-    totals = pd.DataFrame({"modelled": modelled.sum(axis=0), "hidden": hidden.sum(axis=0)})
-    correlation = float(totals.corr("spearman").at["modelled", "hidden"])
+    modelled, withheld = (sums[series]["squares"] * MM**2 for series in ("yardstick", "withheld"))
+    totals = pd.DataFrame({"modelled": modelled.sum(axis=0), "withheld": withheld.sum(axis=0)})
+    correlation = float(totals.corr("spearman").at["modelled", "withheld"])
     figures = correlation, float(ratio(*totals.std())), probes, int(counts.sum())
     if np.count_nonzero(counts) < MIN_TRACKS:
         return Check("inconclusive", *figures)
     if correlation >= LEAST_CORRELATION:
         return Check("passed", *figures)
-    contest = Contest(-hidden, counts, bootstrap, negligible=negligible)
+    contest = Contest(-withheld, counts, bootstrap, negligible=negligible)
     refuted = contest.against(int(totals["modelled"].argmin())).pick(np.ones(probes, bool))
     return Check("failed" if refuted.beyond_doubt else "inconclusive", *figures)

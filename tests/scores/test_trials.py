@@ -20,7 +20,7 @@ def test_every_record_is_withheld_once_and_no_method_sees_it():
     trials = trials_on(np.random.default_rng(0).normal(0, 0.01, 3000))
     assert np.isnan(trials.errors(lambda tracks: tracks.raw)["withheld"]).all()
     for kind in (trials.trials["withheld"][:10], trials.trials["withheld"][10:]):
-        assert (sum(trial.hidden.astype(int) for trial in kind) == 1).all()
+        assert (sum(trial.withheld.astype(int) for trial in kind) == 1).all()
 
 
 def test_withheld_errors_follow_from_the_noise():

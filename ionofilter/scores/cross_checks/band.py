@@ -1,4 +1,4 @@
-"""How often the adaptive scheme's 95 % band holds what the cross-checks have hidden."""
+"""How often the adaptive scheme's 95 % band holds what the cross-checks have withheld."""
 
 import numpy as np
 

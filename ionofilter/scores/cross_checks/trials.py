@@ -1,6 +1,6 @@
 """Withheld runs and false coasts: two cross-checks, which test a set with its own gap filling.
 
-Both hide raw values and filter the rest. What is hidden depends on the data and the pass alone,
+Both withhold raw values and filter the rest. Which ones depends on the data and the pass alone,
 so every correction meets the same trials.
 """
 
@@ -22,7 +22,7 @@ from ionofilter.support.named_sums import NUMBER, declare, group, tally
 
 Predictor = Callable[[Tracks], Floats]
 
-RUN_LENGTHS = {"single": 1, "rain_cell": 8}  # records hidden together; 8 are about 50 km
+RUN_LENGTHS = {"single": 1, "rain_cell": 8}  # records withheld together; 8 are about 50 km
 OFFSETS_KM = (-160, -80, -40, -20, 0, 20, 40, 80, 160)  # past the edge; negative is out at sea
 
 #: The series are errors; `common` holds the trials that the reference answers too.
@@ -38,7 +38,7 @@ _TWO_SIDED = FilterParameters(median_min_count=5, lanczos_min_count=5, spline_di
 
 @dataclass(frozen=True)
 class Trial:
-    hidden: Bools
+    withheld: Bools
     records: Ints  # where the correction is scored
     target: Floats
     passes: Ints
@@ -73,20 +73,20 @@ class Trials:
             for seed, (a, b) in zip(self.seeds, pairwise(tracks.start), strict=True):
                 draws = np.random.default_rng([*seed, length]).integers(FOLDS, size=b - a)
                 fold[a:b] = draws[np.arange(b - a) // length]
-            for hidden in (fold == k for k in range(self.rounds)):
-                at = np.flatnonzero(hidden & scored)
-                yield Trial(hidden, at, tracks.raw[at], self.pass_of[at], np.full(len(at), row))
+            for withheld in (fold == k for k in range(self.rounds)):
+                at = np.flatnonzero(withheld & scored)
+                yield Trial(withheld, at, tracks.raw[at], self.pass_of[at], np.full(len(at), row))
 
     def _false_coasts(self) -> Iterator[Trial]:
         tracks = self.tracks
         good = self._any_ocean & np.isfinite(tracks.raw)
         for k in range(self.rounds):
-            hidden, records = np.zeros(len(good), bool), []
+            withheld, records = np.zeros(len(good), bool), []
             for a, b in pairwise(tracks.start):
                 slot, km = tracks.slot[a:b], tracks.km[a:b]
                 seen = np.append(0, np.cumsum(good[a:b]))
                 cut = (slot + k * 2 * _CUT // self.rounds) // _CUT % 2 == 1
-                hidden[a:b] = cut
+                withheld[a:b] = cut
                 for change in np.flatnonzero(np.diff(cut)):
                     edge, landward = (change + 1, -1) if cut[change] else (change, 1)
                     low, high = np.searchsorted(slot, slot[edge] + np.array([-1, 1]) * _UNBROKEN)
@@ -98,7 +98,7 @@ class Trials:
             at, row = np.array(records, np.int64), np.arange(len(records)) % len(OFFSETS_KM)
             known = np.isfinite(self.two_sided[at])
             at, row = at[known], row[known]
-            yield Trial(hidden, at, self.two_sided[at], self.pass_of[at], row)
+            yield Trial(withheld, at, self.two_sided[at], self.pass_of[at], row)
 
     def each(self, kind: str, field: str) -> NDArray[Any]:
         """One field of one kind of trial, for all its scored records."""
@@ -108,7 +108,7 @@ class Trials:
         """By kind of trial, what it gives at every scored record, along the last axis."""
 
         def answer(trial: Trial) -> Floats:
-            return correction(self.tracks.without(trial.hidden))[..., trial.records]
+            return correction(self.tracks.without(trial.withheld))[..., trial.records]
 
         return {kind: np.hstack([answer(t) for t in ts]) for kind, ts in self.trials.items()}
 

@@ -1,4 +1,4 @@
-"""Checking the yardstick against hidden raw values, which rest on no model.
+"""Checking the yardstick against withheld raw values, which rest on no model.
 
 A fixed panel of sets, the probes, is judged both ways at the same records. The panel runs from too
 little smoothing to too much, so the check means the same whichever sets a study sweeps.
@@ -17,8 +17,8 @@ from ionofilter.scores.yardstick import yardstick
 from ionofilter.support.arrays import Arrays, Bools, Floats, Ints
 from ionofilter.support.named_sums import Sums, add_up, group, tally
 
-#: Each probe's errors at the same records: against the yardstick, and against hidden raw values.
-PROBE_SUMS = group("yardstick", "hidden")
+#: Each probe's errors at the same records: against the yardstick, and against withheld raw values.
+PROBE_SUMS = group("yardstick", "withheld")
 
 _IN_OPEN_OCEAN = [
     FilterParameters(
@@ -37,17 +37,17 @@ _IN_OPEN_OCEAN = [
 ]
 _COUNTS, _DISTANCES_KM = (3, 20), (0, 50, 100, 250, 500, 1000)
 _SHIFTS = (0.23, 0.41, 0.67)  # how far the gaps are moved, as shares of a pass
-_WORST_M = 0.15  # a larger miss counts as this, as at the withheld points
+_WORST_M = 0.15  # a larger miss counts as this, as at the withheld values
 
 
-def _tally(passes: Ints, size: int, by_yardstick: Floats, by_hidden: Floats) -> Sums:
-    misses = (np.clip(m, -_WORST_M, _WORST_M) for m in (by_yardstick, by_hidden))
-    return tally(passes, size, **dict(zip(("yardstick", "hidden"), misses, strict=True)))
+def _tally(passes: Ints, size: int, by_yardstick: Floats, by_withheld: Floats) -> Sums:
+    misses = (np.clip(m, -_WORST_M, _WORST_M) for m in (by_yardstick, by_withheld))
+    return tally(passes, size, **dict(zip(("yardstick", "withheld"), misses, strict=True)))
 
 
 def _open_ocean(cycle: Cycle, seed: int, rounds: int | None) -> Sums:
     """The `PROBE_SUMS` at the withheld records, by pass and probe. A probe runs on all records to
-    meet the yardstick, and without the hidden values to predict them."""
+    meet the yardstick, and without the withheld values to predict them."""
     withheld, tracks = Withheld(cycle, seed, rounds), cycle.tracks
     at, sums = withheld.records, []
     mean = yardstick(tracks).mean[at]
@@ -61,22 +61,22 @@ def _open_ocean(cycle: Cycle, seed: int, rounds: int | None) -> Sums:
 def _shifted_gaps(cycle: Cycle, share: float) -> Bools:
     """The records on which a pass's own gaps fall when they are moved along it."""
     tracks = cycle.tracks
-    hidden = np.zeros(len(tracks.raw), bool)
+    withheld = np.zeros(len(tracks.raw), bool)
     for a, b in pairwise(tracks.start):
         slot = np.minimum(tracks.slot[a:b] - tracks.slot[a:b][:1], 100_000)
         gaps = np.ones(slot.max(initial=0) + 1, bool)
         gaps[slot] = np.isnan(tracks.raw[a:b])
-        hidden[a:b] = np.roll(gaps, int(share * len(gaps)))[slot]
-    return hidden
+        withheld[a:b] = np.roll(gaps, int(share * len(gaps)))[slot]
+    return withheld
 
 
 def _in_gaps(cycle: Cycle, share: float, scored: Bools) -> Sums:
     """The `PROBE_SUMS` by pass and probe, in a pass's own gaps moved along it by `share`. Neither
-    the probes nor the yardstick see the hidden values, as in a real gap."""
-    hidden = _shifted_gaps(cycle, share)
-    tracks = cycle.tracks.without(hidden)
+    the probes nor the yardstick see the withheld values, as in a real gap."""
+    withheld = _shifted_gaps(cycle, share)
+    tracks = cycle.tracks.without(withheld)
     mean = yardstick(tracks).mean
-    at = np.flatnonzero(hidden & scored & np.isfinite(mean))
+    at = np.flatnonzero(withheld & scored & np.isfinite(mean))
     raw, gim, sums = cycle.tracks.raw[at], tracks.gim[at], []
     stand_in = np.where(np.isnan(gim), np.median(mean[at]) if len(at) else np.nan, gim)
     for count in _COUNTS:

@@ -43,7 +43,7 @@ SUMS = declare(
     recovered_with_gim=group("set", "gim"),
     recovered_with_raw=group("set", "raw"),
     shift=declare(n=NUMBER, total=NUMBER),  # of sea level; `n` sums the records' weights
-    # Errors in predicting withheld raw values, scaled to ten rounds; and the records hidden.
+    # Errors in predicting withheld raw values, scaled to ten rounds; and the records withheld.
     withheld=group("set", "reference"),
     withheld_records=NUMBER,
     # Simulated data: these series are errors against the truth.
@@ -195,7 +195,7 @@ def _accumulate(
                 continue
             saved = (r - series.mean[i]) ** 2 - (c - series.mean[i]) ** 2
             if series.hideable[i] and saved == saved:
-                s.total.bias -= saved  # `Batch` adds what the hidden values say
+                s.total.bias -= saved  # `Batch` adds what the withheld values say
             s.edited_raw_only += raw != raw
             s.missing_raw_only += not series.measured[i]
             s.filled += flag[i] != Flag.FILTERED
@@ -280,7 +280,7 @@ class Scorer:
         hideable: Bools | None = None,
     ) -> None:
         """`price_mm` is the error charged for a lost record; by default it is GIM's. `hideable`
-        marks the records that the withheld points speak for."""
+        marks the records that the withheld values speak for."""
         tracks, ocean, reference = cycle.tracks, np.flatnonzero(cycle.ocean), of_reference.filtered
         latitude, longitude = cycle.latitude[ocean], cycle.longitude[ocean]
         size = np.where(np.isnan(reference), tracks.gim, reference)[ocean]

@@ -166,7 +166,7 @@ class Scoring(Model):
     bootstrap_replicates: Annotated[int, Stage.MERGE] = Field(1000, ge=100, le=2000)
     """Resamplings of the ground tracks behind each interval."""
     seed: Annotated[int, Stage.SWEEP] = Field(1, ge=0)
-    """Seeds the bootstrap and the choice of withheld points."""
+    """Seeds the bootstrap and the choice of withheld values."""
     judge_rounds: Annotated[int, Stage.ANSWER] = Field(2, ge=1, le=10)
     """Rounds of the cross-checks' withheld runs and false coasts; use 10 with few passes."""
     withheld_rounds: Annotated[int | None, Stage.SWEEP] = Field(None, ge=1, le=10)

@@ -92,7 +92,7 @@ def baseline_table(plan: Plan, name: str) -> tuple[pd.DataFrame, list[str]]:
             )
         if own["adaptive"]:
             warnings.append(
-                f"the baseline '{baseline.name}' comes from the adaptive scheme, so its total "
+                f"the baseline '{baseline.name}' comes from the adaptive scheme, so its "
                 "error flatters it"
             )
     return pd.DataFrame(rows, columns=_BASELINE_COLUMNS), warnings

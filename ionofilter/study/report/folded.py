@@ -50,7 +50,7 @@ _TABLES = {
     ),
     "band_coverage": Folded(
         "The adaptive scheme's 95 % band",
-        "How often it holds what was hidden.",
+        "How often it holds what was withheld.",
         "sample == 'all' and n_answered > 0",
         _SET
         | {"trial": ("Trial", ""), "class": ("Latitude", ""), "n_answered": ("Answered", ",.0f")}

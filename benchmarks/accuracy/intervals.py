@@ -22,7 +22,7 @@ from ionofilter.runner.jobs.metrics import ingest, simulate
 from ionofilter.scores.corrections import Filtered
 from ionofilter.scores.sweep.batch import Batch
 from ionofilter.statistics.bootstrap import Bootstrap
-from ionofilter.statistics.choice import GAINS
+from ionofilter.statistics.columns import GAINS
 from ionofilter.statistics.contest import Contest
 from ionofilter.statistics.scores import SCORES, squared_error
 from ionofilter.study.config.loading import load_config

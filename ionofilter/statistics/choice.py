@@ -1,26 +1,18 @@
-"""Which judge decides, and which set is the best of all. docs/choice.md explains the rules."""
+"""The ranking of the sets, and the best of all. docs/choice.md explains the rules."""
 
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from ionofilter.statistics.columns import GAINS, WITHHELD, Judge
 from ionofilter.statistics.contest import MIN_TRACKS, Contest, Pick
-from ionofilter.statistics.scores import KEPT, TOTAL, WITHHELD
 from ionofilter.support.arrays import Bools
 
 Outcome = Literal["better", "as_good_as_any", "too_little_data", "vetoed"]
-Judge = Literal["kept_error", "total_error", "withheld"]
 
-#: The column that holds each judge's gain.
-GAINS = {"kept_error": KEPT, "total_error": TOTAL, "withheld": WITHHELD}
 #: The counts that a recommended set must not raise.
 EDITED = ["n_edited", "n_edited_good_sla"]
-
-
-def deciding_error(choose_by: Judge, sets: pd.DataFrame) -> Judge:
-    """Without a sea level, no record is kept, and total error has to decide."""
-    return choose_by if sets["kept_error_mm"].notna().any() else "total_error"
 
 
 def edits_more(sets: pd.DataFrame) -> pd.Series:

@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ionofilter.scores.sweep.sums import PARTS
+from ionofilter.statistics.columns import KEPT, TOTAL, WITHHELD, with_ends
 from ionofilter.statistics.moments import MM, count, explained, mean, ratio, rms, variance
 from ionofilter.support.arrays import Arrays, Floats
 from ionofilter.support.named_sums import Sums
-
-KEPT, TOTAL, WITHHELD = "kept_gain_mm2", "total_gain_mm2", "withheld_gain_mm2"
 
 
 class Score(NamedTuple):
@@ -116,12 +115,6 @@ PASS_SCORES = {
     "n_passes_empty": Score("empty_passes", count),
     "mean_iterations": Score("", lambda s: ratio(s["iterations"], s["passes"] - s["empty_passes"])),
 }
-
-
-def with_ends(score: str) -> list[str]:
-    """The columns of a score, and of the low and the high end of its interval."""
-    stem, unit = score.rsplit("_", 1)
-    return [f"{stem}{end}_{unit}" for end in ("", "_low", "_high")]
 
 
 def score_columns(

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ionofilter.statistics.choice import GAINS
+from ionofilter.statistics.columns import GAINS
 from ionofilter.statistics.contest import MIN_TRACKS
 from ionofilter.study.answer.choice import Choice
 from ionofilter.study.answer.parameters.grid import ScoredGrid

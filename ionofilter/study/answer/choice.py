@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ionofilter.filter.parameters import changes_from
-from ionofilter.statistics.choice import GAINS, Judge, Outcome, best_of_all, edits_more, outcome
+from ionofilter.statistics.choice import Outcome, best_of_all, edits_more, outcome
+from ionofilter.statistics.columns import GAINS, KEPT, TOTAL, WITHHELD, Judge, with_ends
 from ionofilter.statistics.contest import MIN_TRACKS, Pick
 from ionofilter.statistics.moments import ratio
-from ionofilter.statistics.scores import KEPT, TOTAL, WITHHELD, with_ends
 from ionofilter.statistics.vetoes import VETOES
 from ionofilter.study.answer.yardstick import lost_record_price
 from ionofilter.study.config.sets import REFERENCE

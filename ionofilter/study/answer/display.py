@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ionofilter.filter.parameters import NOTE_NAMES
-from ionofilter.statistics.choice import GAINS, deciding_error
-from ionofilter.statistics.scores import with_ends
+from ionofilter.statistics.columns import GAINS, deciding_error, with_ends
 from ionofilter.study.answer.sentence import Row, sentence
 from ionofilter.study.config.sets import REFERENCE, spell
 from ionofilter.study.plan.paths import MissionPlan, Plan

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from ionofilter.statistics.columns import WITHHELD
 from ionofilter.statistics.pareto import pareto_front
-from ionofilter.statistics.scores import WITHHELD
 from ionofilter.study.metrics.comparison import parameter_sets
 
 _COLUMNS = ["set", "set_id", "kind", "gain_cm2", "gain_low_cm2", "gain_high_cm2", "n_edited"]

@@ -5,10 +5,9 @@ from typing import Any
 import pandas as pd
 
 from ionofilter.filter.parameters import identity
-from ionofilter.statistics.choice import GAINS, Judge
+from ionofilter.statistics.columns import GAINS, KEPT, TOTAL, WITHHELD, Judge, with_ends
 from ionofilter.statistics.contest import Pick
 from ionofilter.statistics.margins import ROUGH_TRACKS
-from ionofilter.statistics.scores import KEPT, TOTAL, WITHHELD, with_ends
 from ionofilter.study.answer.choice import Choice
 from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.plan.paths import MissionPlan

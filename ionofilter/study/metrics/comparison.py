@@ -12,17 +12,11 @@ from ionofilter.products.reading.decode import to_datetime
 from ionofilter.scores.classes import class_labels
 from ionofilter.scores.sweep.sums import PARTS
 from ionofilter.statistics.cells import CELL_SCORES
-from ionofilter.statistics.choice import GAINS, Judge, deciding_error, ranked
+from ionofilter.statistics.choice import ranked
+from ionofilter.statistics.columns import GAINS, KEPT, Judge, deciding_error, with_ends
 from ionofilter.statistics.contest import Contest
 from ionofilter.statistics.moments import MM, count
-from ionofilter.statistics.scores import (
-    KEPT,
-    PASS_SCORES,
-    SCORES,
-    score_columns,
-    squared_error,
-    with_ends,
-)
+from ionofilter.statistics.scores import PASS_SCORES, SCORES, score_columns, squared_error
 from ionofilter.statistics.vetoes import vetoes
 from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.plan.paths import Plan

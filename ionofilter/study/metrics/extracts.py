@@ -2,8 +2,7 @@
 
 import pandas as pd
 
-from ionofilter.statistics.choice import GAINS, Judge
-from ionofilter.statistics.scores import with_ends
+from ionofilter.statistics.columns import GAINS, Judge, with_ends
 from ionofilter.study.config.sets import spell
 from ionofilter.study.plan.paths import MissionPlan
 

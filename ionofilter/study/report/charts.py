@@ -6,9 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ionofilter.filter.parameters import NOTE_NAMES
-from ionofilter.scores.sweep.sums import PARTS
-from ionofilter.statistics.choice import GAINS
-from ionofilter.statistics.scores import WITHHELD, with_ends
+from ionofilter.statistics.columns import GAINS, WITHHELD, with_ends
 from ionofilter.study.answer.display import set_columns
 from ionofilter.study.config.sets import spell
 from ionofilter.study.plan.paths import MissionPlan
@@ -16,7 +14,10 @@ from ionofilter.study.plan.paths import MissionPlan
 #: Columns of the comparison. They go into the page as they are, and its script rounds them.
 _SCORES = [
     *("explained_cm2", *with_ends("gain_cm2"), "n_edited", *with_ends(WITHHELD)),
-    *(*with_ends("sea_level_shift_mm"), *(f"error_{part}_mm2" for part in PARTS)),
+    *(
+        *with_ends("sea_level_shift_mm"),
+        *(f"error_{part}_mm2" for part in ("open_ocean", "edges", "fills", "lost")),
+    ),
 ]
 #: The page's names for the columns of the error that decides.
 _ERROR = ["error_mm", *with_ends("error_gain_mm2"), "truth_error_mm"]

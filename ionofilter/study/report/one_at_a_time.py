@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ionofilter.statistics.choice import GAINS
-from ionofilter.statistics.scores import with_ends
+from ionofilter.statistics.columns import GAINS, with_ends
 from ionofilter.study.report import style
 from ionofilter.study.report.style import SCORE_LABELS, View, nothing, panels
 from ionofilter.support.arrays import Floats

@@ -7,7 +7,7 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from ionofilter.statistics.choice import deciding_error
+from ionofilter.statistics.columns import deciding_error
 from ionofilter.study.answer.display import abreast, shown
 from ionofilter.study.answer.grounds import grounds
 from ionofilter.study.plan.paths import Plan

@@ -8,7 +8,7 @@ import numpy as np
 from ionofilter.scores.classes import class_labels, map_shape
 from ionofilter.scores.sweep.sums import CELL, SUMS
 from ionofilter.statistics.cells import cell_scores
-from ionofilter.statistics.choice import GAINS
+from ionofilter.statistics.columns import GAINS
 from ionofilter.statistics.margins import even_margins, total_gain_margins
 from ionofilter.statistics.moments import MM
 from ionofilter.statistics.scores import SCORES

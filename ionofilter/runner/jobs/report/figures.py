@@ -5,7 +5,7 @@ from pathlib import Path
 
 import h5py
 
-from ionofilter.statistics.choice import deciding_error
+from ionofilter.statistics.columns import deciding_error
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.selecting import extent
 from ionofilter.study.plan.table_names import FIGURE_NAMES, TABLES

@@ -7,7 +7,7 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
-from ionofilter.statistics.choice import GAINS, Judge
+from ionofilter.statistics.columns import GAINS, Judge
 from ionofilter.statistics.moments import ratio
 from ionofilter.statistics.sensitivity import interaction
 from ionofilter.study.answer.parameters.grid import ScoredGrid, on_its_scale

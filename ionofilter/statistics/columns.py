@@ -1,0 +1,23 @@
+"""The names of the columns that decide. Nothing here computes, so the report may import it."""
+
+from typing import Literal
+
+import pandas as pd
+
+KEPT, TOTAL, WITHHELD = "kept_gain_mm2", "total_gain_mm2", "withheld_gain_mm2"
+
+Judge = Literal["kept_error", "total_error", "withheld"]
+
+#: The column that holds each judge's gain.
+GAINS = {"kept_error": KEPT, "total_error": TOTAL, "withheld": WITHHELD}
+
+
+def deciding_error(choose_by: Judge, sets: pd.DataFrame) -> Judge:
+    """Without a sea level, no record is kept, and total error has to decide."""
+    return choose_by if sets["kept_error_mm"].notna().any() else "total_error"
+
+
+def with_ends(score: str) -> list[str]:
+    """The columns of a score, and of the low and the high end of its interval."""
+    stem, unit = score.rsplit("_", 1)
+    return [f"{stem}{end}_{unit}" for end in ("", "_low", "_high")]

@@ -95,7 +95,7 @@ class Choice:
             reason = f"no {_RIVALS} can gain over {self._negligible:g} mm² of squared error"
         else:
             reason = f"there is too little data to prove a gain for any {_RIVALS}"
-        alone = f", which holds for these {counted(tracks.count, 'ground track')} alone"
+        alone = f"; the answer holds for these {counted(tracks.count, 'ground track')} alone"
         return found, reason + (alone if tracks.by_pass else "")
 
     def _at_other_prices(self, recommended: int) -> dict[str, Any]:

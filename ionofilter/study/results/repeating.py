@@ -95,10 +95,14 @@ def config_text(provenance: dict[str, Any], results: Path) -> str:
         entry["select"] = used.get("select", {})  # with the polygons in the place of their file
     config |= {"results_dir": "results", "select": {}}
     config["schemes"] = scheme_files(provenance, results)[0]
+    note = ""
+    if config["scoring"].get("choose_by") in ("variance", "withheld"):
+        note = f"# It chose by {config['scoring'].pop('choose_by')}, which only its release can.\n"
     check(StudyConfig, config, str(results / "provenance.json"))
     first = {key: config[key] for key in ("format_version", "data_dir", "missions")}
     return (
         "# An earlier study's effective config. Point `data_dir` at your copy of its products.\n"
+        + note
         + yaml.safe_dump(first | config, sort_keys=False, allow_unicode=True)
     )
 

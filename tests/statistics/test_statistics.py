@@ -1,10 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from ionofilter.statistics.choice_by_variance import decide
 from numpy.testing import assert_allclose
 
 from ionofilter import FilterParameters
-from ionofilter.statistics.choice_by_variance import decide
 from ionofilter.statistics.pareto import pareto_front
 from ionofilter.statistics.sensitivity import effects
 from ionofilter.statistics.transfer import transfer_function

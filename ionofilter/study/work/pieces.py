@@ -68,9 +68,8 @@ def _records(product: Product, entry: dict[str, Any]) -> Arrays:
     """A product's variables that a study keeps. Notes and its sea level recipe go into `entry`."""
     sea_level = product.sea_level
     if sea_level.values is None:
-        raise InputError(
-            f"{product.source}: no sea level can be made: {sea_level.note}. Use the whole product."
-        )
+        note = f"{sea_level.note}, so there is no sea level. Use the whole product"
+        sea_level = sea_level._replace(values=product.get("time") * np.nan, note=note)
     roles = (
         "time",
         "latitude",

@@ -33,8 +33,8 @@ def run(plan: Plan, name: str) -> None:
         more = any(SCORES[count](sums) > SCORES[count](most) for count in EDITED)
         return more, float(SCORES[f"{comparison.judge}_mm"](sums))
 
-    samples = comparison.overall().assign(more=edits_more).query("kind == 'grid' and veto == ''")
-    samples = samples.sort_values("more", kind="stable")
+    sets = comparison.overall().assign(more=edits_more).sort_values("more", kind="stable")
+    samples = sets[sets["set"].isin([row for _, row in mission.grid]) & (sets["veto"] == "")]
     rows = {
         row.id: asdict(row)
         for best in samples.drop_duplicates(["scheme", "sea_state_denoising"])["set"]

@@ -67,9 +67,9 @@ def _stated_passes(product: Product, cycle: int) -> dict[str, int]:
 def _records(product: Product, entry: dict[str, Any]) -> Arrays:
     """A product's variables that a study keeps. Notes and its sea level recipe go into `entry`."""
     sea_level = product.sea_level
-    if sea_level.values is None:
-        note = f"{sea_level.note}, so there is no sea level. Use the whole product"
-        sea_level = sea_level._replace(values=product.get("time") * np.nan, note=note)
+    sla, told = sea_level.values, sea_level.note
+    if sla is None:
+        sla, told = product.get("time") * np.nan, f"{told}, so there is no sea level"
     roles = (
         "time",
         "latitude",
@@ -91,13 +91,13 @@ def _records(product: Product, entry: dict[str, Any]) -> Arrays:
     records |= {"any_ocean": records["ocean"], "ice": product.ice}
     records |= {"rain": product.get("rain") == 1, "dry": product.get("rain") == 0}
     entry["can_select"] = list(filter(product.has_own, ("coast", "ice", "rain")))
-    records |= {"noise": product.noise, "sla": sea_level.values}
+    records |= {"noise": product.noise, "sla": sla}
     records["failures"], unedited = sea_level_failures(product.fields, product.mission)
 
-    notes = [*product.notes, sea_level.note]
+    notes = [*product.notes, told]
     if untested := [r for r, t in product.mission.ocean.items() if t and r not in product.fields]:
         notes.append(f"the file lacks {', '.join(untested)}, so scores may include land or ice")
-    if unedited and not entry["simulated"] and np.isfinite(sea_level.values[product.ocean]).any():
+    if unedited and not entry["simulated"] and np.isfinite(sla[product.ocean]).any():
         notes.append(f"the file has no {', '.join(unedited)}, so sea level is not edited on that")
     entry |= {"sea_level": sea_level.recipe, "ssha_misfit_mm": sea_level.misfit * 1e3}
     entry["both_wave_heights"] = {"swh", "swh_c"} <= product.fields.keys()

@@ -19,8 +19,8 @@ from ionofilter.support.storage.files import write_json
 
 def run(plan: Plan, name: str) -> None:
     """Write a mission's plain sets. They are derived from each scheme's best sample, with and
-    without sea-state denoising, by trying its changes on the largest cycle. Sets that edit no more
-    than the reference come first, since no other is recommended."""
+    without sea-state denoising, by trying its changes on the largest cycle. The samples that edit
+    no more than the reference get their own, since no other set is recommended."""
     mission, scoring, comparison = plan.missions[name], plan.scoring, Comparison(plan, name)
     number = max(mission.cycles, key=lambda number: mission.cycles[number].records)
     cycle, reference = load_cycle(plan, name, number), mission.reference
@@ -33,11 +33,11 @@ def run(plan: Plan, name: str) -> None:
         more = any(SCORES[count](sums) > SCORES[count](most) for count in EDITED)
         return more, float(SCORES[f"{comparison.judge}_mm"](sums))
 
-    sets = comparison.overall().assign(more=edits_more).sort_values("more", kind="stable")
+    sets = comparison.overall().assign(more=edits_more)
     samples = sets[sets["set"].isin([row for _, row in mission.grid]) & (sets["veto"] == "")]
     rows = {
         row.id: asdict(row)
-        for best in samples.drop_duplicates(["scheme", "sea_state_denoising"])["set"]
+        for best in samples.drop_duplicates(["scheme", "sea_state_denoising", "more"])["set"]
         for parameters in plain_sets(mission.parameters(best), reference, cost)
         if (row := plain_row(reference, parameters)).id not in mission.by_id
         and row.name not in mission.by_name

@@ -14,10 +14,10 @@ from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.rules import stage_of
 
 
-def study_tables(folder, config, last="tables"):
-    """The tables, once a study has run through the stage of the rule `last`."""
+def study_tables(folder, config, last="tables", also=()):
+    """The tables, once a study has run through the stage of the rule `last`, and `also` others."""
     folder.mkdir(parents=True, exist_ok=True)
     with contextlib.chdir(folder):
         (plan := make_plan(load_config(config), 1)).save()
-        run_jobs(Plan.load(plan.path), rules_until(stage_of(last)))
+        run_jobs(Plan.load(plan.path), {*rules_until(stage_of(last)), *also})
         return ionofilter.load_results(plan.results)

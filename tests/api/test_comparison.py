@@ -8,8 +8,8 @@ from ionofilter.study.results.csv_files import read_table
 
 def test_it_equals_the_studys_table_on_the_sentinel6_passes(data, real_results):
     chosen = ionofilter.load_parameters(real_results / "recommended/sentinel6a.yaml")
-    grid = {"spline_rule": "note", "spline_distance_km": 250, "lanczos_min_count": 20}
-    sets = [chosen, grid | {"scheme": "published"}, grid | {"median_min_count": 10}]
+    grid = {"spline_distance_km": 500, "lanczos_min_count": 20}
+    sets = [chosen, grid, grid | {"median_min_count": 10}]
     ours = ionofilter.compare(data / "sentinel6a", sets).replace({"kind": {"named": "grid"}})
     study = read_table(real_results / "tables/comparison.csv", "sentinel6a")
     study = study[study.set.isin(ours.set)].reset_index(drop=True)

@@ -55,8 +55,8 @@ def study(first, tmp_path):
 
 def test_off_a_terminal_it_is_brief_and_ends_with_the_answer(first):
     for output in (first.output, command(first.folder, "run")):
-        assert len(output.splitlines()) <= 60
-        assert "b (simulated data, 2 ground tracks" in output
+        assert len(output.splitlines()) <= 30
+        assert "b (simulated data): Keep the" in output
         assert output.endswith("Report: results/report.html\n")
     assert "Nothing to be done" in output
     assert "jobs done" in first.output
@@ -121,11 +121,7 @@ def test_new_tables_take_the_place_of_all_earlier_results(study):
         "provenance.json",
         "summary.txt",
         "recommended/a.yaml",
-        "recommended/plainest/a.yaml",
-        "recommended/same_scheme/a.yaml",
         "recommended/reference/a.yaml",
-        "recommended/note_parameters/a.yaml",
-        "recommended/no_more_edited/a.yaml",
         "recommended/best/a.yaml",
     }
 

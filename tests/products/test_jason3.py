@@ -13,7 +13,6 @@ import ionofilter
 from ionofilter.products.files.sources import Source
 from ionofilter.products.reading.reader import CUT, read_product
 from tests.helpers import DATA
-from tests.jobs import study_tables
 
 
 @pytest.fixture(scope="module")
@@ -73,12 +72,3 @@ def test_a_flat_file_without_a_raw_correction_is_told_so(regional, tmp_path):
         ionofilter.InputError, match=r"lacks the variable iono_corr_alt_ku \(raw\),"
     ):
         ionofilter.open_product(tmp_path)
-
-
-def test_a_grid_that_leaned_on_the_notes_rule_is_told(tmp_path):
-    config = {
-        "missions": {"jason3": {"simulate": True, "cycles": 20}},
-        "simulation": {"passes_per_cycle": 1},
-        "grid": {"parameters": {"spline_distance_km": [250, 1000]}},
-    }
-    assert "add `spline_rule: note`" in " ".join(study_tables(tmp_path, config)["warnings"].warning)

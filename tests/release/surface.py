@@ -56,6 +56,14 @@ def _rules():
     return re.findall(r"^(\w+)(?: \(.*)?$", done.stdout, re.M)
 
 
+def assert_kept_or_in_the_changelog(before, after):
+    """Each of an earlier release's tables and columns is still written, or is named as gone."""
+    changelog = (Path(__file__).parents[2] / "CHANGELOG.md").read_text()
+    for name, table in before.items():
+        gone = set(table.columns) - set(after[name].columns) if name in after else {f"{name}.csv"}
+        assert [word for word in gone if f"`{word}`" not in changelog] == [], name
+
+
 def surface():
     parts = {"python": _python, "flags": _flags, "config": _config_keys, "rules": _rules}
     return {name: sorted(find()) for name, find in parts.items()}

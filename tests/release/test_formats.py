@@ -12,6 +12,7 @@ import pytest
 import ionofilter
 from ionofilter.study.config.loading import load_config
 from ionofilter.support.settings.yaml_text import read_yaml
+from tests.release.surface import assert_kept_or_in_the_changelog
 
 STORED = Path(__file__).with_name("format1")
 
@@ -25,7 +26,7 @@ def test_stored_results_open_whole_and_their_columns_are_still_written(small_stu
         with open(STORED / f"results/tables/{name}.csv", newline="") as file:
             header, *rows = csv.reader(file)
         assert (list(table.columns), len(table)) == (header, len(rows))
-        assert set(header) <= set(today[name].columns)
+    assert_kept_or_in_the_changelog(stored, today)
 
 
 def test_a_stored_config_and_recommendation_open():

@@ -20,8 +20,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from packaging.version import Version
 
 import ionofilter
+from ionofilter.study.plan.table_names import TABLES
 from tests.helpers import BIN, ROOT, one, run
-from tests.release.surface import surface
+from tests.release.surface import assert_kept_or_in_the_changelog, surface
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
 LATEST = "c45958b"
@@ -81,10 +82,10 @@ def test_a_stored_series_opens_and_its_parameters_give_it_again(release):
 
 def test_the_study_runs_again_with_every_column_set_id_and_output(release, rerun):
     before, after = (ionofilter.load_results(f / "results") for f in (release / "study", rerun))
-    for name, table in before.items():
-        assert set(table.columns) <= set(after[name].columns), name
+    assert_kept_or_in_the_changelog(before, after)
     old, new = (t["comparison"].set_index("set").sort_index() for t in (before, after))
-    assert old.set_id.to_dict() == new.set_id.to_dict()
+    assert old.set_id.to_dict() == new.set_id[old.index].to_dict()
+    new = new.loc[old.index]
     kept = old.scheme != "adaptive"
     for column in ("n_edited", "n_outliers", "truth_rms_mm"):
         assert_allclose(new[column][kept], old[column][kept], rtol=1e-6)
@@ -93,9 +94,12 @@ def test_the_study_runs_again_with_every_column_set_id_and_output(release, rerun
             xr.open_dataset(path) as stored,
             xr.open_dataset(rerun / path.relative_to(release / "study")) as made,
         ):
-            assert set(stored.variables) <= set(made.variables)
+            gone = set(stored.variables) - set(made.variables)
+            assert all(name.endswith(("_note_parameters", "_no_more_edited")) for name in gone)
             assert set(stored.attrs) <= set(made.attrs)
     assert (rerun / "results/report.html").exists()
+    assert set(after) == set(TABLES)
+    assert len(list(rerun.glob("results/recommended/**/*.yaml"))) == 3
 
 
 def test_every_target_still_works(rerun):

@@ -119,7 +119,7 @@ ANSWER = DIAGNOSTICS | {"choose", "false_coasts", "tables"}
         ({"skip_bad_files": True}, REPORT),
         ({"scoring": {"crossover_min_depth_m": 500}}, DIAGNOSTICS | {"crossovers"}),
         ({"scoring": {"negligible_gain_mm2": 1}}, ANSWER),
-        ({"scoring": {"choose_by": "withheld"}}, ANSWER | {"compile", "metrics"}),
+        ({"scoring": {"choose_by": "total_error"}}, ANSWER | {"compile", "metrics"}),
     ],
 )
 def test_a_key_reruns_no_earlier_stage_and_a_dry_run_leaves_no_trace(copied_study, change, rules):
@@ -141,7 +141,7 @@ def test_the_metrics_come_alone_and_say_where_they_are(base, tmp_path, capsys):
     said = snakemake(used, BASE | changed, "--", "metrics")
     assert planned_rules(said) == {"compile", "sweep", "merge", "metrics"}
     assert "jason3 (simulated data)" in said and "ignores adaptive_smoothing" in said
-    assert "Metrics: results/tables/comparison.csv" in said and "answer.csv" not in said
+    assert "Metrics: results/tables/one_at_a_time.csv" in said and "summary.txt" not in said
     tables = ionofilter.load_results(used / "results")
     assert set(tables) == set(METRIC_TABLES) and tables["by_cycle"].date[0] == "2016-08-23"
     left = {path.name for path in used.glob("results/[!.]*")} - {"work", "logs", "filtered"}

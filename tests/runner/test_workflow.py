@@ -57,15 +57,15 @@ def test_a_new_value_or_cycle_filters_only_what_is_new(tiny_tables, tmp_path):
     grid = {"parameters": TINY_STUDY["grid"]["parameters"] | {"lanczos_cutoff": [35]}}
     first = TINY_STUDY | {"missions": {"jason3": {"simulate": True, "cycles": 20}}}
     snakemake(tmp_path, first | {"grid": grid}, "--", "tables")
-    assert sets_filtered(tmp_path) == 10  # the reference, 5 baselines, 2 named sets, 2 of the grid
+    assert sets_filtered(tmp_path) == 15  # the reference, 5 baselines, 2 named, 2 grid, 5 alone
     before = set((tmp_path / "results/tables/comparison.csv").read_text().splitlines())
 
     assert "rule ingest" not in snakemake(tmp_path, first, "--", "tables")
-    assert sets_filtered(tmp_path) == 12
+    assert sets_filtered(tmp_path) == 18
     assert before < set((tmp_path / "results/tables/comparison.csv").read_text().splitlines())
 
     assert snakemake(tmp_path, TINY_STUDY, "--", "details").count("rule ingest") == 1
-    assert sets_filtered(tmp_path) == 24
+    assert sets_filtered(tmp_path) == 36
     assert table_bytes(tmp_path / "results") == tiny_tables
 
     assert "rule sweep" not in snakemake(tmp_path, first | {"grid": grid}, "--", "tables")

@@ -8,7 +8,7 @@ from ionofilter.simulate.products import thinned_passes
 from ionofilter.statistics.bootstrap import Bootstrap, split_tracks
 from ionofilter.statistics.contest import Contest
 from ionofilter.statistics.moments import mean
-from ionofilter.statistics.scores import SCORES, TOTAL, Score, squared_error
+from ionofilter.statistics.scores import SCORES, Score, squared_error
 from ionofilter.support.named_sums import add_up, declare, group, tally
 from tests.helpers import simulated_cycle
 
@@ -68,10 +68,10 @@ def pooled(hundred_seeds, name):
     return add_up(np.concatenate([sums[name] for _, sums in hundred_seeds]))
 
 
-def true_total_gain(hundred_seeds):
+def true_total_gain(hundred_seeds, error="total"):
     """From the simulator's truth. All seeds together know it ten times better than each one."""
     before, after = (
-        SCORES["truth_total_error_mm"](pooled(hundred_seeds, n)) for n in ("reference", "smooth")
+        SCORES[f"truth_{error}_error_mm"](pooled(hundred_seeds, n)) for n in ("reference", "smooth")
     )
     return before**2 - after**2
 
@@ -90,9 +90,13 @@ def test_the_interval_of_total_error_covers_the_true_gain(hundred_seeds):
     assert covered(hundred_seeds, "total_gain_mm2", true_total_gain(hundred_seeds)) >= 90
 
 
-def test_on_a_whole_cycles_tracks_that_interval_holds_the_true_gain(hundred_seeds):
-    pool, score = np.concatenate([sums["smooth"] for _, sums in hundred_seeds]), SCORES[TOTAL]
-    bootstrap, true = Bootstrap(np.ones(254, bool), 500, 1), true_total_gain(hundred_seeds)
+@pytest.mark.parametrize("error", ["kept", "total"])
+def test_on_a_whole_cycles_tracks_the_interval_holds_the_true_gain(hundred_seeds, error):
+    pool, score = (
+        np.concatenate([sums["smooth"] for _, sums in hundred_seeds]),
+        SCORES[f"{error}_gain_mm2"],
+    )
+    bootstrap, true = Bootstrap(np.ones(254, bool), 500, 1), true_total_gain(hundred_seeds, error)
     held = []
     for drawn in np.random.default_rng(0).integers(len(pool), size=(400, 254)):
         below, above = bootstrap.margins(score, pool[drawn])
@@ -125,11 +129,11 @@ def test_an_interval_is_no_wider_than_the_scatter_between_seeds(hundred_seeds, n
     assert own_mean_covered(hundred_seeds, name) <= 99
 
 
-def total_contest(sums, bootstrap):
-    errors = squared_error(sums["total"])
-    reference = errors[:, 0] + sums["total"]["saved"][:, 0] * 1e6
+def kept_contest(sums, bootstrap):
+    errors = squared_error(sums["kept"])
+    reference = errors[:, 0] + sums["kept"]["saved"][:, 0] * 1e6
     gains = np.hstack([0 * errors[:, :1], reference[:, None] - errors])
-    return Contest(gains, sums["total"]["n"][:, 0], bootstrap, reference, negligible=0.25)
+    return Contest(gains, sums["kept"]["n"][:, 0], bootstrap, reference, negligible=0.25)
 
 
 def withheld_contest(sums, bootstrap):
@@ -138,10 +142,10 @@ def withheld_contest(sums, bootstrap):
     return Contest(gains * 1e6, own["n"][:, 0], bootstrap)
 
 
-@pytest.mark.parametrize("judge", [total_contest, withheld_contest])
+@pytest.mark.parametrize("judge", [kept_contest, withheld_contest])
 def test_where_no_set_is_truly_better_a_winner_is_seldom_claimed(hundred_seeds, judge):
     def true_error(name):
-        return SCORES["truth_total_error_mm"](pooled(hundred_seeds, name))
+        return SCORES["truth_kept_error_mm"](pooled(hundred_seeds, name))
 
     others = [name for name in hundred_seeds[0][1] if name != "reference"]
     no_better = [name for name in others if true_error(name) >= true_error("reference")]

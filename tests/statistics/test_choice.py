@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from ionofilter.statistics.bootstrap import Bootstrap
-from ionofilter.statistics.choice import Judges, cycles_to_confirm, outcome, ranked
+from ionofilter.statistics.choice import best_of_all, outcome, ranked
 from ionofilter.statistics.contest import Contest
 from ionofilter.statistics.vetoes import vetoes
 
@@ -56,23 +56,23 @@ def test_the_outcome_tells_no_gain_from_no_knowledge(gains, noise, tracks, expec
     assert outcome(best, best, negligible=0.25) == expected
 
 
-def test_the_truly_best_set_is_nearly_always_among_the_ties():
-    everyone, held = np.ones(31, bool), 0
-    for seed in range(100):
-        found = contest(np.linspace(2, 1, 30), 1.5, seed)
-        beaten = found.against(pick(found).column).beaten(everyone)
-        held += not beaten[1]
-        assert beaten[0]
-    assert held >= 95
-
-
-def test_among_many_equal_sets_each_is_nearly_always_among_the_ties():
-    """The luckiest set leads, so many others look plainly worse than it."""
-    everyone, held = np.ones(201, bool), 0
-    for seed in range(200):
-        found = contest(np.ones(200), 1.5, seed)
-        held += not found.against(found.gains.sum(axis=0).argmax()).beaten(everyone)[1]
-    assert held >= 0.95 * 200
+@pytest.mark.parametrize(
+    ("gains", "noise", "expected"),
+    [
+        ([9.2, 9.6, 10], 0.01, 1),
+        ([8.8, 9.6, 10], 0.01, 2),
+        ([8.8, 8.9, 10], 0.01, 3),
+        ([9.2, 9.6, 10], [300, 0.01, 0.01], 2),  # the plainest has no proof of its own
+    ],
+)
+def test_the_plainest_proven_set_with_nine_tenths_of_the_best_gain_is_picked(
+    gains, noise, expected
+):
+    found = contest(np.array(gains), np.array(noise), 0)
+    found.gains[:, 1:] += (
+        gains - found.gains[:, 1:].sum(axis=0) / found.counts.sum()
+    ) * found.counts[:, None]
+    assert pick(replace(found, plainness=np.arange(4))).column == expected
 
 
 def test_a_noisy_set_with_a_high_mean_does_not_hide_a_proven_one():
@@ -112,14 +112,6 @@ def test_better_on_most_tracks_is_not_called_a_proven_lower_error():
     assert pick(contest(np.array([2.0]), 1, 0)).sure == "proven"
 
 
-def test_the_reference_is_not_as_good_as_an_adaptive_set_that_may_gain():
-    total, everyone = contest(np.array([0.0, 5]), 0.1, 0), np.ones(3, bool)
-    for noise, expected in ((0.1, "as_good_as_any"), (5, "too_little_data")):
-        judges = Judges(total, contest(np.array([0.0, 0]), noise, 0), np.arange(3) == 2)
-        best = judges.verdict(everyone).pick
-        assert outcome(best, best, negligible=0.25) == expected
-
-
 def test_a_negligible_gain_wins_nothing_however_sure():
     found = contest(np.array([0.1]), 0.01, 0)
     assert pick(found).beyond_doubt
@@ -140,8 +132,8 @@ def test_a_negligible_gain_wins_nothing_however_sure():
 )
 def test_only_withheld_points_speak_for_the_self_assessed_sets(total, withheld, winner):
     contests = (contest(np.array(gains, float), 0.3, 0) for gains in (total, withheld))
-    judges = Judges(*contests, self_assessed=np.array([False, False, True, True]))
-    assert judges.verdict(np.ones(4, bool)).winner == winner
+    best, _ = best_of_all(*contests, np.array([False, False, True, True]), np.ones(4, bool))
+    assert best.column == winner
 
 
 def test_the_self_assessed_sets_are_ranked_by_withheld_points():
@@ -164,10 +156,3 @@ def test_the_vetoes():
     sets = pd.DataFrame(rows, columns).T.reset_index(names="set")
     assert vetoes(sets, 0.1).tolist() == ["", "", "variance", "coverage", "recovered"]
     assert vetoes(sets, None).tolist() == ["", "", "variance", "", "recovered"]
-
-
-def test_sea_level_confirms_four_times_in_five_after_the_stated_cycles():
-    """One cycle's gain is uncertain by 0.1 cm², and the true gain is 2 mm²."""
-    cycles = round(cycles_to_confirm(2.0, 0.196, 1))
-    means = np.random.default_rng(0).normal(0.02, 0.1, (4000, cycles)).mean(axis=1)
-    assert (means > 0.196 / cycles**0.5).mean() == pytest.approx(0.8, abs=0.02)

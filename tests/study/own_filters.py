@@ -33,3 +33,9 @@ def ours(raw, time, latitude, longitude, *, scheme="operational"):
     parameters = ionofilter.preset("jason3").replace(scheme=scheme)
     places = {"latitude": latitude, "longitude": longitude}
     return ionofilter.filter_arrays(time, raw, parameters, **places).filtered
+
+
+def choosy(raw, time, latitude, longitude, *, below=0.0):
+    """The agency's values, but for those where the ionosphere is quiet."""
+    values = ours(raw, time, latitude, longitude)
+    return np.where(abs(values) < below, np.nan, values)

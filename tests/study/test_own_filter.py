@@ -67,7 +67,7 @@ def test_total_error_ranks_two_functions_as_the_truth_does(eighty):
     sets = eighty["comparison"].query("kind == 'grid'")
     found = sets.total_error_mm.corr(sets.truth_total_error_mm, method="spearman")
     print(f"Rank correlation over {len(sets)} sets: {found:.3f}")
-    assert len(sets) == 19 and found >= 0.97
+    assert len(sets) == 24 and found >= 0.97
     assert sets.query("scheme == 'gauss_box'").gauss_sigma.isna().all()
 
 
@@ -85,13 +85,13 @@ def test_only_a_function_that_calls_the_adaptive_scheme_is_self_assessed(eighty)
     assert eighty["comparison"].query("self_assessed").set.tolist() == ["borrowed"]
 
 
-def test_its_parameters_get_indices_and_the_notes_roles_stay_the_agencys(eighty):
+def test_its_parameters_get_indices_and_the_recommendation_stays_the_agencys(eighty):
     effects = eighty["sensitivity"].query("score == 'total_error_mm' and total_effect > 1e-9")
     assert effects.groupby("scheme").parameter.apply(set).to_dict() == {
         "gauss": {"gauss_sigma", "gauss_least", "gauss_clip"},
         "gauss_box": {"gauss_box_width"},
     }
-    assert eighty["answer"].set_index("role").scheme["note_parameters"] == "operational"
+    assert eighty["answer"].set_index("role").scheme["recommended"] == "operational"
 
 
 def test_it_gets_a_pass_on_the_time_grid():
@@ -158,7 +158,7 @@ def test_a_parameter_file_runs_no_code(folder, capsys, more):
 def test_a_failure_names_the_pass_and_spoils_no_other_set(folder, body, cause):
     Path("bad.py").write_text(f"import numpy\ndef f(raw, *, sigma=1):\n    {body}\n")
     config = SMALL | {"schemes": {"gauss": "bad.py:f"}}
-    where = r"(?s)bad.py:f\(raw, sigma=\d0\) on Jason-3 cycle 20, pass \d+: .*"
+    where = r"(?s)bad.py:f\(raw, sigma=\d+\) on Jason-3 cycle 20, pass \d+: .*"
     with pytest.raises(InputError, match=where + cause):
         study_tables(folder, config)
     mission = (plan := make_plan(load_config(config), 1)).missions["jason3"]
@@ -201,7 +201,7 @@ def test_editing_its_file_or_what_that_imports_renames_only_its_sets(folder, ref
         assert mission.schemes[0].code.function(None) == k
         ids.append({row.id for row in mission.rows})
     without = {row.id for row in planned(schemes={}, grid={}).missions["jason3"].rows}
-    assert ids[0] & ids[1] == without and len(ids[0]) == len(without) + 2
+    assert ids[0] & ids[1] == without and len(ids[0]) == len(without) + 3
 
 
 def test_a_job_refuses_a_file_that_changed_after_planning(folder):
@@ -234,7 +234,7 @@ def test_a_sampled_study_runs_to_its_report_and_is_repeated_from_its_results(fol
     config["missions"] = {
         "jason3": SMALL["missions"]["jason3"] | {"reference": {"scheme": "gauss"}}
     }
-    assert "jason3, best of gauss, '" in snakemake(folder, config)
+    assert "Best of gauss, '" in snakemake(folder, config)
     assert "plain" in set(ionofilter.load_results()["comparison"].kind)
     assert len(list(folder.glob("results/filtered/jason3/g/c020/*.nc"))) == 4
     assert "Nothing to be done" in snakemake(folder, config)

@@ -7,12 +7,26 @@ import pytest
 import ionofilter
 from tests.helpers import real_command, run
 
-ADAPTIVE = "scheme=adaptive"
+ADAPTIVE = "adaptive"
 
 
 @pytest.fixture(scope="module")
 def tables(real_results):
     return ionofilter.load_results(real_results)
+
+
+@pytest.fixture(scope="module")
+def halves(data):
+    """The scores on the passes that tuned the adaptive scheme, and on the others."""
+    sets = {"denoised": {"sea_state_denoising": True}, ADAPTIVE: {"scheme": "adaptive"}}
+    sets["both"] = sets["denoised"] | sets[ADAPTIVE]
+    paths = sorted(data.glob("sentinel6a/*.nc"))
+    return {
+        half: ionofilter.compare(
+            [p for n, p in enumerate(paths) if n // 2 % 2 == k], sets
+        ).set_index("set")
+        for k, half in enumerate(("choose", "report"))
+    }
 
 
 def held_out(table, name=ADAPTIVE):
@@ -29,8 +43,11 @@ def test_a_hundred_sets_and_the_baselines_for_each_mission(tables, real_results)
     assert "Nothing to be done" in run(real_command(real_results.parent))
 
 
-def test_the_set_for_all_missions_names_only_what_its_scheme_reads(tables):
-    assert set(tables["across_missions"].changes) == {f"{ADAPTIVE} sea_state_denoising=on"}
+def test_the_set_for_all_missions_is_one_that_each_could_adopt(tables):
+    sets = tables["across_missions"][["mission", "set"]].merge(tables["comparison"])
+    references = tables["comparison"].query("set == 'reference'")
+    assert sets.scheme.tolist() == references.scheme.tolist()
+    assert (sets.n_edited.values <= references.n_edited.values).all()
 
 
 def test_the_agreement_table(tables):
@@ -59,10 +76,8 @@ def test_the_edited_counts_of_the_agencys_variable_are_those_in_its_files(tables
     assert rows.n_edited["agency"] == lost
 
 
-def test_adaptive_keeps_the_coast_without_costing_variance(tables):
-    (ours,), (theirs,) = (
-        held_out(tables["halves"], n).itertuples() for n in (ADAPTIVE, "reference")
-    )
+def test_adaptive_keeps_the_coast_without_costing_variance(halves):
+    ours, theirs = (halves["report"].loc[name] for name in (ADAPTIVE, "reference"))
     assert ours.n_edited <= theirs.n_edited / 5
     assert ours.gain_high_cm2 >= 0
     assert ours.recovered_gain_over_raw_cm2 > 0
@@ -84,7 +99,7 @@ def test_adaptive_errs_a_quarter_less_at_a_false_coast(tables):
 
 def test_the_calval_limits_remove_the_published_schemes_significant_loss(tables):
     rows = tables["comparison"].query("mission == 'sentinel6a'").set_index("set")
-    published = rows.loc["scheme=published spline_distance_km=250 spline_rule=note"]
+    published = rows.loc["published"]
     assert published.gain_low_cm2 < 0 < published.gain_high_cm2 < 0.2
     removed = tables["sea_level_editing"].query("mission == 'sentinel6a' and test == 'all'")
     assert 3 < removed.removed_percent.item() < 5
@@ -108,12 +123,10 @@ def test_regression_pin_of_the_edited_counts(tables):
 
 
 @pytest.mark.parametrize("half", ["choose", "report"])
-def test_the_sea_state_term_helps_the_agencys_scheme_and_does_not_hurt_ours(tables, half):
-    rows = tables["halves"].query("mission == 'sentinel6a' and sample == @half").set_index("set")
-    grid = "spline_distance_km=250 spline_rule=note sea_state_denoising=on"
-    assert rows.withheld_gain_low_mm2[grid] > 0
-    gain = rows.withheld_gain_mm2
-    assert gain[f"{ADAPTIVE} sea_state_denoising=on"] >= gain[ADAPTIVE]
+def test_the_sea_state_term_helps_the_agencys_scheme_and_does_not_hurt_ours(halves, half):
+    assert halves[half].withheld_gain_low_mm2["denoised"] > 0
+    gain = halves[half].withheld_gain_mm2
+    assert gain["both"] >= gain[ADAPTIVE]
 
 
 def test_adaptive_is_physical_and_keeps_the_ocean(data):

@@ -227,7 +227,7 @@ def test_few_tracks_are_resampled_by_pass_in_a_report_of_two_regions(tmp_path):
         "write_filtered": ["smooth"],
     }
     said = snakemake(tmp_path, config)
-    assert "2 ground tracks resampled by pass, for which alone the answer holds" in said
+    assert "the answer holds for these 2 ground tracks alone" in " ".join(said.split())
     tables = ionofilter.load_results(tmp_path / "results")
     choice, answer = tables["recommendation"].set_index("mission"), tables["answer"]
     assert choice.n_ground_tracks.tolist() == [2, 2] and choice.outcome["part"] == "too_little_data"
@@ -249,7 +249,6 @@ def test_files_cut_too_short_are_told_so(data, tmp_path):
     (choice,) = study_tables(tmp_path, config)["recommendation"].itertuples()
     assert (choice.outcome, choice.recommended) == ("too_little_data", "reference")
     assert "too short to judge windows of up to 101" in choice.reason
-    assert np.isnan(choice.cycles_to_confirm)
     assert "too short to judge" in (tmp_path / "results/summary.txt").read_text()
 
 
@@ -282,5 +281,5 @@ def test_the_page_of_open_questions_gives_its_configs_figures(data, tmp_path):
 )
 def test_a_map_frames_its_region_though_it_holds_no_land(tmp_path, box, shown):
     with drawing(tmp_path / "map.png", "") as figure:
-        world(axes := figure.subplots(), View({}, {}, box))
+        world(axes := figure.subplots(), View({}, {}, "kept_error", 6.0, box))
     assert_allclose(axes.get_xlim(), shown)

@@ -1,21 +1,24 @@
-"""`answer.csv`, and how a run tells it."""
+"""`answer.csv`, how a run tells it, and whether the written files bear out its claims."""
 
 import json
 import re
 
+import numpy as np
 import pytest
+import xarray as xr
+from numpy.testing import assert_allclose
 
 import ionofilter
-from ionofilter.filter.parameters import NOTE_NAMES, identity
+from ionofilter.cli.main import main
+from ionofilter.filter.parameters import changes_from, identity
 from ionofilter.study.answer.display import shown
-from ionofilter.study.answer.summary import MissionAnswer, printed
 from ionofilter.study.config.stages import Stage
 from ionofilter.study.plan.paths import Plan
 from tests.helpers import ROOT, one
 from tests.jobs import study_tables
 
-ROLES = ["raw", "reference", "note_parameters", "no_more_edited", "best"]
-OF_THE_METHODS = "yardstick|self.assessed|luck|plainest"
+OF_THE_METHODS = "yardstick|self.assessed|luck|plainest|hidden"
+SIMULATED = {"jason3": {"simulate": True, "cycles": 20}}
 
 
 @pytest.fixture(scope="module")
@@ -24,99 +27,101 @@ def tables(real_results):
     return {name: table[table.mission == "sentinel6a"] for name, table in found.items()}
 
 
-def test_the_real_answer_has_the_losses_beside_the_gains(tables):
-    """The figures are those of three tables that commit 2c67d59 wrote."""
+def last_lines(results):
+    key = Plan.load(one(results, "work/plans/*")).keys[Stage.ANSWER]
+    return "\n".join(json.loads(one(results, f"work/_printed/{key}.json").read_text()))
+
+
+def test_the_real_answer_has_the_known_figures(tables):
+    """They were worked out apart from this code."""
     answer = tables["answer"].set_index("role")
-    assert answer.index.tolist() == ROLES
-    assert answer.n_edited.tolist() == [2445, 1558, 1830, 1402, 1]
-    assert answer.n_lost.tolist() == [58, 0, 234, 92, 0]
-    assert answer.n_recovered.tolist() == [42, 0, 36, 39, 61]
-    assert answer.gain_cm2.round(2).tolist() == [-4.32, 0, 0.09, 0.14, 0.15]
-    assert answer.withheld_gain_mm2.round(2).tolist()[2:] == [-0.64, -0.67, 3.88]
-    assert answer.total_error_mm.round(2).tolist()[1:] == [4.96, 4.07, 4.10, 2.69]
-    assert answer.false_coast_mm.round(1)[["note_parameters", "best"]].tolist() == [5.5, 3.0]
-    assert answer.sure.tolist() == ["", "", "most tracks", "most tracks", "proven"]
-    assert set(answer.interval) == {"rough"}
-    assert "on average is not shown" not in tables["recommendation"].reason.item()
+    assert answer.index.tolist() == ["raw", "reference", "recommended", "best"]
+    sets = answer.iloc[1:]
+    assert sets.set.tolist() == ["reference", "lanczos_cutoff=70", "adaptive denoised"]
+    assert_allclose(sets.explained_cm2, [6.67, 6.78, 6.82], rtol=0, atol=0.01)
+    assert_allclose(sets.n_edited, [1557, 1489, 1], rtol=0, atol=3)
+    assert_allclose(sets.kept_error_mm, [3.20, 3.02, 2.13], rtol=0, atol=0.03)
+    assert_allclose(answer.sea_level_shift_mm, [0.51, 0, -0.01, 0.54], rtol=0, atol=0.05)
+    assert set(answer.n_edited_agency) == {1589}
+    assert answer.n_tracks_better["recommended"] == 16
+    assert sets.sure.tolist() == ["", "most tracks", "proven"]
+    assert sets.needs_other_software.tolist() == [False, False, True]
 
 
 def test_its_figures_may_be_subtracted_and_are_those_of_the_comparison(tables):
     answer = tables["answer"].set_index("role")
     sets = tables["comparison"].set_index("set").loc[answer.set]
     reference = answer.loc["reference"]
-    assert (answer.explained_cm2 - reference.explained_cm2).tolist() == pytest.approx(
-        answer.gain_cm2.tolist(), abs=1e-6
+    assert_allclose(answer.explained_cm2 - reference.explained_cm2, answer.gain_cm2, atol=1e-6)
+    assert_allclose(
+        reference.kept_error_mm**2 - answer.kept_error_mm**2, sets.kept_gain_mm2, atol=1e-4
     )
-    assert (reference.total_error_mm**2 - answer.total_error_mm**2).tolist() == pytest.approx(
-        sets.total_gain_mm2.tolist(), abs=1e-4
-    )
-    assert answer.total_gain_mm2.tolist() == sets.total_gain_mm2.tolist()
-    assert (answer.total_gain_low_mm2.values <= sets.total_gain_low_mm2.values).all()
+    assert answer.kept_gain_mm2.tolist() == sets.kept_gain_mm2.tolist()
+    assert (answer.kept_gain_low_mm2.values <= sets.kept_gain_low_mm2.values).all()
 
 
-def test_each_roles_set_is_a_parameter_file_and_is_cross_checked(tables, real_results):
-    for row in tables["answer"].iloc[1:].itertuples():
-        path = real_results / f"recommended/{row.role}/sentinel6a.yaml"
-        assert identity(ionofilter.load_parameters(path)) == row.set_id
-        assert row.set in set(tables["crossovers"].set)
+def test_the_recommended_file_runs_as_it_is_and_edits_no_more(real_results, data):
+    preset = ionofilter.preset("sentinel6a")
+    chosen = ionofilter.load_parameters(real_results / "recommended/sentinel6a.yaml")
+    assert changes_from(preset, chosen) == {"lanczos_cutoff": 70}
+    more = np.zeros(2)
+    for product in map(ionofilter.open_product, data.glob("sentinel6a/*.nc")):
+        good = product.ocean & product.sla_usable & (abs(product.sla_uncorrected) <= 1)
+        for sign, parameters in ((1, chosen), (-1, preset)):
+            edited = ionofilter.filter_dataset(product, parameters).iono_filtered.isnull()
+            more += [sign * int((edited & where).sum()) for where in (product.ocean, good)]
+    assert (more < 0).all()
 
 
-def last_lines(results):
-    key = Plan.load(one(results, "work/plans/*")).keys[Stage.ANSWER]
-    return one(results, f"work/_printed/{key}.json").read_text()
+@pytest.mark.parametrize("mission", ["sentinel6a", "sentinel3a", "jason1"])
+def test_every_file_names_the_same_set(real_results, mission):
+    found = {k: t[t.mission == mission] for k, t in ionofilter.load_results(real_results).items()}
+    answer, path = found["answer"].set_index("role"), real_results / f"recommended/{mission}.yaml"
+    assert found["recommendation"].recommended.item() == answer.set["recommended"]
+    for role, folder in (("recommended", "."), ("reference", "reference"), ("best", "best")):
+        written = ionofilter.load_parameters(path.parent / folder / path.name)
+        assert identity(written) == answer.set_id[role]
+    assert set(answer.set) <= set(found["crossovers"].set)
+    sentence = path.read_text().splitlines()[1].removeprefix("# ")
+    starts = {"sentinel6a": "Change lanczos_cutoff (LANCZOS_NB_PTS_CUTOFF) from 50 to 70: "}
+    starts |= {"sentinel3a": "Keep the agency's values: there is too little data"}
+    assert sentence.startswith(starts.get(mission, "Keep the reference's values"))
+    texts = [(real_results / name).read_text() for name in ("summary.txt", "report.html")]
+    for text in (*texts, last_lines(real_results)):
+        assert sentence in " ".join(text.replace("&#39;", "'").split())
 
 
-def test_the_summary_is_the_table_in_the_fields_terms(real_results):
+def test_the_summary_is_in_the_fields_terms_and_shows_the_losses(real_results):
     text = (real_results / "summary.txt").read_text()
-    assert re.search(r"lanczos_cutoff, LANCZOS_NB_PTS_CUTOFF +50 +100 +100\n", text)
-    assert re.search(r"edited records, of 44,631 +2,445! +1,558 +1,830! +1,402 +1\n", text)
-    assert "intervals are rough" in text
-    for told in (text, last_lines(real_results)):
-        assert not re.search(OF_THE_METHODS, told, re.I)
-        assert all(NOTE_NAMES[name] in told for name in ("spline_distance_km", "median_min_count"))
+    assert re.search(r"lanczos_cutoff, LANCZOS_NB_PTS_CUTOFF +50 +70\n", text)
+    assert re.search(
+        r"edited records +2,445! +1,558 +1,490 +1\n +in the product itself +1,589", text
+    )
+    assert re.search(r"shift of mean sea level \(mm\).* \+0\.54 ± 0\.\d\d\n", text)
+    told = " ".join(text.split())
+    for words in ("intervals are rough", "needs other software", "but newly edits 3 records"):
+        assert words in told
+    assert "better on 16 of 20 ground tracks, though not proven on average" in told
+    assert not re.search(OF_THE_METHODS, text + last_lines(real_results), re.I)
+    assert "by +0.54 mm" in (real_results / "recommended/best/sentinel6a.yaml").read_text()
 
 
-def test_a_run_prints_a_short_summary_whole(small_study):
-    assert (small_study / "results/summary.txt").read_text() in (
-        small_study / "output.txt"
-    ).read_text()
+def test_a_run_of_one_mission_prints_its_summary_whole(small_study):
+    output = (small_study / "output.txt").read_text()
+    assert (small_study / "results/summary.txt").read_text() in output
+    assert "not present when the DAG" not in output
 
 
-def test_four_missions_fit_a_screen_and_a_failed_check_is_never_cut(tables, real_results):
-    mission = Plan.load(one(real_results, "work/plans/*")).missions["sentinel6a"]
-    table = shown(mission, tables["answer"])
-    labels = [{"mission": name, "data": "real"} for name in "abcd"]
-    answers = [MissionAnswer(own, table, [], ["a doubt"] * 9) for own in labels[:3]]
-    answers.append(MissionAnswer(labels[3], table, ["a check fails"], []))
-    lines = printed(answers, ["One set for all."], "summary.txt")
-    assert len(lines) <= 52
-    assert "Warning: d: a check fails." in lines
-    assert re.fullmatch(r"The intervals, and \d+ more warnings: summary.txt", lines[-1])
-    assert sum("1,830!" in line for line in lines) == 4
-
-
-def test_a_set_is_shown_unproven_and_once_for_all_its_roles(tmp_path):
-    missions = {name: {"extends": "jason3", "simulate": True, "cycles": 20} for name in "ab"}
-    config = {"missions": missions, "simulation": {"passes_per_cycle": 4}}
-    found = study_tables(tmp_path, config | {"sets": {"smooth": {"lanczos_cutoff": 100}}})
-    chosen = found["answer"].query("role in ('note_parameters', 'best')")
-    assert set(found["recommendation"].recommended) == {"reference"}
-    assert (set(chosen.set), set(chosen.sure)) == ({"smooth"}, {"unproven"})
-    lines = json.loads(last_lines(tmp_path / "results"))
-    text = (tmp_path / "results/summary.txt").read_text()
-    assert re.search(r"LANCZOS_NB_PTS_CUTOFF +50 +100\n", text)
-    assert "There is too little data to name one set for all missions." in lines
-
-
-def test_an_adaptive_set_that_may_gain_leaves_the_choice_open(tmp_path):
-    config = {
-        "missions": {"jason3": {"simulate": True, "cycles": 20}},
-        "simulation": {"passes_per_cycle": 12},
-        "sets": {"adaptive": {"scheme": "adaptive", "adaptive_smoothing": 2}},
-    }
-    found = study_tables(tmp_path, config)
-    assert found["comparison"].set_index("set").withheld_gain_high_mm2["adaptive"] > 0.25
-    assert found["recommendation"].outcome.item() == "too_little_data"
+def test_an_unproven_leader_is_only_the_candidate(tmp_path):
+    config = {"missions": SIMULATED, "simulation": {"passes_per_cycle": 4}}
+    smooth = {"lanczos_cutoff": 100, "spline_distance_km": 1000}
+    found = study_tables(tmp_path, config | {"sets": {"smooth": smooth}})
+    assert found["answer"][["role", "set", "sure"]].values.tolist()[2:] == [
+        ["recommended", "reference", ""],
+        ["candidate", "smooth", "unproven"],
+        ["best", "smooth", "unproven"],
+    ]
+    assert "Keep the agency's values: there is too little data" in last_lines(tmp_path / "results")
 
 
 def test_a_mission_whose_editing_leaves_no_value_is_told_so(tmp_path):
@@ -127,10 +132,64 @@ def test_a_mission_whose_editing_leaves_no_value_is_told_so(tmp_path):
     assert "gives a value at only 0 of" in (tmp_path / "results/summary.txt").read_text()
 
 
+def test_without_a_sea_level_total_error_decides_and_the_answer_says_so(tmp_path):
+    absent = dict.fromkeys(["altitude", "ssha"], "absent")
+    blind = SIMULATED["jason3"] | {"extends": "jason3", "variables": absent}
+    config = {"missions": SIMULATED | {"blind": blind}, "simulation": {"passes_per_cycle": 3}}
+    found = study_tables(tmp_path, config | {"grid": {"parameters": {"lanczos_cutoff": 100}}})
+    assert found["warnings"].warning.str.contains("there is no sea level").sum() == 1
+    assert found["recommendation"].judge.tolist() == ["kept_error", "total_error"]
+    for name in ("metrics", "one_at_a_time"):
+        rows = found[name].query("mission == 'blind'")
+        assert rows.kept_error_mm.isna().all() and rows.total_error_mm.notna().all()
+    for text in ((tmp_path / "results/summary.txt").read_text(), last_lines(tmp_path / "results")):
+        assert " ".join(text.split()).count("so total error decides") == 1
+
+
+def test_a_parameter_file_gives_the_studys_series_under_its_own_editing(data, tmp_path, capsys):
+    entry = {
+        "extends": "sentinel6a",
+        "products": str(product := one(data, "sentinel6a/*_114_099_*")),
+    }
+    entry |= {"editing": {"range_rms": {"below": 0.1}}}
+    study_tables(
+        tmp_path, {"missions": {"strict": entry}, "write_filtered": ["reference"]}, also=["export"]
+    )
+    file = str(tmp_path / "results/recommended/strict.yaml")
+    expected = xr.load_dataset(one(tmp_path, "results/filtered/strict/reference/*/*.nc"))
+
+    def applied(folder, *flags):
+        assert main(["apply", str(product), "-o", str(tmp_path / folder), *flags]) == 0
+        return xr.load_dataset(one(tmp_path, f"{folder}/*.nc")).iono_filtered
+
+    assert abs(applied("usual") - expected.iono_filtered).max() > 0.002
+    assert_allclose(applied("own", "--parameters", file), expected.iono_filtered, rtol=0, atol=1e-6)
+    assert "Warning" not in capsys.readouterr().err
+    applied("overruled", "--parameters", file, "--mission", "sentinel6a")
+    assert "studied with its own `editing`" in capsys.readouterr().err
+
+    with pytest.warns(ionofilter.InputWarning, match="give that file as their mission"):
+        ionofilter.load_parameters(file)
+    opened, parameters = (
+        ionofilter.open_product(product, file),
+        ionofilter.load_parameters(file, file),
+    )
+    found = ionofilter.filter_dataset(opened, parameters).iono_filtered
+    assert_allclose(found, expected.iono_filtered, rtol=0, atol=1e-6)
+
+
+def test_a_parameter_file_reads_the_mode_that_was_studied(real_results, sentinel3, tmp_path):
+    file = real_results / "recommended/sentinel3a_plrm.yaml"
+    assert main(["apply", str(sentinel3), "-o", str(tmp_path), "--parameters", str(file)]) == 0
+    raw = xr.load_dataset(one(tmp_path, "*.nc")).iono_raw
+    assert_allclose(raw, ionofilter.open_product(sentinel3, "sentinel3a_plrm").iono_raw)
+    assert np.nanmax(abs(raw.values - ionofilter.open_product(sentinel3).iono_raw.values)) > 0.01
+
+
 def test_the_readme_shows_the_real_answer(tables, real_results):
-    mission = Plan.load(one(real_results, "work/plans/*")).missions["sentinel6a"]
-    table, readme = shown(mission, tables["answer"]), (ROOT / "README.md").read_text()
+    plan, readme = Plan.load(one(real_results, "work/plans/*")), (ROOT / "README.md").read_text()
+    told = shown(plan, tables["answer"], tables["recommendation"].reason.item())
     rows = [re.findall(r"[+−]?\d[\d,]*(?:\.\d+)?", line) for line in readme.splitlines()]
-    for line in (line for line in table.figures if line.brief):
-        numbers = [n for k in (0, 1, 3, 2, 4) for n in re.findall(r"[+−\d.,]+", line.cells[k].text)]
+    for line in told.figures:
+        numbers = [n for cell in line.cells for n in re.findall(r"[+−\d.,]+", cell.text)]
         assert not numbers or any(row[-len(numbers) :] == numbers for row in rows), line.label

@@ -15,7 +15,7 @@ from tests.jobs import study_tables
 
 GRID = {"lanczos_cutoff": [25, 50, 100, 200], "median_half_width": [10, 20, 40, 80]}
 GRID |= {"median_min_count": [3, 20], "spline_distance_km": [0, 300, 1000]}
-CHOICE = ["recommendation", "tied_sets", "tied_ranges", "best_by_class", "yardstick"]
+CHOICE = ["recommendation", "yardstick"]
 
 
 def changed(source, target, change):
@@ -68,23 +68,22 @@ def tables(folder, mission):
     }
 
 
-def test_the_choice_is_within_3_percent_of_the_truly_best(folder):
+def test_the_choice_is_within_3_percent_of_the_truly_best_that_edits_no_more(folder):
     found = tables(folder, "known")
-    sets, (choice,) = (
-        found["comparison"].query("kind != 'baseline'").set_index("set"),
-        found["recommendation"].itertuples(),
+    sets, answer = (
+        found["comparison"].query("kind != 'baseline'"),
+        found["answer"].set_index("role"),
     )
-    true = sets.truth_total_error_mm
-    assert choice.outcome == "better"
-    assert true[choice.recommended] <= 1.03 * true.min()
-    assert true[choice.same_scheme_recommended] <= 1.03 * true.drop("adaptive").min()
-    assert spearmanr(sets.total_error_mm, true).statistic >= 0.97
-    assert 0.85 <= (sets.total_error_mm / true).median() <= 1.2
+    sets = sets.set_index("set")
+    true, counts = sets.truth_kept_error_mm, sets[["n_edited", "n_edited_good_sla"]]
+    allowed = true[(counts <= counts.loc["reference"]).all(axis=1)].drop("adaptive")
+    assert found["recommendation"].outcome.item() == "better"
+    assert allowed[answer.set["recommended"]] <= 1.03 * allowed.min()
+    assert true[answer.set["best"]] <= 1.03 * true.min()
+    assert spearmanr(sets.kept_error_mm, true).statistic >= 0.97
+    assert 0.85 <= (sets.kept_error_mm / true).median() <= 1.2
     assert sets.index[sets.self_assessed].tolist() == ["adaptive"]
     assert found["yardstick"].verdict.tolist() == ["passed", "passed"]
-    assert sets.index[0] == choice.recommended
-    written = ionofilter.load_parameters(folder / "results/recommended/same_scheme/known.yaml")
-    assert written.lanczos_cutoff == sets.lanczos_cutoff[choice.same_scheme_recommended]
 
 
 def test_the_choice_is_the_same_without_a_truth(folder):
@@ -100,40 +99,7 @@ def test_sea_level_vetoes_a_set_that_follows_an_error_of_the_raw_values(folder):
     assert sets.withheld_gain_low_mm2[choice.vetoed] > 0 > sets.gain_high_cm2[choice.vetoed]
     assert sets.veto[choice.vetoed] == "variance"
     assert sets.veto[choice.recommended] == ""
-    assert f"'{choice.vetoed}', vetoed because it raises sea level variance" in choice.reason
-
-
-def test_the_ranges_are_those_of_the_tied_sets(small_study):
-    found = ionofilter.load_results(small_study / "results")
-    tied = found["comparison"][found["comparison"].set.isin(found["tied_sets"].set)]
-    assert found["tied_sets"].set[0] == found["recommendation"].candidate[0]
-    assert len(found["tied_ranges"])
-    for row in found["tied_ranges"].itertuples():
-        expected = tied[row.parameter].dropna()
-        kind = str if row.parameter == "scheme" else float
-        assert (kind(row.lowest), kind(row.highest)) == (expected.min(), expected.max())
-
-
-def test_a_class_gets_its_own_best_set_only_where_it_differs(tmp_path):
-    """The ionosphere is given short waves between 25 and 50° N, and nowhere else."""
-    for number in thinned_passes("jason1", 40):
-        with netCDF4.Dataset(simulate_pass(tmp_path / "in", "jason1", 255, number, 5), "a") as file:
-            wave = (
-                0.008
-                * np.sin(np.arange(file["lat"].size) / 12)
-                * (np.abs(file["lat"][:] - 37.5) < 11)
-            )
-            add_to_raw(file, -wave, to_ku=wave)
-    missions = {"jason1": {"products": "in", "reference": {"median_half_width": 50}}}
-    config = {
-        "missions": missions,
-        "sets": {"sharp": {"median_half_width": 10, "median_min_count": 3}},
-    }
-    found = study_tables(tmp_path, config)
-    assert found["recommendation"].recommended.tolist() == ["reference"]
-    assert found["best_by_class"].query("split == 'latitude'")[
-        ["class", "set"]
-    ].values.tolist() == [["25 to 50 degrees", "sharp"]]
+    assert f"{choice.vetoed} would lead, but is vetoed" in " ".join(found["warnings"].warning)
 
 
 def test_the_yardstick_fails_and_warns_where_the_noise_is_not_white(tmp_path):
@@ -143,7 +109,7 @@ def test_the_yardstick_fails_and_warns_where_the_noise_is_not_white(tmp_path):
         with netCDF4.Dataset(simulate_pass(tmp_path / "in", "jason1", 255, number, 5), "a") as file:
             slow = np.convolve(rng.normal(0, 0.01, file["lat"].size), np.ones(10), "same") / 10**0.5
             add_to_raw(file, -slow, to_ku=slow)
-    with pytest.warns(ionofilter.InputWarning, match="fails its check against hidden values in"):
+    with pytest.warns(ionofilter.InputWarning, match="fails its check against withheld values in"):
         ionofilter.compare(tmp_path / "in", [])
 
 
@@ -164,9 +130,9 @@ def test_the_answer_says_when_it_rests_on_the_price_of_a_lost_record(tmp_path):
 
     free, sets = choice(0)
     assert (free.recommended, free.lost_record_price) == ("reference", "an error of 0 mm")
-    assert free.total_gain_mm2 == 0 and free.holds_at_half_price and free.holds_at_twice_price
-    filled = (sets.n_edited["reference"] - sets.n_edited["fill"]) / sets.n_ocean["fill"]
-    break_even = (-sets.total_gain_mm2["fill"] / filled) ** 0.5
+    assert free.kept_gain_mm2 == 0 and free.holds_at_half_price and free.holds_at_twice_price
+    filled = sets.n_recovered["fill"] / (sets.n_common + sets.n_edited_good_sla)["reference"]
+    break_even = (-sets.kept_gain_mm2["fill"] / filled) ** 0.5
     dear, _ = choice(float(1.9 * break_even))
     assert (dear.recommended, dear.recommended_at_half_price) == ("fill", "reference")
     assert not dear.holds_at_half_price and dear.holds_at_twice_price
@@ -174,17 +140,26 @@ def test_the_answer_says_when_it_rests_on_the_price_of_a_lost_record(tmp_path):
     assert "counted as half the error, reference would be recommended" in summary
 
 
-def test_the_rule_by_withheld_points_stays_available(copied_study):
-    found = study_tables(copied_study, SMALL_STUDY | {"scoring": {"choose_by": "withheld"}})
-    assert found["comparison"].withheld_gain_mm2.dropna().is_monotonic_decreasing
-    assert found["recommendation"].judge.tolist() == ["withheld"]
+def test_total_error_decides_if_asked_to(copied_study):
+    found = study_tables(copied_study, SMALL_STUDY | {"scoring": {"choose_by": "total_error"}})
+    assert found["comparison"].query("not self_assessed").total_gain_mm2.is_monotonic_decreasing
+    assert found["recommendation"].judge.tolist() == ["total_error"]
+    assert "total error (mm)" in (copied_study / "results/summary.txt").read_text()
 
 
-def test_the_rule_by_variance_stays_available(copied_study):
-    found = study_tables(copied_study, SMALL_STUDY | {"scoring": {"choose_by": "variance"}})
-    assert found["comparison"].gain_cm2.is_monotonic_decreasing
-    (choice,) = found["recommendation"].itertuples()
-    assert (choice.n_passes_choose, choice.n_passes_report) == (12, 12)
-    halves = found["halves"].set_index(["sample", "set"]).gain_cm2
-    assert choice.gain_cm2 == halves["report", choice.candidate]
-    assert halves["choose", choice.candidate] >= 0
+def test_a_better_set_that_needs_other_software_or_edits_more_is_not_recommended(tmp_path):
+    smooth = {"lanczos_cutoff": 100}
+    sets = {
+        "other rule": smooth | {"spline_rule": "note"},
+        "other weight": smooth | {"lanczos_min_weight": 0.01},
+        "denoised": smooth | {"sea_state_denoising": True},
+        "strict": smooth | {"median_min_count": 10},
+    }
+    config = {"missions": {"sentinel3a": {"simulate": True, "cycles": 8}}, "sets": sets}
+    found = study_tables(tmp_path, config | {"scoring": {"withheld_rounds": 1}})
+    assert (found["comparison"].set_index("set").kept_gain_low_mm2[list(sets)] > 0).all()
+    assert found["recommendation"][["recommended", "candidate"]].values.tolist() == [
+        ["reference"] * 2
+    ]
+    (best,) = found["answer"].query("role == 'best'").itertuples()
+    assert (best.set, best.needs_other_software) == ("denoised", True)

@@ -30,7 +30,8 @@ def scored(function, **grid):
         [{"set": r.name, **r.values} for r in plan.missions["jason3"].rows if r.values]
     )
     value = function(sets)
-    scores = dict.fromkeys(SCORES, np.nan) | {"dvar_cm2": value, "total_gain_mm2": value}
+    scores = dict.fromkeys([*SCORES, "n_edited_good_sla"], np.nan)
+    scores |= {"explained_cm2": value, "total_gain_mm2": value}
     return ScoredGrid(plan, "jason3", sets.assign(**scores, self_assessed=False, veto=""))
 
 
@@ -171,28 +172,28 @@ def sampled(tmp_path_factory):
     return folder
 
 
-def test_the_plainest_set_is_round_and_itself_scored(sampled):
+def test_a_sampled_study_recommends_a_plain_set_that_was_itself_scored(sampled):
     tables = ionofilter.load_results(sampled / "results")
-    choice = tables["recommendation"].set_index("mission").loc["jason1"]
-    plain, best = (
-        ionofilter.load_parameters(sampled / f"results/recommended/{folder}/jason1.yaml")
-        for folder in ("plainest", ".")
-    )
+    row = tables["answer"].set_index(["mission", "role"]).loc["jason1", "recommended"]
+    plain = ionofilter.load_parameters(sampled / "results/recommended/jason1.yaml")
     changes = changes_from(ionofilter.preset("jason1"), plain)
-    assert 0 < len(changes) <= min(7, len(changes_from(ionofilter.preset("jason1"), best)))
+    assert 0 < len(changes) <= 7
     assert all(float(f"{value:.2g}") == value for value in changes.values())
-    again = ionofilter.compare(sampled / "results/simulated/jason1", {"plain": plain}).set_index(
-        "set"
-    )
-    assert choice.plainest_total_error_mm == again.total_error_mm["plain"]
-    assert choice.plainest in set(tables["tied_sets"].set)
+    again = ionofilter.compare(sampled / "results/simulated/jason1", {"plain": plain})
+    again = again.set_index("set")
+    assert row.kept_error_mm == again.kept_error_mm["plain"]
+    assert again.n_edited["plain"] <= again.n_edited["reference"]
     assert "too few samples" in " ".join(tables["warnings"].warning)
+    assert len(tables["metrics"].columns) <= 22
+    assert tables["one_at_a_time"].groupby(["mission", "parameter"]).size().between(5, 8).all()
 
 
 def test_one_set_for_all_missions_has_the_least_mean_loss(sampled):
     tables = ionofilter.load_results(sampled / "results")
     sets = tables["comparison"].query("kind != 'baseline' and veto == ''")
-    errors = sets.pivot(index="set_id", columns="mission", values="total_error_mm")
+    sets = sets.merge(sets.query("set == 'reference'"), on="mission", suffixes=("", "_then"))
+    sets = sets.query("n_edited <= n_edited_then and n_edited_good_sla <= n_edited_good_sla_then")
+    errors = sets.pivot(index="set_id", columns="mission", values="kept_error_mm")
     losses = (100 * (errors / errors.min() - 1)).dropna()
     common = tables["across_missions"].set_index("mission")
     assert set(common.set_id) == {

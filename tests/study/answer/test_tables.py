@@ -85,18 +85,28 @@ def expected_scores(frame, name):
         return (rows.h - rows.get(correction, 0)).var(ddof=0) * 1e4 if len(rows) > 1 else np.nan
 
     explained, bare = by_cell(sea, name)
+    own, gain = sea.dropna(subset=["h", "reference"]), var(common, "reference") - var(common, name)
     error = (sea[name] - sea.iono_truth) * 1e3
 
     def expected_error(correction):
         return ((sea[correction].fillna(sea.gim) - sea.y) ** 2 + sea.u**2) * 1e6
 
+    kept = sea.h.notna()
+    near = sea[kept & ((sea[name] - sea.reference).abs() <= 0.06)]
+    weight = np.cos(np.radians(near.latitude))
+    true_error = (sea[name].fillna(sea.gim) - sea.iono_truth) ** 2 * 1e6
     return {
+        "kept_error_mm": expected_error(name)[kept].mean() ** 0.5,
+        "kept_gain_mm2": (expected_error("reference") - expected_error(name))[kept].mean(),
+        "truth_kept_error_mm": true_error[kept].mean() ** 0.5,
+        "sea_level_shift_mm": 1e3 * (weight * (near.reference - near[name])).sum() / weight.sum(),
+        "n_edited_good_sla": sea[name][kept].isna().sum(),
+        "explained_cm2": var(own, None) - var(own, "reference") + gain,
         "total_error_mm": expected_error(name).mean() ** 0.5,
         "total_gain_mm2": (expected_error("reference") - expected_error(name)).mean(),
         "error_lost_mm2": (expected_error(name) * sea[name].isna()).mean(),
-        "truth_total_error_mm": 1e3
-        * ((sea[name].fillna(sea.gim) - sea.iono_truth) ** 2).mean() ** 0.5,
-        "gain_cm2": var(common, "reference") - var(common, name),
+        "truth_total_error_mm": true_error.mean() ** 0.5,
+        "gain_cm2": gain,
         "dvar_cm2": var(common, None) - var(common, name),
         "dvar_percent": 100 * (1 - var(common, name) / var(common, None)),
         "n_common": len(common),
@@ -165,8 +175,8 @@ def test_the_parts_add_up_and_the_first_columns_answer(tables):
     assert parts.shape[1] == 4
     assert_allclose(parts.sum(axis=1), table.total_error_mm**2, rtol=1e-7)
     assert list(table.columns[2:10]) == [
-        *("set", "total_error_mm", "total_gain_mm2", "total_gain_low_mm2", "total_gain_high_mm2"),
-        *("why", "dvar_cm2", "n_edited"),
+        *("set", "explained_cm2", "gain_cm2", "gain_low_cm2", "gain_high_cm2", "n_edited"),
+        *("kept_error_mm", "kept_gain_mm2"),
     ]
     rows = table.set_index("set")
     assert rows.error_fills_mm2[UNFILLED] == 0
@@ -299,9 +309,10 @@ def test_effects_are_large_where_they_should_be_and_zero_for_an_unread_parameter
     effect = tables["sensitivity"].set_index(["score", "parameter"]).total_effect
     assert effect["n_edited", "spline_distance_km"] > 0.95
     unread = tables["sensitivity"].query("parameter == 'adaptive_smoothing'")
-    assert unread[["main_effect", "total_effect"]].values.tolist() == [[0, 0]] * 6
+    assert unread[["main_effect", "total_effect"]].values.tolist() == [[0, 0]] * 7
     response = tables["response"].query("score == 'n_edited' and parameter == 'lanczos_cutoff'")
-    sets = tables["comparison"].query("kind == 'grid'")
+    sets = tables["comparison"].query("kind == 'grid' and spline_rule == 'note'")
+    sets = sets[sets.lanczos_cutoff != 50]
     assert response.n_sets.tolist() == [2, 2]
     assert_allclose(response["mean"], sets.groupby("lanczos_cutoff").n_edited.mean())
 
@@ -363,6 +374,10 @@ def test_the_answers_maps_equal_pandas(small_study, tables, records):
     expected = {
         "gain": gain,
         "total_gain": (errors["reference"] - errors[name]).groupby(cells).mean(),
+        "kept_gain": (errors["reference"] - errors[name])
+        .where(sea.h.notna())
+        .groupby(cells)
+        .mean(),
         "newly_edited": (sea[name].isna() & sea.reference.notna()).groupby(cells).sum(),
         "no_longer_edited": (sea[name].notna() & sea.reference.isna()).groupby(cells).sum(),
     }

@@ -148,7 +148,7 @@ def test_one_at_a_time_moves_each_parameter_alone():
     text = CLEAN.replace("[100]", "[100, 210], spline_points: 9").replace(
         "grid:", "grid:\n  mode: one_at_a_time"
     )
-    assert [row.name for row in planned(text).missions["jason3"].rows if row.kind == "grid"] == [
+    assert list(dict.fromkeys(name for _, name in planned(text).missions["jason3"].grid)) == [
         "lanczos_cutoff=40 spline_points=9",
         "spline_points=9",
         "spline_points=9 spline_distance_km=100",

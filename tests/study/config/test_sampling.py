@@ -10,8 +10,9 @@ from ionofilter.study.config.sets import make_rows
 
 def drawn(samples=1280, mode="sample", seed=1, **parameters):
     grid = {"mode": mode, "samples": samples, "seed": seed, "parameters": parameters}
-    rows, _ = make_rows(load_config({"grid": grid, "sets": None}), preset("jason3"), {})
-    return [row for row in rows if row.kind == "grid"]
+    rows, points, _ = make_rows(load_config({"grid": grid, "sets": None}), preset("jason3"), {})
+    names = {name for _, name in points}
+    return [row for row in rows if row.name in names and row.kind == "grid"]
 
 
 def span(low, high):

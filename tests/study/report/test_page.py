@@ -85,10 +85,10 @@ def click_set(page, row):
     """Returns what hovering said, and what the click showed."""
     chart = page.locator(f"{VIEW} .chart.sets")
     chart.scroll_into_view_if_needed()
-    x, y = chart.evaluate(PLACE, [int(row.n_edited), row.total_error_mm])
+    x, y = chart.evaluate(PLACE, [int(row.n_edited), row.kept_error_mm])
     page.mouse.move(x, y, steps=3)
     label = chart.locator(".hovertext")
-    expect(label).to_contain_text(f"{row.total_error_mm:.2f} mm, {row.n_edited:,} edited record")
+    expect(label).to_contain_text(f"{row.kept_error_mm:.2f} mm, {row.n_edited:,} edited record")
     hovered = label.text_content()
     page.mouse.click(x, y)
     expect(page.locator(f"{VIEW} .card h4 code")).to_have_text(row.set)
@@ -106,19 +106,18 @@ def test_hover_click_and_switch_mission(browser, real_results, tmp_path, width):
             assert page.evaluate("document.documentElement.scrollWidth") == width
             table = rows(real_results, "comparison", mission)
             row = table[table.set == "reference"].iloc[0]
-            page.locator(f"{VIEW} .annotation-text-g", has_text="reference").click()
+            page.locator(f"{VIEW} .annotation-text-g", has_text="the agency's").click()
             card = page.locator(f"{VIEW} .card")
-            expect(card).to_contain_text(f"Total error{row.total_error_mm:.2f} mm")
-            expect(card).to_contain_text(f"Edited records{row.n_edited:,}Gain")
-        row = table[table.set == "rads_lanczos"].iloc[0]
+            expect(card).to_contain_text(f"Kept error{row.kept_error_mm:.2f} mm")
+            expect(card).to_contain_text(f"Edited records{row.n_edited:,}Kept")
+        row = table[table.set == "published"].iloc[0]
         hovered, card = click_set(page, row)
         assert row.set in hovered
         assert f"{row.gain_cm2:+.2f} cm² ({row.gain_low_cm2:+.2f} to" in card
         page.get_by_role("link", name="All missions").click()
         page.wait_for_selector("#all[data-state=drawn]:visible")
-        drawn = page.locator(".across").evaluate("chart => chart.data[0].x")
-        answer = read_table(real_results / "tables/answer.csv").query("role == 'note_parameters'")
-        assert drawn == answer.total_gain_mm2.tolist()
+        edited = page.locator("#all tr", has_text="edited records").locator("td").all_inner_texts()
+        assert edited[:2] == ["1,558 → 1,490", "10"]
 
 
 def test_the_first_screen_is_the_answers_table(real_page, real_results):
@@ -130,17 +129,19 @@ def test_the_first_screen_is_the_answers_table(real_page, real_results):
     def cells(label):
         return table.locator("tr", has_text=label).locator("td > span").all_inner_texts()
 
-    assert cells("LANCZOS_NB_PTS_CUTOFF") == ["", "50", "100", "100", ""]
+    assert cells("LANCZOS_NB_PTS_CUTOFF") == ["", "50", "70", ""]
     assert cells("explained variance") == [f"{value:.2f}" for value in answer.explained_cm2]
     assert cells("edited records") == [f"{count:,}" for count in answer.n_edited]
-    assert table.locator("td.worse").get_by_text("1,830").count() == 1
-    assert table.locator("td.better").get_by_text("4.10").count() == 0  # only on most tracks
-    assert not re.search("yardstick|self-assessed|luck|plainest", real_page.inner_text("body"))
-    row, card = answer.set_index("role").loc["no_more_edited"], real_page.locator(f"{VIEW} .card")
-    interval = f"({row.total_gain_low_mm2:+.2f} to {row.total_gain_high_mm2:+.2f})"
-    for place in (table, card):
-        text = place.inner_text().replace("−", "-")
-        assert interval in text and f"{row.total_gain_mm2:+.2f}" in text
+    assert table.locator("td.changed").all_inner_texts() == ["70"]
+    assert table.locator("td.worse").get_by_text("2,445").count() == 1
+    assert table.locator("td.better").get_by_text("3.02").count() == 0  # only on most tracks
+    assert not re.search("yardstick|self-assessed|luck|hidden", real_page.inner_text("body"))
+    row = answer.set_index("role").loc["recommended"]
+    card = real_page.locator(f"{VIEW} .card").inner_text().replace("−", "-")
+    assert card.startswith(row.set)
+    assert f"({row.kept_gain_low_mm2:+.2f} to {row.kept_gain_high_mm2:+.2f})" in card
+    assert real_page.locator(f"{VIEW} img").first.get_attribute("alt") == "Each parameter alone"
+    assert real_page.locator("#mission-sentinel3a td.changed").count() == 0
 
 
 def test_a_script_for_a_name_stays_text_and_its_lines_give_the_set(
@@ -184,7 +185,7 @@ def test_the_pass_zooms_and_holds_the_recommended_set(real_page, real_results, d
 def test_no_label_overlaps_another_in_the_first_chart(real_page):
     labels = real_page.locator(f"{VIEW} .chart.sets .annotation-text-g").all()
     boxes = sorted((label.bounding_box() for label in labels), key=lambda box: box["y"])
-    assert len(boxes) == 9
+    assert len(boxes) == 8
     points = real_page.locator(f"{VIEW} .chart.sets .scatterlayer").bounding_box()
     assert min(box["x"] for box in boxes) >= points["x"] + points["width"] - 5
     assert all(upper["y"] + upper["height"] <= lower["y"] + 1 for upper, lower in pairwise(boxes))

@@ -31,7 +31,7 @@ def _real(folder: Path, data: Path, targets: Targets) -> None:
 
 
 def _simulated(folder: Path, seed: int, targets: Targets) -> None:
-    """The best of the grid's sets that edit no more is picked by the truth, on these very passes."""
+    """The grid's best set that edits no more is picked by the truth, on these very passes."""
     study(folder, simulated_missions(folder / "in", seed), grid=_CONFIG["grid"])
     files = {name: folder / f"results/recommended/{name}.yaml" for name in CYCLES}
     chosen = {name: ionofilter.load_parameters(path).model_dump() for name, path in files.items()}

@@ -29,7 +29,7 @@ def _label(top: Any, bottom: Any, rows: pd.DataFrame, step_km: float) -> None:
     """Name a column, and give it the ticks that have room, the reference's first."""
     name, (x, numbers), shown = rows["parameter"].iloc[0], _places(rows["value"]), list[int]()
     for k in np.argsort(rows["set"].to_numpy() != "reference", kind="stable"):
-        if not numbers or all(abs(x[k] - x[other]) > 0.16 for other in shown):
+        if not numbers or all(abs(x[k] - x[other]) > 0.19 for other in shown):
             shown.append(k)
     values = rows["value"].iloc[shown]
     bottom.set_xticks(x[shown], values, fontsize=8, rotation=0 if numbers else 25)

@@ -16,7 +16,7 @@ from ionofilter.support.settings.validation import FormatVersion, Model, check
 from ionofilter.support.settings.yaml_text import read_yaml
 from ionofilter.version import FORMAT_VERSION
 
-_PRESETS = {"preset", "baseline_presets"}
+_NOT_READING = {"label", "preset", "baseline_presets"}  # keys that change no record
 
 
 class _Versioned(Model):
@@ -43,13 +43,13 @@ class ParameterFile(NamedTuple):
         """Return a warning if `mission` is not the one that was studied, or else ""."""
         if self.mission is None:
             return ""
-        if self.mission.label != mission.label:
-            studied = builtin_name(self.mission.label) or self.mission.label
+        studied = builtin_name(self.mission.label) or self.mission.label
+        if builtin_name(mission.label) not in (None, studied):
             return (
                 f"{self.path} was recommended for {studied}, and is used for {mission.label}. "
                 "Each mission has its own noise and preset, so study this one too"
             )
-        ours, theirs = (own.model_dump(exclude=_PRESETS) for own in (self.mission, mission))
+        ours, theirs = (own.model_dump(exclude=_NOT_READING) for own in (self.mission, mission))
         if keys := ", ".join(f"`{key}`" for key in ours if ours[key] != theirs[key]):
             return (
                 f"{self.path} was studied with its own {keys}, so other values will result. To "
@@ -73,7 +73,9 @@ def read_parameter_file(path: str | PathLike[str]) -> ParameterFile:
             f"{path}: `missions` must hold one mission with a `reference`. Give a file from a "
             "study's `recommended` folder, or list the parameters alone."
         ) from None
-    known = changes or builtin_name(entry.get("extends") or name)
+    if base := builtin_name(entry.get("extends") or name):
+        changes.pop("label", None)  # so that the mission still tells which one it extends
+    known = base or changes
     mission = describe_entry(name, entry.get("extends"), changes, str(path)) if known else None
     return ParameterFile(str(path), own_names(values, str(path)), mission)
 

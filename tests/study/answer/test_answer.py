@@ -151,7 +151,7 @@ def test_a_parameter_file_gives_the_studys_series_under_its_own_editing(data, tm
         "extends": "sentinel6a",
         "products": str(product := one(data, "sentinel6a/*_114_099_*")),
     }
-    entry |= {"editing": {"range_rms": {"below": 0.1}}}
+    entry |= {"label": "Strict", "editing": {"range_rms": {"below": 0.1}}}
     study_tables(
         tmp_path, {"missions": {"strict": entry}, "write_filtered": ["reference"]}, also=["export"]
     )

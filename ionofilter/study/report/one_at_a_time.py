@@ -81,10 +81,12 @@ def one_at_a_time(figure: Figure, view: View) -> None:
             axes.plot(place, [reference[score]] * len(place), "k*", ms=10, label="Reference")
         if not len(place):
             scheme = sets.at[rows["set"].max(), "scheme"]
-            column[0].set_title(f"In the {scheme} scheme", fontsize=8)
+            column[-1].set_xlabel(f"{column[-1].get_xlabel()}\nin the {scheme} scheme", fontsize=8)
     for axes, score in zip(grid[:, 0], scores, strict=True):
         axes.set_ylabel(SCORE_LABELS[score])
-    grid[1, 0].set_ylim(bottom=0)
+    grid[1, 0].set_ylim(bottom=-0.04 * grid[1, 0].get_ylim()[1])
+    if table["explained_cm2"].isna().all():
+        grid[0, 0].set(yticks=[], ylabel="No sea level to explain")
     legend = {
         label: handle
         for axes in grid.ravel()

@@ -13,6 +13,8 @@ def _ignored(plan: Plan, name: str) -> list[str]:
     given = plan.config["missions"][name].get("reference", {})
     schemes = {row.values["scheme"] for row in mission.rows if row.values}
     of_grid = {(mission.by_name[row].values or {})["scheme"] for _, row in mission.grid}
+    if plan.config["grid"]["mode"] == "one_at_a_time":  # each moves in a scheme that reads it
+        of_grid = schemes
     asked = {
         f"missions.{name}.reference": (given, schemes),
         "grid.parameters": (plan.config["grid"]["parameters"], of_grid),

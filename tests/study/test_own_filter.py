@@ -264,4 +264,4 @@ def test_the_guides_table_of_real_passes(data):
     table = ionofilter.compare(data / "sentinel6a", sets, schemes={"gauss": own_filters.gaussian})
     guide = (ROOT / "docs/guides/own-filter.md").read_text()
     for row in table[table.kind != "baseline"].itertuples():
-        assert f"| {row.explained_cm2:.2f} | {row.n_edited:,} | {row.total_error_mm:.2f} |" in guide
+        assert f"| {row.explained_cm2:.2f} | {row.n_edited:,} | {row.kept_error_mm:.2f} |" in guide

@@ -123,26 +123,29 @@ class Choice:
         judge = self.comparison.judge
         error, withheld = (self.comparison.contest(j, self.names) for j in (judge, "withheld"))
         pick, contest = best_of_all(error, withheld, self._own, self._unvetoed)
-        judge, gains = judge if contest is error else "withheld", contest.gains.sum(axis=0)
-        outdone = judge == self.judge and gains[self.pick.column] >= gains[pick.column]
-        return self.pick if outdone else pick, judge  # among fewer sets, less evidence is enough
+        if contest is withheld:
+            judge = "withheld"
+        gains = contest.gains.sum(axis=0)
+        if judge == self.judge and gains[self.pick.column] >= gains[pick.column]:
+            return self.pick, judge  # among fewer sets, less evidence is enough
+        return pick, judge
 
     def recommendation(self) -> dict[str, Any]:
         """The row of recommendation.csv. Its scores are the candidate's, also where the reference
         is recommended, and the gain that chose it is corrected for the luck of picking."""
         (found, reason), pick, leader = self._outcome(), self.pick, self._without_vetoes.column
-        recommended, fair = (
-            pick.column if found == "better" else 0,
-            (pick.gain, pick.low, pick.high),
-        )
+        recommended = pick.column if found == "better" else 0
+        scores = self.sets.loc[pick.column, _REPORTED].to_dict()
+        if pick.column:
+            gain, low, high = with_ends(GAINS[self.judge])
+            scores |= {gain: pick.gain, low: pick.low, high: pick.high}
         return {
             "recommended": self.names[recommended],
             "candidate": self.names[pick.column],
             "outcome": found,
             "reason": reason,
             "judge": self.judge,
-            **self.sets.loc[pick.column, _REPORTED],
-            **dict(zip(with_ends(GAINS[self.judge]), fair if pick.column else (), strict=False)),
+            **scores,
             "total_error_reference_mm": self.sets.at[0, "total_error_mm"],
             "n_edited_reference": self.sets.at[0, "n_edited"],
             "n_ground_tracks": self.comparison.tracks.count,

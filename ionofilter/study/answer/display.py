@@ -147,8 +147,13 @@ def shown(plan: Plan, answer: pd.DataFrame, reason: str) -> MissionAnswer:
         reason += "; no record has a good sea level, so total error decides"
     roles: Any = answer.set_index("role").to_dict("index")
     return MissionAnswer(
-        *(labels, about, sentence(mission, roles, reason), judge.replace("_", " ")),
-        *(set_columns(answer), [*_parameters(mission, rows)], [*_figures(rows, judge)]),
+        labels=labels,
+        about=about,
+        sentence=sentence(mission, roles, reason),
+        error=judge.replace("_", " "),
+        columns=set_columns(answer),
+        parameters=list(_parameters(mission, rows)),
+        figures=list(_figures(rows, judge)),
     )
 
 

@@ -22,8 +22,8 @@ grid:
   mode: product # or sample, or one_at_a_time
   parameters: # lengths are in records
     lanczos_cutoff: [35, 50, 70, 100, 200]
-    median_min_count: [5, 10]
-    lanczos_min_count: [5, 10, 30]
+    median_min_count: [5, 10, 20]
+    lanczos_min_count: [5, 10, 20]
     spline_distance_km: [100, 500, 2000]
 
 # Further sets, by name.

@@ -14,7 +14,7 @@ from ionofilter.study.report.style import View, drawing
 from ionofilter.study.results.csv_files import read_table
 from ionofilter.study.results.labels import labels_of, selected
 
-_UNUSED = {"inputs", "skipped", "warnings", "agreement", "crossovers", "withheld"}
+_UNUSED = {"metrics", "inputs", "skipped", "warnings", "agreement", "crossovers", "withheld"}
 
 
 def run(plan: Plan, name: str) -> None:

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ionofilter.statistics.columns import WITHHELD
 from ionofilter.study.config.sets import spell
 from ionofilter.study.report import style
 from ionofilter.study.report.style import SCORE_LABELS, View, nothing, panels, parameter_label
 
-_WITHHELD = "withheld_gain_mm2"
 _COLUMNS, _MOST_PAIRS, _MOST_TICKS = 4, 3, 8
 
 
@@ -49,7 +49,7 @@ def response(figure: Figure, view: View) -> None:
     legend = {}
     for axes, name in zip(grid, names, strict=False):
         own = table[table["parameter"] == name]
-        score = error if (own["score"] == error).any() else _WITHHELD
+        score = error if (own["score"] == error).any() else WITHHELD
         labels = _rising(own.loc[own["score"] == score, "value"])
         curve, x = own[own["score"] == score].set_index("value").loc[labels], range(len(labels))
         line = "-" if pd.to_numeric(pd.Series(labels), errors="coerce").notna().all() else ""
@@ -101,7 +101,7 @@ def effects(figure: Figure, view: View) -> None:
     heights = [1 + rows["parameter"].nunique() for rows in schemes.values()]
     grid = panels(figure, len(schemes), 3, height, height_ratios=heights)
     for row, (scheme, rows) in zip(grid, schemes.items(), strict=True):
-        first = error if (rows["score"] == error).any() else _WITHHELD
+        first = error if (rows["score"] == error).any() else WITHHELD
         for axes, score in zip(row, ("explained_cm2", "n_edited", first), strict=True):
             _bars(axes, rows[rows["score"] == score])
             title = SCORE_LABELS[score].partition(" (")[0]

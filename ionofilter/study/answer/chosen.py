@@ -24,12 +24,13 @@ class Chosen(NamedTuple):
 
 def to_cross_check(plan: Plan, name: str, overall: pd.DataFrame, chosen: list[str]) -> list[str]:
     """The names of the sets for the cross-checks: the reference, the baselines, the `chosen`
-    ones, the leaders, each scheme's best, and those in `write_filtered`."""
+    ones, the leaders, each scheme's best, and those that the config names."""
     rows, ranking = plan.missions[name].rows, parameter_sets(overall)
     leading = ranking.drop_duplicates("total_error_mm")["set"][:_LEADERS]
     fixed = [row.name for row in rows if row.kind in ("reference", "baseline")]
     others = [*chosen, *leading, *ranking.drop_duplicates("scheme")["set"]]
-    return list(dict.fromkeys([*fixed, *sorted(others + plan.config["write_filtered"])]))
+    others += [*plan.config["sets"], *plan.config["write_filtered"]]
+    return list(dict.fromkeys([*fixed, *sorted(others)]))
 
 
 def write_chosen(plan: Plan, by_mission: Mapping[str, Chosen]) -> None:

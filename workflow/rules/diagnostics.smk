@@ -18,7 +18,7 @@ rule crossovers:
         "{params.job} {log:q}"
 
 
-# The chosen sets at the crossovers and at withheld runs, and what they change in each map cell.
+# The chosen sets at the crossovers and at withheld runs, and what they change by pass and by cell.
 rule cross_checks:
     input:
         _iono.inputs.records,
@@ -54,7 +54,7 @@ rule details:
         _iono.inputs.each_cycle(_iono.plan.false_coasts_file),
         _iono.inputs.each_cycle(_iono.plan.crossovers_file),
         _iono.inputs.each_cycle(_iono.plan.cross_checks_file),
-        _iono.results("tables"),
+        _iono.results("metrics", "tables"),
     output:
         report(_iono.results("details"), caption="../report/table.rst", category="Diagnostics"),
     log:

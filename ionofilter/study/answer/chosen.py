@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ionofilter.filter.parameters import FilterParameters
-from ionofilter.study.config.sets import Row, derived_row
+from ionofilter.study.config.sets import REFERENCE, Row, derived_row
 from ionofilter.study.metrics.comparison import parameter_sets
 from ionofilter.study.plan.paths import Plan
 from ionofilter.support.storage.files import read_json, write_json
@@ -49,6 +49,12 @@ def cross_checked_rows(plan: Plan, name: str) -> list[Row]:
 def answer_rows(plan: Plan, name: str) -> dict[str, Row]:
     """The rows that the answer holds against the reference, by role."""
     return {role: plan.missions[name].by_name[own] for role, own in _read(plan, name).roles.items()}
+
+
+def by_pass_rows(plan: Plan, name: str) -> list[Row]:
+    """The rows that are scored pass by pass: the reference, the answer's and the named sets."""
+    names = REFERENCE, *_read(plan, name).roles.values(), *plan.config["sets"]
+    return [plan.missions[name].by_name[own] for own in dict.fromkeys(names)]
 
 
 def banded_rows(rows: list[Row], reference: FilterParameters) -> list[Row]:

@@ -61,7 +61,7 @@ def _of_the_answer(plan: Plan, name: str) -> dict[str, Field]:
         sums = np.zeros(math.prod(map_shape(plan.missions[name].cell_degrees)), CHANGE_SUMS)
         for cycle in plan.missions[name].cycles:
             with open_arrays(plan.cross_checks_file(name, cycle)) as file:
-                sums = plus(sums, file[f"{row.id}/changes"])
+                sums = plus(sums, file[f"{row.id}/by_cell"])
         ours, theirs = (cell_fields(sums["common"], min_count, key) for key in ("set", "reference"))
         explained, own = "sea level variance explained", f"the {role} set ({row.name})"
         beyond = f"{explained} by {own}, beyond the reference's"

@@ -31,6 +31,7 @@ ANSWER_TABLES = (
 )
 
 DETAIL_TABLES = (
+    "by_pass",
     "agreement",
     "sea_level_editing",
     "crossover_editing",

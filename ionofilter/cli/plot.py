@@ -12,7 +12,7 @@ from ionofilter.errors import InputError
 from ionofilter.filter.steps import step_series
 from ionofilter.products.files.finding import find_product
 from ionofilter.products.series import Series
-from ionofilter.study.report.signal import draw_steps
+from ionofilter.study.report.passes import draw_steps
 from ionofilter.study.report.style import drawing
 
 

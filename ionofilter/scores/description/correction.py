@@ -9,7 +9,7 @@ from ionofilter.filter.baselines import checked_raw
 from ionofilter.filter.parameters import FilterParameters, identity
 from ionofilter.filter.result import FilterResult, Flag
 from ionofilter.filter.run import run_filter
-from ionofilter.filter.steps import low_pass, step_series
+from ionofilter.filter.steps import low_pass
 from ionofilter.geography.sphere import local_hour
 from ionofilter.scores.classes import cell_index, map_shape
 from ionofilter.scores.cycle import Cycle
@@ -99,13 +99,4 @@ def describe(
             out |= {"passes": cycle.passes, "from_agency_mm": np.array(apart)}
         if scheme != "adaptive":
             out |= {f"{key}/{scheme}": sums for key, sums in agreement(cycle, by_scheme).items()}
-
-    if len(cycle.passes):
-        usable = np.bincount(cycle.pass_index, np.isfinite(tracks.raw))
-        fullest = int(usable.argmax())
-        records = slice(*tracks.start[fullest : fullest + 2])
-        steps = step_series(tracks.only(fullest, fullest + 1), reference)
-        steps |= {"latitude": cycle.latitude[records], "longitude": cycle.longitude[records]}
-        steps |= {"pass": np.full(len(steps["flag"]), cycle.passes[fullest])}
-        out |= {f"example/{name}": values for name, values in steps.items()}
     return out

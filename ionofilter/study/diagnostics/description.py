@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from ionofilter.filter.parameters import FilterParameters
-from ionofilter.filter.run import run_filter
 from ionofilter.scores.description.correction import (
     AGREEMENT_STEP_M,
     COMPONENTS,
@@ -20,8 +19,6 @@ from ionofilter.statistics.moments import count, mean, ratio, variance
 from ionofilter.statistics.transfer import transfer_function
 from ionofilter.study.answer.grounds import CHECKS
 from ionofilter.study.plan.paths import MissionPlan, Plan
-from ionofilter.study.results.csv_files import read_table
-from ionofilter.study.work.cycles import load_cycle
 from ionofilter.support.arrays import Arrays, Floats
 from ionofilter.support.named_sums import Sums, add_up, plus
 from ionofilter.support.storage.npz import read_arrays
@@ -35,16 +32,6 @@ _AGREEMENT = [
     "within_0_1_mm_percent",
     "n_records",
     "same_cover_percent",
-]
-_EXAMPLE = [
-    "pass",
-    "latitude",
-    "longitude",
-    "raw_m",
-    "first_median_m",
-    "filtered_m",
-    "uncertainty_m",
-    "flag",
 ]
 #: The note's day and night, in hours of local time (its figures 4 and 10).
 PERIODS = {"day": (10, 14), "night": (2, 6)}
@@ -115,16 +102,6 @@ def _transfer(mission: MissionPlan, step_km: float) -> pd.DataFrame:
     )
 
 
-def _with_recommended(plan: Plan, name: str, steps: pd.DataFrame) -> pd.DataFrame:
-    if steps.empty:
-        return steps.assign(recommended_m=np.nan, recommended_uncertainty_m=np.nan)
-    chosen = read_table(plan.table("recommendation"), name)["recommended"].item()
-    cycle = load_cycle(plan, name, int(steps["cycle"][0]), only=int(steps["pass"][0]))
-    result = run_filter(cycle.tracks, plan.missions[name].parameters(chosen))
-    sigma = np.nan if result.uncertainty is None else result.uncertainty
-    return steps.assign(recommended_m=result.filtered, recommended_uncertainty_m=sigma)
-
-
 def description_tables(plan: Plan, name: str) -> tuple[dict[str, pd.DataFrame], Arrays]:
     """The tables that describe a mission's correction, and the sums by cell for its maps."""
     mission = plan.missions[name]
@@ -133,11 +110,10 @@ def description_tables(plan: Plan, name: str) -> tuple[dict[str, pd.DataFrame], 
     shown: Arrays = {}
     for cycle in mission.cycles:
         sums = read_arrays(plan.describe_file(name, cycle))
-        if "example/flag" not in shown or not np.isfinite(shown["example/raw_m"]).any():
+        if not shown or not shown["by_hour"]["n"].any():
             shown = sums | {"cycle": np.array(cycle)}  # the first cycle with something to show
         for key in sums.keys() - _NOT_SUMMED:
-            if not key.startswith("example/"):
-                total[key] = plus(total[key], sums[key]) if key in total else sums[key]
+            total[key] = plus(total[key], sums[key]) if key in total else sums[key]
         hours = sums["by_hour"]
         named = {"cycle": cycle, "component": COMPONENTS}
         by_cycle.append(pd.DataFrame(named | _moments(add_up(hours, axis=1))))
@@ -156,7 +132,6 @@ def description_tables(plan: Plan, name: str) -> tuple[dict[str, pd.DataFrame], 
     )
     latitude, longitude, kind = shown["edited"].T
     edited = {"latitude": latitude, "longitude": longitude, "edited": [_EDITED[k] for k in kind]}
-    example = {key: shown.get(f"example/{key}", np.empty(0)) for key in _EXAMPLE}
     first = {"cycle": int(shown["cycle"])}
     return {
         "agreement": _agreement(total),
@@ -165,7 +140,6 @@ def description_tables(plan: Plan, name: str) -> tuple[dict[str, pd.DataFrame], 
         "correction_by_day_and_night": pd.concat(by_period),
         "noise_by_wave_height": pd.DataFrame(waves).query("n > 0"),
         "edited_points": pd.DataFrame(first | edited),
-        "example_pass": _with_recommended(plan, name, pd.DataFrame(first | example)),
         "spectra": _spectra(total, step_km),
         "transfer_function": _transfer(mission, step_km),
     }, {key.split("/")[1]: sums for key, sums in total.items() if key.startswith("by_cell/")}

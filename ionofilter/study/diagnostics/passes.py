@@ -1,14 +1,23 @@
 """What a few sets change on each pass, and the records of the passes that show it."""
 
 from collections.abc import Iterator
+from typing import cast
 
+import numpy as np
 import pandas as pd
 
-from ionofilter.statistics.columns import KEPT, TOTAL, deciding_error
+from ionofilter.filter.run import run_filter
+from ionofilter.filter.steps import step_series
+from ionofilter.statistics.columns import GAINS, KEPT, TOTAL, Judge, deciding_error
 from ionofilter.statistics.moments import MM, count, ratio
-from ionofilter.study.answer.chosen import by_pass_rows
+from ionofilter.study.answer.chosen import answer_rows, by_pass_rows
+from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.plan.paths import Plan
+from ionofilter.study.work.cycles import load_cycle
 from ionofilter.support.storage.npz import open_arrays
+
+_EXAMPLE = ["example", "cycle", "pass", "set", "latitude", "longitude", "ocean", "raw_m"]
+_EXAMPLE += ["first_median_m", "filtered_m", "uncertainty_m", "flag", "set_m"]
 
 
 def _of_a_cycle(plan: Plan, name: str, cycle: int) -> Iterator[pd.DataFrame]:
@@ -32,12 +41,49 @@ def _of_a_cycle(plan: Plan, name: str, cycle: int) -> Iterator[pd.DataFrame]:
             )
 
 
-def by_pass_table(plan: Plan, name: str, sets: pd.DataFrame) -> pd.DataFrame:
-    """`sets` is the comparison of all the missions. As in the metrics, the table gives the total
-    error only if that decides for any of them."""
+def _by_pass(plan: Plan, name: str, sets: pd.DataFrame) -> pd.DataFrame:
     cycles = plan.missions[name].cycles
     table = pd.concat(frame for cycle in cycles for frame in _of_a_cycle(plan, name, cycle))
-    judges = {deciding_error(plan.scoring.choose_by, own) for _, own in sets.groupby("mission")}
-    if "total_error" not in judges:
-        table = table.drop(columns=["n_ocean", TOTAL])
     return table.merge(sets.loc[sets["mission"] == name, ["set", "self_assessed"]], how="left")
+
+
+def _examples(passes: pd.DataFrame, judge: Judge) -> dict[str, tuple[int, int]]:
+    """The cycle and the number of the best, the worst and a typical one of a set's passes.
+
+    The first two add the most and the least to the mission's gain, so a few noisy records do not
+    put a pass there. The typical one has about the median gain, and is among the fuller half.
+    """
+    passes = passes.set_index(["cycle", "pass"])
+    records, gain = passes["n_kept" if judge == "kept_error" else "n_ocean"], passes[GAINS[judge]]
+    added, found = (records * gain).dropna(), {}
+    if added.nunique() > 1:
+        found = {"best": added.idxmax(), "worst": added.idxmin()}
+    others = records.drop(list(found.values())).sort_values(ascending=False, kind="stable")
+    if len(fuller := others.index[: (len(others) + 1) // 2]):
+        found["typical"] = (gain[fuller] - gain.median()).abs().fillna(np.inf).idxmin()
+    return cast(dict[str, tuple[int, int]], found)
+
+
+def _example_table(plan: Plan, name: str, by_pass: pd.DataFrame, judge: Judge) -> pd.DataFrame:
+    """The records of those passes, for the first of the answer's sets that is not the reference."""
+    mission, frames = plan.missions[name], []
+    others = (row.name for row in answer_rows(plan, name).values() if row.name != REFERENCE)
+    shown = next(others, REFERENCE)
+    for example, (number, only) in _examples(by_pass[by_pass["set"] == shown], judge).items():
+        cycle = load_cycle(plan, name, number, only=only)
+        about = {"example": example, "cycle": number, "pass": only, "set": shown}
+        places = {"latitude": cycle.latitude, "longitude": cycle.longitude, "ocean": cycle.ocean}
+        steps = step_series(cycle.tracks, mission.reference)
+        steps["set_m"] = run_filter(cycle.tracks, mission.parameters(shown)).filtered
+        frames.append(pd.DataFrame(about | places | steps))
+    return pd.concat(frames)[_EXAMPLE] if frames else pd.DataFrame(columns=_EXAMPLE)
+
+
+def pass_tables(plan: Plan, name: str, sets: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """`sets` is the comparison of all the missions. As in the metrics, the total error is given
+    only if it decides for any of them."""
+    judges = {k: deciding_error(plan.scoring.choose_by, own) for k, own in sets.groupby("mission")}
+    by_pass = _by_pass(plan, name, sets)
+    if "total_error" not in judges.values():
+        by_pass = by_pass.drop(columns=["n_ocean", TOTAL])
+    return {"by_pass": by_pass, "example_pass": _example_table(plan, name, by_pass, judges[name])}

@@ -57,6 +57,7 @@ PARAMETER_FIGURES = ("response", "effects", "interactions")
 
 FIGURE_NAMES = (
     "one_at_a_time",
+    "passes",
     *ANSWER_FIGURES,
     *PARAMETER_FIGURES,
     "answer_percent",

@@ -12,7 +12,6 @@ from ionofilter.study.report import style
 from ionofilter.study.report.maps import DIVERGING, draw_cells, draw_field, on_the_map, world
 from ionofilter.study.report.style import View, nothing, panels
 
-_NO_CHANGE = "No set of the answer differs from the reference."
 #: The colour and the marker of each role, as in the page's charts.
 _LOOKS = {
     "raw": (style.GREY, "^"),
@@ -33,7 +32,7 @@ def _label(column: Column) -> str:
 
 def _gain_maps(figure: Figure, view: View, quantity: str, unit: str) -> None:
     if not (sets := _changed(view)):
-        return nothing(figure, _NO_CHANGE)
+        return nothing(figure, style.NO_CHANGE)
     grid = panels(figure, len(sets), 2, 0.6 + 2.75 * len(sets), width_ratios=(2.3, 1))
     for row, own in zip(grid, sets, strict=True):
         draw_cells(row, view, quantity, own.roles[0], f"{_label(own)}: blue is better", unit)
@@ -67,7 +66,7 @@ def _gained_and_lost(axes: Any, view: View, role: str) -> None:
 
 def error_and_edited(figure: Figure, view: View) -> None:
     if not (sets := _changed(view)):
-        return nothing(figure, _NO_CHANGE)
+        return nothing(figure, style.NO_CHANGE)
     error = view.judge.removesuffix("_error")
     flattered = set(view["answer"].query("self_assessed")["set"])
     grid = panels(figure, len(sets), 2, 0.4 + 2.4 * len(sets))

@@ -53,18 +53,16 @@ def _sets(mission: MissionPlan, table: pd.DataFrame) -> dict[str, Any]:
 def chart_data(
     mission: MissionPlan, tables: Mapping[str, pd.DataFrame], judge: str
 ) -> dict[str, Any]:
-    answer, steps = tables["answer"], tables["example_pass"]
+    answer = tables["answer"]
     sets, preset = tables["comparison"].set_index("set"), _preset(mission)
     gains = [*with_ends(GAINS[judge]), *with_ends(WITHHELD)]
     sets.update(answer.drop_duplicates("set").set_index("set")[gains])  # their intervals are wider
     own = f"{judge}_mm", *with_ends(GAINS[judge]), f"truth_{judge}_mm"
     sets = sets.rename(columns=dict(zip(own, _ERROR, strict=True)))
-    along = ("raw", "filtered", "recommended", "recommended_uncertainty")
     return {
         "name": mission.name,
         "simulated": answer["data"].iloc[0] == "simulated",
         "error": judge.replace("_", " ").capitalize(),
-        "recommended": tables["recommendation"]["recommended"].item(),
         "answer": [column._asdict() for column in set_columns(answer)],
         "sets": _sets(mission, sets.reset_index()),
         "swept": [(name, NOTE_NAMES.get(name, "")) for name in mission.varied],
@@ -74,9 +72,5 @@ def chart_data(
             }
             for scheme in sets["scheme"].unique()
             if scheme
-        },
-        "pass": {
-            "latitude": _numbers(steps["latitude"].astype(float).round(2)),
-            **{key: _numbers((100 * steps[f"{key}_m"].astype(float)).round(2)) for key in along},
         },
     }

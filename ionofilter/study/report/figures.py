@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from ionofilter.study.report import answer, maps, parameters, ranking, signal
+from ionofilter.study.report import answer, maps, parameters, passes, ranking, signal
 from ionofilter.study.report.one_at_a_time import one_at_a_time
 from ionofilter.study.report.style import View
 
@@ -23,6 +23,14 @@ FIGURES = {
         "All else stays at the reference's values, and each row has one scale. Explained variance "
         "can go on rising with the smoothing after the error has turned, since the raw correction "
         "shares the Ku range's noise. The numbers are in one_at_a_time.csv.",
+    ),
+    "passes": Kind(
+        passes.passes,
+        "The passes that gain and lose",
+        "The best and the worst pass add the most and the least to the mission's gain, and the "
+        "typical one has about the median gain. A gain is the reference's squared error less the "
+        "set's. The lower panels hold the scored records, and the wildest raw values are off "
+        "the scale.",
     ),
     "answer_error_and_edited": Kind(
         answer.error_and_edited,
@@ -82,10 +90,9 @@ FIGURES = {
         "cut into open ocean. A curve ends where its method stops giving values.",
     ),
     "one_pass": Kind(
-        signal.one_pass,
+        passes.one_pass,
         "One pass through the filter",
-        "The reference set on the fullest pass of the first cycle that has data (the note's "
-        "figures 1 and 13).",
+        "The reference at each step (the note's figures 1 and 13).",
     ),
     "explained_variance": Kind(
         maps.explained_variance,

@@ -43,7 +43,7 @@ def _frame(view: View | None) -> Extent:
     return Extent(x - half, x + half, y - half / 2, y + half / 2)
 
 
-def on_the_map(view: View, longitude: Any) -> Any:
+def on_the_map(view: View | None, longitude: Any) -> Any:
     west = _frame(view).west
     return (longitude - west) % 360 + west
 

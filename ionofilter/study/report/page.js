@@ -23,7 +23,7 @@ async function drawMission(view, mission) {
   await plotlyLoaded;
   ring = await drawSets(view.querySelector(".chart.sets"), mission, sets, choose);
   await ring(first);
-  for (const [place, draw] of [[".chart.parts", drawParts], [".chart.pass", drawPass]]) {
+  for (const [place, draw] of [[".chart.parts", drawParts]]) {
     if (view.querySelector(place)) await draw(view.querySelector(place), mission);
   }
 }

@@ -35,7 +35,6 @@ _TABLES += FOLDED_TABLES
 def _mission(plan: Plan, name: str, tables: dict[str, pd.DataFrame]) -> dict[str, Any]:
     own = {key: table[table["mission"] == name] for key, table in tables.items()}
     mission, choice = plan.missions[name], own["recommendation"].iloc[0]
-    steps = own["example_pass"].dropna(subset="raw_m")
     images = {key: packed_figure(Path(plan.figure_file(name, key))) for key in FIGURES}
     drawn = {key: (FIGURES[key], image) for key, image in images.items() if image}
     return {
@@ -47,9 +46,8 @@ def _mission(plan: Plan, name: str, tables: dict[str, pd.DataFrame]) -> dict[str
         "grounds": grounds(choice, own["yardstick"]),
         "passes": own["comparison"]["n_passes"].iloc[0],
         "cycles": len(mission.cycles),
-        "example": steps.iloc[0].to_dict() if len(steps) else None,
         "charts": chart_data(mission, own, deciding_error(plan.scoring.choose_by, own["answer"])),
-        "alone": [drawn.pop(key) for key in ["one_at_a_time"] if key in drawn],
+        "alone": [drawn.pop(key) for key in ["one_at_a_time", "passes"] if key in drawn],
         "changes": [drawn.pop(key) for key in ANSWER_FIGURES if key in drawn],
         "parameters": [drawn.pop(key) for key in PARAMETER_FIGURES if key in drawn],
         "diagnostics": list(drawn.values()),

@@ -1,4 +1,4 @@
-"""Figures of the correction itself: along one pass, in time, and by wavelength."""
+"""Figures of the correction itself: in time, and by wavelength."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -7,9 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ionofilter.filter.result import Flag
 from ionofilter.study.report import style
-from ionofilter.study.report.maps import world
 from ionofilter.study.report.style import View, cycle_axis, nothing, panels, plain_log
 
 _COMPONENTS = {
@@ -24,58 +22,6 @@ _PERIODS = {
     "all": ("All hours", style.GREEN, "o"),
 }
 _MOST_CYCLES = 6
-
-
-def draw_steps(figure: Figure, steps: pd.DataFrame) -> None:
-    """Draw one pass at each step of the filter. `steps` has the columns of `example_pass.csv`."""
-    if not np.isfinite(steps["raw_m"].to_numpy(float)).any():
-        return nothing(figure, "No record passes the editing.")
-    figure.set_size_inches(10, 6.2)
-    axes = figure.subplot_mosaic([["map", "edited"], ["median", "median"], ["final", "final"]])
-    world(axes["map"])
-    axes["map"].plot(
-        steps["longitude"], steps["latitude"], ".", color=style.RED, markersize=1, zorder=4
-    )
-
-    latitude, flag = steps["latitude"], steps["flag"]
-    raw, median, final = (steps[f"{name}_m"] * 100 for name in ("raw", "first_median", "filtered"))
-    rejected = flag.isin([Flag.FILLED_OUTLIER, Flag.NONE_OUTLIER, Flag.BRIDGED]) & raw.notna()
-    filled = final.notna() & (flag != Flag.FILTERED)
-    dots: dict[str, Any] = {"marker": ".", "linestyle": "", "markersize": 2, "color": "#999999"}
-    axes["edited"].plot(latitude, raw, **dots)
-    axes["edited"].set_title("Step 1: the raw values that pass the editing")
-    axes["median"].plot(latitude, raw, label="Raw", **dots)
-    if median.notna().any():
-        axes["median"].plot(latitude, median, color=style.BLUE, label="Median")
-    axes["median"].plot(latitude[rejected], raw[rejected], "x", color=style.RED, label="Outliers")
-    axes["median"].set_title("Steps 2 to 8: the first median, and all the outliers in view")
-    axes["final"].plot(latitude[~rejected], raw[~rejected], label="Raw, kept", **dots)
-    axes["final"].plot(latitude, final, color=style.BLUE, label="Filtered")
-    axes["final"].plot(latitude[filled], final[filled], ".", color=style.ORANGE, label="Filled")
-    axes["final"].set_title("Steps 9 to 11: the result")
-    band = 196 * steps["uncertainty_m"]
-    if band.notna().any():
-        axes["median"].set_title("The outliers in view")
-        axes["final"].set_title("The result")
-        axes["final"].fill_between(
-            latitude, final - band, final + band, alpha=0.25, label="95 % band"
-        )
-    kept = raw[~rejected].dropna()
-    if len(kept):
-        axes["median"].set_ylim(kept.min() - 8, kept.max() + 8)
-    for name in ("edited", "median", "final"):
-        axes[name].set(xlabel="Latitude (°N)", ylabel="Correction (cm)")
-    axes["final"].sharex(axes["median"])
-    for name in ("median", "final"):
-        axes[name].legend(loc="center left", bbox_to_anchor=(1, 0.5), markerscale=1.5)
-
-
-def one_pass(figure: Figure, view: View) -> None:
-    steps = view["example_pass"]
-    draw_steps(figure, steps)
-    if len(steps):
-        where = f"cycle {steps['cycle'].iloc[0]}, pass {steps['pass'].iloc[0]}"
-        figure.suptitle(f"{figure.get_suptitle()}, {where}", fontweight="bold", fontsize=10.5)
 
 
 def by_cycle(figure: Figure, view: View) -> None:

@@ -38,6 +38,8 @@ SCHEME_LOOKS = {
 }
 USER_LOOKS = [{"color": c, "marker": m} for c, m in ((PURPLE, "^"), (SKY, "v"), (GREY, "P"))]
 
+NO_CHANGE = "No set of the answer differs from the reference."
+
 SCORE_LABELS = {
     "kept_error_mm": "Kept error (mm)",
     "total_error_mm": "Total error (mm)",

@@ -52,6 +52,7 @@ TEXT_COLUMNS = frozenset(
         "quantity",
         "correction",
         "edited",
+        "example",
         "series",
         "veto",
         "vetoed",

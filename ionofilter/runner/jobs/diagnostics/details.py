@@ -6,7 +6,7 @@ from ionofilter.study.diagnostics.cross_checks import cross_check_tables
 from ionofilter.study.diagnostics.description import description_tables
 from ionofilter.study.diagnostics.editing import editing_tables
 from ionofilter.study.diagnostics.maps import write_maps
-from ionofilter.study.diagnostics.passes import by_pass_table
+from ionofilter.study.diagnostics.passes import pass_tables
 from ionofilter.study.metrics.recording import record_once
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.results.csv_files import read_table, write_table
@@ -22,7 +22,7 @@ def run(plan: Plan) -> None:
         tables, by_cell = description_tables(plan, name)
         tables["cell_histograms"] = write_maps(plan, name, labels, by_cell)
         tables |= cross_check_tables(plan, name) | editing_tables(plan, name)
-        tables["by_pass"] = by_pass_table(plan, name, sets)
+        tables |= pass_tables(plan, name, sets)
         for table, frame in tables.items():
             made_up = {"data": "simulated"} if table == "transfer_function" else {}
             frames[table].append(labelled(frame, labels | made_up))

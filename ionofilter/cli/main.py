@@ -104,7 +104,11 @@ def _parser() -> argparse.ArgumentParser:
     inspect = subcommand("inspect", "say what files are, what can be used, and why not", reading)
     inspect.add_argument("files", nargs="+", metavar="FILES", help=files)
 
-    plot = subcommand("plot", "draw one pass through the filter's steps", filtering)
+    plot = subcommand(
+        "plot",
+        "draw a pass through the filter's steps, or a parameter file's set beside the preset",
+        filtering,
+    )
     plot.add_argument("file", metavar="FILE", help="a product")
     plot.add_argument(
         "-o",

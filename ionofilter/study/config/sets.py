@@ -76,7 +76,7 @@ def rising(values: Iterable[Any]) -> list[Any]:
     return sorted(set(values), key=lambda value: (value is None, isinstance(value, str), value))
 
 
-def _name(parameters: FilterParameters, reference: FilterParameters) -> str:
+def set_name(parameters: FilterParameters, reference: FilterParameters) -> str:
     """Name a set by its changes from the reference, so that no other set affects its name."""
     changes = changes_from(reference, parameters).items()
     return " ".join(f"{key}={spell(value)}" for key, value in changes) or REFERENCE
@@ -85,11 +85,11 @@ def _name(parameters: FilterParameters, reference: FilterParameters) -> str:
 def derived_row(reference: FilterParameters, **changes: Any) -> Row:
     """The row that a grid would give to these changes."""
     parameters = reference.replace(**changes)
-    return _row(_name(parameters, reference), "grid", parameters)
+    return _row(set_name(parameters, reference), "grid", parameters)
 
 
 def plain_row(reference: FilterParameters, parameters: FilterParameters) -> Row:
-    return _row(_name(parameters, reference), "plain", parameters)
+    return _row(set_name(parameters, reference), "plain", parameters)
 
 
 def _grid_points(
@@ -144,7 +144,7 @@ def make_rows(
         values = base | fixed | point
         sampled = config.grid.mode == "sample"
         parameters = derive(within_windows(values) if sampled else values, "grid.parameters")
-        name = _name(parameters, reference)
+        name = set_name(parameters, reference)
         if name not in rows:
             rows[name] = _row(name, "grid", parameters)
         points.append((point, name))

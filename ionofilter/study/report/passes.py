@@ -9,8 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ionofilter.filter.result import Flag
-from ionofilter.geography import EARTH_RADIUS_KM
-from ionofilter.geography.sphere import unit_vectors
+from ionofilter.geography.sphere import arc_km, unit_vectors
 from ionofilter.statistics.columns import GAINS
 from ionofilter.study.answer.display import set_columns
 from ionofilter.study.report import style
@@ -30,7 +29,7 @@ def _along_track(whole: pd.DataFrame) -> pd.DataFrame:
     if records["latitude"].diff().sum() < 0:
         records = records[::-1]
     points = unit_vectors(*records[["latitude", "longitude"]].to_numpy().T)
-    steps = EARTH_RADIUS_KM * np.linalg.norm(np.diff(points, axis=0, prepend=points[:1]), axis=1)
+    steps = arc_km(np.linalg.norm(np.diff(points, axis=0, prepend=points[:1]), axis=1))
     km = np.cumsum(steps)
     gaps = pd.DataFrame(index=km[steps > _GAP_KM] - _GAP_KM / 2)
     scored = km[records["ocean"]] if records["ocean"].any() else km
@@ -63,7 +62,9 @@ def _draw_difference(axes: Any, records: pd.DataFrame) -> None:
         records[key].where(records["ocean"].eq(True)) for key in ("set_m", "filtered_m")
     )
     axes.axhline(0, color="black", linewidth=0.5)
-    axes.plot(1000 * (ours - theirs), ".-", color=style.GREY, markersize=1, linewidth=0.8)
+    axes.plot(
+        1000 * (ours - theirs), ".-", color=style.GREY, ms=1, lw=0.8, label="Set less reference"
+    )
     for label, only, height, look in (
         ("the reference", theirs.isna() & ours.notna(), 0.93, {"color": style.BLUE, "marker": "o"}),
         ("the set", ours.isna() & theirs.notna(), 0.07, {"color": style.RED, "marker": "v"}),
@@ -71,7 +72,7 @@ def _draw_difference(axes: Any, records: pd.DataFrame) -> None:
         look |= {"linestyle": "", "label": f"Edited only by {label}"}
         places = records.index[only], [height] * only.sum()
         axes.plot(*places, transform=axes.get_xaxis_transform(), **look)
-    axes.set(ylabel="Set less\nreference (mm)", ymargin=0.25)
+    axes.set(ylabel="Difference\n(mm)", ymargin=0.25)
 
 
 def draw_passes(
@@ -95,7 +96,7 @@ def draw_passes(
         track = on_the_map(view, records["longitude"]), records["latitude"]
         place.plot(*track, ".", color=style.RED, markersize=1.5, zorder=4)
     lines = [line for axes in (values, difference) for line in axes.get_legend_handles_labels()[0]]
-    figure.legend(handles=lines, loc="outside lower center", ncols=2 if len(label) > 40 else 5)
+    figure.legend(handles=lines, loc="outside lower center", ncols=2 if len(label) > 40 else 3)
 
 
 def passes(figure: Figure, view: View) -> None:

@@ -33,7 +33,7 @@ def _label(column: Column) -> str:
 def _gain_maps(figure: Figure, view: View, quantity: str, unit: str) -> None:
     if not (sets := _changed(view)):
         return nothing(figure, style.NO_CHANGE)
-    grid = panels(figure, len(sets), 2, 0.6 + 2.75 * len(sets), width_ratios=(2.3, 1))
+    grid = panels(figure, len(sets), 2, 0.6 + 3.2 * len(sets), width_ratios=(3.2, 1))
     for row, own in zip(grid, sets, strict=True):
         draw_cells(row, view, quantity, own.roles[0], f"{_label(own)}: blue is better", unit)
     why = "These gains lie within cells. The answer's gain is pooled, so it also holds the variance"
@@ -48,20 +48,21 @@ def percent(figure: Figure, view: View) -> None:
     _gain_maps(figure, view, "percent_gain", "%VAR less the reference's (%)")
 
 
-def _gained_and_lost(axes: Any, view: View, role: str) -> None:
+def _gained_and_lost(axes: Any, view: View, own: Column) -> None:
     world(axes, view)
     totals = []
     for kind, colour, marker in (
         ("no_longer_edited", style.BLUE, "o"),
         ("newly_edited", style.RED, "v"),
     ):
-        counts = view.maps[f"{kind}_{role}"]
+        counts = view.maps[f"{kind}_{own.roles[0]}"]
         rows, columns = np.nonzero(counts)
         places = on_the_map(view, view.maps["longitude"][columns]), view.maps["latitude"][rows]
         sizes = 3 + 25 * np.sqrt(counts[rows, columns] / max(counts.max(), 20))
         axes.scatter(*places, sizes, colour, marker=marker, linewidths=0, alpha=0.85, zorder=4)
         totals.append(counts.sum())
-    axes.set_title("Records gained (blue ●): {:,.0f}; lost (red ▼): {:,.0f}".format(*totals))
+    gained, lost = (f"{total:,.0f}" for total in totals)
+    axes.set_title(f"{_label(own)}\nRecords gained (blue ●): {gained}; lost (red ▼): {lost}")
 
 
 def error_and_edited(figure: Figure, view: View) -> None:
@@ -69,12 +70,13 @@ def error_and_edited(figure: Figure, view: View) -> None:
         return nothing(figure, style.NO_CHANGE)
     error = view.judge.removesuffix("_error")
     flattered = set(view["answer"].query("self_assessed")["set"])
-    grid = panels(figure, len(sets), 2, 0.4 + 2.4 * len(sets))
-    for (left, right), own in zip(grid, sets, strict=True):
+    figure.set_size_inches(10, 3 + 3.8 * len(sets))
+    grid = figure.add_gridspec(len(sets) + 1, len(sets), height_ratios=[1.7] * len(sets) + [1])
+    for k, own in enumerate(sets):
         title = _label(own) + (", by its own model" if own.set in flattered else ": blue is better")
-        unit = f"Gain in {error} error (mm²)"
-        draw_field(left, view, f"{error}_gain_{own.roles[0]}", title, unit, DIVERGING)
-        _gained_and_lost(right, view, own.roles[0])
+        field, unit = f"{error}_gain_{own.roles[0]}", f"Gain in {error} error (mm²)"
+        draw_field(figure.add_subplot(grid[k, :]), view, field, title, unit, DIVERGING)
+        _gained_and_lost(figure.add_subplot(grid[-1, k]), view, own)
 
 
 def _date_axis(axes: Any, cycles: pd.DataFrame) -> None:

@@ -35,8 +35,8 @@ FIGURES = {
     "answer_error_and_edited": Kind(
         answer.error_and_edited,
         "Where the answer's sets lower the error, and gain or lose records",
-        "Left, the reference's squared error less the set's; each map has its own scale. "
-        "Right, the records that only the reference edits (gained) or only the set (lost), over "
+        "Above, the reference's squared error less the set's; each map has its own scale. "
+        "Below, the records that only the reference edits (gained) or only the set (lost), over "
         "all cycles, as in the note's figure 19. A larger mark holds more records.",
     ),
     "answer_variance": Kind(

@@ -52,14 +52,15 @@ DETAIL_TABLES = (
 
 TABLES = METRIC_TABLES + ANSWER_TABLES + DETAIL_TABLES
 
-ANSWER_FIGURES = ("answer_error_and_edited", "answer_variance", "answer_by_cycle")
-PARAMETER_FIGURES = ("response", "effects", "interactions")
-
 FIGURE_NAMES = (
     "one_at_a_time",
     "passes",
-    *ANSWER_FIGURES,
-    *PARAMETER_FIGURES,
+    "answer_error_and_edited",
+    "answer_variance",
+    "answer_by_cycle",
+    "response",
+    "effects",
+    "interactions",
     "answer_percent",
     "pareto",
     "coast",

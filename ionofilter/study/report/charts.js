@@ -3,7 +3,6 @@
 const BLUE = "#0072B2", ORANGE = "#E69F00", GREEN = "#009E73", RED = "#D55E00", GREY = "#777777";
 const USER_LOOKS = [["#CC79A7", "pentagon"], ["#56B4E9", "hexagon"], ["#777777", "cross"]];
 const SCHEMES = { operational: [BLUE, "circle"], published: [ORANGE, "square"], adaptive: [GREEN, "diamond"] };
-const PARTS = { open_ocean: ["open ocean", BLUE], edges: ["coast and ice edges", "#56B4E9"], fills: ["fills", ORANGE], lost: ["edited records", GREY] };
 const ROLES = { reference: "#000", recommended: RED, candidate: "#56B4E9", best: "#CC79A7" };
 const LABEL_ROOM = 125; // pixels
 
@@ -108,18 +107,4 @@ async function drawSets(place, mission, sets, choose) {
     const ringed = set.error_mm === null ? [] : [set];
     return Plotly.restyle(place, { x: [ringed.map((one) => one.n_edited)], y: [ringed.map(height)] }, traces.length - 1);
   };
-}
-
-function drawParts(place, mission) {
-  const sets = answerOf(mission, setsOf(mission)).filter((set) => set.kind !== "baseline");
-  const y = sets.map((set) => set.label.replaceAll(" = ", "<br>") + (set.self_assessed ? "<br>(by its own model)" : ""));
-  const traces = Object.entries(PARTS).map(([part, [name, color]]) => ({
-    name, y, x: sets.map((set) => set[`error_${part}_mm2`]), type: "bar", orientation: "h", marker: { color }, hovertemplate: "%{x:.2f} mm²",
-  }));
-  return chart(place, traces, {
-    barmode: "stack",
-    legend: { orientation: "h", traceorder: "normal", x: 0, y: 1, yanchor: "bottom", font: { size: 11 } },
-    xaxis: { title: titled("Mean squared error (mm²)", mission), fixedrange: true },
-    yaxis: { autorange: "reversed", fixedrange: true, ticksuffix: " " },
-  }, false);
 }

@@ -15,7 +15,6 @@ from ionofilter.study.plan.paths import MissionPlan
 _SCORES = [
     *("explained_cm2", *with_ends("gain_cm2"), "n_edited", *with_ends(WITHHELD)),
     *with_ends("sea_level_shift_mm"),
-    *(f"error_{part}_mm2" for part in ("open_ocean", "edges", "fills", "lost")),
 ]
 #: The page's names for the columns of the error that decides.
 _ERROR = ["error_mm", *with_ends("error_gain_mm2"), "truth_error_mm"]

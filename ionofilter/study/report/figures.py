@@ -14,6 +14,7 @@ class Kind(NamedTuple):
     draw: Callable[[Figure, View], None]
     title: str
     caption: str
+    part: str = ""  # of the page; a figure without one is only a file
 
 
 FIGURES = {
@@ -23,6 +24,7 @@ FIGURES = {
         "All else stays at the reference's values, and each row has one scale. Explained variance "
         "can go on rising with the smoothing after the error has turned, since the raw correction "
         "shares the Ku range's noise. The numbers are in one_at_a_time.csv.",
+        "alone",
     ),
     "passes": Kind(
         passes.passes,
@@ -31,6 +33,7 @@ FIGURES = {
         "typical one has about the median gain. A gain is the reference's squared error less the "
         "set's. The lower panels hold the scored records, and the wildest raw values are off "
         "the scale.",
+        "passes",
     ),
     "answer_error_and_edited": Kind(
         answer.error_and_edited,
@@ -38,6 +41,7 @@ FIGURES = {
         "Above, the reference's squared error less the set's; each map has its own scale. "
         "Below, the records that only the reference edits (gained) or only the set (lost), over "
         "all cycles, as in the note's figure 19. A larger mark holds more records.",
+        "maps",
     ),
     "answer_variance": Kind(
         answer.variance,
@@ -45,12 +49,14 @@ FIGURES = {
         "Each set's explained variance less the reference's, where both have a value (as in the "
         "note's figure 16). Each map has its own scale. A cell that few passes cross is noisy, so "
         "read regions and not single cells.",
+        "maps",
     ),
     "answer_by_cycle": Kind(
         answer.by_cycle,
         "The answer's sets by cycle",
         "At each cycle's mean date (as in the note's figures 17 and 18), with 95 % intervals. An "
         "adaptive set's error is by its own model, which flatters it.",
+        "diagnostics",
     ),
     "response": Kind(
         parameters.response,
@@ -58,18 +64,21 @@ FIGURES = {
         "Over the grid's sets at each value, or in each eighth of a span. Lower is better. "
         "Adaptive sets are left out, but for their own parameters, where a higher withheld gain is "
         "better.",
+        "sets",
     ),
     "effects": Kind(
         parameters.effects,
         "Which parameters matter",
         "The share of each score's variance over the grid that a parameter explains alone (main), "
         "and with its interactions (total). A sampled grid has 95 % intervals.",
+        "sets",
     ),
     "interactions": Kind(
         parameters.interactions,
         "The strongest interactions",
         "The pairs of parameters that explain the most of the error beyond what each does "
         "alone. Pale is better. For a sampled grid, each span is cut into four.",
+        "sets",
     ),
     "answer_percent": Kind(
         answer.percent,
@@ -82,17 +91,20 @@ FIGURES = {
         "Variance against edited records",
         "Each set's gain over the reference, where both have a value, against the records that it "
         "edits. Up and to the left is better.",
+        "diagnostics",
     ),
     "coast": Kind(
         ranking.coast,
         "The cost at the coast",
         "The edited records by distance to coast, and the error near a false coast "
         "cut into open ocean. A curve ends where its method stops giving values.",
+        "diagnostics",
     ),
     "one_pass": Kind(
         passes.one_pass,
         "One pass through the filter",
         "The reference at each step (the note's figures 1 and 13).",
+        "diagnostics",
     ),
     "explained_variance": Kind(
         maps.explained_variance,
@@ -100,6 +112,7 @@ FIGURES = {
         "Blue means that the correction lowers the variance of sea level. The end bins also hold "
         "the cells beyond them. A cell that one pass crosses holds only along-track variance, and "
         "cannot be compared with the note's figures 7, 8, 14 to 16 and 20 to 22.",
+        "diagnostics",
     ),
     "explained_percent": Kind(
         maps.explained_percent,
@@ -116,6 +129,7 @@ FIGURES = {
         "Edited records",
         "Open-ocean, ice-free records that lack the raw correction, the reference set's, or both "
         "(the note's figure 19).",
+        "diagnostics",
     ),
     "correction_by_cycle": Kind(
         signal.by_cycle,
@@ -151,11 +165,13 @@ FIGURES = {
         "The raw correction without its outliers, and each scheme with the mission's preset, on "
         "nearly unbroken stretches of 1,024 records. Products are rounded to 0.1 mm, which sets a "
         "floor under the dashed curves.",
+        "diagnostics",
     ),
     "transfer_function": Kind(
         signal.transfer,
         "Transfer functions",
         "Each scheme with the reference's parameters. The filters are not linear, so this holds "
         "for small signals; the adaptive scheme lets more of a larger one through.",
+        "diagnostics",
     ),
 }

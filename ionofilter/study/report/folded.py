@@ -76,14 +76,6 @@ _TABLES = {
             "same_cover_percent": ("Agree on having a value (%)", ".2f"),
         },
     ),
-    "noise": Folded(
-        "Noise at equal wave height",
-        "The deviation of the raw correction's high frequencies. The first row, if it spans three "
-        "classes, weights them equally, so that selections may be compared by it.",
-        "n > 0",
-        {"wave_height": ("Wave height", ""), "n": ("Records", ",.0f")}
-        | _gain("noise", "mm", "Noise (mm)", ".1f"),
-    ),
     "skipped": Folded(
         "Skipped files",
         "They could not be used.",

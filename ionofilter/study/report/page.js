@@ -23,9 +23,6 @@ async function drawMission(view, mission) {
   await plotlyLoaded;
   ring = await drawSets(view.querySelector(".chart.sets"), mission, sets, choose);
   await ring(first);
-  for (const [place, draw] of [[".chart.parts", drawParts]]) {
-    if (view.querySelector(place)) await draw(view.querySelector(place), mission);
-  }
 }
 
 async function show() {
@@ -44,7 +41,6 @@ async function show() {
 
 const plotlyLoaded = loadPlotly();
 plotlyLoaded.catch(() => (document.getElementById("unable").hidden = false));
-for (const image of document.images) image.addEventListener("click", () => image.parentElement.classList.toggle("large"));
 addEventListener("hashchange", show);
 addEventListener("load", () => scrollTo(0, 0));
 show();

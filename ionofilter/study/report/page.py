@@ -1,17 +1,21 @@
 """The report: one HTML file that needs nothing else."""
 
 import json
+import shlex
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import pandas as pd
 
+from ionofilter.filter.parameters import changes_from, identity
 from ionofilter.statistics.columns import deciding_error
 from ionofilter.study.answer.display import abreast, shown
 from ionofilter.study.answer.grounds import grounds
+from ionofilter.study.config.sets import spell
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.plan.table_names import ANSWER_FIGURES, PARAMETER_FIGURES
+from ionofilter.study.plan.table_names import PARAMETER_FOLDERS
 from ionofilter.study.report.charts import chart_data
 from ionofilter.study.report.embedding import packed_figure, packed_plotly
 from ionofilter.study.report.figures import FIGURES
@@ -21,22 +25,38 @@ from ionofilter.study.results.labels import labels_of, selected
 from ionofilter.study.results.provenance import read_provenance
 from ionofilter.support.words import counted, number
 
-_TABLES = [
-    "answer",
-    "comparison",
-    "recommendation",
-    "yardstick",
-    "example_pass",
-    "warnings",
-]
-_TABLES += FOLDED_TABLES
+_TABLES = ["answer", "comparison", "recommendation", "yardstick", "warnings", *FOLDED_TABLES]
+
+
+def _figures(plan: Plan, name: str) -> dict[str, list[Any]]:
+    """The figures that have anything to show, by their part of the page."""
+    parts = defaultdict(list)
+    for key, kind in FIGURES.items():
+        if kind.part and (image := packed_figure(Path(plan.figure_file(name, key)))):
+            parts[kind.part].append((kind, image))
+    return parts
+
+
+def _plot_command(plan: Plan, name: str, answer: pd.DataFrame) -> str:
+    """The command that draws a product's pass as the page draws its own. A candidate has no
+    parameter file, so its changes are laid over the reference's."""
+    mission, others = plan.missions[name], answer.query("set not in ('raw', 'reference')")
+    if others.empty:
+        return ""
+    role, chosen = others.iloc[0][["role", "set"]]
+    changes = changes_from(mission.reference, mission.parameters(chosen))
+    files = {own: plan.parameter_file(name, own) for own in PARAMETER_FOLDERS}
+    words = ["--parameters", files.get(role, files["reference"])]
+    if role not in files:
+        words += [word for key, new in changes.items() for word in ("--set", f"{key}={spell(new)}")]
+    if mission.rows[0].id != identity(mission.mission.parameters):
+        words += ["--mission", files["reference"]]
+    return shlex.join(["ionofilter", "plot", "PRODUCT", *words])
 
 
 def _mission(plan: Plan, name: str, tables: dict[str, pd.DataFrame]) -> dict[str, Any]:
     own = {key: table[table["mission"] == name] for key, table in tables.items()}
     mission, choice = plan.missions[name], own["recommendation"].iloc[0]
-    images = {key: packed_figure(Path(plan.figure_file(name, key))) for key in FIGURES}
-    drawn = {key: (FIGURES[key], image) for key, image in images.items() if image}
     return {
         "name": name,
         "label": mission.mission.label,
@@ -47,10 +67,8 @@ def _mission(plan: Plan, name: str, tables: dict[str, pd.DataFrame]) -> dict[str
         "passes": own["comparison"]["n_passes"].iloc[0],
         "cycles": len(mission.cycles),
         "charts": chart_data(mission, own, deciding_error(plan.scoring.choose_by, own["answer"])),
-        "alone": [drawn.pop(key) for key in ["one_at_a_time", "passes"] if key in drawn],
-        "changes": [drawn.pop(key) for key in ANSWER_FIGURES if key in drawn],
-        "parameters": [drawn.pop(key) for key in PARAMETER_FIGURES if key in drawn],
-        "diagnostics": list(drawn.values()),
+        "figures": _figures(plan, name),
+        "plot": _plot_command(plan, name, own["answer"]),
         "tables": folded_tables(own),
         "warnings": own["warnings"].to_dict("records"),
         "skipped": len(own["skipped"]),

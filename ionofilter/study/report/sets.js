@@ -36,6 +36,7 @@ function setsOf(mission) {
 }
 
 const answerOf = (mission, sets) => mission.answer.map((one) => sets.find((set) => set.set === one.set));
+const titleOf = (set) => (set.label && set.label !== set.set ? `${set.label}: ${set.set}` : set.set);
 const gainOf = (set, stem, unit) => ["", "_low", "_high"].map((end) => set[`${stem}${end}_${unit}`]);
 
 function configLines(mission, set) {

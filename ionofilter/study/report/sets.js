@@ -6,6 +6,8 @@ const VETOES = {
   recovered: "its fills are worse than GIM",
 };
 
+const AGENCY = "This is the filtered variable in the products. The reference is computed here, with rules for gaps that were inferred from such products, so the two need not edit the same records.";
+
 function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
   made.append(...children);
@@ -31,7 +33,8 @@ function setsOf(mission) {
   return mission.sets.set.map((name, k) => {
     const set = Object.fromEntries(columns.map(([key, values]) => [key, values[k]]));
     const values = { ...mission.presets[set.scheme], ...set.changes };
-    return { ...set, values, roles: answer.get(name)?.roles ?? [], label: answer.get(name)?.labels.join(" = ") ?? "" };
+    const label = name === "agency" ? "the product itself" : (answer.get(name)?.labels.join(" = ") ?? "");
+    return { ...set, values, label, roles: answer.get(name)?.roles ?? [] };
   });
 }
 
@@ -73,11 +76,12 @@ function showCard(card, mission, set) {
     "Vetoed": VETOES[set.veto] ?? null,
   };
   const rows = Object.entries(scores).filter(([, text]) => text !== null);
-  const role = set.kind === "baseline" ? "a baseline" : set.label;
+  const role = set.kind === "baseline" && set.set !== "agency" ? "a baseline" : set.label;
   card.replaceChildren(
     element("h4", {}, element("code", {}, set.set), " ", element("span", { className: "note" }, role)),
     element("dl", {}, ...rows.flatMap(([name, text]) => [element("dt", {}, name), element("dd", {}, text)])),
   );
+  if (set.set === "agency") card.append(element("p", { className: "note wide" }, AGENCY));
   if (set.changes === null) return;
   const values = Object.entries(set.values).map(([key, value]) => `${key}=${value}`);
   card.append(copyable(configLines(mission, set)), element("p", { className: "note wide" }, values.join(", ")));

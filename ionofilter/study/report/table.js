@@ -8,25 +8,11 @@ const scores = (mission) => [
   ["withheld_gain_mm2", "Gain at withheld values (mm²)", 2, true],
   ["truth_error_mm", `True ${mission.error.toLowerCase()} (mm)`, 2],
 ];
-const { compare: naturally } = new Intl.Collator("en", { numeric: true });
-const byValue = (a, b) => (isNaN(a) || isNaN(b) ? naturally(a, b) : a - b);
-
-// A word `name=value` asks for exactly that value, under our name or the note's. Any other is sought in the set's name.
-function matcher(mission, text) {
-  const ours = new Map(mission.swept.map(([name, note]) => [note.toLowerCase() || name, name]));
-  const known = new Set(Object.values(mission.presets).flatMap(Object.keys));
-  const tests = text.toLowerCase().replace(/\s*=\s*/g, "=").split(/\s+/).filter(Boolean).map((word) => {
-    const [key, value] = word.split("="), name = ours.get(key) ?? key;
-    if (!value || !known.has(name)) return (set) => `${set.set} ${set.label}`.toLowerCase().includes(word);
-    return (set) => name in set.values && byValue(set.values[name], value.replaceAll(",", "")) === 0;
-  });
-  return (set) => tests.every((test) => test(set));
-}
 
 function fillTable(place, mission, all, choose) {
   const sets = all.filter((set) => set.kind !== "baseline" || set.gain_cm2 !== null);
   const pinned = new Set(answerOf(mission, all).filter((set) => set.kind !== "baseline"));
-  const search = place.querySelector("input"), wanted = new Map();
+  const box = place.querySelector("input"), wanted = new Map();
   let room = PAGE;
 
   function choice(name) {
@@ -56,7 +42,7 @@ function fillTable(place, mission, all, choose) {
   }
 
   function draw() {
-    const found = sets.filter(matcher(mission, search.value)).filter((set) => [...wanted].every(([name, value]) => set.values[name] === value));
+    const found = search(mission, sets, box.value).filter((set) => [...wanted].every(([name, value]) => set.values[name] === value));
     const shown = found.slice(0, room), rows = document.createDocumentFragment();
     for (const set of shown) rows.append(row(set));
     place.querySelector(".pinned").replaceChildren(...Array.from(pinned, row));
@@ -78,7 +64,7 @@ function fillTable(place, mission, all, choose) {
     return heading;
   });
   place.querySelector("thead").append(element("tr", {}, element("th", {}, "Pin"), element("th", {}, "Set"), ...headings));
-  search.addEventListener("input", draw);
+  box.addEventListener("input", draw);
   place.querySelector(".more").addEventListener("click", () => ((room += PAGE), draw()));
   place.querySelector(".every").addEventListener("click", () => ((room = Infinity), draw()));
   draw();

@@ -1,7 +1,9 @@
-// One view shows at a time, and is drawn when it is first shown.
+// One view shows at a time, and is drawn when it is first shown. What the reader changes in it is kept in the address,
+// as `#VIEW?JSON`, so that it outlasts Back and a reload.
 
 const missions = JSON.parse(document.getElementById("numbers").textContent);
-const views = Array.from(document.querySelectorAll(".view"));
+const views = Array.from(document.querySelectorAll(".view")), links = Array.from(document.querySelectorAll("nav a"));
+const drawers = new Map();
 
 async function loadPlotly() {
   const packed = Uint8Array.from(atob(document.getElementById("plotly").textContent), (letter) => letter.charCodeAt(0));
@@ -9,38 +11,54 @@ async function loadPlotly() {
   document.head.append(element("script", { textContent: await new Response(unpacked).text() }));
 }
 
-async function drawMission(view, mission) {
+function changesInAddress() {
+  try {
+    return JSON.parse(decodeURIComponent(location.hash.split("?")[1]));
+  } catch {
+    return {}; // there are none, or the link was cut short
+  }
+}
+
+// Returns the function that draws a mission's card, table and ring as the address says.
+function setUpMission(view, mission, link) {
   const sets = setsOf(mission), card = view.querySelector(".card");
-  const first = sets.find((set) => set.roles.includes("recommended"));
-  let ring = () => {};
+  const recommended = sets.find((set) => set.roles.includes("recommended"));
+  const defaults = { chosen: recommended.set, search: "", menus: {}, pinned: sets.filter(isStarred).map((set) => set.set) };
+  const drawTable = setUpTable(view.querySelector(".all-sets"), mission, sets, change, choose);
+  const ring = plotlyLoaded.then(() => drawSets(view.querySelector(".chart.sets"), mission, sets, choose));
+
+  function change(some) {
+    history.replaceState(null, "", `#${view.id}?${encodeURIComponent(JSON.stringify({ ...changesInAddress(), ...some }))}`);
+    draw(!("chosen" in some));
+  }
+
   function choose(set) {
-    showCard(card, mission, set);
-    ring(set);
+    change({ chosen: set.set });
     card.scrollIntoView({ block: "nearest" });
   }
-  showCard(card, mission, first);
-  fillTable(view.querySelector(".all-sets"), mission, sets, choose);
-  await plotlyLoaded;
-  ring = await drawSets(view.querySelector(".chart.sets"), mission, sets, choose);
-  await ring(first);
+
+  async function draw(table = true) {
+    const state = { ...defaults, ...changesInAddress() }, chosen = sets.find((set) => set.set === state.chosen) ?? recommended;
+    link.hash = location.hash || view.id;
+    showCard(card, mission, chosen);
+    if (table) drawTable(state);
+    await (await ring)(chosen);
+  }
+  return draw;
 }
 
 async function show() {
-  const view = views.find((one) => `#${one.id}` === location.hash) ?? views[0];
-  for (const other of views) other.hidden = other !== view;
-  for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.hash === `#${view.id}` ? "page" : null;
-  scrollTo(0, 0);
-  if (view.dataset.state) {
-    for (const place of view.querySelectorAll(".js-plotly-plot")) Plotly.Plots.resize(place);
-    return;
+  const k = Math.max(0, views.findIndex((one) => `#${one.id}` === location.hash.split("?")[0])), view = views[k];
+  views.forEach((one, n) => ((one.hidden = n !== k), (links[n].ariaCurrent = n === k ? "page" : null)));
+  if (missions[k]) {
+    if (!drawers.has(view)) drawers.set(view, setUpMission(view, missions[k], links[k]));
+    await drawers.get(view)();
   }
-  view.dataset.state = "drawing";
-  if (view.id !== "all") await drawMission(view, missions[views.indexOf(view)]);
+  for (const place of view.querySelectorAll(".js-plotly-plot")) Plotly.Plots.resize(place);
   view.dataset.state = "drawn";
 }
 
 const plotlyLoaded = loadPlotly();
 plotlyLoaded.catch(() => (document.getElementById("unable").hidden = false));
-addEventListener("hashchange", show);
-addEventListener("load", () => scrollTo(0, 0));
+addEventListener("hashchange", () => (show(), scrollTo(0, 0)));
 show();

@@ -1,6 +1,6 @@
-// The table of all sets: a column and a filter for each swept parameter, and pinned rows on top.
+// The table of all sets, with a column and a menu for each swept parameter.
 
-const PAGE = 100;
+const FIRST_ROWS = 25, MORE_ROWS = 100;
 const scores = (mission) => [
   ["error_mm", `${mission.error} (mm)`, 2],
   ["explained_cm2", "Explained variance (cm²)", 2],
@@ -8,64 +8,81 @@ const scores = (mission) => [
   ["withheld_gain_mm2", "Gain at withheld values (mm²)", 2, true],
   ["truth_error_mm", `True ${mission.error.toLowerCase()} (mm)`, 2],
 ];
+const breakable = (name) => name.replaceAll("_", "_\u200b");
 
-function fillTable(place, mission, all, choose) {
-  const sets = all.filter((set) => set.kind !== "baseline" || set.gain_cm2 !== null);
-  const pinned = new Set(answerOf(mission, all).filter((set) => set.kind !== "baseline"));
-  const box = place.querySelector("input"), wanted = new Map();
-  let room = PAGE;
+function columnsOf(mission, sets) {
+  const columns = [
+    ...scores(mission).filter(([key]) => sets.some((set) => set[key] !== null)).map(([key, title, decimals, signed]) => ({
+      key, title, value: (set) => set[key], text: (set) => number(set[key], decimals, signed) + (key === "error_mm" && set.self_assessed ? " *" : ""),
+    })),
+    ...mission.swept.map(([name, note]) => ({
+      key: name, note, title: breakable(name), value: (set) => set.values[name] ?? null, text: (set) => set.values[name] ?? "",
+    })),
+  ];
+  if (sets.some((set) => set.veto)) columns.push({ key: "veto", title: "Veto", value: (set) => set.veto, text: (set) => set.veto });
+  return columns;
+}
 
-  function choice(name) {
-    const values = [...new Set(sets.flatMap((set) => set.values[name] ?? []))].sort(byValue);
-    const select = element("select", { ariaLabel: name }, new Option("any", ""), ...values.map((value) => new Option(value)));
-    select.addEventListener("change", () => (select.value ? wanted.set(name, select.value) : wanted.delete(name), draw()));
+// Returns the function that draws the table for a state. The controls only pass the reader's wishes to `change`.
+function setUpTable(place, mission, all, change, choose) {
+  const sets = all.filter((set) => set.kind !== "baseline" || set.gain_cm2 !== null), columns = columnsOf(mission, sets);
+  const box = place.querySelector("input"), menus = new Map();
+  let room = FIRST_ROWS, state;
+
+  function menu({ key, value }) {
+    const values = [...new Set(sets.flatMap((set) => value(set) ?? []))].sort(byValue);
+    const select = element("select", { ariaLabel: key, autocomplete: "off" }, new Option("any", ""), ...values.map((one) => new Option(one)));
+    select.addEventListener("change", () => change({ menus: { ...state.menus, [key]: select.value } }));
+    menus.set(key, select);
     return select;
   }
 
-  const columns = [
-    ...scores(mission).filter(([key]) => sets.some((set) => set[key] !== null)).map(([key, title, decimals, signed]) => ({
-      title, value: (set) => set[key], text: (set) => number(set[key], decimals, signed) + (key === "error_mm" && set.self_assessed ? " *" : ""),
-    })),
-    ...mission.swept.map(([name, note]) => ({
-      title: name.replaceAll("_", "_\u200b"), extra: [element("small", {}, note.replaceAll("_", "_\u200b")), choice(name)],
-      value: (set) => set.values[name] ?? null, text: (set) => set.values[name] ?? "",
-    })),
-  ];
-  if (sets.some((set) => set.veto)) columns.push({ title: "Veto", value: (set) => set.veto, text: (set) => set.veto });
-
-  function row(set) {
-    const pin = element("input", { type: "checkbox", checked: pinned.has(set), ariaLabel: `Pin ${set.set}` });
-    pin.addEventListener("change", () => (pin.checked ? pinned.add(set) : pinned.delete(set), draw()));
-    const name = element("button", { title: set.set, onclick: () => choose(set) }, set.label || set.set);
-    const cells = columns.map((column) => element("td", { className: "number" }, column.text(set)));
-    return element("tr", {}, element("td", {}, pin), element("td", { className: "name" }, name), ...cells);
+  function heading(column) {
+    const sort = () => change({ sort: column.key, descending: state.sort === column.key && !state.descending });
+    const extra = "note" in column ? [element("small", {}, breakable(column.note)), menu(column)] : [];
+    return element("th", { scope: "col", className: "number" }, element("button", { onclick: sort }, column.title), ...extra);
   }
 
+  // The rows are made anew, so the focus goes to the tick box that now stands in this one's place.
+  function pin(set, tick) {
+    const part = tick.closest("tbody"), ticks = () => [...part.querySelectorAll("input")], at = ticks().indexOf(tick);
+    change({ pinned: tick.checked ? [...state.pinned, set.set] : state.pinned.filter((name) => name !== set.set) });
+    (ticks()[at] ?? ticks().at(-1) ?? box).focus({ preventScroll: true });
+  }
+
+  function row(set, matches) {
+    const tick = element("input", { type: "checkbox", autocomplete: "off", checked: state.pinned.includes(set.set), ariaLabel: `Pin ${set.set}` });
+    tick.addEventListener("change", () => pin(set, tick));
+    const name = element("button", { title: set.set, onclick: () => choose(set) }, titleOf(set));
+    const first = element("th", { scope: "row" }, element("div", { className: "name" }, tick, name, matches ? "" : element("em", {}, "no match")));
+    return element("tr", { className: matches ? "" : "unmatched" }, first, ...columns.map((column) => element("td", { className: "number" }, column.text(set))));
+  }
+
+  const title = (text) => element("tr", { className: "title" }, element("th", { scope: "rowgroup", colSpan: columns.length + 1 }, element("span", {}, text)));
+
   function draw() {
-    const found = search(mission, sets, box.value).filter((set) => [...wanted].every(([name, value]) => set.values[name] === value));
-    const shown = found.slice(0, room), rows = document.createDocumentFragment();
-    for (const set of shown) rows.append(row(set));
-    place.querySelector(".pinned").replaceChildren(...Array.from(pinned, row));
+    const wanted = [...menus.keys()].filter((name) => state.menus[name]).map((name) => [name, state.menus[name]]);
+    const found = search(mission, sets, state.search).filter((set) => wanted.every(([name, value]) => set.values[name] === value));
+    const { value } = columns.find((column) => column.key === state.sort) ?? {}, sign = state.descending ? -1 : 1;
+    const sorted = value ? found.toSorted((a, b) => (value(a) === null) - (value(b) === null) || sign * byValue(value(a), value(b))) : found;
+    const pinned = sets.filter((set) => state.pinned.includes(set.set)), shown = sorted.slice(0, room), rows = document.createDocumentFragment();
+    const filter = [state.search.trim(), ...wanted.map((pair) => pair.join("="))].filter(Boolean).join(" ");
+
+    if (box.value !== state.search) box.value = state.search;
+    for (const [name, select] of menus) select.value = state.menus[name] ?? "";
+    columns.forEach(({ key }, k) => (headings[k].ariaSort = key === state.sort ? (state.descending ? "descending" : "ascending") : null));
+    place.querySelector(".pinned").hidden = !pinned.length;
+    place.querySelector(".pinned").replaceChildren(title("Pinned for comparison, whatever the filter"), ...pinned.map((set) => row(set, found.includes(set))));
+    rows.append(title(`${filter ? `Matching “${filter}”` : "All sets"}: ${number(shown.length, 0)} of ${number(found.length, 0)} shown${value ? "" : ", best first"}`));
+    for (const set of shown) rows.append(row(set, true));
     place.querySelector(".found").replaceChildren(rows);
-    place.querySelector(".shown").textContent =
-      `${number(shown.length, 0)} of ${number(found.length, 0)} found, best first until you click a heading. Tick a row to pin it. * By its own model.`;
     for (const button of place.querySelectorAll(".more, .every")) button.hidden = shown.length === found.length;
   }
 
-  const headings = columns.map(({ title, value, extra = [] }) => {
-    const button = element("button", {}, title), heading = element("th", { scope: "col", className: "number" }, button, ...extra);
-    button.addEventListener("click", () => {
-      const sign = heading.ariaSort === "ascending" ? -1 : 1;
-      for (const other of headings) other.ariaSort = null;
-      heading.ariaSort = sign > 0 ? "ascending" : "descending";
-      sets.sort((a, b) => (value(a) === null) - (value(b) === null) || sign * byValue(value(a), value(b)));
-      draw();
-    });
-    return heading;
-  });
-  place.querySelector("thead").append(element("tr", {}, element("th", {}, "Pin"), element("th", {}, "Set"), ...headings));
-  box.addEventListener("input", draw);
-  place.querySelector(".more").addEventListener("click", () => ((room += PAGE), draw()));
+  const headings = columns.map(heading);
+  place.querySelector("thead").append(element("tr", {}, element("th", { scope: "col" }, "Set"), ...headings));
+  box.addEventListener("input", () => change({ search: box.value }));
+  place.querySelector(".more").addEventListener("click", () => ((room += MORE_ROWS), draw()));
   place.querySelector(".every").addEventListener("click", () => ((room = Infinity), draw()));
-  draw();
+  return (now) => ((state = now), draw());
 }

@@ -23,7 +23,7 @@ function changesInAddress() {
 function setUpMission(view, mission, link) {
   const sets = setsOf(mission), card = view.querySelector(".card");
   const recommended = sets.find((set) => set.roles.includes("recommended"));
-  const defaults = { chosen: recommended.set, search: "", menus: {}, pinned: sets.filter(isStarred).map((set) => set.set) };
+  const defaults = { chosen: recommended.set, search: "", menus: {}, pinned: answerOf(mission, sets).filter(isStarred).map((set) => set.set) };
   const drawTable = setUpTable(view.querySelector(".all-sets"), mission, sets, change, choose);
   const ring = plotlyLoaded.then(() => drawSets(view.querySelector(".chart.sets"), mission, sets, choose));
 
@@ -61,4 +61,9 @@ async function show() {
 const plotlyLoaded = loadPlotly();
 plotlyLoaded.catch(() => (document.getElementById("unable").hidden = false));
 addEventListener("hashchange", () => (show(), scrollTo(0, 0)));
+
+// On paper nothing can be unfolded, so the methods and the warnings are printed open.
+let folded = [];
+addEventListener("beforeprint", () => (folded = [...document.querySelectorAll("details:is(.methods, .warning):not([open])")]).forEach((one) => (one.open = true)));
+addEventListener("afterprint", () => folded.forEach((one) => (one.open = false)));
 show();

@@ -65,7 +65,8 @@ function setUpTable(place, mission, all, change, choose) {
     const found = search(mission, sets, state.search).filter((set) => wanted.every(([name, value]) => set.values[name] === value));
     const { value } = columns.find((column) => column.key === state.sort) ?? {}, sign = state.descending ? -1 : 1;
     const sorted = value ? found.toSorted((a, b) => (value(a) === null) - (value(b) === null) || sign * byValue(value(a), value(b))) : found;
-    const pinned = sets.filter((set) => state.pinned.includes(set.set)), shown = sorted.slice(0, room), rows = document.createDocumentFragment();
+    const pinned = state.pinned.flatMap((name) => sets.find((set) => set.set === name) ?? []);
+    const shown = sorted.slice(0, room), rows = document.createDocumentFragment();
     const filter = [state.search.trim(), ...wanted.map((pair) => pair.join("="))].filter(Boolean).join(" ");
 
     if (box.value !== state.search) box.value = state.search;

@@ -30,8 +30,11 @@ def write_parameter_files(plan: Plan, told: MissionAnswer, answer: pd.DataFrame)
         lines = [f"{kind} for {name}, from {told.labels['data']} data: '{row['set']}'"]
         lines.append(told.sentence if role == "recommended" else f"Its role is {role}.")
         if role == "best" and row["set"] != "reference":
-            shift = f"moves mean sea level by {row['sea_level_shift_mm']:+.2f} mm"
-            lines[-1] += f" It {', '.join([*caveats(row), shift])}. How sure: {row['sure']}."
+            facts = caveats(row)
+            if pd.notna(shift := row["sea_level_shift_mm"]):
+                facts.append(f"moves mean sea level by {shift:+.2f} mm")
+            lines[-1] += f" It {', '.join(facts)}." if facts else ""
+            lines[-1] += f" How sure: {row['sure']}."
         if plan.missions[name].selection:
             lines.append(f"Scored only on this selection: {selected(told.labels)}")
         lines.append(

@@ -22,7 +22,7 @@ function chart(place, traces, layout) {
     yaxis: { ...axis, ...layout.yaxis },
   };
   const modeBarButtons = [["zoom2d", "pan2d", "resetScale2d"]];
-  return Plotly.newPlot(place, traces, look, { responsive: true, displaylogo: false, showTips: false, modeBarButtons });
+  return Plotly.newPlot(place, traces, look, { responsive: true, displaylogo: false, showTips: false, doubleClick: "reset", modeBarButtons });
 }
 
 // The set that the mouse points at: a star if it is on one, and else the nearest. Plotly's own choice is the smallest

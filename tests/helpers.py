@@ -183,3 +183,15 @@ def filtered(path, **options):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ionofilter.InputWarning)
         return ionofilter.filter_dataset(ionofilter.open_product(path, **options))
+
+
+def assert_passes_add_up(tables):
+    """The sweep's kernel makes the comparison, and other code the table by pass."""
+    comparison = tables["comparison"].set_index(["mission", "set"])
+    for key, rows in tables["by_pass"].groupby(["mission", "set"]):
+        whole = comparison.loc[key]
+        assert (len(rows), rows.n_edited.sum()) == (whole.n_passes, whole.n_edited), key
+        for records, gain in (("n_kept", "kept_gain_mm2"), ("n_ocean", "total_gain_mm2")):
+            if gain in rows and rows[records].any():
+                mean = (rows[records] * rows[gain]).sum() / rows[records].sum()
+                assert mean == pytest.approx(whole[gain], rel=1e-6, abs=1e-6), key

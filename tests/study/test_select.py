@@ -19,7 +19,7 @@ from ionofilter.study.report.maps import world
 from ionofilter.study.report.style import View, drawing
 from ionofilter.study.work.cycles import load_cycle
 from ionofilter.support.settings.yaml_text import parse_yaml, read_yaml
-from tests.helpers import ROOT, snakemake
+from tests.helpers import ROOT, assert_passes_add_up, snakemake
 from tests.jobs import study_tables
 
 TRIANGLE = [[-60, -60], [60, -60], [-60, 60], [-60, -60]]
@@ -234,6 +234,8 @@ def test_few_tracks_are_resampled_by_pass_in_a_report_of_two_regions(tmp_path):
     assert "these 2 ground tracks alone" in choice.reason["tropics"]
     best = answer.query("mission == 'tropics' and role == 'best'")
     assert (best.n_tracks_better + best.n_tracks_worse).item() == 12
+    assert_passes_add_up(tables)
+    assert tables["by_pass"].query("set == 'smooth'").kept_gain_mm2.abs().min() > 0
     assert "latitudes -25 to 25°" in (tmp_path / "results/report.html").read_text()
 
 

@@ -14,7 +14,7 @@ from ionofilter.filter.parameters import changes_from, identity
 from ionofilter.study.answer.display import shown
 from ionofilter.study.config.stages import Stage
 from ionofilter.study.plan.paths import Plan
-from tests.helpers import ROOT, one
+from tests.helpers import ROOT, assert_passes_add_up, one
 from tests.jobs import study_tables
 
 OF_THE_METHODS = "yardstick|self.assessed|luck|plainest|hidden"
@@ -136,8 +136,15 @@ def test_without_a_sea_level_total_error_decides_and_the_answer_says_so(tmp_path
     absent = dict.fromkeys(["altitude", "ssha"], "absent")
     blind = SIMULATED["jason3"] | {"extends": "jason3", "variables": absent}
     config = {"missions": SIMULATED | {"blind": blind}, "simulation": {"passes_per_cycle": 3}}
-    found = study_tables(tmp_path, config | {"grid": {"parameters": {"lanczos_cutoff": 100}}})
+    found = study_tables(
+        tmp_path, config | {"grid": {"parameters": {"lanczos_cutoff": 100}}}, "details"
+    )
     assert found["warnings"].warning.str.contains("there is no sea level").sum() == 1
+    assert_passes_add_up(found)
+    own = found["by_pass"].query("mission == 'blind' and set != 'reference'").set_index("pass")
+    best = found["example_pass"].query("mission == 'blind' and example == 'best'")["pass"].iloc[0]
+    assert best == (own.n_ocean * own.total_gain_mm2).idxmax()
+    assert "nan" not in (tmp_path / "results/recommended/best/blind.yaml").read_text()
     assert found["recommendation"].judge.tolist() == ["kept_error", "total_error"]
     for name in ("metrics", "one_at_a_time"):
         rows = found[name].query("mission == 'blind'")

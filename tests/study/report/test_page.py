@@ -2,15 +2,15 @@
 
 import re
 import shutil
+import subprocess
 from contextlib import chdir, contextmanager
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 
 import pandas as pd
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-import ionofilter
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import Plan
@@ -56,7 +56,7 @@ def opened(browser, report, folder, width=1366):
     yield tab
     context.close()
     assert complaints == []
-    assert [url for url in requests if not url.startswith(("data:", "blob:"))] == [path.as_uri()]
+    assert {url for url in requests if not url.startswith(("data:", "blob:"))} == {path.as_uri()}
 
 
 @pytest.fixture(params=[1366, 390])
@@ -72,7 +72,7 @@ def page(browser, small_study, tmp_path):
 
 @pytest.fixture(scope="module")
 def real_page(browser, real_results, tmp_path_factory):
-    """For tests that each keep to a chart of their own."""
+    """For tests that each keep to a control of their own."""
     with opened(browser, real_results / "report.html", tmp_path_factory.mktemp("page")) as tab:
         yield tab
 
@@ -81,13 +81,18 @@ def rows(results, table, mission):
     return read_table(results / f"tables/{table}.csv", mission)
 
 
+def listed(page, part="found"):
+    names = page.locator(f"{VIEW} .all-sets .{part} .name button")
+    return names.evaluate_all("all => all.map(button => button.title)")
+
+
 def click_set(page, row):
     """Returns what hovering said, and what the click showed."""
     chart = page.locator(f"{VIEW} .chart.sets")
     chart.scroll_into_view_if_needed()
     x, y = chart.evaluate(PLACE, [int(row.n_edited), row.kept_error_mm])
     page.mouse.move(x, y, steps=3)
-    label = chart.locator(".hovertext")
+    label = page.locator(f"{VIEW} .tip")
     expect(label).to_contain_text(f"{row.kept_error_mm:.2f} mm, {row.n_edited:,} edited record")
     hovered = label.text_content()
     page.mouse.click(x, y)
@@ -118,6 +123,7 @@ def test_hover_click_and_switch_mission(browser, real_results, tmp_path, width):
         page.wait_for_selector("#all[data-state=drawn]:visible")
         edited = page.locator("#all tr", has_text="edited records").locator("td").all_inner_texts()
         assert edited[:2] == ["1,558 → 1,490", "10"]
+        assert "not tested" not in page.inner_text("#all")
 
 
 def test_the_first_screen_is_the_answers_table(real_page, real_results):
@@ -163,23 +169,116 @@ def test_a_script_for_a_name_stays_text_and_its_lines_give_the_set(
     assert plan.missions["jason3"].rows[0].id == row.set_id
 
 
-def test_the_pass_zooms_and_holds_the_recommended_set(real_page, real_results, data):
-    number = rows(real_results, "example_pass", "sentinel6a")["pass"].iloc[0]
-    product = ionofilter.open_product(one(data, f"sentinel6a/*_114_{number:03d}_*"))
-    chosen = ionofilter.load_parameters(real_results / "recommended/sentinel6a.yaml")
-    expected = 100 * ionofilter.filter_dataset(product, chosen).iono_filtered.dropna("time")
-    chart = real_page.locator(f"{VIEW} .chart.pass")
-    drawn = chart.evaluate(
-        "c => c.data.find(t => t.name == 'recommended').y.filter(v => v != null)"
-    )
-    assert drawn == pytest.approx(expected.values.tolist(), abs=0.006)
+def test_the_page_is_in_the_readers_order_with_wide_maps(real_page):
+    parts = real_page.locator(f"{VIEW} > :is(h2, h3), {VIEW} > details > summary").all_inner_texts()
+    starts = "The answer", "Each parameter alone", "The passes", "The maps", "All sets", "Methods"
+    for part, start in zip(parts, [*starts, "Diagnostics"], strict=True):
+        assert part.startswith(start)
+    assert real_page.locator(f"{VIEW} > details[open]").count() == 0
+    image = real_page.locator(f"{VIEW} img[alt*='lower the error']")
+    assert image.bounding_box()["width"] == 1000
+
+
+def test_a_click_anywhere_on_a_star_gives_its_own_set(real_page, real_results):
+    chart, card = (real_page.locator(f"{VIEW} {part}") for part in (".chart.sets", ".card"))
+    sets = rows(real_results, "comparison", "sentinel6a").set_index("set")
     chart.scroll_into_view_if_needed()
-    real_page.mouse.move(*chart.evaluate(PLACE, [-20, -2]))
-    real_page.mouse.down()
-    real_page.mouse.move(*chart.evaluate(PLACE, [20, -10]), steps=5)
-    real_page.mouse.up()
-    real_page.wait_for_function("c => c.layout.xaxis.range[1] < 30", arg=chart.element_handle())
-    assert chart.evaluate("c => c.layout.xaxis.range") == pytest.approx([-20, 20], abs=1)
+    for name in ("reference", "adaptive denoised", "lanczos_cutoff=70"):
+        row = sets.loc[name]
+        for dx, dy in product((-4, 0, 4), repeat=2):
+            card.locator("h4 code").evaluate("name => name.replaceChildren()")
+            x, y = chart.evaluate(PLACE, [int(row.n_edited), row.kept_error_mm])
+            real_page.mouse.click(x + dx, y + dy)
+            expect(card.locator("h4 code")).to_have_text(name)
+            assert chart.evaluate("c => c.data.at(-1).x") == [row.n_edited]  # the ring
+    apart = sets[["n_edited", "kept_error_mm"]] - sets.loc["reference"]
+    assert len(apart.query("abs(n_edited) < 50 and abs(kept_error_mm) < 0.05")) > 5  # it is dense
+
+
+def test_the_chart_zooms_and_still_gives_the_right_set(browser, real_results, tmp_path):
+    sets = rows(real_results, "comparison", "sentinel6a").set_index("set", drop=False)
+    with opened(browser, real_results / "report.html", tmp_path) as page:
+        chart = page.locator(f"{VIEW} .chart.sets")
+        chart.scroll_into_view_if_needed()
+        page.mouse.move(*chart.evaluate(PLACE, [1300, 3.4]))
+        page.mouse.down()
+        page.mouse.move(*chart.evaluate(PLACE, [1700, 2.8]), steps=5)
+        page.mouse.up()
+        page.wait_for_function("c => c.layout.xaxis.range[1] < 1800", arg=chart.element_handle())
+        page.wait_for_timeout(500)  # a click any sooner is a double one, which undoes the zoom
+        assert "rules for gaps" in click_set(page, sets.loc["agency"])[1]
+
+
+@pytest.mark.parametrize(
+    ("text", "query"),
+    [
+        ("operational", "scheme == 'operational'"),
+        ("cutoff=50", "lanczos_cutoff == 50"),
+        ("lanczos_cutoff: 50", "lanczos_cutoff == 50"),
+        ("Cutoff 50, distance 1,000", "lanczos_cutoff == 50 and spline_distance_km == 1000"),
+        ("scheme adaptive denoised", "set == 'adaptive denoised'"),
+        ("min_count 20", "median_min_count == 20 or lanczos_min_count == 20"),
+        ("100", "lanczos_cutoff == 100 or spline_distance_km == 100"),
+        ("cutoff 51", "lanczos_cutoff == 51"),
+    ],
+)
+def test_the_search_goes_by_values(real_page, real_results, text, query):
+    real_page.locator(f"{VIEW} input[type=search]").fill(text)
+    expected = rows(real_results, "comparison", "sentinel6a").query(query).set.tolist()
+    assert listed(real_page) == expected[:25]
+    expect(real_page.locator(f"{VIEW} .found .title")).to_contain_text(f" of {len(expected)} shown")
+
+
+def test_back_and_a_reload_keep_the_filter_and_the_chosen_set(browser, real_results, tmp_path):
+    sets = rows(real_results, "comparison", "sentinel6a")
+    query = "scheme == 'operational' and lanczos_cutoff == 50 and median_min_count == 10"
+    expected = sets.query(query).set.tolist()
+    with opened(browser, real_results / "report.html", tmp_path) as page:
+        view = page.locator("#mission-sentinel6a")
+        view.get_by_label("scheme", exact=True).select_option("operational")
+        view.get_by_label("lanczos_cutoff", exact=True).select_option("50")
+        view.get_by_label("Filter").fill("median 10")
+        view.locator(".found .name button").nth(1).click()
+
+        def to_another_mission_and_back():
+            for name in ("jason1", "sentinel6a"):
+                page.get_by_role("navigation").get_by_role("link", name=name).click()
+
+        def away_and_back():
+            page.goto("about:blank")
+            page.go_back()
+
+        for leave in (away_and_back, page.reload, to_another_mission_and_back):
+            leave()
+            page.wait_for_selector("#mission-sentinel6a[data-state=drawn]:visible")
+            assert listed(page) == expected
+            expect(view.get_by_label("lanczos_cutoff", exact=True)).to_have_value("50")
+            expect(view.get_by_label("Filter")).to_have_value("median 10")
+            expect(view.locator(".card h4 code")).to_have_text(expected[1])
+
+
+def test_the_whole_answer_fits_800_pixels_and_portrait_paper(browser, real_results, tmp_path):
+    if not shutil.which("pdftotext"):
+        pytest.skip("needs Poppler's pdftotext on the PATH")
+    with opened(browser, real_results / "report.html", tmp_path, 800) as page:
+        table = page.locator(f"{VIEW} table.answer")
+        assert table.evaluate("table => table.getBoundingClientRect().right") <= 800
+        lines = [row.locator("td").all_inner_texts() for row in table.locator("tbody tr").all()]
+        sentence = page.inner_text(f"{VIEW} .sentence")
+        page.locator(f"{VIEW} .all-sets .scroll").evaluate("box => box.scrollTo(2000, 0)")
+        names = page.locator(f"{VIEW} .found .name button")
+        assert names.first.bounding_box()["x"] > 0
+        assert names.evaluate_all("all => all.every(b => b.scrollWidth <= b.clientWidth)")
+        page.pdf(path=tmp_path / "report.pdf", format="A4")
+        assert page.locator(f"{VIEW} .methods[open]").count() == 0
+    command = ["pdftotext", "-layout", tmp_path / "report.pdf", "-"]
+    sheets = subprocess.check_output(command, encoding="utf-8").split("\f")
+    first, whole = (" ".join(re.sub("[✓✗~*]", "", t).split()) for t in (sheets[0], "".join(sheets)))
+    assert "+0.54 ± 0.13" in lines[-2]
+    for words in (sentence, *(" ".join(filter(None, cells)) for cells in lines)):
+        assert words in first
+    assert "an edited record counts as" in whole
+    assert "such as cutoff" not in whole
 
 
 def test_no_label_overlaps_another_in_the_first_chart(real_page):
@@ -193,10 +292,10 @@ def test_no_label_overlaps_another_in_the_first_chart(real_page):
 
 def test_every_figure_is_there_and_says_that_it_is_simulated(page):
     assert tuple(FIGURES) == FIGURE_NAMES
-    decode = "Promise.all(Array.from(document.images, i => (i.loading = 'eager', i.decode())))"
+    decode = "Promise.all(Array.from(document.images, i => i.decode()))"
     page.evaluate(decode)
     widths = page.evaluate("Array.from(document.images, (image) => image.naturalWidth)")
-    assert len(widths) == len(FIGURES)
+    assert len(widths) == sum(bool(kind.part) for kind in FIGURES.values())
     assert min(widths) >= 1000
     page.locator(".diagnostics > summary").click()
     assert all("simulated" in text for text in page.locator("figcaption").all_inner_texts())
@@ -208,10 +307,6 @@ def test_the_table_of_sets_sorts_filters_by_exact_value_and_pins(page, small_stu
         page.get_by_label("Filter"),
     )
 
-    def listed(part="found"):
-        names = page.locator(f".all-sets .{part} .name button")
-        return names.evaluate_all("all => all.map(button => button.title)")
-
     for text, expected in (
         ("lanczos_cutoff=50", sets.lanczos_cutoff == 50),
         (
@@ -222,17 +317,24 @@ def test_the_table_of_sets_sorts_filters_by_exact_value_and_pins(page, small_stu
         ("<b>", sets.set == "<b>=1+1"),
     ):
         search.fill(text)
-        assert listed() == sets.set[expected].tolist()
+        assert listed(page) == sets.set[expected].tolist()
     search.fill("")
     page.get_by_label("spline_distance_km", exact=True).select_option("250")
-    assert listed() == sets.set[sets.spline_distance_km == 250].tolist()
-    name = next(name for name in listed() if name not in listed("pinned"))
-    page.get_by_label(f"Pin {name}").click()
+    assert listed(page) == sets.set[sets.spline_distance_km == 250].tolist()
+    expect(page.locator(".pinned tr", has_text="no match").first).to_contain_text("reference")
+    before = listed(page, "pinned")
+    name = next(name for name in listed(page) if name not in before)
+    tick = page.locator(".found").get_by_label(f"Pin {name}", exact=True)
+    tick.press("Space")
+    expect(tick).to_be_focused()
     page.get_by_label("spline_distance_km", exact=True).select_option("")
-    assert {"reference", name} <= set(listed("pinned"))
+    assert listed(page, "pinned") == [*before, name]
+    page.locator(".pinned input").last.press("Space")
+    expect(page.locator(".pinned input").last).to_be_focused()
+    assert listed(page, "pinned") == before
     for expected in (sorted(sets.n_edited), sorted(sets.n_edited, reverse=True)):
         page.get_by_role("button", name="Edited records").click()
-        texts = page.locator(".all-sets .found td:nth-child(5)").all_inner_texts()
+        texts = page.locator(".all-sets .found td:nth-of-type(3)").all_inner_texts()
         assert [int(text.replace(",", "")) for text in texts] == expected
 
 
@@ -255,17 +357,19 @@ def test_five_thousand_sets(browser, small_study, tmp_path):
         plan = Plan.load(one(tmp_path, "results/work/plans/*"))
         table, mission = read_table(plan.table("comparison")), plan.missions["jason3"]
         more = table[table.set == "reference"].sample(5000, replace=True)
-        more = more.assign(set=[f"set {k}" for k in range(5000)], kind="grid", n_edited=range(5000))
+        more = more.assign(
+            set=[f"set {k}" for k in range(5000)], kind="named", n_edited=range(5000)
+        )
         mission.rows += [replace(mission.rows[0], name=name) for name in more.set]
         write_table(plan.table("comparison"), [pd.concat([table, more])])
         (tmp_path / "many.html").write_text(render_page(plan))
     with opened(browser, tmp_path / "many.html", tmp_path) as page:
         assert page.locator(".chart.sets .scatterlayer .point").count() > 5000
         page.get_by_role("button", name="Show more").click()
-        assert page.locator(".found tr").count() == 200
+        assert len(listed(page)) == 125
         page.get_by_label("Filter").first.fill("set 7")
         page.get_by_role("button", name="Show all").click()
-        assert page.locator(".found tr").count() == sum("7" in name for name in more.set)
+        assert len(listed(page)) == sum("7" in name for name in more.set)
         page.get_by_label("Filter").first.fill("set 4321")
         page.get_by_role("button", name="set 4321").click()
         expect(page.locator(".card")).to_contain_text("4,321")

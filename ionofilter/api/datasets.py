@@ -65,7 +65,8 @@ def open_product(
 
     `path` is a NetCDF file, plain or compressed, or the product's container or folder. The mission
     is detected, unless `mission` gives its name, a YAML file or a dict that describes it.
-    Sentinel-3 is taken in its SAR mode; name `sentinel3a_plrm` for the other.
+    Sentinel-3 is taken in its SAR mode; name `sentinel3a_plrm` for the other. Likewise, name
+    `sentinel6a_nr` or `sentinel6a_mle3` for Sentinel-6's other retrackers.
     `allow_missing_editing` goes on without the tests whose variables a reduced product lacks.
 
     The Dataset runs along `time`, in the file's order, with `latitude` and `longitude` in degrees.

@@ -29,8 +29,8 @@ HOLDINGS = {
 
 
 def satellite(mission: str) -> str:
-    """A built-in mission's name, without its mode: both modes read the same files."""
-    return mission.removesuffix("_plrm")
+    """A built-in mission's name, without its mode or retracker: they all read the same files."""
+    return mission.partition("_")[0]
 
 
 def spans(numbers: Iterable[int]) -> str:

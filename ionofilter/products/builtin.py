@@ -89,5 +89,5 @@ def describe_entry(
 @cache
 def builtin_missions() -> dict[str, Mission]:
     """Return the built-in missions by key, in the order in which detection tries them. A Sentinel-3
-    file is therefore taken as SAR unless the user says PLRM."""
+    file is therefore taken as SAR, and a Sentinel-6 file by its default retracker."""
     return {name: describe(name, {}, name) for name in _descriptions()}

@@ -334,6 +334,59 @@ sentinel6b:
     - 'S6B_P4_2__(?P<mode>LR|HR)_+(?:\d{8}T\d{6}_){2}(?P<made>\d{8}T\d{6})_\w{4}_(?P<cycle>\d{3})_(?P<pass>\d{3})_\w{3}_\w{8}_(?P<timeliness>\w\w)_(?P<baseline>\w{3})'
     - '6bp(?P<pass>\d{4})c(?P<cycle>\d{3})\.nc'
 
+# The numerical retracker. Baseline F02 lacks it.
+sentinel6a_nr:
+  extends: sentinel6a
+  label: Sentinel-6A NR
+  layouts: {rads: null}
+  variables: &nr
+    raw: data_01/iono_cor_alt_nr
+    agency: data_01/iono_cor_alt_filtered_nr
+    ssha_correction: data_01/iono_cor_alt_filtered_nr
+    range_rms: data_01/ku/range_ocean_nr_rms
+    range_count: data_01/ku/range_ocean_nr_numval
+    swh: data_01/ku/swh_ocean_nr
+    sig0: data_01/ku/sig0_ocean_nr
+    sig0_rms: data_01/ku/sig0_ocean_nr_rms
+    off_nadir: data_01/ku/off_nadir_angle_wf_ocean_nr
+    wind: data_01/wind_speed_alt_nr
+    ssha: data_01/ku/ssha_nr
+    range_ku: data_01/ku/range_ocean_nr
+    ssb_ku: data_01/ku/sea_state_bias_nr
+    ssb_c: data_01/c/sea_state_bias_nr
+
+sentinel6b_nr:
+  extends: sentinel6b
+  label: Sentinel-6B NR
+  layouts: {rads: null}
+  variables: *nr
+
+# It gives no off-nadir angle, so that stays the default retracker's. Baseline G01 lacks it.
+sentinel6a_mle3:
+  extends: sentinel6a
+  label: Sentinel-6A MLE3
+  layouts: {rads: null}
+  variables: &mle3
+    raw: data_01/iono_cor_alt_mle3
+    agency: data_01/iono_cor_alt_filtered_mle3
+    ssha_correction: data_01/iono_cor_alt_filtered_mle3
+    range_rms: data_01/ku/range_ocean_mle3_rms
+    range_count: data_01/ku/range_ocean_mle3_numval
+    swh: data_01/ku/swh_ocean_mle3
+    sig0: data_01/ku/sig0_ocean_mle3
+    sig0_rms: data_01/ku/sig0_ocean_mle3_rms
+    wind: data_01/wind_speed_alt_mle3
+    ssha: data_01/ku/ssha_mle3
+    range_ku: data_01/ku/range_ocean_mle3
+    ssb_ku: data_01/ku/sea_state_bias_mle3
+    ssb_c: data_01/c/sea_state_bias_mle3
+
+sentinel6b_mle3:
+  extends: sentinel6b
+  label: Sentinel-6B MLE3
+  layouts: {rads: null}
+  variables: *mle3
+
 swot:
   extends: _gdr_f
   label: SWOT nadir

@@ -48,7 +48,20 @@ def describe(name: str | None, changes: Mapping[str, Any], where: str) -> Missio
             pattern: own_names(values, f"{where}.baseline_presets")
             for pattern, values in presets.items()
         }
-    return check(Mission, _carried_over(overlay(base, changes), changes), where)
+    mission = check(Mission, _carried_over(overlay(base, changes), changes), where)
+    _refuse_unread(mission, where)
+    return mission
+
+
+def _refuse_unread(mission: Mission, where: str) -> None:
+    """Refuse a role that nothing reads, unless it is only inherited from a built-in mission."""
+    for role in sorted(mission.variables.keys() - mission.roles):
+        inherited = (listed(own["variables"].get(role)) for own in _descriptions().values())
+        if mission.variables[role] not in inherited:
+            raise InputError(
+                f"{where}: variables: nothing reads the role '{role}', which is in no test and no "
+                f"recipe. {suggest(role, mission.roles)}"
+            )
 
 
 def _carried_over(description: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

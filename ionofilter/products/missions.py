@@ -13,6 +13,12 @@ from ionofilter.geography import EARTH_RADIUS_KM
 from ionofilter.support.settings.validation import Many, Model, check, listed, or_empty
 
 REQUIRED = ("time", "latitude", "longitude", "raw")
+#: The roles that the code reads. Any other counts only in a test or a recipe.
+_READ = (
+    *(*REQUIRED, "agency", "gim", "surface", "ice", "rain", "coast", "depth"),
+    *("range_rms", "range_count", "swh", "swh_c", "sig0", "off_nadir", "ssha", "ssha_correction"),
+    *("altitude", "range_ku", "range_c", "ssb_ku", "ssb_c", "mss", "truth"),
+)
 
 Time = Annotated[str, Field(pattern=r"^\d{4}-\d\d-\d\d(T\d\d:\d\d(:\d\d)?)?$")]
 
@@ -191,6 +197,13 @@ class Mission(Model):
         """The tests of `sea_level_editing` that are not null, sorted by role."""
         tests = self.sea_level_editing
         return {role: limits for role in sorted(tests) if (limits := tests[role])}
+
+    @property
+    def roles(self) -> set[str]:
+        """The roles that anything reads."""
+        recipes = [own.recipes for own in (self, *self.layouts.values()) if own]
+        terms = (role for own in recipes for recipe in own for role in recipe)
+        return {*_READ, *self.editing, *self.ocean, *self.sea_level_editing, *terms}
 
     @property
     def frequency_factor(self) -> float:

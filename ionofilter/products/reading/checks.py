@@ -19,6 +19,8 @@ _SHORT_GAP = 30  # in time steps; thinning leaves shorter gaps than this, and la
 _FINEST_RAW_M = 0.00025  # products have steps of 0.1 mm
 _LEAST_BAND_RATIO = 3.5  # the second band's delay is over six times the first's
 
+_RETRACKER = re.compile(r"_(mle3|nr|plrm|adaptive)(?:_|$)")
+
 Fields = Mapping[str, Floats]
 
 
@@ -89,6 +91,19 @@ def coarse_raw(raw: Floats) -> str:
         f"its raw correction is rounded to {step * 1e3:.2g} mm, where products have 0.1 mm, "
         "so values differ from the original's. Use the product as it was"
     )
+
+
+def two_retrackers(names: Mapping[str, str]) -> str:
+    """Return a refusal if the raw correction and the Ku band's terms are not of one retracker."""
+    for role in ("range_ku", "ssb_ku"):
+        raw, other = names.get("raw"), names.get(role)
+        if raw and other and _RETRACKER.findall(raw) != _RETRACKER.findall(other):
+            return (
+                f"the mission's variables are of two retrackers: {raw} (raw) and {other} ({role}). "
+                "Each has its own ranges, biases and ssha. Take a built-in mission such as "
+                "sentinel6a_nr, or change them all under `variables`"
+            )
+    return ""
 
 
 def second_band(fields: Fields, mission: Mission, merged: Mapping[str, Callable[[], str]]) -> str:

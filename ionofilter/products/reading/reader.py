@@ -258,6 +258,8 @@ def read_product(
         names = _find(file, mission)
         if "time" not in names:
             raise lacking(source, mission, ["time"])
+        if mixed := checks.two_retrackers(names):
+            raise InputError(f"{source}: {mixed}.")
         fields = _read_fields(file, source, names)
         product = Product(
             source,

@@ -49,10 +49,12 @@ def equation_1(fields: Fields, mission: Mission) -> Floats:
 
 def calibration(apart: Floats, tolerance: float) -> float:
     """The constant by which a stored correction exceeds equation 1, given their differences: the
-    commonest one, or zero if a fair share of the records need none."""
+    one near zero if a fair share of the records have it, and else the commonest."""
     apart = np.sort(apart[np.abs(apart) <= _LARGEST_CONSTANT_M])
-    if (np.abs(apart) <= tolerance).sum() >= len(apart) / 4:
+    if not len(apart):
         return 0.0
+    if (np.abs(apart) <= tolerance).sum() >= len(apart) / 4:
+        return float(np.median(apart[np.abs(apart) <= 2 * tolerance]))
     ends = np.searchsorted(apart, apart + tolerance, "right")
     first = int((ends - np.arange(len(apart))).argmax())
     return float(np.median(apart[first : ends[first]]))

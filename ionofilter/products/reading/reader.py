@@ -151,7 +151,8 @@ def _recompute_raw(product: Product) -> None:
     """Take the raw correction from equation 1, with any constant that the agency adds to it."""
     mission, stored = product.mission, product.get("raw")
     value = equation_1(product.fields, mission)
-    if constant := calibration(stored - value, mission.equation_tolerance_m):
+    constant = calibration(stored - value, mission.equation_tolerance_m)
+    if abs(constant) > 2 * _HALF_STEP:
         value = value + constant
         product.notes.append(
             f"its stored raw correction differs from equation 1 by {constant * 1e3:+.0f} mm, "

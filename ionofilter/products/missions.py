@@ -15,7 +15,7 @@ from ionofilter.support.settings.validation import Many, Model, check, listed, o
 REQUIRED = ("time", "latitude", "longitude", "raw")
 #: The roles that the code reads. Any other counts only in a test or a recipe.
 _READ = (
-    *(*REQUIRED, "agency", "gim", "surface", "ice", "rain", "coast", "depth"),
+    *(*REQUIRED, "agency", "gim", "surface", "ice", "rain", "rain_or_ice", "coast", "depth"),
     *("range_rms", "range_count", "swh", "swh_c", "sig0", "off_nadir", "ssha", "ssha_correction"),
     *("altitude", "range_ku", "range_c", "ssb_ku", "ssb_c", "mss", "truth"),
 )
@@ -64,6 +64,8 @@ class Layout(Model):
     """These take the place of the mission's."""
     recipes: list[list[str]]
     """So do these."""
+    flag_values: dict[str, dict[int, int]] = Field(default_factory=dict)
+    """By role, the value in the mission's own products that a flag's value here stands for."""
     caution: str = ""
     """A warning for every such file."""
     equation_tolerance_m: float | None = Field(None, gt=0)
@@ -120,7 +122,8 @@ class Mission(Model):
     """Lists of roles to subtract from the altitude; the one that reproduces `ssha` is used."""
     layouts: dict[str, Layout | None] = Field(default_factory=dict)
     """Other layouts of the products, such as `rads`, each with a `marker` variable that only such
-    files have, its `variables` and `recipes`, and perhaps a `caution`. null drops one."""
+    files have, its `variables` and `recipes`, and perhaps `flag_values` and a `caution`. null drops
+    one."""
     ssha_tolerance_m: float = Field(0.0012, gt=0)
     """The rounding of `ssha` plus that of its terms."""
     equation_tolerance_m: float = Field(0.001, gt=0)
@@ -168,17 +171,20 @@ class Mission(Model):
             check(FilterParameters, self.preset | changes, "preset")
         return self
 
-    def in_layout(self, has: Callable[[str], bool]) -> "Mission":
-        """Return the mission with the variables, recipes and caution of a file's layout. `has`
-        tells whether the file has a variable."""
-        for layout in filter(None, self.layouts.values()):
-            if any(map(has, layout.marker)):
-                cautions = self.cautions | ({"": layout.caution} if layout.caution else {})
-                changes: dict[str, Any] = {"variables": layout.variables, "recipes": layout.recipes}
-                if layout.equation_tolerance_m:
-                    changes["equation_tolerance_m"] = layout.equation_tolerance_m
-                return self.model_copy(update=changes | {"cautions": cautions})
-        return self
+    def layout_of(self, has: Callable[[str], bool]) -> Layout | None:
+        """A file's layout, if it is not the usual one. `has` tells whether it has a variable."""
+        layouts = filter(None, self.layouts.values())
+        return next((layout for layout in layouts if any(map(has, layout.marker))), None)
+
+    def in_layout(self, layout: Layout | None) -> "Mission":
+        """Return the mission with the variables, recipes and caution of a layout."""
+        if layout is None:
+            return self
+        cautions = self.cautions | ({"": layout.caution} if layout.caution else {})
+        changes: dict[str, Any] = {"variables": layout.variables, "recipes": layout.recipes}
+        if layout.equation_tolerance_m:
+            changes["equation_tolerance_m"] = layout.equation_tolerance_m
+        return self.model_copy(update=changes | {"cautions": cautions})
 
     def at_baseline(self, *baselines: str) -> "Mission":
         """Return the mission with the first of its `baseline_presets` that fits all these

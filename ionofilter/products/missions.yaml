@@ -8,17 +8,18 @@ _any:
     rads:
       marker: [iono_alt, iono_alt_smooth, iono_gim]
       equation_tolerance_m: 0.01 # its sea state biases need not be those in iono_alt
-      caution: RADS has no flag for ice alone, so records with rain are edited too
+      caution: &rain_as_ice RADS has no flag for ice alone here, so records with rain count as ice
+      flag_values:
+        surface: {16: 1, 32: 2, 48: 1} # bit 4 is land, and bit 5 alone a lake
       variables:
         time: time
         latitude: lat
         longitude: lon
         raw: iono_alt
-        agency: iono_alt_smooth
         gim: iono_gim
-        surface: flags&48 # land, or not ocean
-        ice: flags&128 # rain or ice
-        rain: flags&128
+        surface: flags&48
+        ice: flags&128
+        rain_or_ice: flags&128
         range_rms: range_rms_ku
         range_count: [range_numval_ku, range_numval]
         swh: swh_ku
@@ -30,7 +31,7 @@ _any:
         depth: [topo_srtm15plus, topo_srtm30plus, topo_dtu10, topo_ace2]
         coast: dist_coast
         ssha: ssha
-        ssha_correction: iono_alt_smooth
+        ssha_correction: iono_alt_smooth # RADS's own filter, unless `agency` names it too
         altitude: [alt_poeg, alt_gdrf, alt_gdre, alt_gdrd, alt_gdrcp]
         range_ku: range_ku
         range_c: range_c
@@ -89,6 +90,11 @@ _jason:
 # The groups of GDR-F and later.
 _gdr_f:
   extends: _jason
+  layouts:
+    rads:
+      caution: RADS has no flag for ice alone here, so records where the radiometer sees rain count as ice
+      flag_values: {rain: {128: 1}}
+      variables: {agency: iono_alt_smooth, rain: flags&128, ice: flags&256, rain_or_ice: flags&256}
   variables:
     time: data_01/time
     latitude: data_01/latitude
@@ -265,6 +271,7 @@ topex:
     gim: iono_cor_gim_ku
     surface: surface_classification_flag
     ice: ice_flag
+    rain: rain_flag
     range_rms: range_rms_ku
     range_count: range_numval_ku
     swh: swh_ku
@@ -440,6 +447,11 @@ sentinel3a:
   cycle_days: 27
   passes_per_cycle: 770
   inclination_deg: 98.65
+  layouts:
+    rads: # bit 7 is rain or ice, and bit 8 rain alone
+      caution: ""
+      flag_values: {surface: {16: 3, 32: 1, 48: 3}, ice: {256: 0, 384: 0}, rain: {256: 1}}
+      variables: {agency: iono_alt_smooth, ice: flags&384, rain: flags&256, rain_or_ice: []}
   variables:
     time: time_01
     latitude: lat_01
@@ -564,7 +576,8 @@ envisat:
   equation_tolerance_m: 0.01 # no real file was at hand
   layouts:
     rads:
-      variables: {range_c: range_s, swh_c: swh_s}
+      caution: *rain_as_ice
+      variables: {range_c: range_s, swh_c: swh_s, agency: [], ice: flags&128, rain: [], rain_or_ice: flags&128}
   spacing_s: 1.114
   cycle_days: 35
   passes_per_cycle: 1002

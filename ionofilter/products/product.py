@@ -88,8 +88,7 @@ class Product:
 
     def has_own(self, role: str) -> bool:
         """Whether the file holds a role, and not in one flag for rain and ice, as RADS does."""
-        shared = role in ("rain", "ice") and self.names.get("rain") == self.names.get("ice")
-        return role in self.fields and not shared
+        return role in self.fields and self.names.get(role, role) != self.names.get("rain_or_ice")
 
     @property
     def ice(self) -> Bools:

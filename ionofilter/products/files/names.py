@@ -30,6 +30,12 @@ def name_facts(source: Source, mission: Mission) -> dict[str, str]:
     return {}
 
 
+def baseline_in(text: str, mission: Mission) -> str:
+    """The processing baseline of the first product that a text names, if any."""
+    found = filter(None, (re.search(pattern, text) for pattern in mission.file_patterns))
+    return next(filter(None, (match.groupdict().get("baseline") for match in found)), "")
+
+
 def name_stamps(source: Source) -> list[str]:
     """The start and the end, to the minute, as a file's name writes them, or else its folder's."""
     names = reversed(str(source).split("/")[-2:])

@@ -11,7 +11,7 @@ import numpy as np
 
 from ionofilter.errors import InputError
 from ionofilter.products.builtin import builtin_missions
-from ionofilter.products.files.names import mission_by_name, name_facts, wrong_mission
+from ionofilter.products.files.names import baseline_in, mission_by_name, name_facts, wrong_mission
 from ionofilter.products.files.netcdf_file import NetcdfFile, Stored, opened
 from ionofilter.products.files.sources import Source
 from ionofilter.products.missions import Mission, normalised
@@ -73,17 +73,24 @@ def _number(file: NetcdfFile, attribute: str, named: str | None) -> int | None:
     return next(filter(None, numbers), numbers[0] if numbers else None)
 
 
+def _baseline(file: NetcdfFile, mission: Mission) -> str:
+    """The processing baseline in a header. RADS names its source product under `original`."""
+    stated = file.attribute("processing_baseline")
+    return str(stated or baseline_in(str(file.attribute("original") or ""), mission))
+
+
 def read_header(source: Source, mission: Mission) -> tuple[int, str]:
-    """The cycle and the processing baseline of a file whose name does not tell its cycle."""
+    """The cycle and the processing baseline of a file whose name does not tell both."""
     with opened(source.read(), source) as file:
         _identify(file, source, mission)
-        cycle, baseline = _number(file, "cycle_number", None), file.attribute("processing_baseline")
+        cycle = _number(file, "cycle_number", name_facts(source, mission).get("cycle"))
+        baseline = _baseline(file, mission)
     if cycle is None:
         raise InputError(
             f"{source}: neither its name nor a `cycle_number` attribute tells its cycle. "
             "Give it back its original name, or leave it out."
         )
-    return cycle, str(baseline or "")
+    return cycle, baseline
 
 
 def spellings(name: str) -> list[str]:
@@ -251,10 +258,11 @@ def read_product(
     with opened(content, source) as file:
         mission = _identify(file, source, mission, likely)
         facts = name_facts(source, mission)
-        baseline = str(file.attribute("processing_baseline") or facts.get("baseline", ""))
+        baseline = _baseline(file, mission) or facts.get("baseline", "")
+        layout = mission.layout_of(file.has)
         # The header's baseline is applied after the name's, since files get renamed.
         mission = (
-            mission.in_layout(file.has).at_baseline(facts.get("baseline", "")).at_baseline(baseline)
+            mission.in_layout(layout).at_baseline(facts.get("baseline", "")).at_baseline(baseline)
         )
         names = _find(file, mission)
         if "time" not in names:
@@ -262,6 +270,10 @@ def read_product(
         if mixed := checks.two_retrackers(names):
             raise InputError(f"{source}: {mixed}.")
         fields = _read_fields(file, source, names)
+        for role, meanings in layout.flag_values.items() if layout else ():
+            if role in fields:
+                found = [fields[role] == value for value in meanings]
+                fields[role] = np.select(found, list(meanings.values()), fields[role])
         product = Product(
             source,
             mission,

@@ -28,6 +28,12 @@ def _by_name(source: Source, mission: Mission) -> tuple[int, str] | None:
     return None
 
 
+def _by_header(source: Source, mission: Mission) -> tuple[int, str]:
+    from ionofilter.products.reading.reader import read_header  # most plans need no NetCDF library
+
+    return read_header(source, mission)
+
+
 def _size_and_mtime(source: Source) -> tuple[int, int]:
     """A file's size and modification time, which show a change without opening it."""
     try:
@@ -48,6 +54,7 @@ def scan(patterns: list[str], mission: Mission, wanted: list[int] | None, bad: B
     """Find a mission's products and sort them into the `wanted` cycles; None wants all."""
     cycles: dict[int, dict[Source, tuple[int, int]]] = defaultdict(dict)
     baselines = set()
+    in_header: dict[int, str] = {}  # the baseline of a cycle's first file, if the names tell none
     chosen = None if wanted is None else set(wanted)
 
     def place(source: Source, listed: bool) -> list[Source]:
@@ -57,14 +64,15 @@ def scan(patterns: list[str], mission: Mission, wanted: list[int] | None, bad: B
             told = _by_name(source, mission)
             if told is None and not listed and (inside := members(source)) != [source]:
                 return inside
-            if told is None:
-                from ionofilter.products.reading.reader import read_header
-
-                told = read_header(source, mission)
-            if chosen is None or told[0] in chosen:
+            cycle, baseline = told or _by_header(source, mission)
+            if chosen is None or cycle in chosen:
                 stamp = _size_and_mtime(source)
-                cycles[told[0]][source] = stamp
-                baselines.add(told[1])
+                if told and not baseline and mission.baseline_presets:  # as in RADS's names
+                    if cycle not in in_header:
+                        in_header[cycle] = _by_header(source, mission)[1]
+                    baseline = in_header[cycle]
+                cycles[cycle][source] = stamp
+                baselines.add(baseline)
         except InputError as error:
             bad.add(source, error)
         return []

@@ -17,7 +17,7 @@ REQUIRED = ("time", "latitude", "longitude", "raw")
 _READ = (
     *(*REQUIRED, "agency", "gim", "surface", "ice", "rain", "rain_or_ice", "coast", "depth"),
     *("range_rms", "range_count", "swh", "swh_c", "sig0", "off_nadir", "ssha", "ssha_correction"),
-    *("altitude", "range_ku", "range_c", "ssb_ku", "ssb_c", "mss", "truth"),
+    *("altitude", "range_ku", "range_c", "ssb_ku", "ssb_c", "mss", "wet", "wet_flag", "truth"),
 )
 
 Time = Annotated[str, Field(pattern=r"^\d{4}-\d\d-\d\d(T\d\d:\d\d(:\d\d)?)?$")]
@@ -120,6 +120,8 @@ class Mission(Model):
     test, or all of them."""
     recipes: list[list[str]]
     """Lists of roles to subtract from the altitude; the one that reproduces `ssha` is used."""
+    wet_by_flag: Annotated[dict[int, str], BeforeValidator(or_empty)] = Field(default_factory=dict)
+    """By the value of the role `wet_flag`, the role that takes the place of `wet` at a record."""
     layouts: dict[str, Layout | None] = Field(default_factory=dict)
     """Other layouts of the products, such as `rads`, each with a `marker` variable that only such
     files have, its `variables` and `recipes`, and perhaps `flag_values` and a `caution`. null drops
@@ -209,7 +211,8 @@ class Mission(Model):
         """The roles that anything reads."""
         recipes = [own.recipes for own in (self, *self.layouts.values()) if own]
         terms = (role for own in recipes for recipe in own for role in recipe)
-        return {*_READ, *self.editing, *self.ocean, *self.sea_level_editing, *terms}
+        tested = *self.editing, *self.ocean, *self.sea_level_editing
+        return {*_READ, *tested, *terms, *self.wet_by_flag.values()}
 
     @property
     def frequency_factor(self) -> float:

@@ -484,6 +484,9 @@ sentinel3a:
     dry: mod_dry_tropo_cor_zero_altitude_01
     wet: rad_wet_tropo_cor_01_ku
     gpd_wet: gpd_wet_tropo_cor_01
+    sst_wet: rad_wet_tropo_cor_sst_gam_01_ku
+    model_wet: mod_wet_tropo_cor_zero_altitude_01
+    wet_flag: wet_tropo_applied_to_ssha_01_ku
     barometer: inv_bar_cor_01
     high_frequency: hf_fluct_cor_01
     solid_tide: solid_earth_tide_01
@@ -505,12 +508,14 @@ sentinel3a:
     off_nadir: null
   recipes:
     - [range_ku, ssb_ku, mss, dry, wet, solid_tide, ocean_tide, pole_tide, barometer, high_frequency, internal_tide, non_eq_tide]
-    # Baseline 005.02 uses the GPD wet troposphere, though the comment of its ssha says otherwise.
+    # Files that were cut down to lack `wet_flag`.
     - [range_ku, ssb_ku, mss, dry, gpd_wet, solid_tide, ocean_tide, pole_tide, barometer, high_frequency, internal_tide, non_eq_tide]
     # Baselines without the internal tide.
     - [range_ku, ssb_ku, mss, dry, wet, solid_tide, ocean_tide, pole_tide, barometer, high_frequency]
     # Baseline 004 also takes the other mean sea surface.
     - [range_ku, ssb_ku, dtu_mss, dry, wet, solid_tide, ocean_tide, pole_tide, barometer, high_frequency]
+  # From baseline 005.02, whatever the comment of its ssha says. 3 is the radiometer's.
+  wet_by_flag: {0: gpd_wet, 5: sst_wet, 6: model_wet}
   preset: {median_min_count: 5, lanczos_min_count: 5, spline_rule: sentinel3, spline_distance_km: 250}
   # By the name's baseline, or the header's: G61 is 006 there.
   baseline_presets:
@@ -550,6 +555,8 @@ sentinel3a_plrm:
     range_ku: range_ocean_01_plrm_ku
     ssb_ku: sea_state_bias_01_plrm_ku
     wet: rad_wet_tropo_cor_01_plrm_ku
+    sst_wet: rad_wet_tropo_cor_sst_gam_01_plrm_ku
+    wet_flag: wet_tropo_applied_to_ssha_01_plrm_ku
 
 sentinel3b_plrm:
   extends: sentinel3b

@@ -2,10 +2,12 @@
 
 import hashlib
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import datetime
 from functools import partial
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from ionofilter.products.builtin import builtin_missions
 from ionofilter.products.files.names import baseline_in, mission_by_name, name_facts, wrong_mission
 from ionofilter.products.files.netcdf_file import NetcdfFile, Stored, opened
 from ionofilter.products.files.sources import Source
-from ionofilter.products.missions import Mission, normalised
+from ionofilter.products.missions import Layout, Mission, normalised
 from ionofilter.products.product import Product, lacking
 from ionofilter.products.reading import checks
 from ionofilter.products.reading.damage import RANGES, calibration, equation_1, find_damage
@@ -154,6 +156,20 @@ def _read_fields(file: NetcdfFile, source: Source, names: dict[str, str]) -> dic
     return fields
 
 
+def _follow_flags(fields: dict[str, Floats], mission: Mission, layout: Layout | None) -> None:
+    """Give a layout's flags the mission's own values, and each record its wet troposphere."""
+
+    def switch(role: str, flag: str, by_value: Mapping[int, Any]) -> None:
+        if by_value and fields.keys() >= {role, flag}:
+            found = [fields[flag] == value for value in by_value]
+            fields[role] = np.select(found, list(by_value.values()), fields[role])
+
+    for role, meanings in layout.flag_values.items() if layout else ():
+        switch(role, role, meanings)
+    wets = {value: fields.get(role, np.nan) for value, role in mission.wet_by_flag.items()}
+    switch("wet", "wet_flag", wets)
+
+
 def _recompute_raw(product: Product) -> None:
     """Take the raw correction from equation 1, with any constant that the agency adds to it."""
     mission, stored = product.mission, product.get("raw")
@@ -270,10 +286,7 @@ def read_product(
         if mixed := checks.two_retrackers(names):
             raise InputError(f"{source}: {mixed}.")
         fields = _read_fields(file, source, names)
-        for role, meanings in layout.flag_values.items() if layout else ():
-            if role in fields:
-                found = [fields[role] == value for value in meanings]
-                fields[role] = np.select(found, list(meanings.values()), fields[role])
+        _follow_flags(fields, mission, layout)
         product = Product(
             source,
             mission,

@@ -21,7 +21,7 @@ from ionofilter.support.arrays import Floats
 _LARGEST_M = {"raw": 0.5, "gim": 0.5, "swh": 20, "swh_c": 20}
 
 
-def _floats(values: ArrayLike, name: str, length: int | None = None) -> Floats:
+def as_floats(values: ArrayLike, name: str, length: int | None = None) -> Floats:
     """A plain array with NaN where the input is masked. Times become seconds."""
     try:
         masked: Any = np.ma.asarray(values)
@@ -120,7 +120,7 @@ def filter_arrays(
     >>> round(float(result.filtered[305]), 6), ionofilter.Flag(result.flag[305]).name
     (-0.05, 'FILLED_EDITED')
     """
-    seconds = _floats(time, "time")
+    seconds = as_floats(time, "time")
     if (latitude is None) != (longitude is None):
         raise InputError("latitude, longitude: only one is given. Give both, or neither.")
     for name, number in (
@@ -134,8 +134,8 @@ def filter_arrays(
     check_parameters(parameters)
     given = {"latitude": latitude, "longitude": longitude, "gim": gim, "noise": noise}
     given |= {"sig0": sig0, "off_nadir": off_nadir, "swh": swh, "swh_c": swh_c}
-    others = {k: None if v is None else _floats(v, k, len(seconds)) for k, v in given.items()}
-    values = _floats(raw, "raw", len(seconds))
+    others = {k: None if v is None else as_floats(v, k, len(seconds)) for k, v in given.items()}
+    values = as_floats(raw, "raw", len(seconds))
     parameters, spacing = parameters or FilterParameters(), spacing or _infer_spacing(seconds)
     no_waves = swh is None or swh_c is None
     doubts = {

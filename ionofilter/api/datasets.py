@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ionofilter.api.arrays import check_parameters, filter_arrays
+from ionofilter.api.arrays import as_floats, check_parameters, filter_arrays
 from ionofilter.api.missions import MissionLike, resolve_mission
 from ionofilter.errors import InputError, InputWarning, as_path, wrong_type
 from ionofilter.filter.agreement import difference_mm, disagreement
@@ -23,7 +23,7 @@ from ionofilter.filter.result import Flag
 from ionofilter.products.builtin import builtin_name, describe
 from ionofilter.products.files.finding import find_product
 from ionofilter.products.missions import Mission
-from ionofilter.products.reading.checks import other_mission
+from ionofilter.products.reading.checks import other_mission, other_spacing
 from ionofilter.products.reading.decode import EPOCH, decode, decode_time, to_datetime
 from ionofilter.products.reading.reader import CUT, read_product
 from ionofilter.products.writing.output import ATTRIBUTES, parameter_attributes, result_series
@@ -255,8 +255,8 @@ def filter_dataset(
     where the filter gives no value. `schemes={"gauss": function}` filters with your own function.
 
     The Dataset needs `time` and `iono_raw`, and the other variables of `open_product` are used
-    where it has them. There is a warning if `usable` is gone, or if the Dataset was cut down or
-    thinned. One that joins several missions is refused unless you give `parameters`, since no one
+    where it has them. There is a warning if `usable` is gone, or if the Dataset was cut down. One
+    that was thinned is refused. One that joins several missions is refused unless you give `parameters`, since no one
     preset fits it.
 
     >>> path, _ = ionofilter.simulate_products("products")
@@ -295,6 +295,8 @@ def filter_dataset(
     }
     time, masked = _seconds(dataset["time"]), dataset.get("masked", xr.DataArray(False)).values == 1
     given = np.ma.masked_array(time, masked & np.ones(time.shape, bool))
+    if mission and (thinned := other_spacing(as_floats(given, "time"), mission.spacing_s)):
+        raise InputError(f"dataset: {thinned}.")
     result = filter_arrays(given, raw.values, parameters, **others, **flight)
     result.flag[masked & ~pd.isna(time)] = Flag.NONE_EDITED
     compared = mission and parameters == mission.parameters and "iono_agency" in dataset.variables

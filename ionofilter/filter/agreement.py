@@ -7,8 +7,6 @@ from ionofilter.support.arrays import Floats
 
 #: The limit on a pass's median difference. The products behind the presets stay under 0.25 mm.
 LIMIT_MM = 0.5
-#: The raw noise is about 15 mm, and two smoothings of the same values leave little of it.
-_DAMAGED_MM = 10
 _ENOUGH = 100  # records
 
 
@@ -24,12 +22,6 @@ def disagreement(median_mm: float) -> str:
     """A warning if the median difference from the agency passes `LIMIT_MM`, or else no text."""
     if not median_mm > LIMIT_MM:  # NaN too
         return ""
-    if median_mm > _DAMAGED_MM:
-        return (
-            f"the product's raw and filtered corrections lie a median of {median_mm:.0f} mm apart, "
-            "which no smoothing explains. One of them is damaged, as by a wrong scale or offset: "
-            "get the product again"
-        )
     return (
         f"the mission's preset does not reproduce the product's own filtered correction: they "
         f"differ by a median of {median_mm:.1f} mm. The agency used other parameters or other "

@@ -5,6 +5,8 @@ import numpy as np
 from ionofilter.products.missions import Limits, Mission
 from ionofilter.support.arrays import Bools, Floats, Ints
 
+_ENOUGH = 500  # records; fewer can all lie in one storm, or at one coast
+
 
 def _in_the_limits_convention(longitude: Floats, limits: Limits) -> Floats:
     """Longitudes are read as 0 to 360. Limits outside that span say where their turn starts."""
@@ -36,6 +38,23 @@ def meets(fields: dict[str, Floats], tests: dict[str, Limits | None]) -> Bools:
         if limits.at_most is not None:
             keep &= values <= limits.at_most
     return keep
+
+
+def harsh_tests(fields: dict[str, Floats], mission: Mission, measured: Bools) -> str:
+    """Return a warning if one test of the sea level editing removes most of the `measured` ocean
+    records, or else ""."""
+    failures = sea_level_failures(fields, mission)[0][measured]
+    harsh = [
+        f"{role} ({limits})"
+        for bit, (role, limits) in enumerate(mission.sea_level_tests.items())
+        if len(failures) >= _ENOUGH and (failures >> bit & 1).mean() > 0.5
+    ]
+    if not harsh:
+        return ""
+    return (
+        f"the sea level editing removes most ocean records by {' and by '.join(harsh)}. "
+        "If the instrument reads another level here, change the limits under `sea_level_editing`"
+    )
 
 
 def sea_level_failures(fields: dict[str, Floats], mission: Mission) -> tuple[Ints, list[str]]:

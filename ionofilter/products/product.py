@@ -36,6 +36,7 @@ class Product:
     single_frequency: bool = False
     notes: list[str] = field(default_factory=list)
     damage: Damage | None = None
+    refusal: str = ""  # why its values would be wrong, if that is known
 
     def get(self, role: str) -> Floats:
         """The role's values, all missing if the file does not have it."""
@@ -80,7 +81,11 @@ class Product:
         found = rebuild(fields, self.mission)
         if found.values is None:
             return found
-        return found._replace(values=np.where(self.damage.heights, np.nan, found.values), note="")
+        return found._replace(
+            values=np.where(self.damage.heights, np.nan, found.values),
+            note="",
+            other_correction=False,
+        )
 
     @property
     def ocean(self) -> Bools:
@@ -117,11 +122,14 @@ class Product:
         return {key: value for key, value in about.items() if value is not None}
 
     def require_filterable(self, allow_missing_editing: bool = False) -> None:
-        """Raise unless the file has the raw correction and what it takes to edit it."""
+        """Raise unless the file has the raw correction and what it takes to edit it, and nothing
+        shows that its values would be wrong."""
         self.distinct()
         vital = [role for role in self.absent if role in (*REQUIRED, *RANGES)]
         if vital:
             raise lacking(self.source, self.mission, vital)
+        if self.refusal:
+            raise InputError(f"{self.source}: {self.refusal}.")
         if not self.absent:
             return
         if not (allow_missing_editing or self.mission.allow_missing_editing):

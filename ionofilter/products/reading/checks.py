@@ -30,7 +30,7 @@ def _median(values: Floats) -> float:
 
 
 def other_spacing(time: Floats, spacing: float) -> str:
-    """Return a warning if the records are not `spacing` seconds apart, gaps aside, or else ""."""
+    """Return a complaint if the records are not `spacing` seconds apart, gaps aside, or else ""."""
     steps = np.diff(np.unique(time[np.isfinite(time)]))
     steps = steps[steps > 0.01 * spacing]  # the rest are repeats
     skipping = (steps > 1.5 * spacing) & (steps < _SHORT_GAP * spacing)
@@ -47,7 +47,7 @@ def other_spacing(time: Floats, spacing: float) -> str:
 
 
 def other_mission(fields: Fields, mission: Mission) -> str:
-    """Return a warning if the records' time steps or speed suggest another mission, or else ""."""
+    """Return a complaint if the records' time steps or speed show another mission, or else ""."""
     order = np.argsort(fields["time"])
     time = fields["time"][order]
     step = np.diff(time)

@@ -26,6 +26,7 @@ _FROM_GIM_M, _FROM_GIM_SHARE = 0.1, 0.75  # GIM is never off by more than both
 #: The sea's height above its mean, with the tides and the atmosphere left in; and above the
 #: ellipsoid, in a file that has no mean sea surface.
 _FROM_THE_MEAN_M, _FROM_THE_ELLIPSOID_M = 15.0, 150.0
+_FROM_FILTERED_M = 0.01  # a long stretch's median has a noise of about 2 mm
 _MOST_LAND = 0.75  # of a pass
 _CAUSES = (
     "A broken download, a wrong scale or fill value, or parts joined under one packing can do "
@@ -110,6 +111,24 @@ def _apart_from_equation_1(fields: Fields, mission: Mission, twice: Floats, test
     between = snap(fields["range_ku"] - fields["range_c"])  # rounding is no damage
     tolerance += rounding_step(fields["raw"]) + mission.frequency_factor * rounding_step(between)
     return _mostly(miss > tolerance, tested, _SHORT) | (tested & (miss > _ALONE * tolerance))
+
+
+def apart_from_filtered(fields: Fields, usable: Bools) -> str:
+    """Return a refusal if the product's raw and filtered corrections part along most of it, or
+    else "". Nothing tells which records are sound then."""
+    if not fields.keys() >= {"raw", "agency"}:
+        return ""
+    order = np.argsort(fields["time"], kind="stable")
+    apart = (fields["raw"] - fields["agency"])[order][usable[order]]
+    apart = apart[np.isfinite(apart)]
+    stretches = apart[: len(apart) // _LONG * _LONG].reshape(-1, _LONG)
+    if not len(stretches) or (usual := np.median(abs(np.median(stretches, 1)))) <= _FROM_FILTERED_M:
+        return ""
+    return (
+        f"its raw and filtered corrections lie a median of {usual * 1e3:.0f} mm apart, which no "
+        "smoothing explains. One of them is damaged, as by a wrong scale or offset: get the "
+        "product again"
+    )
 
 
 def _where(found: Bools, order: np.ndarray) -> str:

@@ -13,13 +13,20 @@ import numpy as np
 
 from ionofilter.errors import InputError
 from ionofilter.products.builtin import builtin_missions
+from ionofilter.products.editing import harsh_tests
 from ionofilter.products.files.names import baseline_in, mission_by_name, name_facts, wrong_mission
 from ionofilter.products.files.netcdf_file import NetcdfFile, Stored, opened
 from ionofilter.products.files.sources import Source
 from ionofilter.products.missions import Layout, Mission, normalised
 from ionofilter.products.product import Product, lacking
 from ionofilter.products.reading import checks
-from ionofilter.products.reading.damage import RANGES, calibration, equation_1, find_damage
+from ionofilter.products.reading.damage import (
+    RANGES,
+    apart_from_filtered,
+    calibration,
+    equation_1,
+    find_damage,
+)
 from ionofilter.products.reading.decode import EPOCH, decode, decode_time, snap
 from ionofilter.support.arrays import Bools, Floats
 
@@ -241,17 +248,30 @@ def _refuse_the_second_band(file: NetcdfFile, product: Product) -> None:
 
 
 def _check_data(product: Product) -> None:
-    """Mark a product's damaged records, and add any warning about its data to its notes."""
+    """Mark a product's damaged records, and find any reason to refuse it or to warn of it."""
     mission, held = product.mission, product.fields
     places = {role: held[role][~product.masked] for role in _COORDINATES if role in held}
-    doubts = [checks.other_spacing(places["time"], mission.spacing_s)]
+    refusals = [checks.other_spacing(places["time"], mission.spacing_s)]
     damage = find_damage(held, mission, product.usable, product.ocean) if "raw" in held else None
     if damage and damage.notes:
-        product.damage = damage
-        doubts += damage.notes
+        product.damage, doubts = damage, damage.notes
     else:  # damage can look like either of these
-        doubts += [checks.other_mission(places, mission), checks.coarse_raw(product.get("raw"))]
+        refusals.append(checks.other_mission(places, mission))
+        doubts = [checks.coarse_raw(product.get("raw"))]
+    refusals += [apart_from_filtered(held, product.usable), _shown_by_ssha(product)]
+    product.refusal = next(filter(None, refusals), "")
+    doubts.append(harsh_tests(held, mission, product.usable & product.ocean))
     product.notes += filter(None, doubts)
+
+
+def _shown_by_ssha(product: Product) -> str:
+    """A refusal if the correction is not the one inside `ssha`. Where the ranges vouch for a raw
+    one, `ssha` must hold another, and nothing that we use is wrong."""
+    if not product.sea_level.other_correction:
+        return ""
+    is_raw = product.names["ssha_correction"] == product.names.get("raw")
+    vouched = np.isfinite(equation_1(product.fields, product.mission))[product.usable]
+    return "" if is_raw and vouched.sum() > len(vouched) / 2 else product.sea_level.note
 
 
 def _check_raw(product: Product) -> None:

@@ -32,6 +32,7 @@ class SeaLevel(NamedTuple):
     recipe: str
     misfit: float  # largest difference from the product's ssha, in metres; NaN if unchecked
     note: str = ""
+    other_correction: bool = False  # than the one that `ssha` is said to hold
 
 
 def _name(mission: Mission, role: str) -> str:
@@ -127,7 +128,9 @@ def rebuild(fields: dict[str, Floats], mission: Mission) -> SeaLevel:
             return best._replace(
                 note=f"the correction {_name(mission, 'ssha_correction')} parts from the one "
                 f"inside ssha by up to {best.misfit * 1e3:.1f} mm. Unless ssha was made with "
-                "another variable, it is damaged: get the product again"
+                "another variable, which `ssha_correction` must then name, it is damaged: get the "
+                "product again",
+                other_correction=True,
             )
         steps = np.abs(np.diff(best.values - target))
         if len(steps := steps[np.isfinite(steps)]) and np.median(steps) > _ROUGH_M:

@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import BaseModel
 
 import ionofilter
-from ionofilter.products.missions import Limits, Mission
+from ionofilter.products.missions import Limits, Mission, Phase
 from ionofilter.study.config.models import (
     Baseline,
     Grid,
@@ -34,6 +34,7 @@ _SECTIONS: dict[str, tuple[type[BaseModel], str]] = {
     "A baseline": (Baseline, "These stand under each name in a mission's `baselines`."),
     "A mission's description": (Mission, "Any of these may be changed in the same entry."),
     "A test": (Limits, "`editing`, `ocean` and `sea_level_editing` hold one for each role."),
+    "A phase": (Phase, "`phases` lists them."),
     "Filter parameters": (
         ionofilter.FilterParameters,
         "Widths, counts and the cutoff are in records. The names in capitals are the note's. The "

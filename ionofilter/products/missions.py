@@ -3,9 +3,10 @@
 import math
 import re
 from collections.abc import Callable
+from datetime import datetime
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ionofilter.errors import suggest
 from ionofilter.filter.parameters import FilterParameters
@@ -20,7 +21,15 @@ _READ = (
     *("altitude", "range_ku", "range_c", "ssb_ku", "ssb_c", "mss", "wet", "wet_flag", "truth"),
 )
 
-Time = Annotated[str, Field(pattern=r"^\d{4}-\d\d-\d\d(T\d\d:\d\d(:\d\d)?)?$")]
+
+def _is_a_date(text: str) -> str:
+    since_2000(text)
+    return text
+
+
+Time = Annotated[
+    str, Field(pattern=r"^\d{4}-\d\d-\d\d(T\d\d:\d\d(:\d\d)?)?$"), AfterValidator(_is_a_date)
+]
 
 
 class Limits(Model):
@@ -53,6 +62,20 @@ class Limits(Model):
             f"{key.replace('_', ' ')} {' '.join(f'{v:g}' for v in listed(values))}"
             for key, values in given
         )
+
+
+class Phase(Model):
+    """A stretch of a mission on another orbit than before."""
+
+    start: Time
+    """The date (UTC) on which it begins."""
+    tracks: str | None
+    """A name for its ground tracks: `first` if they are those of the first phase, and null if they
+    do not repeat."""
+    cycle_days: float | None = Field(None, gt=0)
+    """If given, it takes the place of the mission's."""
+    passes_per_cycle: int | None = Field(None, gt=0)
+    """So does this."""
 
 
 class Layout(Model):
@@ -106,6 +129,8 @@ class Mission(Model):
     """Half-orbits in a cycle."""
     inclination_deg: float
     """Inclination of the orbit."""
+    phases: Many[Phase] = Field(default_factory=list)
+    """The orbits after the first one."""
     variables: dict[str, Many[str]]
     """For each role, its names in the product; the first one present is read. `name&48`
     takes those bits of a word of flags."""
@@ -188,6 +213,18 @@ class Mission(Model):
             changes["equation_tolerance_m"] = layout.equation_tolerance_m
         return self.model_copy(update=changes | {"cautions": cautions})
 
+    def orbit_at(self, time: float) -> tuple[str | None, int]:
+        """The name of the ground tracks, and the passes in a cycle, at some seconds since 2000."""
+        begun = [phase for phase in self.phases if since_2000(phase.start) <= time]
+        if not begun:
+            return "first", self.passes_per_cycle
+        phase = max(begun, key=lambda phase: phase.start)
+        return phase.tracks, phase.passes_per_cycle or self.passes_per_cycle
+
+    @property
+    def shortest_cycle_days(self) -> float:
+        return min(own.cycle_days for own in (self, *self.phases) if own.cycle_days)
+
     def at_baseline(self, *baselines: str) -> "Mission":
         """Return the mission with the first of its `baseline_presets` that fits all these
         processing baselines laid over its preset, or unchanged if none does."""
@@ -235,6 +272,10 @@ class Mission(Model):
 
     def is_named(self, mission_name: str) -> bool:
         return normalised(mission_name) in map(normalised, self.mission_names)
+
+
+def since_2000(time: str) -> float:
+    return (datetime.fromisoformat(time) - datetime(2000, 1, 1)).total_seconds()
 
 
 def normalised(name: object) -> str:

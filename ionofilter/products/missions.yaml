@@ -143,6 +143,10 @@ jason3:
   file_patterns:
     - 'JA3_(?:GPS)?(?P<timeliness>[OIG])P(?P<variant>[NRS])_2P(?P<baseline>\w)[PS](?P<cycle>\d{3})_(?P<pass>\d{3})_'
     - 'j3p(?P<pass>\d{4})c(?P<cycle>\d{3})\.nc'
+  phases:
+    - {start: "2022-04-25", tracks: interleaved}
+    - {start: "2025-01-30", tracks: first}
+    - {start: "2025-06-18", tracks: null}
   layouts:
     gdr_d: # and GDR-T
       marker: [iono_corr_alt_ku, lat]
@@ -194,6 +198,9 @@ jason2:
     - 'JA2_(?:GPS)?(?P<timeliness>[OIG])P(?P<variant>[NRS])_2P(?P<baseline>\w)[PS](?P<cycle>\d{3})_(?P<pass>\d{3})_'
     - 'j2p(?P<pass>\d{4})c(?P<cycle>\d{3})\.nc'
   spacing_s: 1.0202
+  phases:
+    - {start: "2016-10-13", tracks: interleaved}
+    - {start: "2017-07-11", tracks: null}
   layouts:
     rads:
       variables:
@@ -249,6 +256,9 @@ jason1:
     - 'JA1_(?P<timeliness>[OIG])P(?P<variant>[NRS])_2P(?P<baseline>\w)[PS](?P<cycle>\d{3})_(?P<pass>\d{3})_'
     - 'j1p(?P<pass>\d{4})c(?P<cycle>\d{3})\.nc'
   spacing_s: 1.0196
+  phases:
+    - {start: "2009-02-10", tracks: interleaved}
+    - {start: "2012-05-07", tracks: null}
   # The note's prototype. It gives no windows for it, so these are Jason-3's.
   preset: {scheme: published, init_sigma: 5, convergence_percent: 0.1}
 
@@ -262,6 +272,9 @@ topex:
   single_frequency_sensors: POSEIDON
   frequency_ku_ghz: 13.6
   spacing_s: 1.0724
+  phases:
+    - {start: "2002-08-11", tracks: null}
+    - {start: "2002-09-20", tracks: interleaved}
   equation_tolerance_m: 0.01 # no real file was at hand
   variables:
     time: time
@@ -405,6 +418,9 @@ swot:
   cycle_days: 20.865
   passes_per_cycle: 584
   inclination_deg: 77.6
+  phases:
+    - {start: "2023-01-15", tracks: one-day, cycle_days: 0.993493, passes_per_cycle: 28}
+    - {start: "2023-07-20", tracks: first}
 
 hy2b:
   extends: _jason
@@ -530,6 +546,11 @@ sentinel3b:
     - 'S3B_SR_2_WAT_(?P<variant>STD|ENH|RED)__(?P<timeliness>\w\w)_(?P<cycle>\d{3})_(?P<pass>\d{3})_(?:\d{8}T\d{6}_){2}(?P<baseline>\w{3})'
     - 'S3B_SR_2_(?:WAT|LAN(?:_HY|_SI|_LI)?)_+(?:\d{8}T\d{6}_){2}(?P<made>\d{8}T\d{6})_\w{4}_(?P<cycle>\d{3})_\w{14}_(?P<timeliness>\w\w)_(?P<baseline>\w{3})(?:.*(?P<variant>standard|enhanced|reduced))?'
     - '3bp(?P<pass>\d{4})c(?P<cycle>\d{3})\.nc'
+  phases:
+    - {start: "2018-04-25", tracks: null}
+    - {start: "2018-06-06", tracks: tandem}
+    - {start: "2018-10-16", tracks: null}
+    - {start: "2018-11-23", tracks: first}
   preset: {spline_rule: note} # as in the one file seen
 
 sentinel3a_plrm:
@@ -589,6 +610,8 @@ envisat:
   cycle_days: 35
   passes_per_cycle: 1002
   inclination_deg: 98.55
+  phases:
+    - {start: "2010-10-24", tracks: 30-day, cycle_days: 30, passes_per_cycle: 862}
   variables:
     agency: filtered_iono_cor_alt_01_ku
     ssha_correction: filtered_iono_cor_alt_01_ku

@@ -58,6 +58,11 @@ class Product:
         return int(named or 0) or self.header_pass or None
 
     @property
+    def passes_per_cycle(self) -> int:
+        """On the orbit of its first record."""
+        return self.mission.orbit_at(np.fmin.reduce(self.get("time"), initial=np.inf))[1]
+
+    @property
     def usable(self) -> Bools:
         passing = meets(self.fields, self.mission.editing) & np.isfinite(self.get("raw"))
         return passing & ~self.damage.raw if self.damage else passing

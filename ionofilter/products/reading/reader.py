@@ -17,7 +17,7 @@ from ionofilter.products.editing import harsh_tests
 from ionofilter.products.files.names import baseline_in, mission_by_name, name_facts, wrong_mission
 from ionofilter.products.files.netcdf_file import NetcdfFile, Stored, opened
 from ionofilter.products.files.sources import Source
-from ionofilter.products.missions import Layout, Mission, normalised
+from ionofilter.products.missions import Layout, Mission, normalised, since_2000
 from ionofilter.products.product import Product, lacking
 from ionofilter.products.reading import checks
 from ionofilter.products.reading.damage import (
@@ -27,7 +27,7 @@ from ionofilter.products.reading.damage import (
     equation_1,
     find_damage,
 )
-from ionofilter.products.reading.decode import EPOCH, decode, decode_time, snap
+from ionofilter.products.reading.decode import decode, decode_time, snap
 from ionofilter.support.arrays import Bools, Floats
 
 #: Only simulated products have this variable: the true correction.
@@ -219,13 +219,11 @@ def _single_frequency(file: NetcdfFile, mission: Mission, time: Floats) -> tuple
     sensor, lost = file.attribute("altimeter_sensor_name"), mission.second_band_lost
     if normalised(sensor) in map(normalised, mission.single_frequency_sensors):
         return np.ones(len(time), bool), f"{sensor} is a single-frequency altimeter"
-
-    def seconds(text: str | None) -> float:
-        return float((np.datetime64(text) - EPOCH) / np.timedelta64(1, "s")) if text else np.inf
-
     single, spans = np.zeros(len(time), bool), []
-    for start, end in (*mission.second_band_gaps, (lost, None)):
-        if (inside := (time >= seconds(start)) & (time < seconds(end))).any():
+    for start, end in (*mission.second_band_gaps, *([(lost, "")] if lost else [])):
+        if (
+            inside := (time >= since_2000(start)) & (time < (since_2000(end) if end else np.inf))
+        ).any():
             single |= inside
             spans.append(f"from {start} to {end}" if end else f"from {start}")
     return single, f"the altimeter is single-frequency {' and '.join(spans)}"

@@ -158,7 +158,7 @@ class MissionPlan:
 
     def earlier(self, cycle: int) -> list[int]:
         """The cycles of the study that can hold records within ten days before this one."""
-        reach = int(10 // self.description["cycle_days"]) + 1
+        reach = int(10 // self.mission.shortest_cycle_days) + 1
         return [other for other in range(cycle - reach, cycle) if other in self.cycles]
 
     def later(self, cycle: int) -> list[int]:

@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 
 from ionofilter.errors import InputError
 from ionofilter.filter.parameters import WINDOWS
+from ionofilter.products.missions import Mission
 from ionofilter.products.passes import PASSES_IN_A_GRANULE
+from ionofilter.scores.cycle import Cycle
 from ionofilter.statistics.bootstrap import Bootstrap
 from ionofilter.statistics.contest import MIN_TRACKS
 from ionofilter.study.config.select import in_words
@@ -18,13 +20,23 @@ from ionofilter.support.named_sums import flat
 from ionofilter.support.storage.npz import open_arrays
 
 _BY_CLASS = ("total_error", "withheld")  # the judges whose gains have an interval in each class
+_ROOM = 10**6  # more than the passes in any cycle, or any mission's cycles
 
 
-def _tracks(passes: Ints, usual: int) -> Ints:
-    """Each pass's ground track, from 0. Numbers past the `usual` count wrap round, unless the cycle
-    goes on well past it: then its orbit, such as a geodetic one, does not repeat them."""
-    repeats = passes.max(initial=0) <= usual + PASSES_IN_A_GRANULE
-    return (passes - 1) % usual if repeats else passes - 1
+def track_ids(cycle: Cycle, mission: Mission) -> Ints:
+    """A number for each pass, which those on one ground track share. The simulator flies one orbit
+    at all dates."""
+    names = list(dict.fromkeys(["first", *(phase.tracks for phase in mission.phases), None]))
+    times = cycle.tracks.time[(cycle.tracks.start[:-1] + cycle.tracks.start[1:]) // 2]
+    if np.isfinite(cycle.truth).any():
+        times = np.full(len(times), -np.inf)
+    ids = []
+    for time, number in zip(times.tolist(), cycle.passes.tolist(), strict=True):
+        tracks, usual = mission.orbit_at(time)
+        if tracks and number <= usual + PASSES_IN_A_GRANULE:  # a file may run into the next cycle
+            number = (number - 1) % usual + 1
+        ids.append((names.index(tracks) * _ROOM + (0 if tracks else cycle.number)) * _ROOM + number)
+    return np.array(ids, np.int64)
 
 
 def _too_short(mission: MissionPlan, lengths: Ints) -> str:
@@ -52,10 +64,9 @@ class GroundTracks:
             (path,) = mission.batches_with(cycle, {set_id or mission.rows[0].id})
             with open_arrays(path) as file:
                 shared[cycle] = {
-                    key: file[key] for key in ("passes", "scored", "lengths", *_BY_CLASS)
+                    key: file[key] for key in ("tracks", "scored", "lengths", *_BY_CLASS)
                 }
-        usual = mission.mission.passes_per_cycle
-        tracks = {c: _tracks(s["passes"], usual) for c, s in shared.items()}
+        tracks = {cycle: own["tracks"] for cycle, own in shared.items()}
         if mission.selection and not any(len(own) for own in tracks.values()):
             raise InputError(
                 f"missions.{name}.select: no ocean record is selected "

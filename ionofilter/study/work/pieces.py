@@ -50,7 +50,7 @@ class Reading:
 def _stated_passes(product: Product, cycle: int) -> dict[str, int]:
     """The pass numbers that a product's name and header state, counted from the start of `cycle`. A
     pass that starts in this cycle but counts to the next is numbered past its end."""
-    per_cycle, stated = product.mission.passes_per_cycle, {}
+    per_cycle, stated = product.passes_per_cycle, {}
     facts = name_facts(product.source, product.mission)
     if "pass" in facts:
         stated["name"] = int(facts["pass"]) + (int(facts["cycle"]) - cycle) * per_cycle

@@ -46,17 +46,18 @@ def _stored(of_a_set: bool, sums: SetSums, withheld_gains: Floats, reference_cel
 
 def write_batch(
     path: Path,
-    passes: Ints,
+    tracks: Ints,
     batch: Batch,
     sets: Iterable[tuple[str, SetSums, Floats]],
     corrections: Iterable[Correction],
 ) -> None:
-    """Write a batch's sums to one file. Sets that share a first part are written together."""
+    """Write a batch's sums to one file, with each pass's ground track. Sets that share a first part
+    are written together."""
     scorer, by_id = batch.scorer, {correction.id: correction for correction in corrections}
 
     def arrays() -> Iterator[tuple[str, Any]]:
         yield from {
-            "passes": passes,
+            "tracks": tracks,
             "scored": batch.scored,
             "lengths": batch.lengths,
             **batch.counts,

@@ -6,6 +6,7 @@ from ionofilter.scores.sweep.batch import Batch
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.corrections import corrections_of
 from ionofilter.study.work.cycles import load_cycle
+from ionofilter.study.work.ground_tracks import track_ids
 from ionofilter.study.work.sums import write_batch
 from ionofilter.support.stopwatch import Stopwatch
 from ionofilter.support.storage.files import write_json
@@ -22,7 +23,8 @@ def run(plan: Plan, name: str, number: int, batch_name: str) -> str:
         batch = Batch(cycle, mission.reference, *settings, scoring.lost_record_error_mm)
     path = Path(mission.batch_folder(number), batch_name)
     scored = working.over(batch.score(corrections))
-    write_batch(path.with_suffix(".npz"), cycle.passes, batch, scored, corrections)
+    tracks = track_ids(cycle, mission.mission)
+    write_batch(path.with_suffix(".npz"), tracks, batch, scored, corrections)
     write_json(path.with_suffix(".json"), ids)
     rounds = batch.withheld.rounds
     return f"filtered and scored {len(ids)} sets in {working}, with {rounds} of 10 rounds withheld"

@@ -256,8 +256,8 @@ def filter_dataset(
 
     The Dataset needs `time` and `iono_raw`, and the other variables of `open_product` are used
     where it has them. There is a warning if `usable` is gone, or if the Dataset was cut down. One
-    that was thinned is refused. One that joins several missions is refused unless you give `parameters`, since no one
-    preset fits it.
+    that was thinned is refused. One that joins several missions is refused unless you give
+    `parameters`, since no one preset fits it.
 
     >>> path, _ = ionofilter.simulate_products("products")
     >>> result = ionofilter.filter_dataset(ionofilter.open_product(path))

@@ -48,6 +48,9 @@ def describe(name: str | None, changes: Mapping[str, Any], where: str) -> Missio
             pattern: own_names(values, f"{where}.baseline_presets")
             for pattern, values in presets.items()
         }
+    names = set(map(normalised, listed(changes.get("mission_names"))))
+    if base and names and names.isdisjoint(map(normalised, listed(base["mission_names"]))):
+        base = base | {"phases": []}  # another satellite did not move when this one did
     mission = check(Mission, _carried_over(overlay(base, changes), changes), where)
     _refuse_unread(mission, where)
     return mission

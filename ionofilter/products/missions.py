@@ -223,7 +223,7 @@ class Mission(Model):
 
     @property
     def shortest_cycle_days(self) -> float:
-        return min(own.cycle_days for own in (self, *self.phases) if own.cycle_days)
+        return min([self.cycle_days, *filter(None, (phase.cycle_days for phase in self.phases))])
 
     def at_baseline(self, *baselines: str) -> "Mission":
         """Return the mission with the first of its `baseline_presets` that fits all these

@@ -57,4 +57,5 @@ def suggest(word: object, known: Iterable[str]) -> str:
     """Return a sentence that offers the nearest known word, or else all of them."""
     names = sorted(known)
     close = get_close_matches(str(word).lower(), names, n=1)
+    close += [name for name in names if name in str(word).lower().split("_")]
     return f"Did you mean '{close[0]}'?" if close else f"Use one of: {', '.join(names)}."

@@ -1,5 +1,6 @@
 """Cutting records into passes, and numbering those. Times and latitudes outweigh any header."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ PASSES_IN_A_GRANULE = 3  # the most that one near-real-time file touches
 _STEADY = 30  # records; a shorter change of direction is a glitch, unless a file ends in it
 _TURNING = 0.01  # degrees a second; far from the poles, latitude changes five times as fast
 _DRIFT = 0.03  # the fraction by which a pass's duration differs in a mission's other orbits
+_WEIGHTS = {"name": 1.1, "header": 1.0}  # tools rewrite headers more often than names
 
 
 def _slopes(time: Floats, latitude: Floats, spacing: float) -> Floats:
@@ -92,6 +94,20 @@ class Claim(NamedTuple):
     crossing: int
     number: int
     weight: float
+
+
+def claims_of(stated: dict[str, int], crossings: list[Crossing]) -> Iterator[Claim]:
+    """Yield the one of a file's passes that each stated number belongs to: the first, if it runs
+    the right way. If not, with less weight, it is the second's, or is left from the pass before."""
+    for where, number in stated.items():
+        if number < 1 or not crossings:
+            continue
+        if crossings[0].fits(number):
+            yield Claim(0, number, _WEIGHTS[where])
+        elif len(crossings) > 1:
+            yield Claim(1, number, _WEIGHTS[where] / 2)
+        else:
+            yield Claim(0, number + 1, _WEIGHTS[where] / 4)
 
 
 def number_passes(crossings: list[Crossing], claims: list[Claim], pass_seconds: float) -> list[int]:

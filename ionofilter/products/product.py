@@ -62,6 +62,16 @@ class Product:
         """On the orbit of its first record."""
         return self.mission.orbit_at(np.fmin.reduce(self.get("time"), initial=np.inf))[1]
 
+    def stated_passes(self, cycle: int) -> dict[str, int]:
+        """The pass numbers that its `name` and its `header` state, counted from the start of
+        `cycle`. A pass that starts in it but counts to the next is numbered past the end."""
+        facts, per_cycle, stated = name_facts(self.source, self.mission), self.passes_per_cycle, {}
+        if "pass" in facts:
+            stated["name"] = int(facts["pass"]) + (int(facts["cycle"]) - cycle) * per_cycle
+        if self.header_pass is not None:
+            stated["header"] = self.header_pass + ((self.cycle or cycle) - cycle) * per_cycle
+        return stated
+
     @property
     def usable(self) -> Bools:
         passing = meets(self.fields, self.mission.editing) & np.isfinite(self.get("raw"))

@@ -18,7 +18,12 @@ from ionofilter.products.files.names import (
 )
 from ionofilter.products.files.sources import Source, keeping_containers_open, members
 from ionofilter.products.missions import Mission
-from ionofilter.products.passes import PASSES_IN_A_GRANULE, Claim, Crossing, number_passes
+from ionofilter.products.passes import (
+    PASSES_IN_A_GRANULE,
+    Crossing,
+    claims_of,
+    number_passes,
+)
 from ionofilter.study.plan.bad_files import BadFiles
 from ionofilter.study.plan.paths import CyclePlan, MissionPlan
 from ionofilter.study.work.pieces import Reading, read_pieces
@@ -119,8 +124,10 @@ def _numbers(readings: list[Reading], mission: Mission) -> list[list[int]]:
     crossings: list[Crossing] = []
     claims = []
     for reading in readings:
-        claims += [Claim(len(crossings) + c.crossing, *c[1:]) for c in reading.claims()]
-        crossings += [piece.crossing for piece in reading.pieces]
+        of_file = [piece.crossing for piece in reading.pieces]
+        told = claims_of(reading.stated, of_file)
+        claims += [c._replace(crossing=len(crossings) + c.crossing) for c in told]
+        crossings += of_file
     numbers = iter(number_passes(crossings, claims, mission.pass_seconds))
     found = [[next(numbers) for _ in reading.pieces] for reading in readings]
     for reading, own in zip(readings, found, strict=True):

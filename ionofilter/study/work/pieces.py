@@ -1,6 +1,5 @@
 """One product as a study needs it: its records, packed and cut where passes end."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -9,17 +8,15 @@ import numpy as np
 
 from ionofilter.errors import InputError
 from ionofilter.products.editing import sea_level_failures
-from ionofilter.products.files.names import name_facts
 from ionofilter.products.files.sources import Source
 from ionofilter.products.missions import Mission
-from ionofilter.products.passes import Claim, Crossing, equator_crossing, pass_starts
+from ionofilter.products.passes import Crossing, equator_crossing, pass_starts
 from ionofilter.products.product import Product
 from ionofilter.products.reading.reader import read_product
 from ionofilter.study.work.cycles import pack
 from ionofilter.support.arrays import Arrays
 
 _SLACK = 3  # records by which an agency's file of a whole pass may run past the turning point
-_WEIGHTS = {"name": 1.1, "header": 1.0}  # tools rewrite headers more often than names
 
 
 class Piece(NamedTuple):
@@ -33,34 +30,15 @@ class Reading:
     stated: dict[str, int] = field(default_factory=dict)  # pass numbers, by "name" and "header"
     pieces: list[Piece] = field(default_factory=list)
 
-    def claims(self) -> Iterator[Claim]:
-        """Yield the piece that each stated pass number belongs to: the first, if it runs the right
-        way. If not, with less weight, it is the second's, or is left from the pass before."""
-        for where, number in self.stated.items():
-            if number < 1 or not self.pieces:
-                continue
-            if self.pieces[0].crossing.fits(number):
-                yield Claim(0, number, _WEIGHTS[where])
-            elif len(self.pieces) > 1:
-                yield Claim(1, number, _WEIGHTS[where] / 2)
-            else:
-                yield Claim(0, number + 1, _WEIGHTS[where] / 4)
-
 
 def _stated_passes(product: Product, cycle: int) -> dict[str, int]:
-    """The pass numbers that a product's name and header state, counted from the start of `cycle`. A
-    pass that starts in this cycle but counts to the next is numbered past its end."""
-    per_cycle, stated = product.passes_per_cycle, {}
-    facts = name_facts(product.source, product.mission)
-    if "pass" in facts:
-        stated["name"] = int(facts["pass"]) + (int(facts["cycle"]) - cycle) * per_cycle
-    if product.header_pass is not None:
-        stated["header"] = product.header_pass + ((product.cycle or cycle) - cycle) * per_cycle
-        if (product.cycle or cycle) != cycle and not 0 <= stated["header"] <= per_cycle + 1:
-            raise InputError(
-                f"{product.source}: its name says cycle {cycle}, but its `cycle_number` is "
-                f"{product.cycle}. Give it back its original name."
-            )
+    stated = product.stated_passes(cycle)
+    of_another = "header" in stated and (product.cycle or cycle) != cycle
+    if of_another and not 0 <= stated["header"] <= product.passes_per_cycle + 1:
+        raise InputError(
+            f"{product.source}: its name says cycle {cycle}, but its `cycle_number` is "
+            f"{product.cycle}. Give it back its original name."
+        )
     return stated
 
 

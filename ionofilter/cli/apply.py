@@ -19,7 +19,7 @@ from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.result import impossible_values
 from ionofilter.products.files.sources import OUTPUT_SUFFIX, Source, keeping_containers_open
 from ionofilter.products.product import Product
-from ionofilter.products.series import Series
+from ionofilter.products.series import Series, cycles_and_passes
 from ionofilter.products.writing.copies import require_replaceable, write_copy
 from ionofilter.products.writing.output import result_series, sea_level_series, write_series
 from ionofilter.support.arrays import Arrays
@@ -72,7 +72,7 @@ def _apply(filtering: Filtering, writing: _Writing, source: Source, target: Path
             write_copy(target, product, series, parameters, writing.replace)
         else:
             series |= {name: product.get(name) for name in ("time", "latitude", "longitude")}
-            series["iono_raw"] = product.get("raw")
+            series |= {"iono_raw": product.get("raw"), **cycles_and_passes(product)}
             write_series(target, series, parameters, stem(source), product.about)
     except InputError as error:
         return _Outcome(True, [f"Error: {error}"])

@@ -15,7 +15,7 @@ from ionofilter.filter.run import run_filter
 from ionofilter.filter.steps import step_series
 from ionofilter.filter.tracks import Tracks
 from ionofilter.products.files.finding import find_product
-from ionofilter.products.series import Series
+from ionofilter.products.series import Series, cycles_and_passes
 from ionofilter.study.config.sets import set_name
 from ionofilter.study.report.passes import draw_passes, draw_steps
 from ionofilter.study.report.style import drawing
@@ -52,8 +52,9 @@ def run(arguments: Namespace) -> int:
     longest = int(np.diff(series.tracks.start).argmax())
     records = series.kept[slice(*series.tracks.start[longest : longest + 2])]
     tracks, title = series.tracks.only(longest, longest + 1), product.about["mission_name"]
-    if product.pass_number:
-        title += f", cycle {product.cycle}, pass {product.pass_number + longest}"
+    for name, numbers in cycles_and_passes(product).items():
+        if len(records) and np.isfinite(number := numbers[records[0]]):
+            title += f", {name.removesuffix('_number')} {number:.0f}"
     table = pd.DataFrame({name: product.get(name)[records] for name in ("latitude", "longitude")})
     with drawing(target, f"{title}: {parameters.scheme} scheme") as figure:
         if filtering.files:

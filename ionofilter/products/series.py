@@ -1,5 +1,6 @@
 """Filtering records as users hold them: in any order, with repeats and missing times."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,9 @@ from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.result import FilterResult, Flag
 from ionofilter.filter.run import run_filter
 from ionofilter.filter.tracks import OPTIONAL, Tracks, distinct_records, make_tracks
-from ionofilter.products.passes import pass_starts
+from ionofilter.products.passes import claims_of, equator_crossing, number_passes, pass_starts
 from ionofilter.products.product import Product
-from ionofilter.support.arrays import Bools, Floats, Ints
+from ionofilter.support.arrays import Arrays, Bools, Floats, Ints
 
 
 def _places(time: Floats, raw: Floats, others: dict[str, Floats | None]) -> Floats | None:
@@ -77,6 +78,10 @@ class Series:
             **others,
         )
 
+    def by_record(self, of_passes: Floats) -> Floats:
+        """Each input record's pass's value; NaN for a record without a time."""
+        return np.append(np.repeat(of_passes, np.diff(self.tracks.start)), np.nan)[self._place]
+
     def filter(self, parameters: FilterParameters) -> FilterResult:
         """Filter, and return a value for each input record. Repeats of a record share its value."""
         result = run_filter(self.tracks, parameters)
@@ -94,6 +99,29 @@ class Series:
             None if result.uncertainty is None else restore(result.uncertainty, np.nan),
             result.self_assessed,
         )
+
+
+def cycles_and_passes(product: Product) -> Arrays:
+    """Each record's `cycle_number` and `pass_number`, or NaN where nothing tells. A file may hold
+    several passes, and run into the next cycle."""
+    series, mission = Series.of(product), product.mission
+    time, latitude = series.tracks.time, series.tracks.latitude
+    spans = [slice(a, b) for a, b in pairwise(series.tracks.start) if b > a]
+    crossings = [equator_crossing(time[own], latitude[own], mission) for own in spans]
+    claims = list(claims_of(product.stated_passes(product.cycle or 0), crossings))
+    cycles = np.full(
+        len(series.tracks.start) - 1, np.nan if product.cycle is None else product.cycle
+    )
+    passes = cycles * np.nan
+    if claims:
+        passes = np.array(number_passes(crossings, claims, mission.pass_seconds), float)
+        tracks, usual = mission.orbit_at(crossings[0].time)
+        if (
+            tracks and min(claim.number for claim in claims) <= usual + 1
+        ):  # else the cycle is longer
+            later, passes = np.divmod(passes - 1, usual)
+            cycles, passes = cycles + later, passes + 1
+    return {"cycle_number": series.by_record(cycles), "pass_number": series.by_record(passes)}
 
 
 def against_agency(product: Product) -> str:

@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-import netCDF4
 import numpy as np
 
 from ionofilter.errors import InputError
@@ -13,7 +12,7 @@ from ionofilter.products.product import Product
 from ionofilter.products.reading.decode import decode
 from ionofilter.products.writing.output import add_variable, parameter_attributes
 from ionofilter.support.arrays import Arrays, Floats
-from ionofilter.support.storage.netcdf import new_netcdf
+from ionofilter.support.storage.netcdf import FILLS, new_netcdf
 from ionofilter.version import __version__
 
 
@@ -46,7 +45,7 @@ def _store(variable: Any, metres: Floats) -> Floats:
     if kind.kind != "f":
         stored = np.rint(stored)
         fits &= (stored >= np.iinfo(kind).min) & (stored <= np.iinfo(kind).max)
-    fill = attributes.get("missing_value", netCDF4.default_fillvals[kind.str[1:]])
+    fill = attributes.get("missing_value", FILLS[kind.str[1:]])
     fill = np.ravel(attributes.get("_FillValue", fill))[0]
     variable[:] = stored = np.where(fits, stored, fill).astype(kind)
     return decode((stored, attributes), variable.name)
@@ -94,7 +93,7 @@ def write_copy(
         raw = file[product.names["raw"]]
         group = raw.group()
         if "iono_uncertainty" in group.variables:  # left by an earlier run on this copy
-            group["iono_uncertainty"][:] = np.nan
+            group["iono_uncertainty"][:] = np.ma.masked
         for name, values in series.items():
             add_variable(group, name, values, raw.dimensions)
         filtered = group["iono_filtered"]

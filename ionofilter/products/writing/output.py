@@ -10,7 +10,7 @@ from ionofilter.filter.result import FilterResult, Flag
 from ionofilter.products.reading.decode import TIME_UNITS
 from ionofilter.support.arrays import Arrays, Bools, Floats
 from ionofilter.support.paths import printable
-from ionofilter.support.storage.netcdf import new_netcdf
+from ionofilter.support.storage.netcdf import FILLS, new_netcdf
 from ionofilter.version import FORMAT_VERSION, __version__
 
 _CORRECTION = "altimeter_range_correction_due_to_ionosphere"
@@ -19,6 +19,8 @@ ATTRIBUTES: dict[str, dict[str, Any]] = {
     "time": {"standard_name": "time", "long_name": "time (UTC)"},
     "latitude": {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"},
     "longitude": {"standard_name": "longitude", "long_name": "longitude", "units": "degrees_east"},
+    "cycle_number": {"long_name": "cycle number"},
+    "pass_number": {"long_name": "pass number"},
     "iono_raw": {
         "standard_name": _CORRECTION,
         "long_name": "dual-frequency ionospheric correction, before editing",
@@ -85,11 +87,12 @@ def parameter_attributes(parameters: FilterParameters) -> dict[str, Any]:
 def add_variable(group: Any, name: str, values: Any, dimensions: tuple[str, ...]) -> Any:
     """Write a variable, creating it if needed. It is not packed, so no value can overflow."""
     if name not in group.variables:
-        fill = np.nan if values.dtype.kind == "f" else False
-        group.createVariable(name, values.dtype, dimensions, fill_value=fill, zlib=True)
+        kind = "i4" if name.endswith("_number") else values.dtype.str[1:]
+        fill = False if kind == "i1" else FILLS[kind]
+        group.createVariable(name, kind, dimensions, fill_value=fill, zlib=True)
     variable = group[name]
     variable.setncatts(ATTRIBUTES[name])
-    variable[:] = values
+    variable[:] = np.where(np.isnan(values), getattr(variable, "_FillValue", 0), values)
     return variable
 
 
@@ -110,7 +113,7 @@ def write_series(
                 **parameter_attributes(parameters),
             }
         )
-        file.createDimension("record", len(series["time"]))
+        file.createDimension("record", None)  # unlimited, so that NCO can join the files
         name = np.frombuffer(track.encode(), "S1")
         file.createDimension("name_length", len(name))
         label = file.createVariable("trajectory", "S1", ("name_length",))

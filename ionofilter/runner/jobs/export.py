@@ -35,7 +35,9 @@ def run(plan: Plan, name: str, number: int, folder: str) -> None:
             write_text(series.mark, "")
         for path, track, (a, b) in zip(paths, cycle.passes.tolist(), spans, strict=True):
             records = {key: values[a:b] for key, values in inputs.items()}
-            about = {"mission_name": label, "cycle_number": number, "pass_number": track}
+            numbers = {"cycle_number": number, "pass_number": track}
+            records |= {key: np.full(b - a, own) for key, own in numbers.items()}
+            about = {"mission_name": label, **numbers}
             about |= {"source": "see tables/inputs.csv", "set": plan.exports[folder]}
             records |= result_series(result, slice(a, b))
             write_series(path, records, parameters, f"{label} cycle {number} pass {track}", about)

@@ -19,7 +19,7 @@ from ionofilter.study.results.labels import Labels
 from ionofilter.study.work.sums import stored_sums
 from ionofilter.support.arrays import Arrays, Floats
 from ionofilter.support.named_sums import Sums, flat, plus
-from ionofilter.support.storage.netcdf import new_netcdf
+from ionofilter.support.storage.netcdf import FILLS, new_netcdf
 from ionofilter.support.storage.npz import open_arrays
 from ionofilter.version import FORMAT_VERSION, __version__
 
@@ -153,8 +153,8 @@ def write_maps(plan: Plan, name: str, labels: Labels, by_cell: Arrays) -> pd.Dat
             centres[:] = origin + (np.arange(size) + 0.5) * degrees
         for key, field in fields.items():
             variable = file.createVariable(
-                key, "f8", ("latitude", "longitude"), fill_value=np.nan, zlib=True
+                key, "f8", ("latitude", "longitude"), fill_value=FILLS["f8"], zlib=True
             )
             variable.setncatts({"long_name": field.meaning, "units": field.units})
-            variable[:] = field.values.reshape(shape)
+            variable[:] = np.ma.masked_invalid(field.values.reshape(shape))
     return _histograms(fields, tuple(answer_rows(plan, name)))

@@ -11,6 +11,9 @@ import netCDF4
 
 from ionofilter.support.storage.files import atomic
 
+#: The fill value of each type. NaN would not do: NCO then gives a missing mean, in silence.
+FILLS = netCDF4.default_fillvals
+
 
 @contextmanager
 def new_netcdf(path: Path, copy_of: bytes | None = None, kind: Any = "NETCDF4") -> Iterator[Any]:

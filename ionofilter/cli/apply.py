@@ -20,8 +20,9 @@ from ionofilter.filter.result import impossible_values
 from ionofilter.products.files.sources import OUTPUT_SUFFIX, Source, keeping_containers_open
 from ionofilter.products.product import Product
 from ionofilter.products.series import Series, cycles_and_passes
-from ionofilter.products.writing.copies import require_replaceable, write_copy
+from ionofilter.products.writing.copies import write_copy
 from ionofilter.products.writing.output import result_series, sea_level_series, write_series
+from ionofilter.products.writing.replacing import require_replaceable
 from ionofilter.support.arrays import Arrays
 from ionofilter.support.storage.files import digest
 

@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import BaseModel
 
 import ionofilter
-from ionofilter.products.missions import Limits, Mission, Phase
+from ionofilter.products.missions import Anomaly, Limits, Mission, Phase, Replacing
 from ionofilter.study.config.models import (
     Baseline,
     Grid,
@@ -35,6 +35,8 @@ _SECTIONS: dict[str, tuple[type[BaseModel], str]] = {
     "A mission's description": (Mission, "Any of these may be changed in the same entry."),
     "A test": (Limits, "`editing`, `ocean` and `sea_level_editing` hold one for each role."),
     "A phase": (Phase, "`phases` lists them."),
+    "`replacing`": (Replacing, "[Applying the result](../guides/apply.md) explains its use."),
+    "An anomaly": (Anomaly, "`replacing.anomalies` holds one for each variable."),
     "Filter parameters": (
         ionofilter.FilterParameters,
         "Widths, counts and the cutoff are in records. The names in capitals are the note's. The "

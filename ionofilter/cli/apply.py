@@ -22,7 +22,6 @@ from ionofilter.products.product import Product
 from ionofilter.products.series import Series, cycles_and_passes
 from ionofilter.products.writing.copies import write_copy
 from ionofilter.products.writing.output import result_series, sea_level_series, write_series
-from ionofilter.products.writing.replacing import require_replaceable
 from ionofilter.support.arrays import Arrays
 from ionofilter.support.storage.files import digest
 
@@ -66,8 +65,6 @@ def _series(product: Product, parameters: FilterParameters, fill: str | None) ->
 def _apply(filtering: Filtering, writing: _Writing, source: Source, target: Path) -> _Outcome:
     try:
         product, parameters = filtering.read(source)
-        if writing.replace:
-            require_replaceable(product)
         series = _series(product, parameters, writing.fill)
         if writing.copy:
             write_copy(target, product, series, parameters, writing.replace)

@@ -78,6 +78,31 @@ class Phase(Model):
     """So does this."""
 
 
+class Anomaly(Model):
+    """A further sea level anomaly, at 1 Hz or at a higher rate."""
+
+    recipes: list[list[str]]
+    """Each is an altitude, and the terms to subtract from it but for the ionosphere's: variables,
+    roles, or `corrections` for those in `ssha`. The one that reproduces the anomaly is used."""
+    correction: str | None = None
+    """The filtered correction at its own rate, where a product has one. It is interpolated."""
+
+
+class Replacing(Model):
+    """What else holds the filtered correction, and where that is valid."""
+
+    surfaces: Many[float] | None = None
+    """The values of the role `surface` over which the correction is valid; null is all."""
+    ssha_tests: dict[str, Limits | None] = Field(default_factory=dict)
+    """The tests, by variable, without which the agency gives no `ssha`."""
+    corrections_sum: str | None = None
+    """The sum of the corrections in `ssha`."""
+    electron_content: str | None = None
+    """The electron content. It is left as it is where it follows the raw correction."""
+    anomalies: dict[str, Anomaly | None] = Field(default_factory=dict)
+    """Further sea level anomalies, by variable."""
+
+
 class Layout(Model):
     """Another way in which a mission's products are laid out."""
 
@@ -151,6 +176,9 @@ class Mission(Model):
     """Other layouts of the products, such as `rads`, each with a `marker` variable that only such
     files have, its `variables` and `recipes`, and perhaps `flag_values` and a `caution`. null drops
     one."""
+    replacing: Replacing | None = None
+    """What `--replace` updates beside the filtered correction and `ssha`. It is refused if this is
+    null, and for the other layouts."""
     ssha_tolerance_m: float = Field(0.0012, gt=0)
     """The rounding of `ssha` plus that of its terms."""
     equation_tolerance_m: float = Field(0.001, gt=0)
@@ -211,7 +239,7 @@ class Mission(Model):
         changes: dict[str, Any] = {"variables": layout.variables, "recipes": layout.recipes}
         if layout.equation_tolerance_m:
             changes["equation_tolerance_m"] = layout.equation_tolerance_m
-        return self.model_copy(update=changes | {"cautions": cautions})
+        return self.model_copy(update=changes | {"cautions": cautions, "replacing": None})
 
     def orbit_at(self, time: float) -> tuple[str | None, int]:
         """The name of the ground tracks, and the passes in a cycle, at some seconds since 2000."""

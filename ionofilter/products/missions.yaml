@@ -147,6 +147,12 @@ jason3:
     - {start: "2022-04-25", tracks: interleaved}
     - {start: "2025-01-30", tracks: first}
     - {start: "2025-06-18", tracks: null}
+  replacing: &jason_replacing
+    ssha_tests:
+      data_01/ku/wvf_main_class: &ocean_echoes {one_of: [1, 12, 13, 15]}
+      data_01/rad_surface_type_flag: {below: 2} # 2 is land
+    anomalies:
+      data_01/ku/gps_ssha: {recipes: [[data_01/gps_altitude, range_ku, mss, corrections]]}
   layouts:
     gdr_d: # and GDR-T
       marker: [iono_corr_alt_ku, lat]
@@ -198,6 +204,7 @@ jason2:
     - 'JA2_(?:GPS)?(?P<timeliness>[OIG])P(?P<variant>[NRS])_2P(?P<baseline>\w)[PS](?P<cycle>\d{3})_(?P<pass>\d{3})_'
     - 'j2p(?P<pass>\d{4})c(?P<cycle>\d{3})\.nc'
   spacing_s: 1.0202
+  replacing: *jason_replacing
   phases:
     - {start: "2016-10-13", tracks: interleaved}
     - {start: "2017-07-11", tracks: null}
@@ -341,6 +348,10 @@ sentinel6a:
     - [range_ku, ssb_ku, mss, dry, wet, solid_tide, ocean_tide, pole_tide, dac, internal_tide]
     # Near-real-time files of baseline F02 leave dac empty.
     - [range_ku, ssb_ku, mss, dry, wet, solid_tide, ocean_tide, pole_tide, barometer, internal_tide, non_eq_tide]
+  replacing:
+    surfaces: [0, 2] # ocean and lakes
+    corrections_sum: data_01/ku/ocean_geo_corrections
+    electron_content: data_01/total_electron_content
   editing:
     ice: null # the agency's filter has no ice test; the sea level keeps one
   preset: {median_min_count: 5, lanczos_min_count: 5, spline_rule: sentinel6, spline_distance_km: 240}
@@ -359,6 +370,7 @@ sentinel6a_nr:
   extends: sentinel6a
   label: Sentinel-6A NR
   layouts: {rads: null}
+  replacing: &nr_replacing {corrections_sum: data_01/ku/ocean_geo_corrections_nr, electron_content: null}
   variables: &nr
     raw: data_01/iono_cor_alt_nr
     agency: data_01/iono_cor_alt_filtered_nr
@@ -379,6 +391,7 @@ sentinel6b_nr:
   extends: sentinel6b
   label: Sentinel-6B NR
   layouts: {rads: null}
+  replacing: *nr_replacing
   variables: *nr
 
 # It gives no off-nadir angle, so that stays the default retracker's. Baseline G01 lacks it.
@@ -386,6 +399,7 @@ sentinel6a_mle3:
   extends: sentinel6a
   label: Sentinel-6A MLE3
   layouts: {rads: null}
+  replacing: &mle3_replacing {corrections_sum: data_01/ku/ocean_geo_corrections_mle3, electron_content: null}
   variables: &mle3
     raw: data_01/iono_cor_alt_mle3
     agency: data_01/iono_cor_alt_filtered_mle3
@@ -405,6 +419,7 @@ sentinel6b_mle3:
   extends: sentinel6b
   label: Sentinel-6B MLE3
   layouts: {rads: null}
+  replacing: *mle3_replacing
   variables: *mle3
 
 swot:
@@ -418,6 +433,10 @@ swot:
   cycle_days: 20.865
   passes_per_cycle: 584
   inclination_deg: 77.6
+  replacing:
+    ssha_tests:
+      data_01/ku/wvf_main_class: *ocean_echoes
+      data_01/rad_wet_tropo_cor_interp_qual: {below: 2} # 2 is a failure
   phases:
     - {start: "2023-01-15", tracks: one-day, cycle_days: 0.993493, passes_per_cycle: 28}
     - {start: "2023-07-20", tracks: first}
@@ -530,6 +549,21 @@ sentinel3a:
     - [range_ku, ssb_ku, mss, dry, wet, solid_tide, ocean_tide, pole_tide, barometer, high_frequency]
     # Baseline 004 also takes the other mean sea surface.
     - [range_ku, ssb_ku, dtu_mss, dry, wet, solid_tide, ocean_tide, pole_tide, barometer, high_frequency]
+  replacing:
+    surfaces: [0, 1] # ocean and enclosed seas, as in the agency's filter
+    electron_content: total_electron_content_01
+    anomalies:
+      ssha_20_ku:
+        correction: iono_cor_alt_filtered_20_ku
+        recipes:
+          - [alt_20_ku, range_ocean_20_ku, mean_sea_surf_sol1_20_ku, corrections]
+          # From baseline G61, each term has values at 20 Hz. Only the final products take GPD's.
+          - [alt_20_ku, range_ocean_20_ku, mean_sea_surf_sol1_20_ku, rad_wet_tropo_cor_20_ku,
+             mod_dry_tropo_cor_zero_altitude_20_ku, sea_state_bias_20_ku, solid_earth_tide_20_ku,
+             ocean_tide_total_sol2_20_ku, pole_tide_20_ku, dyn_atm_cor_20_ku, internal_tide_sol1_20_ku]
+          - [alt_20_ku, range_ocean_20_ku, mean_sea_surf_sol1_20_ku, gpd_wet_tropo_cor_20_ku,
+             mod_dry_tropo_cor_zero_altitude_20_ku, sea_state_bias_20_ku, solid_earth_tide_20_ku,
+             ocean_tide_total_sol2_20_ku, pole_tide_20_ku, dyn_atm_cor_20_ku, internal_tide_sol1_20_ku]
   # From baseline 005.02, whatever the comment of its ssha says. 3 is the radiometer's.
   wet_by_flag: {0: gpd_wet, 5: sst_wet, 6: model_wet}
   preset: {median_min_count: 5, lanczos_min_count: 5, spline_rule: sentinel3, spline_distance_km: 250}
@@ -560,6 +594,11 @@ sentinel3a_plrm:
   layouts: {rads: null}
   sea_level_editing: &plrm_editing
     off_nadir: {at_least: -0.2, at_most: 0.64}
+  replacing: &plrm_replacing
+    electron_content: null
+    anomalies:
+      ssha_20_ku: null
+      ssha_20_plrm_ku: {recipes: [[alt_20_c, range_ocean_20_plrm_ku, mean_sea_surf_sol1_20_c, corrections]]}
   variables: &plrm
     raw: iono_cor_alt_01_plrm_ku
     agency: iono_cor_alt_filtered_01_plrm_ku
@@ -585,6 +624,7 @@ sentinel3b_plrm:
   equation_tolerance_m: 0.01
   layouts: {rads: null}
   sea_level_editing: *plrm_editing
+  replacing: *plrm_replacing
   variables: *plrm
 
 # Version 3. The second band is S.
@@ -634,3 +674,4 @@ envisat:
     - [range_ku, ssb_ku, mss, dry, gpd_wet, solid_tide, ocean_tide, pole_tide, barometer, high_frequency]
   preset: {median_min_count: 10, lanczos_min_count: 10, spline_rule: note, spline_distance_km: 500}
   baseline_presets: null
+  replacing: null

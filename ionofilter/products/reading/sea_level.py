@@ -32,6 +32,7 @@ class SeaLevel(NamedTuple):
     recipe: str
     misfit: float  # largest difference from the product's ssha, in metres; NaN if unchecked
     note: str = ""
+    terms: tuple[str, ...] = ()  # the recipe's roles
     other_correction: bool = False  # than the one that `ssha` is said to hold
 
 
@@ -63,7 +64,9 @@ def _by_recipe(
     error = np.abs(values - target) if target is not None else np.empty(0)
     error = error[np.isfinite(error)]
     mean, worst = (error.mean(), error.max()) if error.size else (np.inf, np.nan)
-    return mean, SeaLevel(values, " - ".join(["altitude", *terms]), float(worst))
+    return mean, SeaLevel(
+        values, " - ".join(["altitude", *terms]), float(worst), terms=tuple(terms)
+    )
 
 
 def _with_faulty_terms(

@@ -128,10 +128,11 @@ class NetcdfFile:
             values, attributes = variable[...], variable.__dict__
         return np.asarray(values), {k: _plain(attributes[k]) for k in _PACKING if k in attributes}
 
-    def long_name(self, name: str) -> str:
+    def text(self, name: str, attribute: str) -> str:
+        """A variable's attribute, or no text if it has none."""
         if isinstance(self._file, h5py.File):
-            return str(_plain(self._file[name].attrs.get("long_name", "")))
-        return str(_plain(getattr(self._file.variables[name], "long_name", "")))
+            return str(_plain(self._file[name].attrs.get(attribute, "")))
+        return str(_plain(getattr(self._file.variables[name], attribute, "")))
 
     def close(self) -> None:
         self._file.close()

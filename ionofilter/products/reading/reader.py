@@ -32,6 +32,8 @@ from ionofilter.support.arrays import Bools, Floats
 
 #: Only simulated products have this variable: the true correction.
 TRUTH = "simulated_iono_truth"
+#: The attribute that marks a variable into which `--replace` has written.
+REPLACED = "replaced_by"
 
 _HALF_STEP = 0.00005  # of the stored raw correction, in metres
 _CORRECTIONS = ("raw", "agency", "gim")
@@ -232,7 +234,7 @@ def _single_frequency(file: NetcdfFile, mission: Mission, time: Floats) -> tuple
 def _refuse_the_second_band(file: NetcdfFile, product: Product) -> None:
     mission, names = product.mission, product.names
     merged = {
-        role: partial(file.long_name, name)
+        role: partial(file.text, name, "long_name")
         for role, name in names.items()
         if role in product.fields
         and any(own.endswith(f"/ku/{name}") for own in mission.variables.get(role, []))
@@ -320,6 +322,12 @@ def read_product(
         time = fields["time"][~product.masked]
         if product.masked.sum() > _FEW or _was_cut(file, time, mission.spacing_s):
             product.notes.append(CUT)
+        if "agency" in fields and file.text(names["agency"], REPLACED):
+            del fields["agency"]
+            product.notes.append(
+                "it is a copy whose filtered correction ionofilter has replaced, so it counts as "
+                "having none of the agency's"
+            )
         _refuse_the_second_band(file, product)
         single, why = _single_frequency(file, mission, fields["time"])
 

@@ -114,22 +114,19 @@ def _updated(
 ) -> Floats:
     """A variable that is some rest plus the `old` values, with the `new` ones in their place.
 
-    The rest is the one of the `rests` that fits best, if that is within the rounding, and else it
-    comes from the variable itself. A missing value stays so, unless only the correction was lacking
-    and the record is `allowed` one.
+    The rest is the one of the `rests` that fits the most records, and the variable's own where it
+    does not fit. A missing value stays so, unless only the correction was lacking, the record is
+    `allowed` one, and that rest fits nearly everywhere.
     """
 
-    def misfit(rest: Floats) -> float:
-        apart = np.abs(rest + old - stored)
-        return (
-            float(np.percentile(apart[np.isfinite(apart)], 99)) if np.isfinite(apart).any() else 0
-        )
+    def fitting(rest: Floats) -> Bools:
+        return np.asarray(np.abs(rest + old - stored) <= _ROUNDING_M)
 
-    rests = [rest for rest in rests if np.isfinite(rest).any()]
-    rest = min(rests, key=misfit, default=stored * np.nan)
-    rest = np.where(np.isfinite(rest) & (misfit(rest) <= _ROUNDING_M), rest, stored - old)
-    has_value = np.isfinite(stored) | (np.isnan(old) & allowed)
-    return np.where(new == old, stored, np.where(has_value, rest + new, np.nan))
+    rest = max(rests, key=lambda own: fitting(own).sum(), default=stored * np.nan)
+    trusted = fitting(rest).sum() >= 0.99 * np.isfinite(rest + old + stored).sum()
+    recovered = np.isnan(old) & allowed & trusted
+    rest = np.where(fitting(rest) | recovered, rest, stored - old)
+    return np.where(new == old, stored, rest + new)
 
 
 def _allows_ssha(copy: _Copy, replacing: Replacing) -> Bools:
@@ -187,15 +184,15 @@ def _follow_with_anomaly(
 
 
 def _refuse_others(copy: _Copy) -> None:
-    """Raise if a further variable with values has a replaced one's name, or names one as a term."""
-    words = "|".join(re.escape(name.rpartition("/")[2]) for name in copy.replaced)
+    """Raise if a further variable with values has a replaced one's name, or its comment names a
+    replaced correction. Terms' comments may speak of `ssha`, so that word tells nothing."""
+    names = {name.rpartition("/")[2] for name in copy.replaced}
+    corrections = {name for name in names if "ssha" not in name}
     for name, variable in copy.variables.items():
-        text = f"{variable.name} {getattr(variable, 'comment', '')}"
-        holds = name not in copy.replaced and re.search(rf"\b({words})\b", text)
-        if holds and np.isfinite(copy.read(name)).any():
-            raise _refusal(
-                copy.product, f"its {name} holds the correction in a way that is not known"
-            )
+        words = re.findall(r"\w+", str(getattr(variable, "comment", "")))
+        holds = variable.name in names or corrections.intersection(words)
+        if holds and name not in copy.replaced and np.isfinite(copy.read(name)).any():
+            raise _refusal(copy.product, f"its {name} holds the correction in an unknown way")
 
 
 def _replace(copy: _Copy, replacing: Replacing, filtered: Floats) -> None:

@@ -7,6 +7,7 @@ import warnings
 from pathlib import Path
 from types import SimpleNamespace
 
+import netCDF4
 import numpy as np
 import pytest
 import yaml
@@ -14,6 +15,7 @@ from snakemake.path_modifier import PathModifier
 from snakemake.settings.types import ResourceSettings, StorageSettings
 
 import ionofilter
+from ionofilter.cli.main import main
 from ionofilter.filter.tracks import make_tracks
 from ionofilter.products.builtin import builtin_missions
 from ionofilter.products.editing import meets
@@ -195,3 +197,13 @@ def assert_passes_add_up(tables):
             if gain in rows and rows[records].any():
                 mean = (rows[records] * rows[gain]).sum() / rows[records].sum()
                 assert mean == pytest.approx(whole[gain], rel=1e-6, abs=1e-6), key
+
+
+def applied(path, folder, *flags):
+    assert main(["apply", str(path), "-o", str(folder), *flags]) == 0
+    return one(folder, "*.nc")
+
+
+def read(path, *names):
+    with netCDF4.Dataset(path) as file:
+        return [np.ma.filled(file[name][:].astype(float), np.nan) for name in names]

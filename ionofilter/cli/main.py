@@ -89,7 +89,7 @@ def _parser() -> argparse.ArgumentParser:
     apply.add_argument(
         "--replace",
         action="store_true",
-        help="with --copy, put the result into the copy's filtered correction and all that holds it",
+        help="with --copy, put the result into the filtered correction and all that holds it",
     )
     apply.add_argument(
         "--fill",

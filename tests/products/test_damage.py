@@ -99,6 +99,10 @@ def test_other_damage_is_found_by_the_same_check(sentinel6, tmp_path, damage, wi
         raw[where] = np.ma.clip(values, -3, 3)
         if not with_ranges:
             file["data_01/c/range_ocean"][:] = np.ma.masked
+    if (damage, with_ranges) == ("sign", False):  # where the ionosphere is quiet, it passes for GIM
+        with pytest.raises(ionofilter.InputError, match="One of them is damaged"):
+            opened(path)
+        return
     product, said = opened(path)
     assert "it is damaged" in said and not re.search(BLAME, said)
     if with_ranges:
@@ -112,21 +116,21 @@ def test_other_damage_is_found_by_the_same_check(sentinel6, tmp_path, damage, wi
 
 
 @pytest.mark.parametrize(("scale", "offset"), [(0.5, 0), (1, -0.03)])
-def test_damage_that_only_the_filtered_correction_shows_is_not_blamed_on_the_agency(
+def test_damage_that_only_the_filtered_correction_shows_is_refused(
     sentinel6, tmp_path, capsys, scale, offset
 ):
     with netCDF4.Dataset(path := shutil.copyfile(sentinel6, tmp_path / "x.nc"), "a") as file:
         raw = file["data_01/iono_cor_alt"]
         raw[:] = np.ma.clip(scale * raw[:] + offset, -3, 3)
         file["data_01/c/range_ocean"][:] = np.ma.masked
-    assert main(["apply", str(path), "-o", str(tmp_path / "out")]) == 0
+    assert main(["apply", str(path), "-o", str(tmp_path / "out")]) == 1
     said = capsys.readouterr().err
     assert "One of them is damaged" in said and "other parameters" not in said
 
 
 @pytest.mark.parametrize("damage", ["sign", "a fifth more", "a record late"])
 @pytest.mark.parametrize("with_ranges", [True, False])
-def test_a_damaged_correction_in_ssha_leaves_the_sea_level_right(
+def test_a_damaged_correction_in_ssha_is_refused_or_leaves_the_sea_level_right(
     data, tmp_path, damage, with_ranges
 ):
     jason1 = one(data, "jason1/*.nc")  # its ssha is made with the raw correction
@@ -135,6 +139,10 @@ def test_a_damaged_correction_in_ssha_leaves_the_sea_level_right(
         raw[:] = DAMAGE[damage](raw[:], None)[1]
         if not with_ranges:
             file["range_c"][:] = np.ma.masked
+    if damage != "sign" and not with_ranges:  # only ssha shows it
+        with pytest.raises(ionofilter.InputError, match="parts from the one inside ssha"):
+            opened(path)
+        return
     product, said = opened(path)
     assert "damaged" in said and not re.search(BLAME, said)
     assert_array_equal(product.sla_uncorrected, ionofilter.open_product(jason1).sla_uncorrected)

@@ -155,18 +155,21 @@ def test_geodetic_cycle(cases):
 def test_thinned(cases, data, said):
     path, step = one(cases, "thinned/data/*"), "a step of 2 s, not 1 s"
     for command in (["inspect"], ["apply", "-o", "out"], ["plot"]):
-        assert step in said(*command, path)
-    assert step in " ".join(ingested(cases / "thinned")[1]["warnings"].warning)
-    with pytest.warns(ionofilter.InputWarning, match=step):
+        assert step in said(*command, path, status=1)
+    config = {"missions": {"sentinel6a": {"products": "data"}}, "skip_bad_files": True}
+    assert step in ingested(cases / "thinned", config)[1]["skipped"].reason.item()
+    with pytest.raises(ionofilter.InputError, match=step):
         ionofilter.open_product(path)
     whole = ionofilter.open_product(original(data))
-    for kept, warning in (
+    for kept, cause in (
         (slice(None, None, 3), "a step of 3 s"),
         (np.arange(3372) % 4 > 0, "thinned"),
     ):
-        with pytest.warns(ionofilter.InputWarning) as caught:
+        with (
+            pytest.warns(ionofilter.InputWarning),
+            pytest.raises(ionofilter.InputError, match=cause),
+        ):
             ionofilter.filter_dataset(whole.isel(time=kept))
-        assert any(warning in str(one.message) for one in caught)
 
 
 def test_packed_to_16_bits(cases, data):
@@ -209,6 +212,16 @@ def test_joined_missions(cases, data, kept):
             ionofilter.filter_dataset(dataset.drop_vars({"preset_code"} - {*kept}, errors="ignore"))
 
 
+def test_a_file_that_joins_two_missions_is_refused(data, tmp_path):
+    part = xr.load_dataset(one(data, "jason1/*.nc"), decode_cf=False).drop_dims("meas_ind")
+    other = part.assign_coords(
+        time=part.time.copy(data=1e4 + 0.98 * part.time + 0.02 * part.time[0])
+    )
+    xr.concat([part, other], "time", data_vars="all").to_netcdf(tmp_path / "joined.nc")
+    with pytest.raises(ionofilter.InputError, match="seems to join several missions"):
+        ionofilter.open_product(tmp_path / "joined.nc")
+
+
 def test_passes_of_one_mission_may_be_joined(data):
     parts = [ionofilter.open_product(original(data, number)) for number in (101, 104)]
     apart = [ionofilter.filter_dataset(part).iono_filtered for part in parts]
@@ -221,7 +234,7 @@ def test_a_header_that_names_a_mission_of_another_orbit(sentinel3, tmp_path):
     def slower(file):
         file["lat_01"][:], file["lon_01"][:] = 0.85 * file["lat_01"][:], 0.85 * file["lon_01"][:]
 
-    with pytest.warns(ionofilter.InputWarning, match="seem to be of another mission"):
+    with pytest.raises(ionofilter.InputError, match="seem to be of another mission"):
         ionofilter.open_product(changed(sentinel3, tmp_path, slower))
 
 

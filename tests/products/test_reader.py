@@ -56,7 +56,7 @@ def test_the_rebuilt_anomaly_matches_ssha_within_its_rounding(data, folder, miss
 
 def test_sentinel3_baseline_005_02_uses_the_gpd_wet_troposphere(data):
     product = read(one(data, "sentinel3a/*_098_*/*.nc"))
-    assert "gpd_wet" in rebuild(product.fields, product.mission).recipe
+    np.testing.assert_array_equal(product.fields["wet"], product.fields["gpd_wet"])
 
 
 def test_a_wrong_recipe_warns_and_absent_terms_fall_back_on_ssha(sentinel6):

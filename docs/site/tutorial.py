@@ -11,8 +11,9 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+_GUIDES = ("own-filter", "select", "workflow", "hand-on")
 #: The pages that the manual shows with their output.
-PAGES = ("docs/tutorial", "docs/guides/own-filter", "docs/guides/select", "docs/guides/workflow")
+PAGES = ("docs/tutorial", *(f"docs/guides/{name}" for name in _GUIDES))
 _ROOT = Path(__file__).resolve().parents[2]
 _BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```\n", re.M | re.S)
 

@@ -2,7 +2,6 @@
 
 from itertools import chain
 
-from ionofilter.filter.run import run_filter
 from ionofilter.scores.corrections import correct_all
 from ionofilter.scores.cross_checks.changes import Changes
 from ionofilter.scores.cycle import Cycle
@@ -17,12 +16,15 @@ from ionofilter.study.work.cycles import load_cycle
 def _of_whole_passes(plan: Plan, name: str, cycle: Cycle) -> Results:
     """Each set's sea level at the crossovers, and what some change by pass and by cell."""
     mission, sides = plan.missions[name], sides_in(plan, name, cycle.number)
-    reference = run_filter(cycle.tracks, mission.reference).filtered
-    changes = Changes(cycle, reference, plan.scoring.lost_record_error_mm)
     mapped = {row.id for row in answer_rows(plan, name).values()}
     by_pass = {row.id for row in by_pass_rows(plan, name)}
     corrections = corrections_of(plan, name, cross_checked_rows(plan, name), cycle)
-    for correction, result in correct_all(corrections, cycle.tracks):
+    shared = corrections[0].first_part_id  # the reference's, which must be filtered first
+    first = correct_all([own for own in corrections if own.first_part_id == shared], cycle.tracks)
+    others = correct_all([own for own in corrections if own.first_part_id != shared], cycle.tracks)
+    reference = next(first)
+    changes = Changes(cycle, reference[1].filtered, plan.scoring.lost_record_error_mm)
+    for correction, result in chain([reference], first, others):
         set_id, sea_level = correction.id, cycle.sla - result.filtered
         yield set_id, {key: side.at(sea_level) for key, side in sides.items()}
         if set_id in by_pass:

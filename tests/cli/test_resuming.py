@@ -65,6 +65,7 @@ def test_a_series_that_lost_a_file_is_whole_after_one_run(copied_study):
     assert "Nothing to be done" in said and "still to do" not in said
 
 
+@pytest.mark.slow
 def test_an_interrupt_while_figures_are_drawn_again(small_study, copied_study):
     figures = copied_study / "results/figures/jason3"
     first, last = figures / "response.png", figures / "spectra.png"

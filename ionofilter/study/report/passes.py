@@ -40,10 +40,10 @@ def _along_track(whole: pd.DataFrame) -> pd.DataFrame:
 def _latitude_axis(axes: Any, records: pd.DataFrame) -> None:
     axes.set_xlabel("Latitude (°N), at its distance along the track")
     if len(latitude := records["latitude"].dropna().cummax()):
-        ticks = MaxNLocator(14, steps=[1, 2, 5, 10]).tick_values(latitude.min(), latitude.max())
+        ticks = MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(latitude.min(), latitude.max())
         ticks = [tick for tick in ticks if latitude.min() <= tick <= latitude.max()]
         axes.set_xticks(np.interp(ticks, latitude, latitude.index), [number(t, "g") for t in ticks])
-    axes.set_xmargin(0.01)
+        axes.set_xlim(latitude.index[0] - _GAP_KM, latitude.index[-1] + _GAP_KM)
 
 
 def _draw_values(axes: Any, records: pd.DataFrame, label: str) -> None:
@@ -53,7 +53,7 @@ def _draw_values(axes: Any, records: pd.DataFrame, label: str) -> None:
     axes.plot(cm["set_m"], color=style.RED, linewidth=1, label=label)
     if len(filtered := pd.concat([cm["filtered_m"], cm["set_m"]]).dropna()):
         axes.set_ylim(filtered.min() - 4, filtered.max() + 4)
-    axes.set(ylabel="Correction (cm)", xmargin=0.01)
+    axes.set_ylabel("Correction (cm)")
     axes.tick_params(labelbottom=False)
 
 

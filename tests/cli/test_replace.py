@@ -165,6 +165,25 @@ def test_ssha_stays_empty_where_jason3_would_give_none(tmp_path):
     assert_allclose(gps, ssha + 0.25, atol=0.0011)
 
 
+def test_the_conditions_on_ssha_are_those_of_a_real_jason3_file(data, tmp_path):
+    """It has no raw correction, so it is given its filtered one with noise."""
+    source, names = one(data, "jason3/*.nc"), ("data_01/ku/ssha", "data_01/ku/gps_ssha")
+    with netCDF4.Dataset(path := shutil.copyfile(source, tmp_path / source.name), "a") as file:
+        filtered = file["data_01/ku/iono_cor_alt_filtered"]
+        noise = np.random.default_rng(0).normal(0, 0.012, len(filtered))
+        file.createVariable("data_01/ku/iono_cor_alt", "f8", "time")[:] = filtered[:] + noise
+    copy = applied(path, tmp_path / "out", *REPLACE, *OTHER, "--allow-missing-editing")
+    correction = "data_01/ku/iono_cor_alt_filtered"
+    (old, *before), (new, *after) = (read(own, correction, *names) for own in (path, copy))
+    for was, now in zip(before, after, strict=True):
+        both = np.isfinite(was + new)
+        assert both.sum() > 2000
+        assert_allclose((now + new)[both], (was + old)[both], atol=0.0011)
+    echo, surface = read(path, "data_01/ku/wvf_main_class", "data_01/rad_surface_type_flag")
+    barred = ~np.isin(echo, [1, 12, 13, 15]) | (surface == 2)
+    assert np.isnan(before[0][barred]).all() and np.isnan(after[0][barred]).all()
+
+
 def test_a_variable_that_holds_the_correction_in_an_unknown_way_is_refused(
     sentinel6, tmp_path, capsys
 ):

@@ -195,6 +195,13 @@ def test_a_variable_that_holds_the_correction_in_an_unknown_way_is_refused(
     assert list((tmp_path / "out").iterdir()) == []
 
 
+def test_without_a_surface_flag_the_correction_is_kept_everywhere(sentinel6, tmp_path):
+    (tmp_path / "m.yaml").write_text("{extends: sentinel6a, variables: {surface: absent}}")
+    flags = "--mission", str(tmp_path / "m.yaml"), "--allow-missing-editing"
+    copy = applied(sentinel6, tmp_path / "out", *REPLACE, *flags)
+    assert_allclose(*read(copy, of_sentinel6()[0], "data_01/iono_filtered"), atol=0.000051)
+
+
 def test_a_flattened_product_is_replaced_like_the_original(sentinel6, tmp_path):
     parts = (
         xr.load_dataset(sentinel6, group=g, decode_cf=False) for g in ("data_01", "data_01/ku")

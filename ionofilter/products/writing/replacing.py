@@ -10,7 +10,7 @@ from ionofilter.errors import InputError
 from ionofilter.filter.parameters import FilterParameters, effective
 from ionofilter.filter.result import Flag
 from ionofilter.products.editing import meets
-from ionofilter.products.missions import Anomaly, Replacing
+from ionofilter.products.missions import Anomaly, Limits, Replacing
 from ionofilter.products.product import Product
 from ionofilter.products.reading.decode import decode, decode_time
 from ionofilter.products.reading.reader import REPLACED, spellings
@@ -71,9 +71,8 @@ class _Copy:
         variable = self.variables[name]
         attributes, kind = variable.__dict__, np.dtype(variable.dtype)
         unit = decode((np.ones(1), {"units": attributes.get("units", "m")}), name)
-        stored = (values / unit - attributes.get("add_offset", 0)) / attributes.get(
-            "scale_factor", 1
-        )
+        offset, step = attributes.get("add_offset", 0), attributes.get("scale_factor", 1)
+        stored = (values / unit - offset) / step
         fits = np.isfinite(stored)
         if kind.kind != "f":
             stored = np.rint(stored)
@@ -171,7 +170,7 @@ def _follow_with_anomaly(
         kept = copy.product.distinct()
         between = np.interp(times, copy.product.get("time")[kept], everywhere[kept])
         old = copy.read(own)
-        new = copy.write(own, np.where(np.isnan(between), new, between + 0 * new))
+        new = copy.write(own, np.where(np.isnan(between) | np.isnan(new), new, between))
 
     def term(word: str) -> Floats:
         if word in terms:
@@ -197,7 +196,7 @@ def _refuse_others(copy: _Copy) -> None:
 
 def _replace(copy: _Copy, replacing: Replacing, filtered: Floats) -> None:
     product, sea_level = copy.product, copy.product.sea_level
-    valid = np.isin(product.get("surface"), replacing.surfaces or []) | (not replacing.surfaces)
+    valid = meets(product.fields, {"surface": Limits(one_of=replacing.surfaces or None)})
     old = copy.read(product.names["agency"])
     new = copy.write(product.names["agency"], np.where(valid, filtered, np.nan))
 

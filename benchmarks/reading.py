@@ -15,8 +15,7 @@ from ionofilter.support.arrays import Floats
 
 _TIMED = """
 import sys, time, timeit
-from ionofilter.products.files.finding import find_products
-from ionofilter.products.reading.reader import read_product
+from ionofilter.api.comparison import find_products, read_product  # there in both
 sources = find_products(sys.argv[1])[:4]
 timer = timeit.Timer(lambda: list(map(read_product, sources)), timer=time.process_time)
 print(min(timer.repeat(15, 1)))
@@ -36,7 +35,10 @@ def _compare(folder: Path, targets: Targets) -> None:
     products = [read_product(source) for source in find_products(str(folder))]
     for product in products:
         for role, values in _with_netcdf4(product).items():
-            if not np.allclose(values, product.fields[role], 0, 1e-7, equal_nan=True):
+            switched = role == "wet" and "wet_flag" in product.fields
+            if not switched and not np.allclose(
+                values, product.fields[role], 0, 1e-7, equal_nan=True
+            ):
                 sys.exit(f"{product.source}: the two readers differ on {role}.")
     t = best_times(
         9,

@@ -109,16 +109,13 @@ def cycles_and_passes(product: Product) -> Arrays:
     spans = [slice(a, b) for a, b in pairwise(series.tracks.start) if b > a]
     crossings = [equator_crossing(time[own], latitude[own], mission) for own in spans]
     claims = list(claims_of(product.stated_passes(product.cycle or 0), crossings))
-    cycles = np.full(
-        len(series.tracks.start) - 1, np.nan if product.cycle is None else product.cycle
-    )
-    passes = cycles * np.nan
+    passes = np.full(len(series.tracks.start) - 1, np.nan)
+    cycles = np.full_like(passes, np.nan if product.cycle is None else product.cycle)
     if claims:
         passes = np.array(number_passes(crossings, claims, mission.pass_seconds), float)
         tracks, usual = mission.orbit_at(crossings[0].time)
-        if (
-            tracks and min(claim.number for claim in claims) <= usual + 1
-        ):  # else the cycle is longer
+        longer_cycle = min(claim.number for claim in claims) > usual + 1
+        if tracks and not longer_cycle:
             later, passes = np.divmod(passes - 1, usual)
             cycles, passes = cycles + later, passes + 1
     return {"cycle_number": series.by_record(cycles), "pass_number": series.by_record(passes)}

@@ -222,10 +222,9 @@ def _single_frequency(file: NetcdfFile, mission: Mission, time: Floats) -> tuple
     if normalised(sensor) in map(normalised, mission.single_frequency_sensors):
         return np.ones(len(time), bool), f"{sensor} is a single-frequency altimeter"
     single, spans = np.zeros(len(time), bool), []
-    for start, end in (*mission.second_band_gaps, *([(lost, "")] if lost else [])):
-        if (
-            inside := (time >= since_2000(start)) & (time < (since_2000(end) if end else np.inf))
-        ).any():
+    for start, end in (*mission.second_band_gaps, (lost, None)):
+        first, last = (since_2000(text) if text else np.inf for text in (start, end))
+        if (inside := (time >= first) & (time < last)).any():
             single |= inside
             spans.append(f"from {start} to {end}" if end else f"from {start}")
     return single, f"the altimeter is single-frequency {' and '.join(spans)}"

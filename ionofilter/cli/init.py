@@ -27,15 +27,13 @@ rule study:
 def _repeated(results: Path) -> tuple[dict[str, str], str]:
     """The files that repeat a study, by name, and what to do with them."""
     from ionofilter.study.results.provenance import read_provenance, recorded_release
-    from ionofilter.study.results.repeating import config_text, requirements_text, scheme_files
+    from ionofilter.study.results.repeating import config_files, requirements_text, scheme_files
 
     provenance = read_provenance(results)
     try:
         code = scheme_files(provenance, results)[1]
-        files = code | {
-            "config/config.yaml": config_text(provenance, results),
-            "requirements.txt": requirements_text(provenance, results),
-        }
+        files = code | config_files(provenance, results)
+        files["requirements.txt"] = requirements_text(provenance, results)
     except (KeyError, TypeError, AttributeError):
         raise InputError(f"{results / 'provenance.json'}: damaged. Take the original.") from None
     caution = f"It will run this code, so read it first: {', '.join(code)}.\n" if code else ""

@@ -10,6 +10,9 @@ import numpy as np
 from ionofilter.errors import InputError
 from ionofilter.support.arrays import Bools, Floats
 
+_HAIR = 0.15  # degrees; outlines of real seas end this short of 180°, or of a pole
+_TURNS = (-720, -360, 0, 360)  # they bring longitudes from 0 to 360 to wherever a polygon may lie
+
 
 class Extent(NamedTuple):
     """A box in degrees. `west` lies from −180 to 180, and `east` up to 360 beyond it."""
@@ -47,8 +50,42 @@ def _polygons(item: Mapping[str, Any]) -> Iterator[Any]:
             yield from _polygons(part)
 
 
+def _longitude_first(whole: Any, crs: Any, where: str) -> Any:
+    """GeoJSON puts longitude first, and so does CRS84. Under another `crs`, such as EPSG:4326, some
+    programs put latitude first, and only a coordinate beyond 90 can tell."""
+    import shapely
+
+    first, second = np.abs(whole.bounds).reshape(2, 2).max(axis=0) > 90 + _HAIR
+    if not crs or "CRS84" in str(crs).replace(":", "").upper() or first:
+        return whole
+    if second:
+        return shapely.transform(whole, np.fliplr)
+    raise InputError(
+        f"{where}: under its `crs`, either latitude or longitude may come first. Remove `crs` if "
+        "longitude does. If not, swap them as well."
+    )
+
+
+def _ambiguous_edge(whole: Any) -> Floats | None:
+    """The corners of an edge that spans over 180° of longitude, which may be meant either way round
+    the globe. An edge at a pole is clear, and so is the side of a band with two cut ends."""
+    import shapely
+
+    for ring in shapely.get_rings(shapely.get_parts(whole)):
+        corners = shapely.get_coordinates(ring)
+        corners = corners[np.append(True, np.diff(corners, axis=0).any(axis=1))]
+        spans = np.abs(np.diff(corners[:, 0]))
+        for k in np.flatnonzero(spans > 180):
+            beside = max(spans[k - 1], spans[(k + 1) % len(spans)])
+            band = abs(spans[k] - 360) < 2 * _HAIR and beside < _HAIR / 100
+            if not band and np.abs(corners[k : k + 2, 1]).min() < 90 - _HAIR:
+                return corners[k : k + 2]
+    return None
+
+
 def as_multipolygon(geojson: Any, name: str, where: str) -> dict[str, Any]:
-    """All the polygons of some GeoJSON as one geometry, which also holds a `name`."""
+    """All the polygons of some GeoJSON as one geometry. It also holds a `name`, which a bare
+    MultiPolygon may bring itself."""
     import shapely
 
     try:
@@ -57,11 +94,20 @@ def as_multipolygon(geojson: Any, name: str, where: str) -> dict[str, Any]:
         raise InputError(f"{where}: its geometry is malformed. Save it again as GeoJSON.") from None
     if whole.is_empty:
         raise InputError(f"{where}: it holds no polygon. Draw the region as an area.")
-    if not (np.abs(whole.bounds) <= [360, 90, 360, 90]).all():
+    whole = _longitude_first(whole, geojson.get("crs"), where)
+    if not (np.abs(whole.bounds) <= [720, 90 + _HAIR] * 2).all():
         raise InputError(
             f"{where}: its coordinates are not longitudes and latitudes, in that order. Save it in "
-            "WGS 84 (EPSG:4326)."
+            "WGS 84, with longitude first."
         )
+    if (edge := _ambiguous_edge(whole)) is not None:
+        raise InputError(
+            f"{where}: its edge from longitude {edge[0, 0]:g} to {edge[1, 0]:g} may run either way "
+            "round the globe. To cross 180°, write 200 for −160, and to cross 0°, −20 for 340. For "
+            "the long way, add a corner on it. To close a ring round a pole, add two corners at "
+            "that pole, at those longitudes."
+        )
+    name = str(geojson.get("name", name)) if geojson["type"] == "MultiPolygon" else name
     return {"name": name, **json.loads(shapely.to_geojson(whole))}
 
 
@@ -75,32 +121,40 @@ def read_geojson(path: Path, where: str) -> dict[str, Any]:
     return as_multipolygon(geojson, path.name, f"{where}: {path}")
 
 
-def in_polygons(geometry: Mapping[str, Any], latitude: Floats, longitude: Floats) -> Bools:
-    """Which places, with longitudes from 0 to 360, lie in or on any of the polygons."""
-    import shapely
+class Polygons:
+    """A geometry's polygons, indexed once for many places. Where an outline crosses itself, the
+    parts that it encloses an odd number of times are inside."""
 
-    inside = np.zeros(len(latitude), bool)
-    for polygon in map(shapely.make_valid, _polygons(geometry)):
-        shapely.prepare(polygon)
-        for turn in (0, -360):
-            inside |= shapely.intersects_xy(polygon, longitude + turn, latitude)
-    return inside
+    def __init__(self, geometry: Mapping[str, Any]) -> None:
+        import shapely
 
+        self._tree = shapely.STRtree(list(_polygons(geometry)))
+        shapely.prepare(self._tree.geometries)
+        self._bounds = shapely.total_bounds(self._tree.geometries)
 
-def goes_the_long_way(geometry: Mapping[str, Any]) -> bool:
-    """Whether an edge spans over 180° of longitude, but for a full turn. GeoJSON's edges never
-    cross 180°, so one that was meant to runs round the other side of the globe."""
-    import shapely
+    def holds(self, latitude: Floats, longitude: Floats) -> Bools:
+        """Which places, with longitudes from 0 to 360, lie in or on any of the polygons."""
+        import shapely
 
-    rings = shapely.get_rings(list(_polygons(geometry)))
-    spans = np.concatenate([np.abs(np.diff(ring.xy[0])) for ring in rings])
-    return bool(((spans > 180) & (spans < 360)).any())
+        inside, (west, south, east, north) = np.zeros(len(latitude), bool), self._bounds
+        for x in (longitude + turn for turn in _TURNS):
+            near = np.flatnonzero(
+                (x >= west) & (x <= east) & (latitude >= south) & (latitude <= north)
+            )
+            points, polygons = self._tree.query(shapely.points(x[near], latitude[near]))
+            tried, around = near[points], self._tree.geometries[polygons]
+            inside[tried[shapely.intersects_xy(around, x[tried], latitude[tried])]] = True
+        return inside
 
 
 def extent_of(geometry: Mapping[str, Any]) -> Extent:
     """The narrowest box around the polygons, which may cross 180°."""
     bounds = np.array([polygon.bounds for polygon in _polygons(geometry)])
-    wests, widths = bounds[:, 0], bounds[:, 2] - bounds[:, 0]
-    spans = [((wests - west) % 360 + widths).max() for west in wests]
-    west = float(wests[np.argmin(spans)])
-    return Extent.between(west, west + min(spans), bounds[:, 1].min(), bounds[:, 3].max())
+    bounds = bounds[np.argsort(bounds[:, 0] % 360)]
+    wests = bounds[:, 0] % 360
+    easts = wests + bounds[:, 2] - bounds[:, 0]
+    # A box that starts at one polygon reaches those before it a turn later.
+    before = np.maximum.accumulate(np.append(-np.inf, easts[:-1])) + 360
+    spans = np.maximum(before, easts.max()) - wests
+    west = float(bounds[spans.argmin(), 0])
+    return Extent.between(west, west + spans.min(), bounds[:, 1].min(), bounds[:, 3].max())

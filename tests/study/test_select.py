@@ -44,6 +44,7 @@ CASES = {
     "dates": ("dates: {from: 2023-12-01, to: 2023-12-16}", "time < '2023-12-17'"),
     "months": ("{months: [12, 1], dates: {from: 2023-12-17}}", "time >= '2023-12-17'"),
     "evening": ("local_time_h: {from: 22, to: 2}", "hour >= 22 or hour < 2"),
+    "to_midnight": ("local_time_h: {from: 12, to: 0}", "hour >= 12"),
     "coast": ("coast_km: {from: 10, to: 50}", "10e3 <= distance_to_coast <= 50e3"),
     "ice": ("ice_km: {to: 100}", "ice_km <= 100"),
     "rain": ("rain: true", "rain_flag == 1"),
@@ -139,6 +140,7 @@ def test_a_selection_keeps_the_global_studys_errors(study, monkeypatch):
 def test_the_polygons_come_back_from_the_results_alone(study, tmp_path, monkeypatch):
     folder, config, _ = study
     assert main(["init", str(tmp_path), "--from", str(folder / "results")]) == 0
+    monkeypatch.chdir(tmp_path)
     again = make_plan(read_config([tmp_path / "config/config.yaml"]), 1)
     monkeypatch.chdir(folder)
     first = make_plan(load_config(config), 1)
@@ -159,19 +161,6 @@ def test_compare_takes_it(data, records):
     assert set(table.n_ocean) == {(records.rain_flag == 1).sum()}
 
 
-@pytest.mark.parametrize(
-    ("west", "east", "told"),
-    [(150, -120, True), (340, 20, True), (150, 240, False), (-180, 180, False)],
-)
-def test_a_polygon_that_runs_the_long_way_round_is_told(tmp_path, west, east, told):
-    ionofilter.simulate_products(tmp_path, "jason3", cycle=20, passes=2)
-    ring = [[west, -60], [east, -60], [east, 60], [west, 60], [west, -60]]
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        select = {"region": {"type": "Polygon", "coordinates": [ring]}}
-        ionofilter.compare(tmp_path, [], select=select)
-    assert any("the long way round" in str(one.message) for one in caught) == told
-
-
 SIMULATED = {
     "missions": {"jason3": {"simulate": True, "cycles": 20}},
     "simulation": {"passes_per_cycle": 2},
@@ -183,6 +172,11 @@ SIMULATED = {
     [
         ("region: {west: 3}", "only one of `west` and `east`"),
         ("region: {south: 40, north: 30}", "has no area"),
+        ("region: {west: -30, east: 350}", "may mean a box or the whole globe"),
+        ("region: {west: 350, east: -30}", "may mean a box or the whole globe"),
+        ("local_time_h: {to: 0}", "no time or the whole day"),
+        ("local_time_h: {from: 24}", "no time or the whole day"),
+        ("local_time_h: {from: 24, to: 0}", "no time or the whole day"),
         ("region: {left: 3}", "unknown key 'left'"),
         ("region: none.geojson", "none.geojson: No such file"),
         ("region: {type: Point, coordinates: [1, 2]}", "holds no polygon"),

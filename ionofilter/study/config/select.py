@@ -1,6 +1,7 @@
 """The key `select`: which records a study scores."""
 
 import calendar
+from collections.abc import Mapping
 from datetime import date, timedelta
 from typing import Annotated, Any, Self
 
@@ -31,6 +32,11 @@ class Box(Model):
             raise ValueError("it has only one of `west` and `east`. Give both, or neither")
         if self.south >= self.north or (self.west is not None and self.west == self.east):
             raise ValueError("it has no area. Put `south` below `north`, and `west` off `east`")
+        if abs((self.east or 0) - (self.west or 0)) > 360:
+            raise ValueError(
+                f"from {self.west:g} to {self.east:g} is more than a turn, and may mean a box or "
+                "the whole globe. Write both from −180 to 180, or both from 0 to 360"
+            )
         return self
 
 
@@ -60,7 +66,12 @@ def _two_ends(given: Any) -> Any:
     return given
 
 
-def _range(name: str, kind: Any, wraps: bool = False) -> Any:
+def hours_of(ends: Mapping[str, Any]) -> tuple[float, float]:
+    """The first and the last hour. An end that is left out is midnight."""
+    return ends["from"] or 0, 24 if ends["to"] is None else ends["to"]
+
+
+def _range(name: str, kind: Any, hours: bool = False) -> Any:
     """The type of `{from: …, to: …}`, which is kept as a dict. Either end may be left out."""
     fields: dict[str, Any] = dict.fromkeys(("from", "to"), (kind | None, None))
 
@@ -68,7 +79,14 @@ def _range(name: str, kind: Any, wraps: bool = False) -> Any:
         low, high = (own := ends.model_dump()).values()
         if low is None and high is None:
             raise ValueError("it has no end. Give `from`, `to` or both")
-        if None not in (low, high) and (low == high if wraps else low > high):
+        if hours:
+            low, high = hours_of(own)
+            if low % 24 == high % 24 and (low, high) != (0, 24):
+                raise ValueError(
+                    f"from {low:g} to {high:g} h may mean no time or the whole day. Give two times "
+                    "of day, as in {from: 19, to: 0}"
+                )
+        elif None not in (low, high) and low > high:
             raise ValueError(f"from {low} to {high} holds nothing. Correct an end")
         return own
 
@@ -81,7 +99,7 @@ def _range(name: str, kind: Any, wraps: bool = False) -> Any:
 
 
 _Days: Any = _range("Days", Annotated[str, BeforeValidator(_day)])
-_Hours: Any = _range("Hours", Annotated[float, Field(ge=0, le=24)], wraps=True)
+_Hours: Any = _range("Hours", Annotated[float, Field(ge=0, le=24)], hours=True)
 _Distances: Any = _range("Distances", Annotated[float, Field(ge=0)])
 
 

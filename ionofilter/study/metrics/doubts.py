@@ -3,7 +3,6 @@
 import pandas as pd
 
 from ionofilter.filter.parameters import ignoring
-from ionofilter.geography.regions import goes_the_long_way
 from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.plan.paths import Plan
 
@@ -23,26 +22,10 @@ def _ignored(plan: Plan, name: str) -> list[str]:
         own = mission.parameters(key)
         changed = [k for k in changes if getattr(own, k) != getattr(mission.reference, k)]
         asked[f"sets.{key}"] = changed, {own.scheme}
-    unused = [
-        f"schemes.{own.name}: no set uses it. Add it to `scheme` in the grid, or in a set"
-        for own in mission.schemes
-        if own.name not in schemes
-    ]
-    return unused + [
+    return [
         f"{where}: {ignoring(mission.model, min(schemes), unread)}"
         for where, (names, schemes) in asked.items()
         if (unread := [key for key in names if not any(mission.reads(s, key) for s in schemes)])
-    ]
-
-
-def _region_round_the_globe(plan: Plan, name: str) -> list[str]:
-    region = plan.missions[name].selection.get("region", {})
-    if "type" not in region or not goes_the_long_way(region):
-        return []
-    return [
-        f"an edge of {region['name']} spans over 180° of longitude, and is taken the long way "
-        "round the globe. To cross 180°, write 200 for −160; to cross 0°, write −20 for 340. If "
-        "you mean the long way, add a corner on it"
     ]
 
 
@@ -58,5 +41,4 @@ def _hardly_any_values(plan: Plan, name: str, overall: pd.DataFrame) -> list[str
 
 
 def doubts(plan: Plan, name: str, overall: pd.DataFrame) -> list[str]:
-    of_the_config = _ignored(plan, name) + _region_round_the_globe(plan, name)
-    return _hardly_any_values(plan, name, overall) + of_the_config
+    return _hardly_any_values(plan, name, overall) + _ignored(plan, name)

@@ -2,7 +2,9 @@
 
 import copy
 import glob
+import json
 import os
+import posixpath
 import re
 from contextlib import suppress
 from itertools import takewhile
@@ -100,11 +102,12 @@ def config_text(provenance: dict[str, Any], results: Path) -> str:
         note = f"# It chose by {config['scoring'].pop('choose_by')}, which only its release can.\n"
     check(StudyConfig, config, str(results / "provenance.json"))
     first = {key: config[key] for key in ("format_version", "data_dir", "missions")}
-    return (
+    files["config/config.yaml"] = (
         "# An earlier study's effective config. Point `data_dir` at your copy of its products.\n"
         + note
         + yaml.safe_dump(first | config, sort_keys=False, allow_unicode=True)
     )
+    return files
 
 
 def requirements_text(provenance: dict[str, Any], results: Path) -> str:

@@ -7,10 +7,10 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ionofilter.errors import InputError
-from ionofilter.geography.regions import Extent, in_polygons
+from ionofilter.geography.regions import Extent, Polygons
 from ionofilter.geography.sphere import arc_km, local_hour, unit_vectors
 from ionofilter.products.reading.decode import EPOCH
-from ionofilter.study.config.select import Selection
+from ionofilter.study.config.select import Selection, hours_of
 from ionofilter.study.plan.selecting import ROLES
 from ionofilter.study.work.cycles import unpack
 from ionofilter.support.arrays import Arrays, Bools, Floats
@@ -23,14 +23,8 @@ def _within(values: Any, ends: Mapping[str, Any]) -> Bools:
     )
 
 
-def _in_region(region: Mapping[str, Any], latitude: Floats, longitude: Floats) -> Bools:
-    if "type" in region:
-        return in_polygons(region, latitude, longitude)
-    return Extent.between(**region).holds(latitude, longitude)
-
-
 def _at_hours(hours: Floats, ends: Mapping[str, Any]) -> Bools:
-    low, high = ends["from"] or 0, 24 if ends["to"] is None else ends["to"]
+    low, high = hours_of(ends)
     return (hours >= low) & (hours < high) if low < high else (hours >= low) | (hours < high)
 
 
@@ -50,7 +44,7 @@ def _selected(records: Arrays, selection: Selection) -> Bools:
     latitude, longitude = (unpack(name, records[name]) for name in ("latitude", "longitude"))
     days = EPOCH.astype("datetime64[D]") + (time // 86400).astype(int)
     if "region" in selection:
-        keep &= _in_region(selection["region"], latitude, longitude)
+        keep &= selection["region"].holds(latitude, longitude)
     if "dates" in selection:
         keep &= _within(
             days, {end: day and np.datetime64(day) for end, day in selection["dates"].items()}
@@ -81,5 +75,8 @@ def require_tests(entries: Iterable[Mapping[str, Any]], selection: Selection, wh
 
 def narrow(passes: dict[int, Arrays], selection: Selection) -> dict[int, Arrays]:
     """The passes that hold a selected record, whole, with only those records left in `ocean`."""
+    if region := selection.get("region"):
+        area = Polygons(region) if "type" in region else Extent.between(**region)
+        selection = selection | {"region": area}
     selected = {number: _selected(records, selection) for number, records in passes.items()}
     return {n: passes[n] | {"ocean": own.astype("i1")} for n, own in selected.items() if own.any()}

@@ -131,8 +131,13 @@ def compare(
     entry |= {"products": paths, "reference": _changes(reference or {}, "reference")}
     entry |= {"baselines": baselines, "select": select}
     with tempfile.TemporaryDirectory(prefix="ionofilter-") as folder:
-        config = {"missions": {name: entry}, "results_dir": folder, "scoring": scoring or {}}
+        config: dict[str, Any] = {
+            "missions": {name: entry},
+            "results_dir": folder,
+            "scoring": scoring or {},
+        }
         own = find_schemes(schemes or {})
+        config["sets"] = {f"scheme={each.name}": {"scheme": each.name} for each in own}
         base = make_plan(check(StudyConfig, config, ""), 1, own).missions[name].reference
         config["sets"] = _named(sets, base)
         return _comparison(make_plan(check(StudyConfig, config, ""), 1, own), name)

@@ -18,7 +18,7 @@ from ionofilter.filter.agreement import difference_mm, disagreement
 from ionofilter.filter.gim import NO_GIM, filled_with_gim
 from ionofilter.filter.own.parameters import parameters_with
 from ionofilter.filter.own.schemes import Schemes, find_schemes, selecting
-from ionofilter.filter.parameters import FilterParameters, inputs, own_names, user_scheme
+from ionofilter.filter.parameters import FilterParameters, effective, inputs, own_names, user_scheme
 from ionofilter.filter.result import Flag
 from ionofilter.products.builtin import builtin_name, describe
 from ionofilter.products.files.finding import find_product
@@ -232,9 +232,10 @@ def _parameters(
 ) -> FilterParameters:
     own, base = find_schemes(schemes or {}), mission.preset if mission else {}
     if isinstance(given, FilterParameters):
-        if not own or user_scheme(given):
+        if not own:
             return given
-        base, given = given.model_dump(include=set(FilterParameters.model_fields)), None
+        base = given.model_dump(include=set(FilterParameters.model_fields))
+        given = effective(given) if user_scheme(given) else None
     changes = selecting(own, own_names(given or {}, "parameters"), "parameters")
     return check(parameters_with(own), base | changes, "parameters")
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ionofilter.api.missions import MissionLike, resolve_mission
 from ionofilter.errors import InputError, InputWarning, as_path
 from ionofilter.filter.own.parameters import parameters_with
-from ionofilter.filter.own.schemes import Schemes, find_schemes
+from ionofilter.filter.own.schemes import Schemes, find_schemes, selecting
 from ionofilter.filter.parameters import FilterParameters, own_names
 from ionofilter.products.builtin import builtin_missions, builtin_name, describe_entry
 from ionofilter.products.missions import Mission
@@ -104,4 +104,5 @@ def load_parameters(
         base = described.parameters.model_dump()
     if described and (misfit := file.misfit(described)):
         warnings.warn(f"{misfit}.", InputWarning, stacklevel=2)
-    return check(parameters_with(find_schemes(schemes or {})), base | file.values, str(path))
+    own = find_schemes(schemes or {})
+    return check(parameters_with(own), base | selecting(own, file.values, str(path)), str(path))

@@ -165,6 +165,14 @@ def user_scheme(parameters: FilterParameters) -> UserScheme | None:
     return parameters._user_schemes.get(parameters.scheme)
 
 
+def call_of(parameters: FilterParameters) -> str:
+    """How a message names a set: by its scheme, or by the call of the user's function."""
+    if not (scheme := user_scheme(parameters)):
+        return f"the {parameters.scheme} scheme"
+    given = (f"{own}={getattr(parameters, name)!r}" for name, own in scheme.parameters.items())
+    return f"schemes.{scheme.name}: {scheme.code.reference}({', '.join(['raw', *given])})"
+
+
 @lru_cache(maxsize=64)
 def _read_by(model: type[FilterParameters], scheme: str) -> set[str]:
     if scheme in model._user_schemes:

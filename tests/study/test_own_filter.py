@@ -175,12 +175,13 @@ def test_a_failure_names_the_pass_and_spoils_no_other_set(folder, body, cause):
         ({"gauss": "mine.py"}, "", "names no function"),
         ({"gauss": "no.such:f"}, "", "(?s)cannot be imported.*No module named 'no'"),
         ({"gauss": "mine.py:boxcar"}, "", "unknown key 'gauss_sigma'"),
-        ({"gauss": "f.py:f"}, "def f(raw:", "f.py is not Python"),
+        ({"gauss": "f.py:f"}, "def f(raw:", "(?s)f.py cannot be imported.*SyntaxError"),
         ({"gauss": "f.py:f"}, "def f(raw, sigma=3): ...", r"put `\*` before it"),
         ({"gauss": "f.py:f"}, "def f(): ...", "cannot take the raw correction"),
         ({"median": "f.py:f"}, "def f(raw, *, half_width=3): ...", "median_half_width, is taken"),
         ({"adaptive": "mine.py:gaussian"}, "", "is built in"),
         ({}, "", "scheme: 'gauss' is unknown"),
+        (SCHEMES, "", "your function 'gauss_box' would not be used"),
     ],
 )
 def test_planning_finds_a_mistake(folder, schemes, text, cause):
@@ -198,7 +199,8 @@ def test_editing_its_file_or_what_that_imports_renames_only_its_sets(folder, ref
     for k in (1, 2):
         Path("lib/helper.py").write_text(f"K = {k}")
         mission = planned(schemes={"gauss": reference}).missions["jason3"]
-        assert mission.schemes[0].code.function(None) == k
+        with mission.schemes[0].code.running() as function:
+            assert function(None) == k
         ids.append({row.id for row in mission.rows})
     without = {row.id for row in planned(schemes={}, grid={}).missions["jason3"].rows}
     assert ids[0] & ids[1] == without and len(ids[0]) == len(without) + 3
@@ -207,8 +209,8 @@ def test_editing_its_file_or_what_that_imports_renames_only_its_sets(folder, ref
 def test_a_job_refuses_a_file_that_changed_after_planning(folder):
     code = planned().missions["jason3"].schemes[0].code
     Path("mine.py").write_text(FILTERS.read_text().replace("0.2", "0.3"))
-    with pytest.raises(InputError, match="changed since the run began"):
-        _ = code.function
+    with pytest.raises(InputError, match="changed since the run began"), code.running():
+        pass
 
 
 def test_a_text_parameter_stays_text_in_the_table(folder):
@@ -245,7 +247,7 @@ def test_a_sampled_study_runs_to_its_report_and_is_repeated_from_its_results(fol
 
     theirs = shutil.copytree("results", Path("theirs")) / "provenance.json"
     provenance = json.loads(theirs.read_text())
-    provenance["schemes"]["gauss"]["sources"]["../outside.py"] = ""
+    provenance["schemes"]["gauss"]["sources"][str(folder / "outside.py")] = ""
     theirs.write_text(json.dumps(provenance))
     assert main(["init", "third", "--from", "theirs"]) == 1
     assert not Path("outside.py").exists() and not Path("third").exists()

@@ -1,6 +1,7 @@
 """Calling a user's function on each pass, and checking what it returns."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -8,11 +9,11 @@ import numpy as np
 
 from ionofilter.errors import InputError
 from ionofilter.filter.own.schemes import UserScheme
-from ionofilter.filter.parameters import FilterParameters
+from ionofilter.filter.parameters import FilterParameters, call_of
 from ionofilter.filter.result import FilterResult, Flag
 from ionofilter.filter.tracks import Tracks
 from ionofilter.support.arrays import Floats, Ints
-from ionofilter.support.user_code import own_traceback
+from ionofilter.support.user_code import Function, own_traceback
 
 _LONGEST_HOLE = 4000  # steps, more than a pass; records without positions may hold a longer one
 _LARGEST_M = 1e6  # beyond this a value is as good as infinite, since its sums would overflow
@@ -58,14 +59,13 @@ def _checked(returned: Any, size: int) -> Floats:
     return values
 
 
-def _call(scheme: UserScheme, tracks: Tracks, records: slice, settings: dict[str, Any]) -> Floats:
-    function, slot = scheme.code.function, tracks.slot[records] - tracks.slot[records.start]
-    names = "raw", *scheme.inputs
+def _call(function: Function, names: list[str], tracks: Tracks, records: slice) -> Floats:
+    slot, names = tracks.slot[records] - tracks.slot[records.start], ["raw", *names]
     inputs = {name: _on_the_grid(name, getattr(tracks, name)[records], slot) for name in names}
     raw = inputs.pop("raw")
     try:
         with np.errstate(all="ignore"):
-            return _checked(function(raw, **inputs, **settings), len(raw))[slot]
+            return _checked(function(raw, **inputs), len(raw))[slot]
     except _Refused:
         raise
     except (Exception, SystemExit) as error:
@@ -86,15 +86,16 @@ def _stretches(tracks: Tracks) -> Iterator[tuple[int, slice]]:
 def user_part(scheme: UserScheme, tracks: Tracks, parameters: FilterParameters) -> FilterResult:
     settings = {own: getattr(parameters, name) for name, own in scheme.parameters.items()}
     filtered = np.full(len(tracks.raw), np.nan)
-    for index, records in _stretches(tracks):
-        try:
-            filtered[records] = _call(scheme, tracks, records, settings)
-        except _Refused as refusal:
-            arguments = ", ".join(["raw", *(f"{key}={value!r}" for key, value in settings.items())])
-            raise InputError(
-                f"schemes.{scheme.name}: {scheme.code.reference}({arguments}) on "
-                f"{tracks.name(index)}: {refusal}"
-            ) from None
+    with scheme.code.running() as function:
+        for index, records in _stretches(tracks):
+            try:
+                filtered[records] = _call(
+                    partial(function, **settings), scheme.inputs, tracks, records
+                )
+            except _Refused as refusal:
+                raise InputError(
+                    f"{call_of(parameters)} on {tracks.name(index)}: {refusal}"
+                ) from None
     flag = _FLAGS[2 * np.isfinite(tracks.raw) + np.isfinite(filtered)]
     none = np.zeros(len(tracks.start) - 1, np.int64)
     return FilterResult(filtered, flag, none, none)

@@ -1,9 +1,10 @@
 """`FilterParameters` that also know the user's schemes, and their parameters."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field, create_model
+from pydantic import AfterValidator, BeforeValidator, Field, create_model
 
 from ionofilter.errors import InputError
 from ionofilter.filter.own.schemes import BUILT_IN, UserScheme
@@ -15,6 +16,13 @@ _Number = Annotated[float, Field(allow_inf_nan=True)]
 def _not_nan(value: Any) -> Any:
     if value != value:
         raise ValueError("must be a number. For no value, write null")
+    return value
+
+
+def _number(value: Any) -> Any:
+    """YAML leaves `1e-3` and `0.10` as text."""
+    with suppress(ValueError):
+        return float(value) if isinstance(value, str) else value
     return value
 
 
@@ -30,8 +38,10 @@ def _kind(default: Any) -> Any:
         return str | None
     if isinstance(default, float):
         return Annotated[_Number | None, AfterValidator(_not_nan)]
-    kind = _Number | None if isinstance(default, int) else _Number | str | None
-    return Annotated[kind, AfterValidator(_not_nan), AfterValidator(_whole)]
+    kind = _Number | None if isinstance(default, int) else int | _Number | str | None
+    return Annotated[
+        kind, BeforeValidator(_number), AfterValidator(_not_nan), AfterValidator(_whole)
+    ]
 
 
 def parameters_with(schemes: Sequence[UserScheme]) -> type[FilterParameters]:

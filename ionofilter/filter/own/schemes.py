@@ -2,8 +2,11 @@
 
 import inspect
 import re
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from ionofilter.errors import InputError, wrong_type
@@ -74,6 +77,19 @@ def _arguments(function: Function, where: str) -> tuple[list[str], dict[str, Any
     return inputs, defaults
 
 
+def _try_out(function: Function, where: str) -> None:
+    """Call a function on a made-up pass, for what it imports. A failure is told on a real one."""
+    import numpy as np
+
+    steps = np.arange(600.0)
+    made_up = {"time": steps, "km": 6 * steps, "latitude": steps / 20, "longitude": steps / 40}
+    made_up["gim"] = np.full(len(steps), -0.05)
+    raw = np.random.default_rng(0).normal(-0.05, 0.01, len(steps))
+    inputs = {name: made_up.get(name, -raw) for name in _arguments(function, where)[0]}
+    with suppress(Exception, SystemExit), warnings.catch_warnings(action="ignore"):
+        function(raw, **inputs)
+
+
 def find_schemes(given: object, where: str = "schemes") -> list[UserScheme]:
     """Import and check the user's functions, which are given by their schemes' names."""
     if not isinstance(given, Mapping):
@@ -85,15 +101,29 @@ def find_schemes(given: object, where: str = "schemes") -> list[UserScheme]:
                 f"{where}: the name '{name}' is built in, or holds more than small letters, digits "
                 "and `_`. Choose another."
             )
-        code, found = UserCode.find(function, f"{where}.{name}")
-        schemes.append(UserScheme(name, code, *_arguments(found, f"{where}.{name}")))
+        key = f"{where}.{name}"
+        code, found = UserCode.find(function, key, partial(_try_out, where=key))
+        schemes.append(UserScheme(name, code, *_arguments(found, key)))
     return sorted(schemes, key=lambda scheme: scheme.name)
 
 
+def require_used(names: Iterable[str], used: Iterable[object], where: str) -> None:
+    """Refuse a function that is named in vain: the user would take another's results for its."""
+    taken = sorted({str(name).strip().lower() for name in used})
+    if unused := sorted(set(names) - set(taken)):
+        raise InputError(
+            f"{where}: your function '{unused[0]}' would not be used, since `scheme` is only "
+            f"{' or '.join(taken)}. Give `scheme` that name, or leave the function out."
+        )
+
+
 def selecting(schemes: list[UserScheme], changes: dict[str, Any], where: str) -> dict[str, Any]:
-    """The changes for a single run. Whoever gives it one function means that one to run."""
+    """The changes for a single run. Whoever gives it functions means one of them to run."""
+    names = [scheme.name for scheme in schemes]
+    if "scheme" in changes and str(changes["scheme"]).strip().lower() in BUILT_IN:
+        require_used(names, [changes["scheme"]], where)
     if "scheme" in changes or not schemes:
         return changes
     if len(schemes) > 1:
         raise InputError(f"{where}: {len(schemes)} schemes are given. Set `scheme` to one of them.")
-    return changes | {"scheme": schemes[0].name}
+    return changes | {"scheme": names[0]}

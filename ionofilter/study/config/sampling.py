@@ -90,7 +90,10 @@ def _axis(model: type[FilterParameters], name: str, given: list[Any], mode: str)
             f"{where}: the span from {low:g} to {high:g} does not rise. Put the lower end in "
             "`from`, or give a lone value."
         )
-    return Span(low, high) if type(low) is type(high) else Span(float(low), float(high))
+    whole = {type(end) for end in (low, high, *span.values())} == {int}
+    if whole or model.model_fields[name].annotation is int:
+        return Span(low, high)
+    return Span(float(low), float(high))
 
 
 def read_grid(grid: Grid, reference: FilterParameters) -> tuple[Point, dict[str, Axis]]:

@@ -11,7 +11,7 @@ from typing import Any
 from ionofilter.download.holdings import command_for
 from ionofilter.errors import InputError
 from ionofilter.filter.own.parameters import parameters_with
-from ionofilter.filter.own.schemes import BUILT_IN, UserScheme, find_schemes
+from ionofilter.filter.own.schemes import BUILT_IN, UserScheme, find_schemes, require_used
 from ionofilter.products.builtin import builtin_name, describe_entry
 from ionofilter.products.files.finding import NoProducts
 from ionofilter.products.files.names import name_facts
@@ -224,6 +224,8 @@ def make_plan(
     }
     for name, entry in config.missions.items():
         plan.missions[name] = _plan_mission(name, entry, config, plan, schemes)
+    sets = (row.values for mission in plan.missions.values() for row in mission.rows if row.values)
+    require_used((scheme.name for scheme in schemes), (own["scheme"] for own in sets), "schemes")
     if not patient:
         require_baselines(plan, lambda path: False)
 

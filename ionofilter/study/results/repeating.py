@@ -65,36 +65,46 @@ def scheme_files(
         if scheme["installed"]:
             continue
         target, _, function = references[name].rpartition(":")
-        folder = PurePosixPath(target).parent
-        if not _is_inside(folder):
-            folder = PurePosixPath("schemes", name)
+        folder, sources = PurePosixPath(target).parent, scheme["sources"]
+        if not target.strip().endswith(".py"):  # a module, which finds its libraries by itself
+            sources = {file: text for file, text in sources.items() if not file.startswith("../")}
+        elif not all(_is_inside(_plain(folder / file)) for file in sources):
+            above = max(PurePosixPath(file).parts.count("..") for file in sources)
+            folder = PurePosixPath("schemes", name, *["in"] * above)
             references[name] = f"{folder / PurePosixPath(target).name}:{function}"
-        for file, text in scheme["sources"].items():
-            path = folder / file
-            if not _is_inside(path) or path.suffix != ".py":
+        for file, text in sources.items():
+            if not _is_inside(path := _plain(folder / file)):
                 raise InputError(
-                    f"{results / 'provenance.json'}: {file!r} is no Python file inside a study. "
-                    "Take the original."
+                    f"{results / 'provenance.json'}: {file!r} is no file inside a study. Take the "
+                    "original."
                 )
-            files[str(path)] = text
+            if path.suffix == ".py":  # of a compiled extension there is only a checksum
+                files[str(path)] = text
     return references, files
+
+
+def _plain(path: PurePosixPath) -> PurePosixPath:
+    return PurePosixPath(posixpath.normpath(path))
 
 
 def _is_inside(path: PurePosixPath) -> bool:
     return not (path.is_absolute() or ".." in path.parts or re.search("^~|[$]", str(path)))
 
 
-def config_text(provenance: dict[str, Any], results: Path) -> str:
-    """The effective config. It names the cycles and the reference that were used, since an archive
-    grows, and a later release may correct a preset."""
-    config = copy.deepcopy(provenance["config"])
+def config_files(provenance: dict[str, Any], results: Path) -> dict[str, str]:
+    """The effective config and its regions, by their paths. It names the cycles and the reference
+    that were used, since an archive grows, and a later release may correct a preset."""
+    config, files = copy.deepcopy(provenance["config"]), {}
     _gather_products(config, results)
     for name, entry in config["missions"].items():
         used = provenance["missions"][name]
         values = used["reference"]
         read = {k: v for k, v in values.items() if reads(FilterParameters, values["scheme"], k)}
         entry |= {"cycles": used["cycles"], "reference": read | entry.get("reference", {})}
-        entry["select"] = used.get("select", {})  # with the polygons in the place of their file
+        entry["select"] = select = dict(used.get("select", {}))
+        if "type" in select.get("region", {}):
+            files[path := f"config/regions/{name}.geojson"] = json.dumps(select["region"])
+            select["region"] = path
     config |= {"results_dir": "results", "select": {}}
     config["schemes"] = scheme_files(provenance, results)[0]
     note = ""

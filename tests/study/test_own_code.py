@@ -1,0 +1,157 @@
+"""The code that runs is the code that was named, as it is now, with its parameters as typed."""
+
+import contextlib
+import importlib
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray as xr
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import ionofilter
+from ionofilter import InputError
+from ionofilter.filter.own.schemes import find_schemes
+from ionofilter.study.config.loading import load_config
+from ionofilter.study.plan.making import make_plan
+from ionofilter.study.results.repeating import scheme_files
+from ionofilter.support.settings.yaml_text import parse_yaml
+from ionofilter.support.storage.files import write_text
+
+PASS = xr.Dataset(
+    {"iono_raw": ("time", np.full(50, -0.05)), "usable": ("time", np.ones(50, bool))},
+    {"time": np.arange(50.0)},
+)
+ON_THE_PATH = "import pathlib, sys\nsys.path.insert(0, str(pathlib.Path(__file__).parent / {!r}))\n"
+USE = "def f(raw): return raw + utils.K / 1e3\n"
+#: Where a helper may lie, seen from the function's folder, and how the function gets at it.
+LAYOUTS = [
+    ("utils.py", f"import utils\n{USE}"),
+    ("utils.py", "def f(raw):\n    from utils import K\n    return raw + K / 1e3\n"),
+    ("utils.py", f"import importlib\nutils = importlib.import_module('uti' + 'ls')\n{USE}"),
+    ("utils/__init__.py", f"import utils\n{USE}"),
+    ("lib/utils.py", f"from lib import utils\n{USE}"),
+    ("lib/utils.py", f"{ON_THE_PATH.format('lib')}import utils\n{USE}"),
+    ("../common/utils.py", f"{ON_THE_PATH.format('../common')}import utils\n{USE}"),
+]
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def added_mm(code):
+    with code.running() as function:
+        return round(function(np.zeros(1))[0] * 1e3)
+
+
+def found(reference):
+    return find_schemes({"mine": reference})[0].code
+
+
+@settings(max_examples=40)
+@given(st.lists(st.tuples(st.sampled_from(LAYOUTS), st.integers(1, 8)), min_size=2, max_size=3))
+def test_each_function_gets_its_own_helper_as_it_is_now(tmp_path_factory, written):
+    root, path, codes = tmp_path_factory.mktemp("code"), list(sys.path), []
+    for k, ((helper, text), value) in enumerate(written):
+        write_text(root / f"{k}/own/f.py", text)
+        write_text(root / f"{k}/own" / helper, f"K = {value}")
+        codes.append(found(f"{root}/{k}/own/f.py:f"))
+    assert [added_mm(code) for code in codes * 2] == [value for _, value in written] * 2
+    assert len({code.version for code in codes}) == len(set(written))
+
+    (helper, text), value = written[0]
+    assert codes[0].sources == {"f.py": text, helper: f"K = {value}"}
+    (root / "0/own" / helper).write_text("K = 9")
+    edited = found(codes[0].reference)
+    assert added_mm(edited) == 9 and edited.version != codes[0].version
+    assert sys.path == path and "utils" not in sys.modules and not list(root.rglob("*.pyc"))
+
+
+@pytest.mark.parametrize(("helper", "text"), LAYOUTS[-2:])
+def test_the_provenance_holds_all_that_it_needs(helper, text):
+    write_text(Path("study/f.py"), text)
+    write_text(Path("study", helper), "K = 3")
+    with contextlib.chdir("study"):
+        first = found("f.py:f")
+    stored = {"mine": {"installed": first.installed, "sources": first.sources}}
+    provenance = {"config": {"schemes": {"mine": "f.py:f"}}, "schemes": stored}
+    references, files = scheme_files(provenance, Path())
+    for name, content in files.items():
+        write_text(Path("again", name), content)
+    Path("study", helper).unlink()
+    with contextlib.chdir("again"):
+        again = found(references["mine"])
+    assert added_mm(again) == 3 and again.version == first.version
+
+
+def test_the_callers_own_module_of_that_name_is_neither_used_nor_lost(monkeypatch):
+    write_text(Path("theirs/utils.py"), "K = 1")
+    monkeypatch.syspath_prepend(Path("theirs").absolute())
+    theirs = importlib.import_module("utils")
+    Path("utils.py").write_text("K = 2")
+    Path("f.py").write_text(LAYOUTS[0][1])
+    assert added_mm(found("f.py:f")) == 2 and sys.modules.pop("utils") is theirs
+
+
+def test_a_cached_kernel_follows_its_helper():
+    kernel = "@numba.njit(cache=True)\ndef kernel(x): return x + utils.K / 1e3\n"
+    Path("f.py").write_text(f"import numba, utils\n{kernel}def f(raw): return kernel(raw)\n")
+    for value in (1, 2):
+        Path("utils.py").write_text(f"K = {value}")
+        assert added_mm(found("f.py:f")) == value
+
+
+def test_a_set_keeps_the_id_that_it_had_in_a_release():
+    Path("utils.py").write_text("K = 1")
+    Path("f.py").write_text(LAYOUTS[1][1])
+    assert [found(own).version for own in ("f.py:f", "f:f")] == ["f4f30a1990ea"] * 2
+
+
+def test_an_import_that_only_some_calls_make_is_refused():
+    Path("utils.py").write_text("")
+    Path("f.py").write_text("def f(raw, *, more=False):\n    if more: import utils\n    return raw")
+    with pytest.raises(InputError, match="imports utils.py only in some calls"):
+        ionofilter.filter_dataset(PASS, {"mine_more": True}, schemes={"mine": "f.py:f"})
+
+
+def test_a_function_that_would_not_be_used_is_refused():
+    schemes = {"mine": lambda raw: raw}
+    Path("set.yaml").write_text("scheme: operational")
+    for call in (
+        lambda: ionofilter.filter_dataset(PASS, {"scheme": "Adaptive"}, schemes=schemes),
+        lambda: ionofilter.load_parameters("set.yaml", schemes=schemes),
+        lambda: ionofilter.compare(ionofilter.simulate_products("p")[0], [], schemes=schemes),
+    ):
+        with pytest.raises(InputError, match="your function 'mine' would not be used"):
+            call()
+
+
+def test_loaded_parameters_run_the_function_that_is_given_last():
+    Path("set.yaml").write_text("mine_k: 2")
+    loaded = ionofilter.load_parameters("set.yaml", schemes={"mine": lambda raw, *, k=1: raw})
+    schemes = {"mine": lambda raw, *, k=1: raw * k}
+    assert ionofilter.filter_dataset(PASS, loaded, schemes=schemes).iono_filtered[0] == -0.1
+
+
+def swept(default, values, mode="sample"):
+    Path("f.py").write_text(f"def f(raw, *, k={default}): return raw")
+    grid = {"mode": mode, "parameters": {"scheme": "mine", "mine_k": parse_yaml(values, "")}}
+    config = {
+        "missions": {"jason3": {"simulate": True, "cycles": 20}},
+        "schemes": {"mine": "f.py:f"},
+    }
+    config["grid"] = grid | ({"samples": 32} if mode == "sample" else {})
+    mission = make_plan(load_config(config), 1).missions["jason3"]
+    return {mission.parameters(name).mine_k for _, name in mission.grid}
+
+
+@pytest.mark.parametrize("default", [None, 1, 1.0])
+def test_a_number_is_one_however_it_is_typed(default):
+    assert swept(default, "[1e-3, 0.001, 0.0010, 1.0E-3]", "product") == {0.001}
+    for span in ("{from: 0.0, to: 1.0}", "{from: 1e-3, to: 1}", "{from: 0, to: 1.00}"):
+        assert len({value for value in swept(default, span) if 0 < value < 1}) > 10
+    assert (swept(default, "{from: 0, to: 1}") == {0, 1}) == (not isinstance(default, float))

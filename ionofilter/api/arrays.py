@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ionofilter.errors import InputError, InputWarning, wrong_type
 from ionofilter.filter.parameters import FilterParameters, ignoring, reads
-from ionofilter.filter.result import FilterResult, impossible_values
+from ionofilter.filter.result import FilterResult
 from ionofilter.filter.sea_state import NO_WAVES
 from ionofilter.products.builtin import builtin_missions
 from ionofilter.products.reading.checks import other_spacing
@@ -147,7 +147,8 @@ def filter_arrays(
     for name, doubt in doubts.items():
         if doubt:
             warnings.warn(f"{name}: {doubt}.", InputWarning, stacklevel=2)
-    result = Series(seconds, values, spacing, ground_speed, None, **others).filter(parameters)
-    if not doubts["raw"] and (doubt := impossible_values(result)):
+    series = Series(seconds, values, spacing, ground_speed, None, **others)
+    result = series.filter(parameters)
+    if not doubts["raw"] and (doubt := series.check(result, parameters)):
         warnings.warn(f"parameters: {doubt}.", InputWarning, stacklevel=2)
     return result

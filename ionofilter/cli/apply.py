@@ -15,8 +15,8 @@ import numpy as np
 from ionofilter.cli.options import Filtering, gather_products, stem
 from ionofilter.errors import InputError, cannot_write
 from ionofilter.filter.gim import NO_GIM, filled_with_gim
-from ionofilter.filter.parameters import FilterParameters
-from ionofilter.filter.result import impossible_values
+from ionofilter.filter.parameters import FilterParameters, call_of, user_scheme
+from ionofilter.filter.plausibility import gives_values, require_values
 from ionofilter.products.files.sources import OUTPUT_SUFFIX, Source, keeping_containers_open
 from ionofilter.products.product import Product
 from ionofilter.products.series import Series, cycles_and_passes
@@ -26,6 +26,7 @@ from ionofilter.support.arrays import Arrays
 from ionofilter.support.storage.files import digest
 
 _FILES_PER_PROCESS = 8  # starting a process costs as much as filtering tens of files
+_TRIED = 8
 
 
 class _Outcome(NamedTuple):
@@ -42,12 +43,15 @@ class _Writing(NamedTuple):
 def _series(product: Product, parameters: FilterParameters, fill: str | None) -> Arrays:
     """The variables to write. What the user should know of them goes into the product's notes."""
     try:
-        result = Series.of(product).filter(parameters)
+        records = Series.of(product)
+        doubt = records.check(result := records.filter(parameters), parameters)
     except InputError as error:
         raise InputError(f"{product.source}: {error}") from None
     if not np.isfinite(result.filtered).any():
-        product.notes.append("too few records pass the editing, so the filter gives no value")
-    if doubt := impossible_values(result):
+        called = user_scheme(parameters) and np.isfinite(records.tracks.raw).any()
+        unedited = "too few records pass the editing, so the filter gives no value"
+        product.notes.append(f"{call_of(parameters)} gave no value" if called else unedited)
+    if doubt:
         product.notes.append(doubt)
     if fill:
         result = filled_with_gim(result, product.get("gim"))
@@ -60,6 +64,24 @@ def _series(product: Product, parameters: FilterParameters, fill: str | None) ->
         usable = product.ocean & product.sla_usable
         series |= sea_level_series(sea_level.values, usable, result.filtered)
     return series
+
+
+def _try_the_function(filtering: Filtering, sources: list[Source]) -> None:
+    """Check a user's function on a few products, before any is written. It may fail on some, and a
+    product that cannot be read or filtered is told of in its turn."""
+    counts, where, stride = np.zeros(2, int), "", 1 + len(sources) // _TRIED
+    for k, source in enumerate(own for first in range(stride) for own in sources[first::stride]):
+        if k >= _TRIED and counts.any() and gives_values(*counts):
+            return
+        try:
+            product, parameters = filtering.read(source)
+            result = (records := Series.of(product)).filter(parameters)
+        except InputError:
+            continue
+        records.check(result, parameters)
+        counts += [np.isfinite(own).sum() for own in (result.filtered, records.tracks.raw)]
+        where = call_of(parameters)
+    require_values(counts[0], counts[1], where)
 
 
 def _apply(filtering: Filtering, writing: _Writing, source: Source, target: Path) -> _Outcome:
@@ -135,6 +157,9 @@ def run(arguments: Namespace) -> int:
     targets = _targets(sources, arguments.output, arguments.copy)
     for error in errors:
         print(f"Error: {error}", file=sys.stderr)
+    if filtering.schemes:
+        with keeping_containers_open():
+            _try_the_function(filtering, sources)
     if sources:
         arguments.output.mkdir(parents=True, exist_ok=True)
 

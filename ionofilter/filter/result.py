@@ -29,8 +29,6 @@ class Flag(IntEnum):
 
 #: Subtract this from NONE_EDITED, NONE_OUTLIER or NONE_SPARSE to get the matching FILLED flag.
 UNFILLED = 10
-#: The strongest storms stay above the first, and the bias of ice below the second.
-POSSIBLE_M = (-0.8, 0.25)
 
 
 @dataclass(frozen=True)
@@ -53,16 +51,3 @@ class FilterResult:
     outliers: Ints
     uncertainty: Floats | None = None  # metres, one standard deviation; adaptive scheme only
     self_assessed: bool = False
-
-
-def impossible_values(result: FilterResult) -> str:
-    """A warning that counts the values that no ionosphere can give, or else no text."""
-    low, high = POSSIBLE_M
-    wild = result.filtered[(result.filtered < low) | (result.filtered > high)]
-    if not len(wild):
-        return ""
-    return (
-        f"{len(wild):,} of the filtered values lie outside {low:g} to +{high:g} m, as far as "
-        f"{max(wild, key=abs):+.2f} m, which no ionosphere gives. They are kept. Raise the minimum "
-        "counts or the median's width, or shorten the spline's distance"
-    )

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ionofilter.filter.agreement import difference_mm, disagreement
-from ionofilter.filter.parameters import FilterParameters
+from ionofilter.filter.parameters import FilterParameters, call_of
+from ionofilter.filter.plausibility import check_correction
 from ionofilter.filter.result import FilterResult, Flag
 from ionofilter.filter.run import run_filter
 from ionofilter.filter.tracks import OPTIONAL, Tracks, distinct_records, make_tracks
@@ -99,6 +100,10 @@ class Series:
             None if result.uncertainty is None else restore(result.uncertainty, np.nan),
             result.self_assessed,
         )
+
+    def check(self, result: FilterResult, parameters: FilterParameters) -> str:
+        """Raise if what `filter` gave is no correction. Returns a warning, or else no text."""
+        return check_correction(result.filtered[self.kept], self.tracks, call_of(parameters))
 
 
 def cycles_and_passes(product: Product) -> Arrays:

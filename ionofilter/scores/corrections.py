@@ -10,7 +10,8 @@ from operator import attrgetter
 import numpy as np
 
 from ionofilter.filter.baselines import RADS_LANCZOS, as_result, checked_raw, rads_boxcar
-from ionofilter.filter.parameters import FilterParameters, first_part_identity
+from ionofilter.filter.parameters import FilterParameters, call_of, first_part_identity, user_scheme
+from ionofilter.filter.plausibility import check_correction
 from ionofilter.filter.result import FilterResult
 from ionofilter.filter.run import FirstParts, last_part, run_filter
 from ionofilter.filter.tracks import Tracks
@@ -42,6 +43,9 @@ class Correction(ABC):
 
     def last_part(self, tracks: Tracks, first: FilterResult) -> FilterResult:
         return first
+
+    def check(self, tracks: Tracks, result: FilterResult) -> None:  # noqa: B027
+        """Raise if its result is no correction. A user's baseline was checked when matched."""
 
     def withheld(self, parts: FirstParts) -> Floats:
         """Its values before any filling of gaps, when `parts` hide a fold of the raw ones."""
@@ -77,6 +81,10 @@ class Filtered(Correction):
 
     def last_part(self, tracks: Tracks, first: FilterResult) -> FilterResult:
         return last_part(tracks, first, self.parameters)
+
+    def check(self, tracks: Tracks, result: FilterResult) -> None:
+        if user_scheme(self.parameters):  # the tests hold our own to it, and it would slow a sweep
+            check_correction(result.filtered, tracks, call_of(self.parameters))
 
     def withheld(self, parts: FirstParts) -> Floats:
         return parts(with_lower_min_count(self.parameters)).filtered

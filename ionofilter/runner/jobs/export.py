@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ionofilter.filter.run import run_filter
 from ionofilter.products.writing.output import result_series, sea_level_series, write_series
+from ionofilter.scores.corrections import Filtered
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.cycles import load_cycle, read_records
 from ionofilter.support.storage.files import write_json, write_text
@@ -16,8 +16,8 @@ from ionofilter.support.storage.written import Written, writing_into
 def run(plan: Plan, name: str, number: int, folder: str) -> None:
     """Write one set's series, a file for each pass, like those of `ionofilter apply`."""
     mission, cycle = plan.missions[name], load_cycle(plan, name, number)
-    parameters = mission.parameters(plan.exports[folder])
-    result = run_filter(cycle.tracks, parameters)
+    correction = Filtered(folder, parameters := mission.parameters(plan.exports[folder]))
+    correction.check(cycle.tracks, result := correction(cycle.tracks))
     names = "time", "latitude", "longitude", "raw", "sla", "any_ocean", "failures"
     inputs = read_records(mission.cycle_file(number), names)[2]
     inputs["iono_raw"] = inputs.pop("raw")

@@ -82,6 +82,7 @@ class Batch:
         at the withheld records less its own, in m²."""
         shared = None
         for correction, result in correct_all(corrections, self._cycle.tracks):
+            correction.check(self._cycle.tracks, result)
             if shared != correction.first_part_id:
                 shared, withheld = correction.first_part_id, self._withheld_sums(correction)
             sums = self.scorer(result)

@@ -1,8 +1,9 @@
-"""Warnings about what a config asks for, and about a reference that gives no values."""
+"""Doubts about what a config asks for, and about a reference or a function without values."""
 
 import pandas as pd
 
 from ionofilter.filter.parameters import ignoring
+from ionofilter.filter.plausibility import require_values
 from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.plan.paths import Plan
 
@@ -38,6 +39,15 @@ def _hardly_any_values(plan: Plan, name: str, overall: pd.DataFrame) -> list[str
         f"the `editing`, `ocean` and `reference` of missions.{name}: `ionofilter inspect` tells "
         "which tests the records fail"
     ]
+
+
+def require_functions_give_values(plan: Plan, name: str, overall: pd.DataFrame) -> None:
+    """Over the whole study, and by a function's fullest set: another may merely be a poor one."""
+    n_values = overall["n_ocean"] - overall["n_edited"]
+    n_raw = n_values[overall["set"] == "raw"].item()
+    for scheme in plan.missions[name].schemes:
+        if len(own := n_values[overall["scheme"] == scheme.name]):
+            require_values(own.max(), n_raw, f"schemes.{scheme.name}: {scheme.code.reference}")
 
 
 def doubts(plan: Plan, name: str, overall: pd.DataFrame) -> list[str]:

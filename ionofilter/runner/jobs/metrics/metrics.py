@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ionofilter.study.config.stages import Stage
 from ionofilter.study.metrics.comparison import Comparison
-from ionofilter.study.metrics.doubts import doubts
+from ionofilter.study.metrics.doubts import doubts, require_functions_give_values
 from ionofilter.study.metrics.extracts import metrics_table, one_at_a_time_table
 from ionofilter.study.metrics.inputs import baseline_table, input_tables, skipped_warning
 from ionofilter.study.metrics.recording import record
@@ -26,6 +26,7 @@ def run(plan: Plan) -> None:
         comparison, (data, tables) = comparisons[name], input_tables(mission)
         labels[name] = mission_labels(plan, name, data)
         tables["comparison"] = overall = comparison.overall()
+        require_functions_give_values(plan, name, overall)
         tables["metrics"] = metrics_table(overall, plan.varied, errors, len(labels[name]))
         tables["one_at_a_time"] = one_at_a_time_table(mission, overall, errors)
         tables["baselines"], warnings = baseline_table(plan, name)

@@ -88,7 +88,10 @@ def test_each_gets_the_scores_of_what_it_holds(archive, tmp_path):
         (times(-1), "give `scale: -1`"),
         (times(100), "Its unit is likely another"),
         (times(0.001), "Its unit is likely another"),
-        (times(1, units="TECU"), "not a length"),
+        (times(1, units="TECU"), "not a length.*`scale`"),
+        (times(np.nan), "gave no value"),
+        (lambda ds: ds.assign_coords(time=ds.time + np.timedelta64(37, "s")), "moved by about -3"),
+        (lambda ds: xr.concat([ds, times(1.1)(ds)], "record"), "overlap and disagree"),
         (lambda ds: ds.rename(iono_filtered="x"), "no variable 'iono_filtered'"),
         (lambda ds: ds.drop_vars("time"), "no variable gives a time"),
         (
@@ -100,6 +103,15 @@ def test_each_gets_the_scores_of_what_it_holds(archive, tmp_path):
 def test_a_wrong_series_is_refused(archive, tmp_path, change, cause):
     with pytest.raises(InputError, match=cause):
         study_tables(tmp_path, config(archive, x=rewritten(archive, tmp_path / "x.nc", change)))
+
+
+def test_a_long_file_is_read_in_parts_and_a_checksum_is_passed_over(archive, tmp_path, monkeypatch):
+    monkeypatch.setattr("ionofilter.products.reading.finished._PART", 3000)
+    (tmp_path / "all.nc.md5").write_text("0" * 32)
+    rewritten(archive, tmp_path / "all.nc", lambda ds: ds.isel(record=slice(None, None, -1)))
+    joined = APPLIED | {"files": str(tmp_path / "all*")}
+    tables = study_tables(tmp_path, config(archive, a=APPLIED, b=joined), "metrics")
+    assert_allclose(*tables["comparison"].set_index("set").loc[["a", "b"], SCORES].to_numpy(float))
 
 
 def test_planning_finds_missing_files_and_a_taken_name(archive):

@@ -36,16 +36,19 @@ def _plain(value: Any) -> Any:
     return value
 
 
-def _hdf5_variable(group: Any, name: bytes) -> Stored:
+def _hdf5_variable(group: Any, name: bytes, rows: slice | None) -> Stored:
     """Read a variable's stored values, and the attributes needed to decode them.
 
     It uses h5py's low-level calls, since h5py's objects cost more than reading a short variable.
     """
     dataset = h5py.h5d.open(group, name)
     stored = dataset.get_type()
-    values = np.empty(dataset.shape, stored.dtype)
-    plain = stored if values.dtype.kind in "iuf" else None  # a number needs no conversion
-    dataset.read(h5py.h5s.ALL, h5py.h5s.ALL, values, plain)
+    if rows:
+        values = h5py.Dataset(dataset)[rows]
+    else:
+        values = np.empty(dataset.shape, stored.dtype)
+        plain = stored if values.dtype.kind in "iuf" else None  # a number needs no conversion
+        dataset.read(h5py.h5s.ALL, h5py.h5s.ALL, values, plain)
     attributes, present = {}, list[bytes]()
     h5py.h5a.iterate(dataset, present.append)
     for key in _PACKING.intersection(other.decode(errors="replace") for other in present):
@@ -116,16 +119,20 @@ class NetcdfFile:
             return bool(group is not None and own and group.links.exists(own))
         return name in self._file.variables
 
-    def stored(self, name: str) -> Stored:
+    def shape(self, name: str) -> tuple[int, ...]:
+        variables = self._file if isinstance(self._file, h5py.File) else self._file.variables
+        return tuple(variables[name].shape)
+
+    def stored(self, name: str, rows: slice | None = None) -> Stored:
         if isinstance(self._file, h5py.File):
             try:
-                values, attributes = _hdf5_variable(*self._place(name))
+                values, attributes = _hdf5_variable(*self._place(name), rows)
             except OSError:  # netCDF4 ships codecs that h5py lacks, such as zstd and bzip2
                 self._second = self._second or _with_netcdf4(self._content)
-                values, attributes = self._second[name][...], self._second[name].__dict__
+                values, attributes = self._second[name][rows or ...], self._second[name].__dict__
         else:
             variable = self._file.variables[name]
-            values, attributes = variable[...], variable.__dict__
+            values, attributes = variable[rows or ...], variable.__dict__
         return np.asarray(values), {k: _plain(attributes[k]) for k in _PACKING if k in attributes}
 
     def text(self, name: str, attribute: str) -> str:

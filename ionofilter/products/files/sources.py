@@ -46,8 +46,10 @@ def is_product(name: str, open_it: Callable[[], IO[bytes]]) -> bool:
         return True
     if not name or _set_aside(name) or not _BARE.search(name):
         return False
-    if _DATED.search(name):
-        return True
+    return bool(_DATED.search(name)) or starts_as_netcdf(open_it)
+
+
+def starts_as_netcdf(open_it: Callable[[], IO[bytes]]) -> bool:
     with suppress(*DAMAGE), open_it() as stream:
         return stream.read(4) in (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
     return False

@@ -1,7 +1,7 @@
 """Reading a finished correction: one variable with its times, from any NetCDF file."""
 
-import hashlib
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Iterator
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
@@ -16,62 +16,78 @@ from ionofilter.products.reading.reader import spellings
 from ionofilter.support.arrays import Floats
 
 _USUAL = {"time": ["time"], "latitude": ["latitude", "lat"], "longitude": ["longitude", "lon"]}
+_PART = 500_000  # samples that are decoded at a time
 
 
 class Finished(NamedTuple):
-    records: Floats  # four rows: time, value, latitude and longitude, which are NaN if unknown
-    sha256: str
+    samples: Floats  # four rows, in time order: time, value, latitude and longitude; NaN if unknown
     adaptive: bool  # the file says that our adaptive scheme made it
 
 
-def _first(file: NetcdfFile, names: Iterable[str], size: int) -> tuple[str, Stored] | None:
-    """The first of these variables that has one value for each of `size` records."""
-    for name in filter(file.has, (spelt for own in names for spelt in (own, *spellings(own)))):
-        values, attributes = file.stored(name)
-        if values.size == size:
-            return name, (values.ravel(), attributes)
-    return None
+def _variable(file: NetcdfFile, source: Source, mission: Mission, variable: str) -> str:
+    known = (own for role in ("raw", "gim") for own in mission.variables.get(role, []))
+    in_groups = (str(PurePosixPath(own).parent / variable) for own in known)
+    if name := next(
+        filter(file.has, [variable, *spellings(variable.strip("/")), *in_groups]), None
+    ):
+        return name
+    raise InputError(
+        f"{source}: it has no variable '{variable}'. Correct `variable`, with its groups as in "
+        "data_01/ku/name, or narrow `files`."
+    )
 
 
-def read_finished(source: Source, mission: Mission, variable: str, time: str | None) -> Finished:
-    """The times and places are sought under their usual names, and under the mission's."""
-    content = source.read()
+def _usual_names(role: str, variable: str) -> Iterator[str]:
+    """Also with the variable's own ending, as `time_20_ku` goes with `iono_cor_alt_20_ku`."""
+    path = PurePosixPath(variable.strip("/"))
+    endings = ["", *(path.name[k:] for k, letter in enumerate(path.name) if letter == "_")]
+    for ending in endings:
+        yield from (str(group / own) + ending for group in path.parents for own in _USUAL[role])
+
+
+def _first(file: NetcdfFile, names: Iterable[str], size: int) -> str | None:
+    """The first of these variables that has `size` values."""
+    there = filter(file.has, (spelt for own in names for spelt in (own, *spellings(own))))
+    return next((name for name in there if math.prod(file.shape(name)) == size), None)
+
+
+def _metres(stored: Stored, where: str, scale: float) -> Floats:
+    """A `scale` that does more than turn the sign vouches for a unit that is no length."""
+    try:
+        return decode(stored, where, length=abs(scale) == 1) * scale
+    except InputError as error:
+        raise InputError(f"{error} Or give the factor to metres as `scale`.") from None
+
+
+def read_finished(
+    content: bytes, source: Source, mission: Mission, variable: str, time: str | None, scale: float
+) -> Iterator[Finished]:
+    """Yield a file's series in parts. The times and places are sought under their usual names, and
+    under the mission's."""
     with opened(content, source) as file:
-        groups = (
-            PurePosixPath(own).parent
-            for r in ("raw", "gim")
-            for own in mission.variables.get(r, [])
-        )
-        names = [
-            variable,
-            *spellings(variable.strip("/")),
-            *(str(group / variable) for group in groups),
-        ]
-        if not (name := next(filter(file.has, names), None)):
+        name = _variable(file, source, mission, variable)
+        size = math.prod(shape := file.shape(name))
+        wanted = {r: [*_usual_names(r, name), *mission.variables.get(r, [])] for r in _USUAL}
+        wanted["time"] = [time] if time else wanted["time"]
+        times, *places = (_first(file, names, size) for names in wanted.values())
+        if times is None:
             raise InputError(
-                f"{source}: it has no variable '{variable}'. Correct `variable`, with its groups "
-                "as in data_01/ku/name, or narrow `files`."
+                f"{source}: no variable gives a time for each of the {size:,} values of {name}. "
+                "Give a series along the track, and name its times in `time`."
             )
-        values = decode(file.stored(name), f"{source}: {name}", length=True).ravel()
-        found = {}
-        for role, usual in _USUAL.items():
-            near = [
-                str(group / own)
-                for group in PurePosixPath(name.strip("/")).parents
-                for own in usual
+        parts: list[slice | None] = [None]
+        if size > _PART and all(file.shape(own) == shape for own in (times, *places) if own):
+            rows = math.ceil(shape[0] * _PART / size)
+            parts = [slice(first, first + rows) for first in range(0, shape[0], rows)]
+        for part in parts:
+            samples = [
+                seconds := decode_time(file.stored(times, part), f"{source}: {times}"),
+                _metres(file.stored(name, part), f"{source}: {name}", scale),
+                *(
+                    decode(file.stored(own, part), own, place=True) if own else seconds * np.nan
+                    for own in places
+                ),
             ]
-            wanted = [time] if time and role == "time" else near + mission.variables.get(role, [])
-            found[role] = _first(file, wanted, len(values))
-        if found["time"] is None:
-            raise InputError(
-                f"{source}: no variable gives a time for each of the {len(values):,} values of "
-                f"{name}. Give a series along the track, and name its times in `time`."
-            )
-        seconds = decode_time(found["time"][1], f"{source}: {found['time'][0]}")
-        places = [
-            decode(own[1], f"{source}: {own[0]}", place=True) if own else values * np.nan
-            for own in (found["latitude"], found["longitude"])
-        ]
-        adaptive = file.attribute("filter_scheme") == "adaptive"
-    records = np.array([seconds, values, *places])[:, np.isfinite(seconds)]
-    return Finished(records, hashlib.sha256(content).hexdigest(), adaptive)
+            order = np.argsort(seconds, axis=None, kind="stable")[: np.isfinite(seconds).sum()]
+            in_order = np.array([own.ravel()[order] for own in samples])
+            yield Finished(in_order, file.attribute("filter_scheme") == "adaptive")

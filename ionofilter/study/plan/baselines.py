@@ -1,27 +1,40 @@
 """Planning the user's baselines: finding their files, and naming them by what they hold."""
 
 import glob
+import io
 import os
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import filterfalse
 from pathlib import Path
 
 from ionofilter.errors import InputError
+from ionofilter.products.files.sources import SUFFIX, starts_as_netcdf
 from ionofilter.study.config.models import StudyConfig
 from ionofilter.study.plan.paths import BaselinePlan, Plan
 from ionofilter.support.storage.files import digest, is_scratch
 from ionofilter.support.storage.written import Written
 
 
+def _under(folder: Path) -> Iterator[Path]:
+    """As for products, what is hidden is passed over."""
+    for path in folder.rglob("*.[nN][cC]*"):
+        hidden = any(part.startswith(".") for part in path.relative_to(folder).parts)
+        if SUFFIX.search(path.name) and not hidden:
+            yield path
+
+
 def _files(pattern: str, where: str) -> list[str]:
-    """A file, what a glob finds, or the NetCDF files under a folder."""
+    """A file, the NetCDF files that a glob finds, or those under a folder."""
     files: list[Path] = []
-    for path in map(
-        Path, [pattern] if os.path.exists(pattern) else glob.glob(pattern, recursive=True)
-    ):
-        files += path.rglob("[!.]*.[nN][cC]*") if path.is_dir() else [path]
+    named = os.path.exists(pattern)
+    for path in map(Path, [pattern] if named else glob.glob(pattern, recursive=True)):
+        if path.is_dir():
+            files += _under(path)
+        elif named or SUFFIX.search(path.name) or starts_as_netcdf(partial(io.FileIO, path)):
+            files.append(path)
     if not (found := [str(path) for path in files if path.is_file()]):
         raise InputError(
             f"{where}: no NetCDF file at {pattern}. Correct the path, which starts from `data_dir`."

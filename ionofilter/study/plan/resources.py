@@ -1,6 +1,7 @@
 """The memory and time that a job asks a cluster for, and what a whole study will take."""
 
 import math
+import os
 from collections.abc import Set
 from typing import Any, NamedTuple
 
@@ -42,8 +43,11 @@ def first_try(plan: Plan, rule: str, wildcards: Any) -> Resources:
         megabytes = cycle.records * per_record / 1e6
         seconds = cycle.records * sets * microseconds / 1e6
     elif rule == "match":
-        records = [cycle.records for cycle in plan.missions[wildcards.mission].cycles.values()]
-        megabytes, seconds = max(records) * 400 / 1e6, sum(records) * 50 / 1e6
+        mission = plan.missions[wildcards.mission]
+        records = [cycle.records for cycle in mission.cycles.values()]
+        sizes = [0, *map(os.path.getsize, mission.baselines[wildcards.baseline].files)]
+        megabytes = (max(records) * 400 + 2 * max(sizes)) / 1e6  # a file is held, and its copy
+        seconds = (sum(records) * 50 + sum(sizes) / 10) / 1e6
     else:
         rows = sum(len(m.rows) * len(m.cycles) for m in plan.missions.values())
         megabytes, seconds = 300 + rows / 1000, rows / 100

@@ -1,17 +1,26 @@
-"""Matching a finished correction to a cycle's records, and checking its unit and sign."""
+"""Giving each record of a cycle the value that a finished correction has for it."""
 
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ionofilter.errors import InputError
-from ionofilter.filter.tracks import distinct_records
+from ionofilter.filter.tracks import Tracks, time_slots
+from ionofilter.products.reading.decode import snap
 from ionofilter.support.arrays import Arrays, Bools, Floats, Ints
 
 _NEAR_DEGREES = 0.1  # two steps along the track; another satellite is further away
-_ENOUGH = 100  # records, to tell a unit or a sign
-_FACTOR = 8  # models miss the raw correction by less, and units by more
-_SMALLEST_M = 0.01  # a raw correction below this is mostly the instrument's bias
+_SAME_S, _SAME_M = 0.005, 0.00011  # files round their times, and their values to 0.1 mm
+_STRAYS = 2  # records at which files may disagree, as at a leap second or at a 20-Hz file's end
+
+_MOST_SHIFT = 120  # steps; atomic, GPS and terrestrial time are all nearer to UTC than this
+_BLOCK, _FEWEST_BLOCKS, _MOST_BLOCKS = 256, 20, 100
+_CLIP_M = 0.05
+_CLEAR_GAIN, _CLEAR_SCORE = 0.005, 4  # a share of the misfit's variance, and standard deviations
+
+#: Samples of one file in time order, with the rows of `Finished.samples`, and that file's name.
+Piece = tuple[Floats, str]
 
 
 class Matched(NamedTuple):
@@ -28,34 +37,93 @@ def _nearest(times: Floats, wanted: Floats, within: float) -> tuple[Bools, Ints]
     return found, index[found] - 1
 
 
-def match(series: Floats, records: Arrays, spacing: float) -> Matched:
-    """Give each record the value at its time, unless the series puts that at another place.
-    `series` has the rows of `Finished.records`."""
-    # Where files overlap, one that has a value comes before one that has none.
-    series = series[:, distinct_records(series[0], np.isfinite(series[1]), spacing)[0]]
-    found, index = _nearest(series[0], records["time"], spacing / 2)
-    _, own, latitude, longitude = series[:, index]
+def _without_repeats(pieces: Iterable[Piece]) -> Iterator[Piece]:
+    """Where a file holds a time again, those samples are a further piece."""
+    for samples, name in pieces:
+        while samples.size:
+            new = np.diff(samples[0], prepend=-np.inf) > _SAME_S
+            yield samples[:, new], name
+            samples = samples[:, ~new]
+
+
+def _at_records(samples: Floats, records: Arrays, spacing: float) -> tuple[Bools, Floats, Floats]:
+    """Which records a piece holds, its values there, and the share of each record's second that
+    those cover. A faster series is averaged over that second."""
+    found, index = _nearest(samples[0], records["time"], spacing / 2)
+    _, values, latitude, longitude = samples[:, index]
     east = (longitude - records["longitude"][found] + 180) % 360 - 180
     apart = np.hypot(latitude - records["latitude"][found], east * np.cos(np.radians(latitude)))
-    here, values = ~(apart > _NEAR_DEGREES), np.full(len(found), np.nan)
+    here = ~(apart > _NEAR_DEGREES)
     found[np.flatnonzero(found)[~here]] = False
-    values[found] = own[here]
-    return Matched(values, found)
+    step = np.median(np.diff(samples[0])) if samples.shape[1] > 1 else spacing
+    if step > spacing / 1.5:
+        return found, np.nan_to_num(values[here]), 1.0 * np.isfinite(values[here])
+    ends = np.searchsorted(samples[0], records["time"][found] + [[-spacing / 2], [spacing / 2]])
+    total, count = (
+        np.diff(np.append(0, np.cumsum(own))[ends], axis=0)[0]
+        for own in (np.nan_to_num(samples[1]), np.isfinite(samples[1]))
+    )
+    return found, total / np.maximum(count, 1), count * step / spacing
 
 
-def check_unit_and_sign(values: Floats, raw: Floats, where: str) -> None:
-    """Refuse values that are not a correction in metres, as the edited `raw` one is."""
-    both = np.isfinite(values) & np.isfinite(raw)
-    if both.sum() < _ENOUGH or not values[both].any():
-        return
-    own, usual = float(np.median(values[both])), float(np.median(raw[both]))
-    size = np.median(np.abs(values[both]))
-    said = f"{where}: its values are typically {own:+.3g} m, and the raw ones {usual:+.3g} m."
-    too_small = abs(usual) > _SMALLEST_M and size < abs(usual) / _FACTOR
-    if too_small or size > _FACTOR * max(abs(usual), _SMALLEST_M):
-        raise InputError(
-            f"{said} Its unit is likely another: give the factor to metres as `scale`, which is "
-            "0.01 for centimetres, and -0.0022 for TEC units."
-        )
-    if own > 0 and own - usual > size:
-        raise InputError(f"{said} It seems to be the delay, of the other sign: give `scale: -1`.")
+def match(pieces: Iterable[Piece], records: Arrays, spacing: float, where: str = "") -> Matched:
+    """Give each record the value at its time, unless the series puts that at another place. Of
+    pieces that overlap the first counts. With a `where`, they must agree."""
+    order = np.argsort(records["time"], kind="stable")
+    times, found = records["time"][order], np.zeros(len(order), bool)
+    values, covered, holder = (
+        np.zeros(len(order)),
+        np.zeros(len(order)),
+        np.empty(len(order), object),
+    )
+    for samples, name in _without_repeats(pieces):
+        near = order[slice(*np.searchsorted(times, samples[0, [0, -1]] + [-spacing, spacing]))]
+        held, own, share = _at_records(samples, {k: v[near] for k, v in records.items()}, spacing)
+        found[at := near[held]] = True
+        both = np.minimum(covered[at], share) > 0.9
+        apart = np.abs(values[at] - own) * both
+        if where and (count := np.count_nonzero(apart > _SAME_M)) > _STRAYS:
+            raise InputError(
+                f"{where}: {holder[at[apart.argmax()]]} and {name} overlap and disagree, at "
+                f"{count:,} records and by up to {apart.max() * 1e3:.1f} mm. Give one version in "
+                "`files`, with one value for each time."
+            )
+        adds = (share > 0) & (covered[at] < 0.99)
+        at, own, share = at[adds], own[adds], share[adds]
+        values[at] += (own - values[at]) * share / (covered[at] + share)
+        covered[at], holder[at] = covered[at] + share, name
+    return Matched(np.where(covered > 0, snap(values), np.nan), found)
+
+
+def better_shift(values: Floats, tracks: Tracks, spacing: float) -> float:
+    """By how many seconds a series' times are late, if it clearly fits the raw values better when
+    it is moved, or else 0. The fit is the variance of the misfit within short blocks, so that a
+    model's bias does not count, and a signed-rank test of the blocks tells a gain from luck."""
+    steps = np.minimum(np.diff(time_slots(tracks.time, spacing), prepend=0), 2 * _MOST_SHIFT)
+    slot = _MOST_SHIFT + np.cumsum(steps)
+    series, raw = np.full((2, slot.max(initial=0) + _BLOCK + _MOST_SHIFT), np.nan)
+    series[slot], raw[slot] = values, tracks.raw
+    blocks = np.arange(_MOST_SHIFT, slot.max(initial=0), _BLOCK)[:, None] + np.arange(_BLOCK)
+    blocks = blocks[np.isfinite(series + raw)[blocks].mean(axis=1) > 0.5]
+    if len(blocks) < _FEWEST_BLOCKS:
+        return 0
+    blocks = blocks[:: 1 + len(blocks) // _MOST_BLOCKS]
+
+    def variances(shift: int) -> Floats:
+        """By block: as it is, and moved, at the records where both have a value."""
+        misfits = series[[blocks, blocks + shift]] - raw[blocks]
+        both = np.isfinite(misfits).all(axis=0)
+        size = np.maximum(both.sum(axis=1), 1)
+        misfits = np.where(both, misfits, 0)
+        misfits = np.clip(misfits - (misfits.sum(axis=2) / size)[..., None], -_CLIP_M, _CLIP_M)
+        return np.asarray((misfits**2 * both).sum(axis=2) / size)
+
+    def gains(shift: int) -> Floats:
+        before, after = variances(shift) + 1e-12
+        return np.asarray(np.log(before / after))
+
+    best = max(range(-_MOST_SHIFT, _MOST_SHIFT + 1), key=lambda shift: gains(shift).mean())
+    gain = gains(best)
+    ranks = 1 + np.abs(gain).argsort().argsort()
+    score = ranks @ np.sign(gain) / np.linalg.norm(ranks)
+    return best * spacing if gain.mean() > _CLEAR_GAIN and score > _CLEAR_SCORE else 0

@@ -1,62 +1,110 @@
 """Rule `match`: a finished correction of the user's, at the records of each cycle."""
 
+import hashlib
 import json
+from collections import defaultdict
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
-from typing import Any
+from tempfile import TemporaryFile
+from typing import IO, Any
 
 import numpy as np
 
 from ionofilter.errors import InputError
+from ionofilter.filter.plausibility import check_correction, require_values
+from ionofilter.filter.tracks import Tracks
 from ionofilter.products.files.sources import Source, keeping_containers_open
 from ionofilter.products.reading.finished import read_finished
 from ionofilter.study.plan.baselines import files_of, made_from
-from ionofilter.study.plan.paths import Plan
-from ionofilter.study.work.cycles import read_records
+from ionofilter.study.plan.paths import BaselinePlan, MissionPlan, Plan
+from ionofilter.study.work.cycles import load_cycle, read_records
 from ionofilter.study.work.gathering import used_sources
-from ionofilter.study.work.matching import check_unit_and_sign, match
+from ionofilter.study.work.matching import Piece, better_shift, match
+from ionofilter.support.arrays import Floats
 from ionofilter.support.storage.files import digest
 from ionofilter.support.storage.npz import write_arrays
 from ionofilter.support.storage.written import writing_into
 
-_READ = ("time", "latitude", "longitude", "raw", "usable", "ocean")
+_READ = ("time", "latitude", "longitude", "ocean", "any_ocean")
 
 
-def _arrays(plan: Plan, name: str, key: str) -> Iterator[tuple[str, Any]]:
+class _ByCycle:
+    """A baseline's samples, sorted by cycle into a scratch file. So each of its files is read once,
+    however many cycles it holds."""
+
+    def __init__(self, mission: MissionPlan, baseline: BaselinePlan, scratch: IO[bytes]) -> None:
+        self._mission, self._baseline, self._scratch = mission, baseline, scratch
+        self._places: dict[int, list[tuple[int, str]]] = defaultdict(list)
+        self.used: dict[str, bool] = {}  # by checksum, whether our adaptive scheme made the file
+        spans = {number: self._span(number) for number in mission.cycles}
+        for file in baseline.files:
+            self._sort(Source(file), spans)
+        for number in () if baseline.files else mission.cycles:
+            for source in used_sources(mission, number):
+                self._sort(source, {number: spans[number]})
+
+    def _span(self, number: int) -> tuple[float, float]:
+        time = read_records(self._mission.cycle_file(number), ["time"])[2]["time"]
+        spacing = self._mission.mission.spacing_s
+        return time.min(initial=np.inf) - spacing, time.max(initial=-np.inf) + spacing
+
+    def _sort(self, source: Source, spans: dict[int, tuple[float, float]]) -> None:
+        content, own = source.read(), self._baseline
+        checksum, ends = hashlib.sha256(content).hexdigest(), list(spans.values())
+        asked = own.variable, own.time, own.scale
+        for samples, adaptive in read_finished(content, source, self._mission.mission, *asked):
+            for number, (first, end) in zip(spans, np.searchsorted(samples[0], ends), strict=True):
+                if first < end:
+                    self.used[checksum] = adaptive
+                    self._places[number].append((self._scratch.tell(), str(source)))
+                    np.save(self._scratch, samples[:, first:end])
+
+    def pieces(self, number: int) -> Iterator[Piece]:
+        for place, name in self._places[number]:
+            self._scratch.seek(place)
+            yield np.load(self._scratch), name
+
+
+def _require_utc(values: Floats, tracks: Tracks, spacing: float, where: str) -> None:
+    if late := better_shift(values, tracks, spacing):
+        raise InputError(
+            f"{where}: it fits the raw values clearly better when its times are moved by about "
+            f"{-late:+.0f} s. Give them in UTC, which is 37 s behind atomic time and 18 s behind "
+            "GPS time, and at the centre of a filter's window."
+        )
+
+
+def _arrays(plan: Plan, name: str, key: str, series: _ByCycle) -> Iterator[tuple[str, Any]]:
     """Each cycle's values under its number, and then the `account` of them, as JSON."""
     mission = plan.missions[name]
     baseline, spacing = mission.baselines[key], mission.mission.spacing_s
-    where = f"missions.{name}.baselines.{baseline.name}"
-    read = partial(
-        read_finished, mission=mission.mission, variable=baseline.variable, time=baseline.time
-    )
-    spans = {}  # so that a cycle opens only the files that reach into it
-    for source in map(Source, baseline.files):
-        time = read(source).records[0]
-        spans[source] = time.min(initial=np.inf), time.max(initial=-np.inf)
-
-    used, counts = dict[str, bool](), np.zeros(3, int)
+    where, counts = f"missions.{name}.baselines.{baseline.name}", np.zeros(5, int)
     for number in mission.cycles:
-        records = read_records(mission.cycle_file(number), _READ)[2]
-        first = records["time"].min(initial=np.inf) - spacing
-        last = records["time"].max(initial=-np.inf) + spacing
-        sources = [source for source, (a, b) in spans.items() if a <= last and b >= first]
-        parts = list(map(read, sources if baseline.files else used_sources(mission, number)))
-        used |= {part.sha256: part.adaptive for part in parts}
-        series = np.hstack([np.empty((4, 0)), *(part.records for part in parts)])
-        values, found = match(series, records, spacing)
-        values, ocean = values * baseline.scale, records["ocean"]
-        raw = np.where(records["usable"] & ocean, records["raw"], np.nan)
-        check_unit_and_sign(values, raw, f"{where}, cycle {number}")
-        counts += [ocean.sum(), found[ocean].sum(), np.isfinite(values[ocean]).sum()]
+        records, said = (
+            read_records(mission.cycle_file(number), _READ)[2],
+            f"{where}, cycle {number}",
+        )
+        agreeing = said if baseline.files else ""  # products may overlap, as granules do
+        values, found = match(series.pieces(number), records, spacing, agreeing)
+        sea, ocean = records["any_ocean"], records["ocean"]
+        tracks = load_cycle(plan, name, number).tracks.without(~sea)
+        check_correction(np.where(sea, values, np.nan), tracks, said)
+        timed = values
+        if not found.any():  # with the wrong times, it is also at the wrong places
+            placeless = records | {"latitude": np.full(len(sea), np.nan)}
+            timed = match(series.pieces(number), placeless, spacing).values
+        _require_utc(timed, tracks, spacing, said)
+        given, raw = np.isfinite(values), np.isfinite(tracks.raw)
+        counts += np.sum([ocean, found & ocean, given & ocean, given & raw, found & raw], axis=1)
         yield str(number), values
     if not counts[1]:
         raise InputError(
             f"{where}: none of its records has the time and the place of one of the study's ocean "
             "records. Give the files of this satellite and these cycles, with times in UTC."
         )
-    account = dict(zip(("n_ocean", "n_matched", "n_values"), counts.tolist(), strict=True))
+    require_values(counts[3], counts[4], where)
+    account = dict(zip(("n_ocean", "n_matched", "n_values"), counts[:3].tolist(), strict=True))
+    used = series.used
     about = {"n_files": len(used), "checksum": digest(sorted(used)), "adaptive": any(used.values())}
     yield "account", np.array(json.dumps(account | about))
 
@@ -64,5 +112,11 @@ def _arrays(plan: Plan, name: str, key: str) -> Iterator[tuple[str, Any]]:
 def run(plan: Plan, name: str, key: str) -> None:
     baseline = plan.missions[name].baselines[key]
     baseline.files = files_of(baseline, name)  # a rule may have made them since the plan
-    with keeping_containers_open(), writing_into(plan.results, made_from(baseline, plan)):
-        write_arrays(Path(plan.matched_file(name, key)), _arrays(plan, name, key), compressed=True)
+    with (
+        TemporaryFile(dir=plan.work) as scratch,
+        writing_into(plan.results, made_from(baseline, plan)),
+    ):
+        with keeping_containers_open():
+            series = _ByCycle(plan.missions[name], baseline, scratch)
+        arrays = _arrays(plan, name, key, series)
+        write_arrays(Path(plan.matched_file(name, key)), arrays, compressed=True)

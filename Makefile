@@ -3,7 +3,7 @@ CORES ?= all
 DATA ?= ../shared/data
 BIN := .venv/bin
 
-.PHONY: study docs open-questions test lint bench bench-scale bench-note bench-quarter bench-choice bench-intervals bench-sampling bench-adaptive bench-release bench-compiling bench-reading bench-default bench-own bench-region test-cluster test-slow test-slurm test-wheel test-lowest test-dry-runs realism schema lock
+.PHONY: study docs open-questions test lint bench bench-scale bench-note bench-quarter bench-choice bench-intervals bench-sampling bench-adaptive bench-release bench-compiling bench-reading bench-default bench-own bench-growth bench-region test-cluster test-slow test-slurm test-wheel test-lowest test-dry-runs realism schema lock
 
 study: .venv/.installed
 	@$(BIN)/ionofilter run --cores $(CORES)
@@ -67,6 +67,9 @@ bench-default: .venv/.installed-dev
 
 bench-own: .venv/.installed-dev
 	$(BIN)/python -m benchmarks own
+
+bench-growth: .venv/.installed-dev
+	$(BIN)/python -m benchmarks growth
 
 bench-region: .venv/.installed-dev
 	$(BIN)/python -m benchmarks region

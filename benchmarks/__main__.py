@@ -9,7 +9,18 @@ from ionofilter.support.cache import prepare_process
 
 def main(which: str = "speed") -> int:
     prepare_process()  # before NumPy loads: one thread, for the peers too
-    from benchmarks import compiling, default, kernel, note, own, reading, release, scale, workflow
+    from benchmarks import (
+        compiling,
+        default,
+        growth,
+        kernel,
+        note,
+        own,
+        reading,
+        release,
+        scale,
+        workflow,
+    )
     from benchmarks.accuracy import adaptive, choice, intervals, region, sampling
     from benchmarks.harness import Targets, simulated_study, snakemake
 
@@ -38,6 +49,8 @@ def main(which: str = "speed") -> int:
             adaptive.run(folder, data, targets)
         elif which == "default":
             default.run(folder, targets)
+        elif which == "growth":
+            growth.run(folder, targets)
         elif which == "own":
             own.run(folder, targets)
         elif which == "region":

@@ -90,7 +90,10 @@ def test_an_earlier_releases_results_give_its_sets_again(study, first, tmp_path,
     stored = ionofilter.load_results(study / "results")["comparison"]
     assert {row.name: row.id for row in rows} == dict(zip(stored.set, stored.set_id, strict=True))
     requirements = (tmp_path / "requirements.txt").read_text()
-    release = rf"0\.\d\.0 \(commit {study.parent.name}\w*\)"
+    source = json.loads((study / "results/provenance.json").read_text())["versions"][
+        "ionofilter_source"
+    ]
+    release = rf"0\.\d\.0 \((commit {study.parent.name}\w*|source {source})\)"
     assert re.search(release, requirements) and "\nnumba==" in requirements
     assert main(["diff", str(study / "results"), str(study / "results")]) == 0
     assert main(["diff", str(study / "results"), str(first / "results")]) == 1

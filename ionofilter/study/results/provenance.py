@@ -12,8 +12,6 @@ from ionofilter.support.storage.files import read_json, write_json
 from ionofilter.version import FORMAT_VERSION, __version__
 
 _PACKAGES = ("numpy", "scipy", "numba", "pandas", "netCDF4", "h5py", "matplotlib")
-#: Three releases called themselves 0.1.0. Their commits, by the source digest under Python 3.11.
-_CALLED_0_1_0 = {"f7140ca92251": "9654fd7", "6eb56955ecf3": "731fd8f", "b892d417f29b": "2c67d59"}
 
 
 def write_provenance(plan: Plan, kinds: dict[str, str]) -> None:
@@ -81,7 +79,7 @@ def recorded_release(provenance: dict[str, Any]) -> str:
     """ionofilter's version, with its commit or else the digest of its source."""
     versions = provenance["versions"]
     source = versions.get("ionofilter_source", "unknown")
-    commit = versions.get("ionofilter_commit") or _CALLED_0_1_0.get(source, "unknown")
+    commit = versions.get("ionofilter_commit") or "unknown"
     return f"{versions['ionofilter']} " + (
         f"(source {source})" if commit == "unknown" else f"(commit {commit})"
     )

@@ -46,7 +46,7 @@ def first_try(plan: Plan, rule: str, wildcards: Any) -> Resources:
         mission = plan.missions[wildcards.mission]
         records = [cycle.records for cycle in mission.cycles.values()]
         sizes = [0, *map(os.path.getsize, mission.baselines[wildcards.baseline].files)]
-        megabytes = (max(records) * 400 + 2 * max(sizes)) / 1e6  # a file is held, and its copy
+        megabytes = (max(records) * 400 + 3 * max(sizes)) / 1e6  # HDF5 copies a file twice
         seconds = (sum(records) * 50 + sum(sizes) / 10) / 1e6
     else:
         rows = sum(len(m.rows) * len(m.cycles) for m in plan.missions.values())

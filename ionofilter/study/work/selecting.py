@@ -10,7 +10,7 @@ from ionofilter.errors import InputError
 from ionofilter.geography.regions import Extent, Polygons
 from ionofilter.geography.sphere import arc_km, local_hour, unit_vectors
 from ionofilter.products.reading.decode import EPOCH
-from ionofilter.study.config.select import Selection, hours_of
+from ionofilter.study.config.select import Selection
 from ionofilter.study.plan.selecting import ROLES
 from ionofilter.study.work.cycles import unpack
 from ionofilter.support.arrays import Arrays, Bools, Floats
@@ -24,7 +24,7 @@ def _within(values: Any, ends: Mapping[str, Any]) -> Bools:
 
 
 def _at_hours(hours: Floats, ends: Mapping[str, Any]) -> Bools:
-    low, high = hours_of(ends)
+    low, high = ends["from"] or 0, 24 if ends["to"] is None else ends["to"]
     return (hours >= low) & (hours < high) if low < high else (hours >= low) | (hours < high)
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import shlex
 import subprocess
 import sys
 import time
@@ -32,7 +33,9 @@ def _planned(config: dict[str, Any]) -> tuple[Plan, float]:
 def _job(plan: Plan, rule: str, *arguments: str, **wildcards: str) -> tuple[float, float]:
     """Run a job alone. Returns its CPU time, and the share that it took of the memory asked for."""
     words = plan.path, rule, "jason3", *arguments, f"results/logs/{rule}/alone.log"
-    subprocess.run([sys.executable, "-m", "ionofilter.runner.jobs", *words], check=True)
+    # Through a shell, since a child of this process would count this one's memory as its peak.
+    command = shlex.join([sys.executable, "-m", "ionofilter.runner.jobs", *words])
+    subprocess.run(f"{command}; exit", shell=True, check=True)
     text = Path(words[-1]).read_text().split()
     seconds, peak = (float(text[text.index(unit) - 1]) for unit in ("s", "MB"))
     asked = first_try(plan, rule, SimpleNamespace(mission="jason3", **wildcards)).megabytes

@@ -90,10 +90,8 @@ def test_an_earlier_releases_results_give_its_sets_again(study, first, tmp_path,
     stored = ionofilter.load_results(study / "results")["comparison"]
     assert {row.name: row.id for row in rows} == dict(zip(stored.set, stored.set_id, strict=True))
     requirements = (tmp_path / "requirements.txt").read_text()
-    source = json.loads((study / "results/provenance.json").read_text())["versions"][
-        "ionofilter_source"
-    ]
-    release = rf"0\.\d\.0 \((commit {study.parent.name}\w*|source {source})\)"
+    stamp = json.loads((study / "results/provenance.json").read_text())["versions"]
+    release = rf"0\.\d\.0 \((commit {study.parent.name}\w*|source {stamp['ionofilter_source']})\)"
     assert re.search(release, requirements) and "\nnumba==" in requirements
     assert main(["diff", str(study / "results"), str(study / "results")]) == 0
     assert main(["diff", str(study / "results"), str(first / "results")]) == 1

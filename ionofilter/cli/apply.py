@@ -26,7 +26,7 @@ from ionofilter.support.arrays import Arrays
 from ionofilter.support.storage.files import digest
 
 _FILES_PER_PROCESS = 8  # starting a process costs as much as filtering tens of files
-_TRIED = 8
+_TRIED = 8  # products on which a user's function is checked first
 
 
 class _Outcome(NamedTuple):

@@ -43,11 +43,8 @@ def _place(module: object) -> str | None:
     """A module's file, or the folder of a package that has none."""
     if (spec := getattr(module, "__spec__", None)) is None:
         return None
-    return (
-        spec.origin
-        if spec.has_location
-        else next(iter(spec.submodule_search_locations or ()), None)
-    )
+    places = [spec.origin] if spec.has_location else spec.submodule_search_locations or ()
+    return next(iter(places), None)
 
 
 def _take_out() -> dict[str, ModuleType]:
@@ -58,7 +55,7 @@ def _take_out() -> dict[str, ModuleType]:
     return {name: sys.modules.pop(name) for name in loaded if name.partition(".")[0] in own}
 
 
-def source_text(path: Path) -> str:
+def _source_text(path: Path) -> str:
     """A compiled extension has no text, so its checksum stands for it."""
     content = path.read_bytes()
     return decode_source(content) if path.suffix == ".py" else hashlib.sha256(content).hexdigest()
@@ -78,7 +75,7 @@ class UserModules:
 
     def note(self, file: str | Path) -> None:
         if (name := Path(os.path.relpath(file, self.root)).as_posix()) not in self.sources:
-            self.sources[name] = source_text(Path(file))
+            self.sources[name] = _source_text(Path(file))
 
     @contextmanager
     def in_use(self) -> Iterator[None]:

@@ -80,10 +80,8 @@ def _arrays(plan: Plan, name: str, key: str, series: _ByCycle) -> Iterator[tuple
     baseline, spacing = mission.baselines[key], mission.mission.spacing_s
     where, counts = f"missions.{name}.baselines.{baseline.name}", np.zeros(5, int)
     for number in mission.cycles:
-        records, said = (
-            read_records(mission.cycle_file(number), _READ)[2],
-            f"{where}, cycle {number}",
-        )
+        records = read_records(mission.cycle_file(number), _READ)[2]
+        said = f"{where}, cycle {number}"
         agreeing = said if baseline.files else ""  # products may overlap, as granules do
         values, found = match(series.pieces(number), records, spacing, agreeing)
         sea, ocean = records["any_ocean"], records["ocean"]

@@ -19,7 +19,8 @@ from ionofilter.study.plan.baselines import files_of, made_from
 from ionofilter.study.plan.paths import BaselinePlan, MissionPlan, Plan
 from ionofilter.study.work.cycles import load_cycle, read_records
 from ionofilter.study.work.gathering import used_sources
-from ionofilter.study.work.matching import Piece, better_shift, match
+from ionofilter.study.work.matching import Piece, match
+from ionofilter.study.work.time_shift import better_shift
 from ionofilter.support.arrays import Floats
 from ionofilter.support.storage.files import digest
 from ionofilter.support.storage.npz import write_arrays

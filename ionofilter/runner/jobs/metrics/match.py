@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -79,7 +79,8 @@ def _arrays(plan: Plan, name: str, key: str, series: _ByCycle) -> Iterator[tuple
     """Each cycle's values under its number, and then the `account` of them, as JSON."""
     mission = plan.missions[name]
     baseline, spacing = mission.baselines[key], mission.mission.spacing_s
-    where, counts = f"missions.{name}.baselines.{baseline.name}", np.zeros(5, int)
+    where = f"missions.{name}.baselines.{baseline.name}"
+    account, n_with_raw, n_given = Counter[str](), 0, 0
     for number in mission.cycles:
         records = read_records(mission.cycle_file(number), _READ)[2]
         said = f"{where}, cycle {number}"
@@ -93,19 +94,20 @@ def _arrays(plan: Plan, name: str, key: str, series: _ByCycle) -> Iterator[tuple
             placeless = records | {"latitude": np.full(len(sea), np.nan)}
             timed = match(series.pieces(number), placeless, spacing).values
         _require_utc(timed, tracks, spacing, said)
-        given, raw = np.isfinite(values), np.isfinite(tracks.raw)
-        counts += np.sum([ocean, found & ocean, given & ocean, given & raw, found & raw], axis=1)
+        given, with_raw = np.isfinite(values), found & np.isfinite(tracks.raw)
+        counted = {"n_ocean": ocean, "n_matched": found & ocean, "n_values": given & ocean}
+        account.update({what: int(own.sum()) for what, own in counted.items()})
+        n_with_raw, n_given = n_with_raw + with_raw.sum(), n_given + given[with_raw].sum()
         yield str(number), values
-    if not counts[1]:
+    if not account["n_matched"]:
         raise InputError(
             f"{where}: none of its records has the time and the place of one of the study's ocean "
             "records. Give the files of this satellite and these cycles, with times in UTC."
         )
-    require_values(counts[3], counts[4], where)
-    account = dict(zip(("n_ocean", "n_matched", "n_values"), counts[:3].tolist(), strict=True))
+    require_values(n_given, n_with_raw, where)
     used = series.used
     about = {"n_files": len(used), "checksum": digest(sorted(used)), "adaptive": any(used.values())}
-    yield "account", np.array(json.dumps(account | about))
+    yield "account", np.array(json.dumps({**account, **about}))
 
 
 def run(plan: Plan, name: str, key: str) -> None:

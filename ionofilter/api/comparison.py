@@ -137,6 +137,7 @@ def compare(
             "scoring": scoring or {},
         }
         own = find_schemes(schemes or {})
+        # The first plan only finds the reference, but it too must use each function.
         config["sets"] = {f"scheme={each.name}": {"scheme": each.name} for each in own}
         base = make_plan(check(StudyConfig, config, ""), 1, own).missions[name].reference
         config["sets"] = _named(sets, base)

@@ -87,11 +87,10 @@ def user_part(scheme: UserScheme, tracks: Tracks, parameters: FilterParameters) 
     settings = {own: getattr(parameters, name) for name, own in scheme.parameters.items()}
     filtered = np.full(len(tracks.raw), np.nan)
     with scheme.code.running() as function:
+        with_settings = partial(function, **settings)
         for index, records in _stretches(tracks):
             try:
-                filtered[records] = _call(
-                    partial(function, **settings), scheme.inputs, tracks, records
-                )
+                filtered[records] = _call(with_settings, scheme.inputs, tracks, records)
             except _Refused as refusal:
                 raise InputError(
                     f"{call_of(parameters)} on {tracks.name(index)}: {refusal}"

@@ -107,21 +107,21 @@ def find_schemes(given: object, where: str = "schemes") -> list[UserScheme]:
     return sorted(schemes, key=lambda scheme: scheme.name)
 
 
-def require_used(names: Iterable[str], used: Iterable[object], where: str) -> None:
+def require_used(names: Iterable[str], used: Iterable[str], where: str) -> None:
     """Refuse a function that is named in vain: the user would take another's results for its."""
-    taken = sorted({str(name).strip().lower() for name in used})
-    if unused := sorted(set(names) - set(taken)):
+    taken = set(used)
+    if unused := sorted(set(names) - taken):
         raise InputError(
             f"{where}: your function '{unused[0]}' would not be used, since `scheme` is only "
-            f"{' or '.join(taken)}. Give `scheme` that name, or leave the function out."
+            f"{' or '.join(sorted(taken))}. Give `scheme` that name, or leave the function out."
         )
 
 
 def selecting(schemes: list[UserScheme], changes: dict[str, Any], where: str) -> dict[str, Any]:
     """The changes for a single run. Whoever gives it functions means one of them to run."""
     names = [scheme.name for scheme in schemes]
-    if "scheme" in changes and str(changes["scheme"]).strip().lower() in BUILT_IN:
-        require_used(names, [changes["scheme"]], where)
+    if (named := str(changes.get("scheme")).strip().lower()) in BUILT_IN:
+        require_used(names, [named], where)
     if "scheme" in changes or not schemes:
         return changes
     if len(schemes) > 1:

@@ -91,7 +91,10 @@ def test_an_earlier_releases_results_give_its_sets_again(study, first, tmp_path,
     assert {row.name: row.id for row in rows} == dict(zip(stored.set, stored.set_id, strict=True))
     requirements = (tmp_path / "requirements.txt").read_text()
     stamp = json.loads((study / "results/provenance.json").read_text())["versions"]
-    release = rf"0\.\d\.0 \((commit {study.parent.name}\w*|source {stamp['ionofilter_source']})\)"
+    release = rf"0\.\d\.0 \(commit {study.parent.name}\w*\)"
+    if stamp["ionofilter"] == "0.1.0":  # it recorded no commit, so the changelog must tell it
+        release = rf"0\.1\.0 \(source {stamp['ionofilter_source']}\)"
+        assert stamp["ionofilter_source"] in (ROOT / "CHANGELOG.md").read_text()
     assert re.search(release, requirements) and "\nnumba==" in requirements
     assert main(["diff", str(study / "results"), str(study / "results")]) == 0
     assert main(["diff", str(study / "results"), str(first / "results")]) == 1

@@ -3,8 +3,6 @@
 import textwrap
 from pathlib import Path
 
-import h5py
-
 from ionofilter.statistics.columns import deciding_error
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.selecting import extent
@@ -13,14 +11,15 @@ from ionofilter.study.report.figures import FIGURES
 from ionofilter.study.report.style import View, drawing
 from ionofilter.study.results.csv_files import read_table
 from ionofilter.study.results.labels import labels_of, selected
+from ionofilter.support.storage.netcdf import open_netcdf, read_floats
 
 _UNUSED = {"metrics", "inputs", "skipped", "warnings", "agreement", "crossovers", "withheld"}
 
 
 def run(plan: Plan, name: str) -> None:
     tables = {table: read_table(plan.table(table), mission=name) for table in set(TABLES) - _UNUSED}
-    with h5py.File(plan.maps_file(name), "r", locking=False) as file:
-        maps = {key: file[key][()] for key in file}
+    with open_netcdf(plan.maps_file(name)) as file:
+        maps = {key: read_floats(variable) for key, variable in file.variables.items()}
     mission = plan.missions[name]
     judge = deciding_error(plan.scoring.choose_by, tables["comparison"])
     view = View(tables, maps, judge, mission.mission.step_km, extent(mission.selection))

@@ -64,7 +64,8 @@ def write_slim(path: Path, product: Product, origin: str) -> None:
 
 
 def is_slim(path: str) -> bool:
-    """Whether `write_slim` wrote this file and it is whole: HDF5 does not open a truncated one."""
+    """Whether `write_slim` wrote this file and it is whole: HDF5 does not open a truncated one.
+    This is asked of a whole archive and decodes nothing, and h5py opens a file ten times sooner."""
     with suppress(OSError), h5py.File(path, "r", locking=False) as file:
         return _MARK in file.attrs
     return False

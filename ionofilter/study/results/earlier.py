@@ -86,15 +86,13 @@ def _unmarked_figures(results: Path, study: dict[str, Any]) -> Iterator[Path]:
 
 def _series(results: Path) -> Iterator[Path]:
     """The series that lie in the folder of their own set, with their stamps."""
-    import h5py
+    from ionofilter.support.storage.netcdf import open_netcdf  # planning needs no NumPy
 
     for path in results.glob("filtered/*/*/c*/*_ionofilter.nc"):
         mission, folder, cycle, name = path.parts[-4:]
         if re.fullmatch(rf"{re.escape(mission)}_{re.escape(cycle)}_p-?\d+_ionofilter\.nc", name):
-            with suppress(OSError, KeyError), h5py.File(path, "r", locking=False) as file:
-                own = file.attrs["set"]
-                own = own.decode() if isinstance(own, bytes) else "".join(own)
-                if series_folder(own) == folder and not path.is_symlink():
+            with suppress(OSError, AttributeError), open_netcdf(path) as file:
+                if series_folder(file.getncattr("set")) == folder and not path.is_symlink():
                     yield path
 
 

@@ -5,15 +5,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
 
 from ionofilter.errors import damaged_work_file
 from ionofilter.filter.tracks import OPTIONAL, make_tracks
 from ionofilter.products.missions import Mission
+from ionofilter.products.reading.decode import TIME_UNITS, snap
 from ionofilter.scores.cycle import Cycle
 from ionofilter.study.plan.paths import Plan
-from ionofilter.support.arrays import Arrays, Ints
+from ionofilter.support.arrays import Arrays, Floats, Ints
+from ionofilter.support.storage.netcdf import new_netcdf, open_netcdf, read_floats
 from ionofilter.version import FORMAT_VERSION
 
 #: The variables stored as 32-bit integers: the factor that each is multiplied by, and its unit.
@@ -50,18 +51,14 @@ def pack(records: Arrays) -> Arrays:
     return packed
 
 
-def unpack(name: str, values: Any) -> Any:
-    if name in _PACKED:
-        return np.where(values == _FILL, np.nan, values / _PACKED[name][0])
-    return values.astype(bool) if _KINDS[name] == "i1" else values
+def unpack(name: str, values: Ints) -> Floats:
+    """Undo `pack` for one of the scaled variables."""
+    return np.where(values == _FILL, np.nan, values / _PACKED[name][0])
 
 
 def write_cycle(path: Path, cycle: int, passes: Mapping[int, Arrays], whole: int = 0) -> None:
     """Write packed records, given by pass number, as a contiguous ragged array in NetCDF. `whole`
     is the `Cycle.whole_size` of a selection."""
-    from ionofilter.products.reading.decode import TIME_UNITS
-    from ionofilter.support.storage.netcdf import new_netcdf
-
     sizes = [len(records["time"]) for records in passes.values()]
     with new_netcdf(path) as file:
         file.setncatts({"ionofilter_format_version": FORMAT_VERSION, "cycle_number": cycle})
@@ -84,6 +81,12 @@ def write_cycle(path: Path, cycle: int, passes: Mapping[int, Arrays], whole: int
         file["time"].units = TIME_UNITS
 
 
+def _read(file: Any, name: str, rows: slice) -> Any:
+    if name in _PACKED:  # scaling leaves the last bit off the product's, which can break a tie
+        return snap(read_floats(file[name], rows))
+    return np.asarray(file[name][rows], bool if _KINDS[name] == "i1" else None)
+
+
 def read_records(
     path: str, names: Iterable[str], since: float = -np.inf, only: int | None = None
 ) -> tuple[Ints, Ints, Arrays]:
@@ -92,22 +95,23 @@ def read_records(
     `since` leaves out the passes that end before that time, and `only` selects one pass by number.
     """
     try:
-        with h5py.File(path, "r", locking=False) as file:
-            start = np.append(0, np.cumsum(file["pass_size"][()], dtype=np.int64))
-            numbers = file["pass_number"][()].astype(np.int64)
+        with open_netcdf(path) as file:
+            start = np.append(0, np.cumsum(np.asarray(file["pass_size"][:], np.int64)))
+            numbers = np.asarray(file["pass_number"][:], np.int64)
             first, end = 0, len(numbers)
             if only is not None:
                 first, end = np.searchsorted(numbers, [only, only + 1])
             if since > -np.inf:
-                first = int(np.append(file["time"][()][start[1:] - 1] >= since, True).argmax())
-            records = {name: unpack(name, file[name][start[first] : start[end]]) for name in names}
+                last_times = read_floats(file["time"])[start[1:] - 1]
+                first = int(np.append(last_times >= since, True).argmax())
+            records = {name: _read(file, name, slice(start[first], start[end])) for name in names}
             return numbers[first:end], start[first : end + 1] - start[first], records
-    except (OSError, KeyError):
+    except (OSError, IndexError, RuntimeError):  # a file, a variable or a block that is not whole
         raise damaged_work_file(path) from None
 
 
 def record_count(path: str) -> int:
-    with h5py.File(path, "r", locking=False) as file:
+    with open_netcdf(path) as file:
         return len(file["time"])
 
 
@@ -137,8 +141,8 @@ def read_cycle(
     # Sea level's own editing: the same for every set, and fixed before any filter runs.
     r["sla_usable"] = r["ocean"] & (r.pop("failures") == 0)
     r["sla"][~(r["sla_usable"] & (np.abs(r["sla"]) <= max_abs_sla))] = np.nan
-    with h5py.File(path, "r", locking=False) as file:
-        whole = int(file.attrs["whole_size"].item())
+    with open_netcdf(path) as file:
+        whole = int(file.whole_size)
     r |= {"swh": tracks.swh, "coast_km": r.pop("coast") / 1e3}
     return Cycle(number, passes, tracks, whole_size=whole, **r)
 

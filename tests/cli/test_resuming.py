@@ -68,7 +68,7 @@ def test_a_series_that_lost_a_file_is_whole_after_one_run(copied_study):
 @pytest.mark.slow
 def test_an_interrupt_while_figures_are_drawn_again(small_study, copied_study):
     figures = copied_study / "results/figures/jason3"
-    first, last = figures / "response.png", figures / "spectra.png"
+    first, last = figures / "effects.png", figures / "spectra.png"
     process = started(copied_study, "-R", "figures")
     wait_for(lambda: first.exists() and not last.exists())
     os.killpg(process.pid, signal.SIGINT)

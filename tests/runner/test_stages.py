@@ -42,7 +42,7 @@ OUTPUTS = {
     "parameters": "recommended/reference/jason3.yaml",
     "diagnostic": "tables/withheld.csv",
     "map": "grids/jason3.nc",
-    "figure": "figures/jason3/pareto.png",
+    "figure": "figures/jason3/coast.png",
     "page": "report.html",
     "series": "filtered/jason3/reference/c020/jason3_c020_p001_ionofilter.nc",
 }

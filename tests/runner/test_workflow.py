@@ -172,7 +172,7 @@ def test_a_recommendation_is_a_config_fragment(small_study, tmp_path):
 
 def test_snakemakes_own_report(copied_study, tmp_path):
     snakemake(copied_study, None, "--report", tmp_path / "snakemake.html")
-    assert "pareto.png" in (tmp_path / "snakemake.html").read_text()
+    assert "coast.png" in (tmp_path / "snakemake.html").read_text()
 
 
 def test_loading_the_snakefile_imports_nothing_heavy():

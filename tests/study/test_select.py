@@ -277,5 +277,5 @@ def test_the_page_of_open_questions_gives_its_configs_figures(data, tmp_path):
 )
 def test_a_map_frames_its_region_though_it_holds_no_land(tmp_path, box, shown):
     with drawing(tmp_path / "map.png", "") as figure:
-        world(axes := figure.subplots(), View({}, {}, "kept_error", 6.0, box))
+        world(axes := figure.subplots(), View(None, {}, "kept_error", 6.0, box))
     assert_allclose(axes.get_xlim(), shown)

@@ -30,22 +30,19 @@ def _label(column: Column) -> str:
     return " = ".join(column.labels).capitalize()
 
 
-def _gain_maps(figure: Figure, view: View, quantity: str, unit: str) -> None:
-    if not (sets := _changed(view)):
-        return nothing(figure, style.NO_CHANGE)
-    grid = panels(figure, len(sets), 2, 0.6 + 3.2 * len(sets), width_ratios=(3.2, 1))
-    for row, own in zip(grid, sets, strict=True):
-        draw_cells(row, view, quantity, own.roles[0], f"{_label(own)}: blue is better", unit)
-    why = "These gains lie within cells. The answer's gain is pooled, so it also holds the variance"
-    figure.supxlabel(f"{why} between cells, and can be far larger than their mean.", fontsize=9)
+def _flattered(view: View) -> set[str]:
+    return set(view["answer"].query("self_assessed")["set"])
 
 
 def variance(figure: Figure, view: View) -> None:
-    _gain_maps(figure, view, "gain", "ΔVAR less the reference's (cm²)")
-
-
-def percent(figure: Figure, view: View) -> None:
-    _gain_maps(figure, view, "percent_gain", "%VAR less the reference's (%)")
+    if not (sets := _changed(view)):
+        return nothing(figure, style.NO_CHANGE)
+    grid = panels(figure, len(sets), 2, 0.6 + 3.2 * len(sets), width_ratios=(3.2, 1))
+    unit = "ΔVAR less the reference's (cm²)"
+    for row, own in zip(grid, sets, strict=True):
+        draw_cells(row, view, "gain", own.roles[0], f"{_label(own)}: blue is better", unit)
+    why = "These gains lie within cells. The answer's gain is pooled, so it also holds the variance"
+    figure.supxlabel(f"{why} between cells, and can be far larger than their mean.", fontsize=9)
 
 
 def _gained_and_lost(axes: Any, view: View, own: Column) -> None:
@@ -69,7 +66,7 @@ def error_and_edited(figure: Figure, view: View) -> None:
     if not (sets := _changed(view)):
         return nothing(figure, style.NO_CHANGE)
     error = view.judge.removesuffix("_error")
-    flattered = set(view["answer"].query("self_assessed")["set"])
+    flattered = _flattered(view)
     figure.set_size_inches(10, 3 + 3.8 * len(sets))
     grid = figure.add_gridspec(len(sets) + 1, len(sets), height_ratios=[1.7] * len(sets) + [1])
     for k, own in enumerate(sets):
@@ -93,9 +90,11 @@ def _date_axis(axes: Any, cycles: pd.DataFrame) -> None:
 
 def by_cycle(figure: Figure, view: View) -> None:
     table = view["by_cycle"].query("date != ''")
-    if table.empty:
-        return nothing(figure, "No cycle holds a record.")
-    (level, gain), (error, count) = grid = panels(figure, 2, 2, 5.8)
+    if table["cycle"].nunique() < 2:
+        return nothing(figure, style.no_series("by_cycle"))
+    figure.set_size_inches(10, 8)
+    grid = figure.subplot_mosaic([["level", "level"], ["explained", "gain"], ["error", "count"]])
+    level, explained, gain, error, count = grid.values()
     cycles = table[table["set"] == "reference"]
     reference = style.broken_at_gaps(cycles)
     dates = pd.to_datetime(reference["date"]).ffill()
@@ -103,7 +102,9 @@ def by_cycle(figure: Figure, view: View) -> None:
     for own in set_columns(view["answer"]):
         rows, role = style.broken_at_gaps(table[table["set"] == own.set]), own.roles[0]
         look = dict(zip(("color", "marker"), _LOOKS[role], strict=True), fillstyle="none", ms=6)
-        level.plot(dates, reference["var_with_cm2"] - rows["gain_cm2"], label=_label(own), **look)
+        label = _label(own) + (", error by its own model" if own.set in _flattered(view) else "")
+        level.plot(dates, reference["var_with_cm2"] - rows["gain_cm2"], label=label, **look)
+        explained.plot(dates, rows["explained_cm2"], **look)
         count.plot(dates, rows["n_edited"], **look)
         if role != "raw":
             gain.plot(dates, rows["gain_cm2"], **look)
@@ -111,9 +112,10 @@ def by_cycle(figure: Figure, view: View) -> None:
             gain.vlines(dates, *ends, color=look["color"], alpha=0.4)
             error.plot(dates, rows[f"{view.judge}_mm"], **look)
     level.set(ylabel="Sea level variance (cm²)")
-    gain.set(ylabel="Variance gain (cm²)")
+    explained.set(ylabel=style.SCORE_LABELS["explained_cm2"])
+    gain.set(ylabel="Gain over the reference (cm²)")
     error.set(ylabel=style.SCORE_LABELS[f"{view.judge}_mm"], ylim=(0, 1.1 * error.get_ylim()[1]))
     count.set(ylabel=style.SCORE_LABELS["n_edited"], ylim=(0, 1.1 * count.get_ylim()[1]))
-    for axes in grid.ravel():
+    for axes in grid.values():
         _date_axis(axes, cycles)
     figure.legend(loc="outside lower center", ncols=3)

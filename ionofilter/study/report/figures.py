@@ -51,21 +51,6 @@ FIGURES = {
         "read regions and not single cells.",
         "maps",
     ),
-    "answer_by_cycle": Kind(
-        answer.by_cycle,
-        "The answer's sets by cycle",
-        "At each cycle's mean date (as in the note's figures 17 and 18), with 95 % intervals. An "
-        "adaptive set's error is by its own model, which flatters it.",
-        "diagnostics",
-    ),
-    "response": Kind(
-        parameters.response,
-        "The error along each parameter",
-        "Over the grid's sets at each value, or in each eighth of a span. Lower is better. "
-        "Adaptive sets are left out, but for their own parameters, where a higher withheld gain is "
-        "better.",
-        "sets",
-    ),
     "effects": Kind(
         parameters.effects,
         "Which parameters matter",
@@ -79,19 +64,6 @@ FIGURES = {
         "The pairs of parameters that explain the most of the error beyond what each does "
         "alone. Pale is better. For a sampled grid, each span is cut into four.",
         "sets",
-    ),
-    "answer_percent": Kind(
-        answer.percent,
-        "The share of variance that the answer's sets gain",
-        "Each set's explained variance less the reference's, as a percentage of the variance "
-        "without any correction.",
-    ),
-    "pareto": Kind(
-        ranking.pareto,
-        "Variance against edited records",
-        "Each set's gain over the reference, where both have a value, against the records that it "
-        "edits. Up and to the left is better.",
-        "diagnostics",
     ),
     "coast": Kind(
         ranking.coast,
@@ -120,9 +92,12 @@ FIGURES = {
         "The same, as a percentage of the variance without any correction.",
     ),
     "variance_by_cycle": Kind(
-        ranking.variance_by_cycle,
+        answer.by_cycle,
         "Sea level variance by cycle",
-        "Pooled over each cycle's records (the note's figures 17, 18 and 23).",
+        "Pooled over each cycle's records, at its mean date (the note's figures 17, 18 and 23). "
+        "A set's variance is the reference's less its gain on the records that both have. The bars "
+        "are 95 % intervals. An adaptive set's error is by its own model, which flatters it.",
+        "diagnostics",
     ),
     "edited_points": Kind(
         maps.edited_points,
@@ -136,12 +111,6 @@ FIGURES = {
         "The correction by cycle",
         "The raw correction, and its parts on either side of a Lanczos cutoff of 40 records (the "
         "note's figures 3 and 9).",
-    ),
-    "correction_by_local_time": Kind(
-        signal.by_local_time,
-        "The correction by local time",
-        "In bins of two hours, for up to six cycles. Within a few days an orbit meets each hour at "
-        "its own latitudes, so the curves mix the daily cycle with latitude.",
     ),
     "correction_by_day_and_night": Kind(
         signal.by_day_and_night,

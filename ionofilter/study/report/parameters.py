@@ -1,4 +1,4 @@
-"""Figures that show what each parameter does."""
+"""Figures that show which parameters matter over the whole grid."""
 
 from typing import Any
 
@@ -7,11 +7,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ionofilter.statistics.columns import WITHHELD
-from ionofilter.study.config.sets import spell
 from ionofilter.study.report import style
 from ionofilter.study.report.style import SCORE_LABELS, View, nothing, panels, parameter_label
 
-_COLUMNS, _MOST_PAIRS, _MOST_TICKS = 4, 3, 8
+_MOST_PAIRS, _MOST_TICKS = 3, 8
 
 
 def _rising(values: "pd.Series[str]") -> list[str]:
@@ -25,51 +24,6 @@ def _ticks(axis: Any, labels: list[str], **look: Any) -> None:
     if axis.axis_name == "x" and sum(len(label) + 1 for label in labels[::step]) > 22:
         look |= {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
     axis.set_ticks(range(len(labels))[::step], labels[::step], fontsize=8, **look)
-
-
-def _place(reference: Any, labels: list[str]) -> float:
-    """The reference's position on an axis with `labels` at 0, 1, 2…; at the margin if beyond."""
-    text = spell(reference)
-    if text in labels:
-        return labels.index(text)
-    numbers = pd.to_numeric(pd.Series([text, *labels]), errors="coerce").to_numpy(float)
-    if np.isnan(numbers).any():
-        return np.nan
-    return float(np.interp(numbers[0], numbers[1:], range(len(labels)), -0.4, len(labels) - 0.6))
-
-
-def response(figure: Figure, view: View) -> None:
-    table, reference = view["response"], view["comparison"].set_index("set").loc["reference"]
-    if table.empty:
-        return nothing(figure, "The study has no grid.")
-    names, error = table["parameter"].unique(), f"{view.judge}_mm"
-    rows = -(-len(names) // _COLUMNS)
-    grid = panels(figure, rows, min(len(names), _COLUMNS), 0.9 + 2.3 * rows).ravel()
-    errors = table.loc[table["score"] == error, ["minimum", "median"]].to_numpy()
-    legend = {}
-    for axes, name in zip(grid, names, strict=False):
-        own = table[table["parameter"] == name]
-        score = error if (own["score"] == error).any() else WITHHELD
-        labels = _rising(own.loc[own["score"] == score, "value"])
-        curve, x = own[own["score"] == score].set_index("value").loc[labels], range(len(labels))
-        line = "-" if pd.to_numeric(pd.Series(labels), errors="coerce").notna().all() else ""
-        best = curve["minimum" if score == error else "maximum"]
-        (legend["Best set at this value"],) = axes.plot(x, best, f"o{line}", color=style.BLUE)
-        (legend["Median set"],) = axes.plot(x, curve["median"], f"s{line}", color=style.GREY, ms=3)
-        axes.axhline(reference[score], color="black", linewidth=0.7, linestyle=":")
-        place = _place(reference[name], labels)
-        (legend["Reference"],) = axes.plot(place, reference[score], "k*", markersize=11)
-        if score == error:
-            low, high = min(errors.min(), reference[score]), max(errors.max(), reference[score])
-            margin = 0.08 * (high - low) + 0.01
-            axes.set_ylim(low - margin, high + margin)
-        _ticks(axes.xaxis, labels)
-        axes.set_xlim(-0.5, max(len(labels), 1) - 0.5)
-        axes.set_xlabel(parameter_label(name), fontsize=8)
-        axes.set_ylabel(SCORE_LABELS[score], fontsize=8)
-    for axes in grid[len(names) :]:
-        axes.set_axis_off()
-    figure.legend(legend.values(), legend, loc="outside lower center", ncols=4)
 
 
 def _bars(axes: Any, rows: pd.DataFrame) -> None:

@@ -1,9 +1,5 @@
 """Figures of the correction itself: in time, and by wavelength."""
 
-from collections.abc import Iterator
-from typing import Any
-
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -21,11 +17,12 @@ _PERIODS = {
     "night": ("Night, 02–06 h", style.BLUE, "v"),
     "all": ("All hours", style.GREEN, "o"),
 }
-_MOST_CYCLES = 6
 
 
 def by_cycle(figure: Figure, view: View) -> None:
-    table = view["correction_by_cycle"]
+    table = view["correction_by_cycle"].query("n > 0")
+    if table["cycle"].nunique() < 2:
+        return nothing(figure, style.no_series("correction_by_cycle"))
     for axes, (column, label) in zip(panels(figure, 1, 2, 3.2)[0], _MOMENTS.items(), strict=True):
         for marker, (component, name) in zip("sxo", _COMPONENTS.items(), strict=True):
             rows = style.broken_at_gaps(table[table["component"] == component])
@@ -38,39 +35,19 @@ def by_cycle(figure: Figure, view: View) -> None:
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
 
 
-def _by_component(figure: Figure, table: pd.DataFrame) -> Iterator[tuple[Any, pd.DataFrame, str]]:
-    """Yield the axes, rows and column of four panels: the mean and the deviation, of the raw
-    correction and of its high frequencies."""
-    for row, component in zip(panels(figure, 2, 2, 5.2), ("raw", "high_frequency"), strict=True):
-        for axes, (column, name) in zip(row, _MOMENTS.items(), strict=True):
-            axes.set(ylabel=name, title=_COMPONENTS[component])
-            yield axes, table[table["component"] == component], column
-
-
-def by_local_time(figure: Figure, view: View) -> None:
-    table = view["correction_by_local_time"].query("n >= 30")
-    if table.empty:
-        return nothing(figure, "Too few records.")
-    cycles, hours = table["cycle"].unique(), np.arange(1.0, 24, 2)
-    shown = table[table["cycle"].isin(cycles[:: -(-len(cycles) // _MOST_CYCLES)])]
-    for axes, rows, column in _by_component(figure, shown):
-        for cycle, curve in rows.groupby("cycle"):
-            values = curve.set_index("local_time_h")[column].reindex(hours)  # unseen hours are gaps
-            axes.plot(hours, values, "o-", label=f"Cycle {cycle}")
-        axes.set(xlabel="Local time (h)", xlim=(0, 24), xticks=range(0, 25, 4))
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=_MOST_CYCLES)
-
-
 def by_day_and_night(figure: Figure, view: View) -> None:
     whole = view["correction_by_cycle"].assign(period="all")
     table = pd.concat([view["correction_by_day_and_night"], whole]).query("n >= 30")
-    if table.empty:
-        return nothing(figure, "Too few records.")
-    for axes, rows, column in _by_component(figure, table):
-        for period, (label, colour, marker) in _PERIODS.items():
-            curve = style.broken_at_gaps(rows[rows["period"] == period])
-            axes.plot(curve["cycle"], curve[column], marker=marker, color=colour, label=label)
-        cycle_axis(axes, table["cycle"])
+    if table["cycle"].nunique() < 2:
+        return nothing(figure, style.no_series("correction_by_day_and_night"))
+    for row, component in zip(panels(figure, 2, 2, 5.2), ("raw", "high_frequency"), strict=True):
+        rows = table[table["component"] == component]
+        for axes, (column, name) in zip(row, _MOMENTS.items(), strict=True):
+            for period, (label, colour, marker) in _PERIODS.items():
+                curve = style.broken_at_gaps(rows[rows["period"] == period])
+                axes.plot(curve["cycle"], curve[column], marker=marker, color=colour, label=label)
+            axes.set(ylabel=name, title=_COMPONENTS[component])
+            cycle_axis(axes, table["cycle"])
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
 
 

@@ -1,7 +1,7 @@
 """What all figures share."""
 
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
@@ -32,11 +32,6 @@ GREY = "#777777"
 COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, "black", GREY)
 MARKERS = "osD^v<>P"
 SCHEME_COLOURS = {"operational": BLUE, "published": ORANGE, "adaptive": GREEN}
-SCHEME_LOOKS = {
-    scheme: {"color": colour, "marker": marker}
-    for (scheme, colour), marker in zip(SCHEME_COLOURS.items(), MARKERS, strict=False)
-}
-USER_LOOKS = [{"color": c, "marker": m} for c, m in ((PURPLE, "^"), (SKY, "v"), (GREY, "P"))]
 
 NO_CHANGE = "No set of the answer differs from the reference."
 
@@ -44,7 +39,6 @@ SCORE_LABELS = {
     "kept_error_mm": "Kept error (mm)",
     "total_error_mm": "Total error (mm)",
     "withheld_gain_mm2": "Gain at withheld values (mm²)",
-    "gain_cm2": "Sea level variance gain (cm²)",
     "explained_cm2": "Explained variance (cm²)",
     "n_edited": "Edited records (count)",
     "truth_rms_mm": "Rms error against the truth (mm)",
@@ -73,14 +67,14 @@ _STYLE: Any = {
 class View:
     """One mission's rows of every table, and its maps."""
 
-    tables: dict[str, pd.DataFrame]
+    table: Callable[[str], pd.DataFrame]
     maps: Any
     judge: str  # the error that decides
     step_km: float  # between records
     region: tuple[float, float, float, float] | None = None  # west, east, south and north
 
     def __getitem__(self, table: str) -> pd.DataFrame:
-        return self.tables[table]
+        return self.table(table)
 
 
 def _save(figure: Figure, path: Path, source: str) -> None:
@@ -127,6 +121,10 @@ def nothing(figure: Figure, why: str) -> None:
     """Make the figure a placeholder that says why there is nothing to draw."""
     figure.set_size_inches(10, 1)
     figure.text(0.5, 0.35, why, ha="center", color=GREY)
+
+
+def no_series(table: str) -> str:
+    return f"A series needs two cycles with records. The numbers are in {table}.csv."
 
 
 def short(name: str, width: int = 44) -> str:

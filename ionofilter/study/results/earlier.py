@@ -17,7 +17,10 @@ from ionofilter.study.plan.table_names import FIGURE_NAMES, TABLES
 from ionofilter.support.storage.files import read_json
 from ionofilter.support.storage.written import Written
 
-_RETIRED_FIGURES = ("pareto_withheld", "withheld_heatmaps", "gain_heatmaps", "edited_heatmaps")
+_RETIRED_FIGURES = (
+    *("pareto_withheld", "withheld_heatmaps", "gain_heatmaps", "edited_heatmaps", "pareto"),
+    *("answer_by_cycle", "answer_percent", "response", "correction_by_local_time"),
+)
 _FIGURES = "|".join(FIGURE_NAMES + _RETIRED_FIGURES)
 _TABLES = "|".join(TABLES) + "|halves|pareto_withheld|tied_sets|tied_ranges|best_by_class"
 _FOLDERS = "reference|best|note_parameters|no_more_edited|same_scheme|plainest"

@@ -162,7 +162,7 @@ def test_a_value_that_is_invalid_alone_keeps_an_empty_row(tmp_path):
     tables = study_tables(tmp_path, config | {"simulation": {"passes_per_cycle": 2}}, "metrics")
     rows = tables["one_at_a_time"].set_index("value")
     assert rows.set["2"] == "" and rows.explained_cm2.isna().tolist() == [True, False, False, False]
-    one_at_a_time(figure := Figure(), View(tables, {}, "kept_error", 6.0))
+    one_at_a_time(figure := Figure(), View(tables.get, {}, "kept_error", 6.0))
     assert [text.get_text() for text in figure.axes[0].child_axes[0].get_xticklabels()] == [
         "120",
         "12",
@@ -208,7 +208,7 @@ def test_a_set_that_only_drops_quiet_records_gains_nothing(tmp_path, swept, more
     assert "dvar_cm2" not in {*tables["response"].score, *tables["sensitivity"].score}
     assert_allclose(tables["response"].query("score == 'explained_cm2'").maximum, level, atol=1e-6)
     assert not tables["sensitivity"].query("score == 'explained_cm2'").main_effect.any()
-    one_at_a_time(figure := Figure(), View(tables, {}, "kept_error", 6.0))
+    one_at_a_time(figure := Figure(), View(tables.get, {}, "kept_error", 6.0))
     variance, edited, _ = (axes.lines[0].get_ydata() for axes in figure.axes)
     assert_allclose(variance, level, atol=1e-6)
     assert (np.diff(edited) >= 0).all() and edited[-1] > 2 * edited[0]

@@ -71,7 +71,7 @@ def test_the_pages_command_draws_the_pass_that_the_page_shows(
 ):
     tables = {name: table[table.mission == mission] for name, table in real.items()}
     with style.drawing(tmp_path / "page.png", "") as figure:
-        passes(figure, style.View(tables, None, "kept_error", 6))
+        passes(figure, style.View(tables.get, None, "kept_error", 6))
     number = int(re.search(r"pass (\d+)", figure.axes[0].get_title("left"))[1])
     product = tables["inputs"].query(f"status == 'used' and passes == '{number}'").file.item()
     command = re.findall("ionofilter (plot [^<]+)", (real_results / "report.html").read_text())[

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from ionofilter.study.report import answer, maps, parameters, passes, ranking, signal
+from ionofilter.study.report import answer, coast, maps, parameters, passes, signal
 from ionofilter.study.report.one_at_a_time import one_at_a_time
 from ionofilter.study.report.style import View
 
@@ -66,7 +66,7 @@ FIGURES = {
         "sets",
     ),
     "coast": Kind(
-        ranking.coast,
+        coast.coast,
         "The cost at the coast",
         "The edited records by distance to coast, and the error near a false coast "
         "cut into open ocean. A curve ends where its method stops giving values.",

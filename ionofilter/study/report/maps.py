@@ -5,8 +5,6 @@ from typing import Any
 
 import numpy as np
 from contourpy import contour_generator
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
@@ -110,10 +108,10 @@ def draw_field(axes: Any, view: View, name: str, title: str, unit: str, colours:
         "extent": (start, start + 360, -90, 90),
         "interpolation": "nearest",
     }
-    painter = ScalarMappable(Normalize(low, high), style.colour_map(colours))
-    axes.imshow(painter.to_rgba(np.ma.masked_invalid(field), bytes=True), zorder=2, **options)
+    scale = {"cmap": style.colour_map(colours), "vmin": low, "vmax": high}
+    image = axes.imshow(field, zorder=2, **scale, **options)
     bar = axes.inset_axes((1.02, 0, 0.025, 1))
-    axes.figure.colorbar(painter, bar, label=unit, extend="both")
+    axes.figure.colorbar(image, bar, label=unit, extend="both")
 
 
 def mean_and_variance(figure: Figure, view: View) -> None:

@@ -22,7 +22,11 @@ def coast(figure: Figure, view: View) -> None:
     for marker, colour, name in zip(
         style.MARKERS, style.COLOURS, [*_featured(view), "raw"], strict=False
     ):
-        look = {"marker": marker, "color": "black" if name == "raw" else colour}
+        look = {
+            "marker": marker,
+            "color": "black" if name == "raw" else colour,
+            "fillstyle": "none",
+        }
         rows, errors = classes[classes["set"] == name], false[false["set"] == name]
         x = (
             rows["class"]

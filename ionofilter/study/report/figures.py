@@ -38,7 +38,8 @@ FIGURES = {
     "answer_error_and_edited": Kind(
         answer.error_and_edited,
         "Where the answer's sets lower the error, and gain or lose records",
-        "Above, the reference's squared error less the set's; each map has its own scale. "
+        "Above, the reference's squared error less the set's; each map has its own scale, and a "
+        "grey cell has no record. "
         "Below, the records that only the reference edits (gained) or only the set (lost), over "
         "all cycles, as in the note's figure 19. A larger mark holds more records.",
         "maps",
@@ -47,8 +48,8 @@ FIGURES = {
         answer.variance,
         "Where the answer's sets explain more variance",
         "Each set's explained variance less the reference's, where both have a value (as in the "
-        "note's figure 16). Each map has its own scale. A cell that few passes cross is noisy, so "
-        "read regions and not single cells.",
+        "note's figure 16). Each map has its own scale, and a grey cell has too few records. A "
+        "cell that few passes cross is noisy, so read regions and not single cells.",
         "maps",
     ),
     "effects": Kind(
@@ -75,7 +76,8 @@ FIGURES = {
     "one_pass": Kind(
         passes.one_pass,
         "One pass through the filter",
-        "The reference at each step (the note's figures 1 and 13).",
+        "The reference at each step (the note's figures 1 and 13). The wildest outliers are off "
+        "the middle panel's scale.",
         "diagnostics",
     ),
     "explained_variance": Kind(
@@ -96,7 +98,8 @@ FIGURES = {
         "Sea level variance by cycle",
         "Pooled over each cycle's records, at its mean date (the note's figures 17, 18 and 23). "
         "A set's variance is the reference's less its gain on the records that both have. The bars "
-        "are 95 % intervals. An adaptive set's error is by its own model, which flatters it.",
+        "are 95 % intervals. An adaptive set's error is by its own model, which flatters it. The "
+        "answer's explained variance also holds that between the cycles, so it may exceed theirs.",
         "diagnostics",
     ),
     "edited_points": Kind(
@@ -133,7 +136,7 @@ FIGURES = {
         "Along-track spectra",
         "The raw correction without its outliers, and each scheme with the mission's preset, on "
         "nearly unbroken stretches of 1,024 records. Products are rounded to 0.1 mm, which sets a "
-        "floor under the dashed curves.",
+        "floor under the dashed curves, and through GIM under the adaptive scheme's.",
         "diagnostics",
     ),
     "transfer_function": Kind(

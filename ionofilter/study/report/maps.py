@@ -16,7 +16,8 @@ from ionofilter.study.report.style import View, panels
 from ionofilter.support.words import number
 
 _BLOCK = CELLS_PER_DEGREE // 2
-_LAND, _SEA = "#7f7a6b", "#cdd8e0"  # neither is in a colour map, so an empty cell shows as such
+_LAND, _SEA = "#6b6658", "#cdd8e0"
+_EMPTY_CELL = "#b0b0b0"  # in no colour map; the sea's pale blue would pass for a small gain
 DIVERGING = "balance_r"
 _CORRECTIONS = {
     "raw": "Raw",
@@ -91,7 +92,7 @@ def world(axes: Any, view: View | None = None) -> None:
 def draw_field(axes: Any, view: View, name: str, title: str, unit: str, colours: str) -> None:
     field, west = view.maps[name], _frame(view).west
     world(axes, view)
-    axes.set_title(title)
+    axes.set(title=title, facecolor=_EMPTY_CELL)
     known = field[np.isfinite(field)]
     if not len(known):
         look = {"ha": "center", "backgroundcolor": "white", "transform": axes.transAxes}
@@ -142,8 +143,10 @@ def draw_cells(row: Any, view: View, quantity: str, correction: str, title: str,
     if len(bins):
         edges = [*bins["bin_low"], bins["bin_high"].iloc[-1]]
         right.stairs(bins["n_cells"], edges, fill=True)
+        used = bins[bins["n_cells"] > 0]
+        right.set_xlim(min(used["bin_low"].min(), 0), max(used["bin_high"].max(), 0))
         right.axvline(0, color="black", linewidth=0.7)
-        mean, median = (number(bins[key].iloc[0], "+.3f") for key in ("mean", "median"))
+        mean, median = (number(bins[key].iloc[0], "+z.3f") for key in ("mean", "median"))
         right.set_title(f"Mean {mean}, median {median}")
 
 

@@ -48,7 +48,8 @@ def _draw(column: Any, rows: pd.DataFrame, judge: str) -> None:
     variance.plot(x, rows["explained_cm2"], **look)
     level = rows["explained_cm2"] - rows["gain_cm2"]
     ends = level + rows["gain_low_cm2"], level + rows["gain_high_cm2"]
-    variance.vlines(x, *ends, color=style.SKY, zorder=1, label="95 % interval of the change")
+    label = "95 % interval of the change" if ends[0].notna().any() else None
+    variance.vlines(x, *ends, color=style.SKY, zorder=1, label=label)
 
     edited.plot(x, rows["n_edited"], **look)
     good = look | {"marker": "s", "color": style.ORANGE}

@@ -139,21 +139,21 @@ def draw_steps(figure: Figure, steps: pd.DataFrame) -> None:
     if median.notna().any():
         axes["median"].plot(latitude, median, color=style.BLUE, label="Median")
     axes["median"].plot(latitude[rejected], raw[rejected], "x", color=style.RED, label="Outliers")
-    axes["median"].set_title("Steps 2 to 8: the first median, and all the outliers in view")
+    axes["median"].set_title("Steps 2 to 8: the first median, and the outliers of all the rounds")
     axes["final"].plot(latitude[~rejected], raw[~rejected], label="Raw, kept", **dots)
     axes["final"].plot(latitude, final, color=style.BLUE, label="Filtered")
     axes["final"].plot(latitude[filled], final[filled], ".", color=style.ORANGE, label="Filled")
     axes["final"].set_title("Steps 9 to 11: the result")
     band = 196 * steps["uncertainty_m"]
     if band.notna().any():
-        axes["median"].set_title("The outliers in view")
+        axes["median"].set_title("The outliers")
         axes["final"].set_title("The result")
         axes["final"].fill_between(
             latitude, final - band, final + band, alpha=0.25, label="95 % band"
         )
     kept = raw[~rejected].dropna()
     if len(kept):
-        axes["median"].set_ylim(kept.min() - 8, kept.max() + 8)
+        axes["median"].set_ylim(np.clip(axes["median"].get_ylim(), kept.min() - 8, kept.max() + 8))
     for name in ("edited", "median", "final"):
         axes[name].set(xlabel="Latitude (°N)", ylabel="Correction (cm)")
     axes["final"].sharex(axes["median"])

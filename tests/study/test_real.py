@@ -1,11 +1,13 @@
 """`config/real.yaml` on the agencies' files."""
 
+import re
+
 import netCDF4
 import numpy as np
 import pytest
 
 import ionofilter
-from tests.helpers import real_command, run
+from tests.helpers import ROOT, real_command, run
 
 ADAPTIVE = "adaptive"
 
@@ -120,6 +122,16 @@ def test_regression_pin_of_the_edited_counts(tables):
         1038,
         520,
     )
+
+
+def test_the_manual_gives_each_way_of_counting_its_own_name_and_figures(tables):
+    row = tables["comparison"].query("mission == 'sentinel6a' and set == 'reference'").iloc[0]
+    page = (ROOT / "docs/outputs.md").read_text()
+    for name, stem in (("after editing", "n_edited"), ("as delivered", "n_missing")):
+        raw, both, filtered = row[[f"{stem}_{k}" for k in ("raw_only", "both", "filtered_only")]]
+        counts = " | ".join(f"{n:,}" for n in (raw, both, filtered, raw + both, both + filtered))
+        assert re.search(rf"\| counts {name}, `{stem}_\*` \|[^|]+\| {re.escape(counts)} ", page)
+    assert "the note's three counts" not in page
 
 
 @pytest.mark.parametrize("half", ["choose", "report"])

@@ -8,7 +8,7 @@ from ionofilter.study.plan.paths import MissionPlan
 
 _MOST_COLUMNS = 22
 _VARIANCE = ["explained_cm2", *with_ends("gain_cm2")]
-_NOTES_COUNTS = ["n_edited_raw_only", "n_edited_filtered_only", "n_edited_both"]
+_COUNTS_AFTER_EDITING = ["n_edited_raw_only", "n_edited_filtered_only", "n_edited_both"]
 
 
 def metrics_table(
@@ -16,7 +16,7 @@ def metrics_table(
 ) -> pd.DataFrame:
     """The rows of `metrics.csv`, with room left for some columns of labels. Where too many
     parameters vary, the last are left to the sets' names."""
-    scores = [*_VARIANCE, "n_edited", *_NOTES_COUNTS, *(f"{error}_mm" for error in errors)]
+    scores = [*_VARIANCE, "n_edited", *_COUNTS_AFTER_EDITING, *(f"{error}_mm" for error in errors)]
     room = _MOST_COLUMNS - labels - 1 - len(scores)
     flattered = ["self_assessed"] if len(varied) < room else []
     return overall[["set", *varied[:room], *scores, *flattered]]

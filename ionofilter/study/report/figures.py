@@ -106,7 +106,9 @@ FIGURES = {
         maps.edited_points,
         "Edited records",
         "Open-ocean, ice-free records that lack the raw correction, the reference set's, or both "
-        "(the note's figure 19).",
+        "(the note's figure 19), in the first cycle. The counts as delivered, n_missing_* in "
+        "by_cycle.csv, take a raw value that fails the editing as present, and so favour the raw "
+        "correction.",
         "diagnostics",
     ),
     "correction_by_cycle": Kind(

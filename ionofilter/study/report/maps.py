@@ -179,5 +179,9 @@ def edited_points(figure: Figure, view: View) -> None:
         axes.plot(
             on_the_map(view, some["longitude"]), some["latitude"], marker, label=label, **options
         )
+    axes.set_title(
+        "Counts after editing (n_edited_*): a raw value is lacking if the product has none, or if "
+        "it fails the editing"
+    )
     cycle = f"Cycle {points['cycle'].iloc[0]}" if len(points) else None
     figure.legend(loc="outside lower center", ncols=3, markerscale=2.5, title=cycle)

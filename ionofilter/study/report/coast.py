@@ -34,7 +34,7 @@ def coast(figure: Figure, view: View) -> None:
             .str.replace(" to ", "–")
             .str.replace(" and over", "+")
         )
-        row[0].plot(x, 100 - rows["coverage_percent"], label=short(name), **look)
+        row[0].plot(x, 100 * rows["n_edited"] / rows["n_ocean"], label=short(name), **look)
         row[1].plot(errors["past_edge_km"], errors["rms_mm"], **look)
         if has_truth and name != "raw":
             row[2].plot(x, rows["truth_rms_mm"], **look)

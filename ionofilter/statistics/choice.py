@@ -9,7 +9,7 @@ from ionofilter.statistics.columns import GAINS, WITHHELD, Judge
 from ionofilter.statistics.contest import MIN_TRACKS, Contest, Pick
 from ionofilter.support.arrays import Bools
 
-Outcome = Literal["better", "as_good_as_any", "too_little_data", "vetoed"]
+Outcome = Literal["better", "as_good_as_any", "too_little_data", "vetoed", "no_candidate"]
 
 #: The counts that a recommended set must not raise.
 EDITED = ["n_edited", "n_edited_good_sla"]

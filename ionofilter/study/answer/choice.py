@@ -23,7 +23,6 @@ from ionofilter.support.words import counted
 _REPORTED = ["why", "self_assessed", "kept_error_mm", *with_ends(KEPT), "total_error_mm"]
 _REPORTED += [*with_ends(TOTAL), *with_ends(WITHHELD), "explained_cm2", *with_ends("gain_cm2")]
 _REPORTED += ["n_edited", "n_ocean"]
-_RIVALS = "set that differs only in numbers and edits no more"
 
 
 def _only_numbers(changes: dict[str, Any]) -> bool:
@@ -77,6 +76,8 @@ class Choice:
         found = outcome(pick, self._without_vetoes, self._negligible)
         scored = min(self.comparison.tracks_with_values(self.names), pick.tracks)
         unit = "pass" if tracks.by_pass else "ground track"
+        rivals = self.allowed[1:].sum()
+        tried = f"the study tried {counted(rivals, 'set')} that could be recommended"
         if tracks.too_short:
             return "too_little_data", f"there is too little data to choose, as {tracks.too_short}"
         if found == "better":
@@ -91,10 +92,15 @@ class Choice:
         elif found == "vetoed":
             name, veto = self.sets.loc[self._without_vetoes.column, ["set", "veto"]]
             reason = f"the leader would be '{name}', vetoed because it {VETOES[veto]}"
+        elif not rivals:
+            found = "no_candidate"
+            reason = "the study tried no set that could be recommended, which is one that differs "
+            reason += "only in numbers, edits no more and has no veto"
         elif found == "as_good_as_any":
-            reason = f"no {_RIVALS} can gain over {self._negligible:g} mm² of squared error"
+            reason = f"{tried}, and found no room for a gain of over {self._negligible:g} mm² of "
+            reason += "squared error"
         else:
-            reason = f"there is too little data to prove a gain for any {_RIVALS}"
+            reason = f"{tried}, and has too little data to prove a gain"
         alone = f"; the answer holds for these {counted(tracks.count, 'ground track')} alone"
         return found, reason + (alone if tracks.by_pass else "")
 

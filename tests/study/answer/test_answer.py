@@ -124,6 +124,19 @@ def test_an_unproven_leader_is_only_the_candidate(tmp_path):
     assert "Keep the agency's values: there is too little data" in last_lines(tmp_path / "results")
 
 
+def test_a_verdict_speaks_only_of_the_sets_that_were_tried(tmp_path):
+    """A longer cutoff would gain here, so nothing may be said of all the sets of numbers."""
+    config = {"missions": SIMULATED, "simulation": {"passes_per_cycle": 12}}
+    config["scoring"] = {"withheld_rounds": 1, "judge_rounds": 1}
+    for other, outcome, words in (
+        ({"scheme": "adaptive"}, "no_candidate", "tried no set that could be recommended"),
+        ({"lanczos_min_count": 4}, "as_good_as_any", "tried 1 set that could be recommended, and"),
+    ):
+        choice = study_tables(tmp_path, config | {"sets": {"other": other}})["recommendation"]
+        assert choice.outcome.item() == outcome
+        assert words in " ".join((tmp_path / "results/summary.txt").read_text().split())
+
+
 def test_a_mission_whose_editing_leaves_no_value_is_told_so(tmp_path):
     entry = {"simulate": True, "cycles": 20, "editing": {"range_count": {"above": 99}}}
     config = {"missions": {"jason3": entry}, "simulation": {"passes_per_cycle": 12}}

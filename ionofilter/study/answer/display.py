@@ -73,7 +73,7 @@ def _scored(score: str, gain: str) -> Callable[[Row], Cell]:
         text, (_, low, high) = number(row[score], ".2f"), (row[key] for key in with_ends(gain))
         if row["self_assessed"] and score.endswith("error_mm"):
             return Cell(text, "own")
-        if row["set"] == REFERENCE:
+        if row["set"] == REFERENCE or pd.isna(low):
             return Cell(text)
         if low > 0:  # the gain that picked a set among many needs more than that
             unproven = GAINS.get(row["judge"]) == gain and row["sure"] != "proven"
@@ -143,6 +143,8 @@ def shown(plan: Plan, answer: pd.DataFrame, reason: str) -> MissionAnswer:
         about += " resampled by pass"
     if rows[0]["interval"].startswith("rough"):
         about += ", so the intervals are rough"
+    if rows[0]["interval"] == "none":
+        about += ", so there are no intervals"
     if judge != plan.scoring.choose_by:
         reason += "; no record has a good sea level, so total error decides"
     roles: Any = answer.set_index("role").to_dict("index")

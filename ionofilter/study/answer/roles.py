@@ -74,6 +74,8 @@ def answer_table(
     )
     figures = [name for name in _COLUMNS if name.endswith(("_cm2", "_mm2", "_mm"))]
     interval = "rough" if tracks.size_scored < ROUGH_TRACKS else "95 %"
+    if tracks.size_scored < 2:
+        interval = "none"
     if tracks.by_pass:
         table["sure"] = table["sure"].where(table["sure"] != "most tracks", "most passes")
     is_preset = mission.rows[0].id == identity(mission.mission.parameters)

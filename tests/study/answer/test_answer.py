@@ -106,6 +106,19 @@ def test_the_summary_is_in_the_fields_terms_and_shows_the_losses(real_results):
     assert "by +0.54 mm" in (real_results / "recommended/best/sentinel6a.yaml").read_text()
 
 
+def summary_of(results, mission):
+    blocks = (results / "summary.txt").read_text().split("\n\n")
+    return next(block for block in blocks if block.startswith(f"{mission} ("))
+
+
+def test_nothing_is_within_an_interval_that_one_pass_cannot_have(real_results):
+    answer = ionofilter.load_results(real_results)["answer"].query("mission == 'jason1'")
+    assert answer.kept_gain_low_mm2.isna().all() and set(answer.interval) == {"none"}
+    text = summary_of(real_results, "jason1")
+    assert "13.77 " in text and "~" not in text
+    assert "there are no intervals" in text and "rough" not in text
+
+
 def test_a_run_of_one_mission_prints_its_summary_whole(small_study):
     output = (small_study / "output.txt").read_text()
     assert (small_study / "results/summary.txt").read_text() in output

@@ -120,15 +120,15 @@ def _figures(rows: list[Row], judge: str) -> Iterator[Line]:
 
 
 def _parameters(mission: MissionPlan, rows: list[Row]) -> Iterator[Line]:
-    """A line for each parameter that one of the sets changes. The recommended changes stand out."""
-    for name in mission.model.model_fields:
+    """A line for each parameter that the study varies. The recommended changes stand out."""
+    for name in mission.varied:
         cells, usual = [], spell(getattr(mission.reference, name))
         for row in rows:
             values = mission.by_name[row["set"]].values
             text = spell(values[name]) if values and mission.reads(values["scheme"], name) else ""
             advised = row["role"] == "recommended" and text not in ("", usual)
             cells.append(Cell(text, "changed" if advised else ""))
-        if any(cell.text not in ("", usual) for cell in cells):
+        if any(cell.text for cell in cells):
             yield Line(f"{name}, {NOTE_NAMES[name]}" if name in NOTE_NAMES else name, cells)
 
 

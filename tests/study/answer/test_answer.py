@@ -119,6 +119,13 @@ def test_nothing_is_within_an_interval_that_one_pass_cannot_have(real_results):
     assert "there are no intervals" in text and "rough" not in text
 
 
+def test_the_table_gives_the_swept_parameters_that_stay(real_results):
+    text, preset = summary_of(real_results, "sentinel6a"), ionofilter.preset("sentinel6a")
+    for name in ("median_min_count", "lanczos_min_count", "spline_distance_km"):
+        value = f"{getattr(preset, name):g}"
+        assert re.search(rf"\n  {name}, \w+ +{value} +{value}\n", text)
+
+
 def test_a_run_of_one_mission_prints_its_summary_whole(small_study):
     output = (small_study / "output.txt").read_text()
     assert (small_study / "results/summary.txt").read_text() in output

@@ -18,6 +18,10 @@ from ionofilter.support.words import counted, number
 
 _ROLE_LABELS = {"candidate": "unproven candidate", "best": "best of all"}
 _CAVEATS = {"needs_other_software": "needs other software", "edits_more": "edits more"}
+_WIDER = (
+    "A set that was picked among many gets a wider interval for its error here than in "
+    '"Each parameter alone", since the pick may have been fortunate.'
+)
 
 
 class Cell(NamedTuple):
@@ -49,6 +53,12 @@ class MissionAnswer(NamedTuple):
     @property
     def name(self) -> str:
         return str(self.labels["mission"])
+
+    @property
+    def picked_within(self) -> bool:
+        """Whether a picked set's error is marked as within its interval."""
+        errors = (cells[2:] for label, cells in self.figures if label.startswith(self.error))
+        return any(cell.mark == "within" for cells in errors for cell in cells)
 
 
 def caveats(row: Any) -> list[str]:
@@ -157,6 +167,16 @@ def shown(plan: Plan, answer: pd.DataFrame, reason: str) -> MissionAnswer:
         parameters=list(_parameters(mission, rows)),
         figures=list(_figures(rows, judge)),
     )
+
+
+def footnotes(answers: list[MissionAnswer]) -> list[str]:
+    """What a reader of these answers' tables must know beside them."""
+    notes = []
+    if any(own.labels["data"] == "simulated" for own in answers):
+        notes.append("An answer from simulated data is no advice for real products.")
+    if any(own.picked_within for own in answers):
+        notes.append(_WIDER)
+    return notes
 
 
 def abreast(answers: list[MissionAnswer]) -> list[Line]:

@@ -3,7 +3,7 @@
 import textwrap
 from itertools import zip_longest
 
-from ionofilter.study.answer.display import Line, MissionAnswer, abreast
+from ionofilter.study.answer.display import Line, MissionAnswer, abreast, footnotes
 from ionofilter.study.results.labels import selected
 
 _WIDTH = 120
@@ -24,6 +24,10 @@ def _table(headings: list[list[str]], lines: list[Line], corner: str = "") -> li
     return ["  " + "  ".join(row).rstrip() for row in padded]
 
 
+def _key(answers: list[MissionAnswer]) -> list[str]:
+    return [_LEGEND, *(line for note in footnotes(answers) for line in _wrapped(note))]
+
+
 def summary(answers: list[MissionAnswer], notes: dict[str, list[str]]) -> list[str]:
     """`notes` holds each mission's further lines, such as its warnings."""
     lines = []
@@ -32,7 +36,7 @@ def summary(answers: list[MissionAnswer], notes: dict[str, list[str]]) -> list[s
         lines += [f"{heading} {selected(answer.labels)}".rstrip(), *_wrapped(answer.sentence)]
         headings = [column.labels + column.caveats for column in answer.columns]
         lines += [*_table(headings, answer.parameters + answer.figures), *notes[answer.name], ""]
-    return [*lines, _LEGEND]
+    return [*lines, *_key(answers)]
 
 
 def printed(answers: list[MissionAnswer], notes: dict[str, list[str]]) -> list[str]:
@@ -45,4 +49,4 @@ def printed(answers: list[MissionAnswer], notes: dict[str, list[str]]) -> list[s
         lines += _wrapped(f"{answer.name} ({', '.join(about)}): {answer.sentence}")
         lines += notes[answer.name]
     names = [[answer.name] for answer in answers]
-    return [*lines, *_table(names, abreast(answers), "reference → recommended"), _LEGEND]
+    return [*lines, *_table(names, abreast(answers), "reference → recommended"), *_key(answers)]

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ionofilter.filter.parameters import changes_from, identity
 from ionofilter.statistics.columns import deciding_error
-from ionofilter.study.answer.display import abreast, shown
+from ionofilter.study.answer.display import abreast, footnotes, shown
 from ionofilter.study.answer.grounds import grounds
 from ionofilter.study.config.sets import spell
 from ionofilter.study.plan.paths import Plan
@@ -90,6 +90,7 @@ def render_page(plan: Plan) -> str:
     missions = [_mission(plan, name, tables) for name in plan.missions]
     return environment.get_template("page.html.jinja").render(
         missions=missions,
+        footnotes=footnotes,
         files=read_table(plan.table("inputs"))["status"].value_counts().to_dict(),
         versions=provenance["versions"],
         config=json.dumps(provenance["config"], indent=2, ensure_ascii=False),

@@ -126,6 +126,19 @@ def test_the_table_gives_the_swept_parameters_that_stay(real_results):
         assert re.search(rf"\n  {name}, \w+ +{value} +{value}\n", text)
 
 
+def test_the_answer_says_why_its_interval_is_wider_than_the_bar(tables, real_results):
+    bar = tables["one_at_a_time"].set_index("set").kept_gain_low_mm2["lanczos_cutoff=70"]
+    assert tables["answer"].set_index("role").kept_gain_low_mm2["recommended"] < min(bar, 0)
+    for text in ((real_results / "summary.txt").read_text(), last_lines(real_results)):
+        assert "picked among many gets a wider interval" in " ".join(text.split())
+
+
+def test_only_a_simulated_study_says_that_it_is_no_advice(small_study, real_results):
+    for results, simulated in ((small_study / "results", True), (real_results, False)):
+        for text in ((results / "summary.txt").read_text(), last_lines(results)):
+            assert ("no advice for real products" in text) == simulated
+
+
 def test_a_run_of_one_mission_prints_its_summary_whole(small_study):
     output = (small_study / "output.txt").read_text()
     assert (small_study / "results/summary.txt").read_text() in output

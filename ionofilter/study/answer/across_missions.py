@@ -15,6 +15,9 @@ from ionofilter.study.answer.choice import Choice
 from ionofilter.study.answer.parameters.grid import ScoredGrid
 from ionofilter.study.config.sets import REFERENCE, spell
 
+_COLUMNS = ["changes", "set", "set_id", "self_assessed", "total_error_mm", "best", "judge"]
+_COLUMNS += ["loss_percent", "loss_mm2", "loss_low_mm2", "loss_high_mm2", "outcome"]
+
 
 class MissionScores(NamedTuple):
     grid: ScoredGrid
@@ -56,12 +59,16 @@ def _loss(mission: MissionScores, own: "pd.Series[Any]") -> dict[str, Any]:
     }
 
 
-def across_missions(missions: Mapping[str, MissionScores]) -> dict[str, dict[str, Any]]:
+def across_missions(missions: Mapping[str, MissionScores]) -> dict[str, pd.DataFrame]:
     """Each mission's row of `across_missions.csv`: the changes with the least mean excess, and what
-    the mission loses by taking them instead of its own best."""
+    the mission loses by taking them instead of its own best. A lone mission has its answer, and so
+    no row."""
+    if len(missions) == 1:
+        return {name: pd.DataFrame(columns=_COLUMNS) for name in missions}
     tables = {name: mission.by_changes() for name, mission in missions.items()}
     excess = pd.concat({name: own["excess"] for name, own in tables.items()}, axis=1, join="inner")
     voters = [name for name, own in missions.items() if own.choice.pick.tracks >= MIN_TRACKS]
     mean = excess[voters or list(missions)].mean(axis=1).dropna()
     changes = mean.idxmin() if len(mean) else REFERENCE
-    return {name: _loss(own, tables[name].loc[[changes]].iloc[0]) for name, own in missions.items()}
+    rows = {name: _loss(own, tables[name].loc[[changes]].iloc[0]) for name, own in missions.items()}
+    return {name: pd.DataFrame([row])[_COLUMNS] for name, row in rows.items()}

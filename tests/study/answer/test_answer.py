@@ -139,6 +139,15 @@ def test_only_a_simulated_study_says_that_it_is_no_advice(small_study, real_resu
             assert ("no advice for real products" in text) == simulated
 
 
+def test_one_mission_has_no_set_for_all_missions(small_study, real_results):
+    lone, several = (
+        ionofilter.load_results(results)["across_missions"]
+        for results in (small_study / "results", real_results)
+    )
+    assert (len(lone), len(several)) == (0, 4)
+    assert list(lone) == list(several)
+
+
 def test_a_run_of_one_mission_prints_its_summary_whole(small_study):
     output = (small_study / "output.txt").read_text()
     assert (small_study / "results/summary.txt").read_text() in output

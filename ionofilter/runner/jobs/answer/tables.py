@@ -78,8 +78,8 @@ def run(plan: Plan) -> None:
         write_parameter_files(plan, answers[name], tables["answer"])
         for table, frame in tables.items():
             frames[table].append(frame)
-    for name, row in across_missions(missions).items():
-        frames["across_missions"].append(labelled(pd.DataFrame([row]), answers[name].labels))
+    for name, rows in across_missions(missions).items():
+        frames["across_missions"].append(labelled(rows, answers[name].labels))
 
     for table, parts in frames.items():
         write_table(plan.table(table), parts)

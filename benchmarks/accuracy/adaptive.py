@@ -3,13 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 import ionofilter
 from benchmarks.harness import Targets, snakemake
 from ionofilter.filter.run import run_filter
-from ionofilter.statistics.bootstrap import SAMPLES, split_tracks
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.work.cycles import load_cycle, read_records
@@ -23,16 +21,13 @@ _POSITIVE_M, _LATITUDE, _LARGEST_SLA_M = 0.002, 55, 1.0
 
 
 def _records(config: dict[str, Any], name: str) -> pd.DataFrame:
-    """A mission's ocean records, with their half, and sea level before the Cal/Val editing."""
+    """A mission's ocean records, with sea level before the Cal/Val editing."""
     plan, parts = make_plan(load_config(config), 1), []
     mission = plan.missions[name]
     for number in mission.cycles:
         cycle = load_cycle(plan, name, number)
         columns = {
             "latitude": cycle.latitude,
-            "half": np.array(SAMPLES[1:])[
-                split_tracks(cycle.passes > 0, number)[2][cycle.pass_index] * 1
-            ],
             "gim": cycle.tracks.gim,
             "edited": cycle.sla,
             "unedited": read_records(mission.cycle_file(number), ("sla",))[2]["sla"],
@@ -58,23 +53,21 @@ def _counts(records: pd.DataFrame) -> dict[str, float]:
     return figures
 
 
-def _half(data: Path, sample: str, cycle: int) -> list[Path]:
-    """The Sentinel-6 products of one half, as a study splits their ground tracks."""
-    paths = np.array(sorted((data / "sentinel6a").glob("*.nc")))
-    return list(paths[split_tracks(np.ones(len(paths), bool), cycle)[SAMPLES.index(sample)]])
+def sentinel6_halves(data: Path) -> dict[str, list[str]]:
+    """The passes on which the scheme's constants were set, and the others. They take turns two by
+    two, a northward pass with a southward one."""
+    paths = sorted(map(str, data.glob("sentinel6a/*.nc")))
+    return {
+        half: [path for n, path in enumerate(paths) if n // 2 % 2 == k]
+        for k, half in enumerate(("tuned_on", "held_out"))
+    }
 
 
-def _scores(
-    tables: dict[str, pd.DataFrame], name: str, sample: str, data: Path
-) -> dict[str, float]:
+def _scores(tables: dict[str, pd.DataFrame], name: str) -> dict[str, float]:
     def rows(table: str) -> pd.DataFrame:
-        frame = tables[table][tables[table]["mission"] == name]
-        return (frame[frame["sample"] == sample] if "sample" in frame else frame).set_index("set")
+        return tables[table][tables[table]["mission"] == name].set_index("set")
 
     scores = rows("comparison")
-    if sample != "all":
-        products = _half(data, sample, rows("by_cycle")["cycle"].min())
-        scores = ionofilter.compare(products, SETS).set_index("set")
     gain = scores["withheld_gain_mm2"]
     edge = rows("false_coast").query("past_edge_km == 0").loc["adaptive"]
     band = rows("band_coverage").loc[["adaptive"]].query("n_answered > 0 and `class` != 'all'")
@@ -94,9 +87,13 @@ def _scores(
 
 def measure(folder: Path, data: Path) -> pd.DataFrame:
     """One column for each mission, and for each half of the Sentinel-6 passes."""
+    missions: dict[str, Any] = {"sentinel6a": {"products": str(data / "sentinel6a")}}
+    for half, products in sentinel6_halves(data).items():
+        missions[half] = {"extends": "sentinel6a", "products": products}
+    missions |= {name: {"products": str(data / name)} for name in ("sentinel3a", "hy2b")}
     config = {
         "results_dir": str(folder / "results"),
-        "missions": {n: {"products": str(data / n)} for n in ("sentinel6a", "sentinel3a", "hy2b")},
+        "missions": missions,
         "grid": {"parameters": {}},
         "sets": SETS,
         "write_filtered": ["adaptive"],  # which takes it to the cross-checks
@@ -104,19 +101,14 @@ def measure(folder: Path, data: Path) -> pd.DataFrame:
     }
     table = folder / "results/tables/band_coverage.csv"
     snakemake(folder, config, "--cores", "2", "--", str(table))
-    tables, columns = ionofilter.load_results(folder / "results"), {}
-    for name in config["missions"]:
-        records = _records(config, name)
-        for sample in SAMPLES if name == "sentinel6a" else ["all"]:
-            part = records if sample == "all" else records[records["half"] == sample]
-            columns[f"{name} {sample}"] = _counts(part) | _scores(tables, name, sample, data)
-    return pd.DataFrame(columns)
+    tables = ionofilter.load_results(folder / "results")
+    return pd.DataFrame({k: _counts(_records(config, k)) | _scores(tables, k) for k in missions})
 
 
 def run(folder: Path, data: Path, targets: Targets) -> None:
     table = measure(folder, data)
     print(table.round(2).to_string())
-    figures = table["sentinel6a all"]
+    figures = table["sentinel6a"]
     targets.check("Ocean records above +2 mm", figures["adaptive: above +2 mm"], most=15)
     for name in ("edited", "unedited"):
         excess = figures[f"recovered, {name}: cm² over GIM"]

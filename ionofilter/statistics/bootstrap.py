@@ -4,8 +4,6 @@ Records along a pass are correlated, and so are the repeats of a pass in other c
 the same coasts and currents. So all the passes over one ground track are drawn together.
 """
 
-from collections.abc import Mapping
-
 import numpy as np
 from scipy.special import stdtrit
 
@@ -13,21 +11,9 @@ from ionofilter.statistics.margins import NORMAL_95, even_margins, total_gain_ma
 from ionofilter.statistics.moments import MM, ratio
 from ionofilter.statistics.scores import Score
 from ionofilter.support.arrays import Bools, Floats
-from ionofilter.support.named_sums import Sums, add_up, flat, named
-
-#: All ground tracks, and two halves of them.
-SAMPLES = ("all", "choose", "report")
+from ionofilter.support.named_sums import Sums, flat, named
 
 _AT_ONCE = 2000  # means whose replicates are held together
-
-
-def split_tracks(scored: Bools, first_cycle: int) -> Bools:
-    """A mask of the ground tracks that are in each of `SAMPLES`, with the axes (sample, track).
-
-    Those with something to score go to the halves two by two, a northward with a southward one.
-    """
-    second = (np.maximum(np.cumsum(scored) - 1, 0) // 2 + first_cycle) % 2 == 1
-    return np.stack([np.ones(len(scored), bool), ~second, second])
 
 
 def _deviation(replicates: Floats) -> Floats:
@@ -52,50 +38,29 @@ class Bootstrap:
     Every argument named `by_track`, `totals` or `counts` has the ground tracks as its first axis.
     """
 
-    def __init__(
-        self,
-        scored: Bools,
-        replicates: int,
-        seed: int,
-        first_cycle: int = 0,
-        conclusive: bool = True,
-    ) -> None:
+    def __init__(self, scored: Bools, replicates: int, seed: int, conclusive: bool = True) -> None:
         self.conclusive = conclusive  # if not, the data can prove nothing, however many they are
-        self._members = split_tracks(scored, first_cycle)
-        self.scored = self._members & scored
-        self._drawn = np.zeros((len(SAMPLES), replicates, len(scored)))
-        rng = np.random.default_rng(seed)
-        for drawn, pool in zip(self._drawn, self.scored, strict=True):
-            if n := pool.sum():
-                drawn[:, pool] = rng.multinomial(n, np.full(n, 1 / n), replicates)
+        self.scored = scored
+        self._drawn = np.zeros((replicates, len(scored)))
+        if n := scored.sum():
+            rng = np.random.default_rng(seed)
+            self._drawn[:, scored] = rng.multinomial(n, np.full(n, 1 / n), replicates)
 
-    def totals(self, by_track: Sums) -> Sums:
-        """The sums over all ground tracks, and over each half of them."""
-        return np.stack([add_up(by_track[member]) for member in self._members])
-
-    def half_width(self, score: Score, by_track: Sums, sample: int = 0) -> Floats:
+    def half_width(self, score: Score, by_track: Sums) -> Floats:
         """Half of a score's 95 % interval."""
         group = by_track[score.part]
-        replicates = named(self._drawn[sample] @ flat(group), group.dtype)
-        tracks = np.asarray(np.count_nonzero(group["n"][self._members[sample]]), float)
+        replicates = named(self._drawn @ flat(group), group.dtype)
+        tracks = np.asarray(np.count_nonzero(group["n"]), float)
         return _half_width(_deviation(score.formula(replicates)), tracks)
 
-    def margins(self, score: Score, by_track: Sums, sample: int = 0) -> Floats:
+    def margins(self, score: Score, by_track: Sums) -> Floats:
         """How far a score's 95 % interval reaches below and above it."""
-        half_width = self.half_width(score, by_track, sample)
+        half_width = self.half_width(score, by_track)
         if score.part not in ("kept", "total"):
             return even_margins(half_width)
-        total = by_track[score.part][self._members[sample]]
+        total = by_track[score.part]
         gains, bias = total["saved"] * MM**2, total["bias"].sum() * MM**2
         return total_gain_margins(half_width, gains, total["n"], bias)
-
-    def sample_margins(self, scores: Mapping[str, Score], by_track: Sums) -> dict[str, Floats]:
-        """For each score that has an interval, its margins in each of `SAMPLES`."""
-        return {
-            name: np.array([self.margins(score, by_track, k) for k in range(len(SAMPLES))])
-            for name, score in scores.items()
-            if score.interval
-        }
 
     def mean_half_widths(self, totals: Floats, counts: Floats, together: bool = False) -> Floats:
         """Half of the 95 % interval of each column's mean, `Σ totals / Σ counts`. `counts` has one
@@ -105,7 +70,7 @@ class Bootstrap:
         so that one still holds when it is picked for being the highest.
         """
         counts = counts[:, None] if counts.ndim == 1 else counts
-        drawn, worst, deviations = self._drawn[0], np.zeros(self._drawn.shape[1]), []
+        drawn, worst, deviations = self._drawn, np.zeros(len(self._drawn)), []
         for first in range(0, totals.shape[1], _AT_ONCE):
             part = slice(first, first + _AT_ONCE)
             some, n = totals[:, part], counts if counts.shape[1] == 1 else counts[:, part]

@@ -124,7 +124,7 @@ def test_low_backscatter(cases):
 def test_one_day_orbit(cases):
     folder = cases / "one_day_orbit"
     tables = study_tables(folder, read_yaml(folder / "study.yaml") | QUICK, "details")
-    rows = tables["crossovers"].query("set == 'reference' and sample == 'all'")
+    rows = tables["crossovers"].query("set == 'reference'")
     assert rows.n_crossovers.tolist() == [37, 37]
     assert tables["recommendation"].n_ground_tracks.tolist() == [8, 8]
 

@@ -5,19 +5,12 @@ from ionofilter import FilterParameters
 from ionofilter.scores.corrections import Filtered
 from ionofilter.scores.sweep.batch import Batch
 from ionofilter.simulate.products import thinned_passes
-from ionofilter.statistics.bootstrap import Bootstrap, split_tracks
+from ionofilter.statistics.bootstrap import Bootstrap
 from ionofilter.statistics.contest import Contest
 from ionofilter.statistics.moments import mean
 from ionofilter.statistics.scores import SCORES, Score, squared_error
 from ionofilter.support.named_sums import add_up, declare, group, tally
 from tests.helpers import simulated_cycle
-
-
-def test_the_halves_are_apart_and_balanced():
-    everything, choose, report = split_tracks(np.ones(20, bool), 114)
-    assert everything.all()
-    assert (choose != report).all()
-    assert np.flatnonzero(choose).tolist() == [0, 1, 4, 5, 8, 9, 12, 13, 16, 17]
 
 
 def test_a_mean_gets_students_interval():

@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 
 import ionofilter
+from benchmarks.accuracy.adaptive import sentinel6_halves
 from tests.helpers import ROOT, real_command, run
+from tests.jobs import study_tables
 
 ADAPTIVE = "adaptive"
 
@@ -18,22 +20,24 @@ def tables(real_results):
 
 
 @pytest.fixture(scope="module")
-def halves(data):
-    """The scores on the passes that tuned the adaptive scheme, and on the others."""
+def halves(data, tmp_path_factory):
+    """A study of the passes that tuned the adaptive scheme, and of the others."""
     sets = {"denoised": {"sea_state_denoising": True}, ADAPTIVE: {"scheme": "adaptive"}}
     sets["both"] = sets["denoised"] | sets[ADAPTIVE]
-    paths = sorted(data.glob("sentinel6a/*.nc"))
-    return {
-        half: ionofilter.compare(
-            [p for n, p in enumerate(paths) if n // 2 % 2 == k], sets
-        ).set_index("set")
-        for k, half in enumerate(("choose", "report"))
+    missions = {
+        half: {"extends": "sentinel6a", "products": products}
+        for half, products in sentinel6_halves(data).items()
     }
+    config = {"missions": missions, "sets": sets, "scoring": {"judge_rounds": 10}}
+    return study_tables(tmp_path_factory.mktemp("halves"), config, "details")
 
 
-def held_out(table, name=ADAPTIVE):
-    chosen = (table.mission == "sentinel6a") & (table["sample"] == "report") & (table.set == name)
-    return table[chosen]
+def scores(halves, half):
+    return halves["comparison"].set_index(["mission", "set"]).loc[half]
+
+
+def held_out(table):
+    return table[(table.mission == "held_out") & (table.set == ADAPTIVE)]
 
 
 def test_a_hundred_sets_and_the_baselines_for_each_mission(tables, real_results):
@@ -50,6 +54,13 @@ def test_the_set_for_all_missions_is_one_that_each_could_adopt(tables):
     references = tables["comparison"].query("set == 'reference'")
     assert sets.scheme.tolist() == references.scheme.tolist()
     assert (sets.n_edited.values <= references.n_edited.values).all()
+
+
+@pytest.mark.parametrize("name", ["crossovers", "withheld", "false_coast", "band_coverage"])
+def test_a_cross_check_counts_each_trial_once(tables, name):
+    table = tables[name]
+    keys = table.filter(["mission", "set", "hidden", "past_edge_km", "trial", "class"])
+    assert set(table["sample"]) == {"all"} and not keys.duplicated().any()
 
 
 def test_the_agreement_table(tables):
@@ -79,23 +90,23 @@ def test_the_edited_counts_of_the_agencys_variable_are_those_in_its_files(tables
 
 
 def test_adaptive_keeps_the_coast_without_costing_variance(halves):
-    ours, theirs = (halves["report"].loc[name] for name in (ADAPTIVE, "reference"))
+    ours, theirs = (scores(halves, "held_out").loc[name] for name in (ADAPTIVE, "reference"))
     assert ours.n_edited <= theirs.n_edited / 5
     assert ours.gain_high_cm2 >= 0
     assert ours.recovered_gain_over_raw_cm2 > 0
     assert ours.recovered_gain_over_gim_high_cm2 >= 0
 
 
-def test_adaptive_predicts_withheld_points_better(tables):
-    assert (held_out(tables["withheld"]).gain_low_mm > 0).tolist() == [True, True]
+def test_adaptive_predicts_withheld_points_better(halves):
+    assert (held_out(halves["withheld"]).gain_low_mm > 0).tolist() == [True, True]
 
 
-def test_adaptive_errs_less_at_a_false_coast(tables):
-    assert held_out(tables["false_coast"]).query("past_edge_km == 0").gain_low_mm.item() > 0
+def test_adaptive_errs_less_at_a_false_coast(halves):
+    assert held_out(halves["false_coast"]).query("past_edge_km == 0").gain_low_mm.item() > 0
 
 
-def test_adaptive_errs_a_quarter_less_at_a_false_coast(tables):
-    (row,) = held_out(tables["false_coast"]).query("past_edge_km == 0").itertuples()
+def test_adaptive_errs_a_quarter_less_at_a_false_coast(halves):
+    (row,) = held_out(halves["false_coast"]).query("past_edge_km == 0").itertuples()
     assert row.rms_common_mm <= 0.75 * row.rms_reference_mm
 
 
@@ -134,10 +145,10 @@ def test_the_manual_gives_each_way_of_counting_its_own_name_and_figures(tables):
     assert "the note's three counts" not in page
 
 
-@pytest.mark.parametrize("half", ["choose", "report"])
+@pytest.mark.parametrize("half", ["tuned_on", "held_out"])
 def test_the_sea_state_term_helps_the_agencys_scheme_and_does_not_hurt_ours(halves, half):
-    assert halves[half].withheld_gain_low_mm2["denoised"] > 0
-    gain = halves[half].withheld_gain_mm2
+    assert scores(halves, half).withheld_gain_low_mm2["denoised"] > 0
+    gain = scores(halves, half).withheld_gain_mm2
     assert gain["both"] >= gain[ADAPTIVE]
 
 
@@ -163,13 +174,13 @@ def test_adaptive_is_physical_and_keeps_the_ocean(data):
     ],
 )
 def test_the_band_holds_92_to_98_percent_in_each_latitude_class(tables, trial):
-    rows = tables["band_coverage"].query("mission == 'sentinel6a' and sample == 'all'")
+    rows = tables["band_coverage"].query("mission == 'sentinel6a'")
     held = rows[(rows.set == ADAPTIVE) & (rows.trial == trial)].in_band_percent.dropna()
     assert len(held) == 7
     assert held.between(92, 98).all()
 
 
-def test_the_band_is_nowhere_too_narrow(tables):
-    held = held_out(tables["band_coverage"]).in_band_percent.dropna()
+def test_the_band_is_nowhere_too_narrow(halves):
+    held = held_out(halves["band_coverage"]).in_band_percent.dropna()
     assert len(held) == 14
     assert held.min() >= 92

@@ -54,7 +54,7 @@ def answer_table(
     """A row for each role. A set has the same figures in all its rows, and its gains are those of
     `comparison.csv`; only the interval of the gain that picked it is wider."""
     roles, tracks = role_sets(choice), choice.comparison.tracks
-    at_edge = false_coast.query("sample == 'all' and past_edge_km == 0").set_index("set")
+    at_edge = false_coast.query("past_edge_km == 0").set_index("set")
     sets = overall.set_index("set").join(at_edge[list(_FALSE_COAST)].rename(columns=_FALSE_COAST))
     sets = sets.join(choice.sets.set_index("set")[_MARKS])
     sets.loc["raw", _IN_TRIALS] = float("nan")  # there it is only a straight line

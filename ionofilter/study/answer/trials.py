@@ -10,7 +10,6 @@ from ionofilter.scores.corrections import Correction
 from ionofilter.scores.cross_checks.band import band_trials
 from ionofilter.scores.cross_checks.trials import OFFSETS_KM, Trials
 from ionofilter.scores.cycle import Cycle
-from ionofilter.statistics.bootstrap import SAMPLES
 from ionofilter.statistics.moments import count, rms
 from ionofilter.statistics.scores import Score, score_columns, size
 from ionofilter.study.answer.chosen import banded_rows, cross_checked_rows
@@ -19,7 +18,7 @@ from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.corrections import corrections_of
 from ionofilter.study.work.ground_tracks import GroundTracks
 from ionofilter.support.arrays import Arrays, Floats
-from ionofilter.support.named_sums import Sums, plus
+from ionofilter.support.named_sums import Sums, add_up, plus
 from ionofilter.support.storage.npz import open_arrays, write_arrays
 
 TRIAL_SCORES = {
@@ -81,10 +80,10 @@ def cross_check_table(
             totals[key] = plus(totals[key], by_track) if key in totals else by_track
 
     def frame(row: Row, index: int) -> pd.DataFrame:
-        names = {"set": row.name, "set_id": row.set_id, "kind": row.kind, "sample": SAMPLES}
+        names = {"set": row.name, "set_id": row.set_id, "kind": row.kind, "sample": "all"}
         sums = totals[row.id][:, index]
-        margins = tracks.bootstrap.sample_margins(scores, sums)
-        columns = score_columns(scores, tracks.bootstrap.totals(sums), margins)
+        margins = {k: tracks.bootstrap.margins(s, sums) for k, s in scores.items() if s.interval}
+        columns = score_columns(scores, add_up(sums)[None], margins)
         return pd.DataFrame(names | labels[index] | columns)
 
     return pd.concat(frame(row, k) for row in rows for k in range(len(labels)))

@@ -18,7 +18,7 @@ def coast(figure: Figure, view: View) -> None:
     classes = view["by_class"].query("split == 'coast_distance'")
     has_truth = classes["truth_rms_mm"].notna().any()
     row = panels(figure, 1, 2 + has_truth, 4.6)[0]
-    false = view["false_coast"].query("sample == 'all'")
+    false = view["false_coast"]
     for marker, colour, name in zip(
         style.MARKERS, style.COLOURS, [*_featured(view), "raw"], strict=False
     ):

@@ -31,7 +31,7 @@ _TABLES = {
     "crossovers": Folded(
         "Sea level differences at crossovers",
         _PAIRED,
-        "sample == 'all' and n_common > 1",
+        "n_common > 1",
         _SET
         | {"n_common": ("Crossovers", ",.0f"), "var_difference_cm2": ("Variance (cm²)", ".2f")}
         | _gain("gain", "cm2", "Gain (cm²)"),
@@ -39,19 +39,19 @@ _TABLES = {
     "withheld": Folded(
         "Withheld records and runs",
         _PAIRED,
-        "sample == 'all' and n_answered > 0",
+        "n_answered > 0",
         _SET | {"hidden": ("Withheld", "")} | _TRIALS,
     ),
     "false_coast": Folded(
         "At a false coast, and 80 km past it",
         _PAIRED,
-        "sample == 'all' and n_answered > 0 and past_edge_km in (0, 80)",
+        "n_answered > 0 and past_edge_km in (0, 80)",
         _SET | {"past_edge_km": ("Past the edge (km)", ".0f")} | _TRIALS,
     ),
     "band_coverage": Folded(
         "The adaptive scheme's 95 % band",
         "How often it holds what was withheld.",
-        "sample == 'all' and n_answered > 0",
+        "n_answered > 0",
         _SET
         | {"trial": ("Trial", ""), "class": ("Latitude", ""), "n_answered": ("Answered", ",.0f")}
         | {"in_band_percent": ("In the band (%)", ".1f")},

@@ -96,14 +96,13 @@ class GroundTracks:
             np.greater(scored, 0),
             scoring.bootstrap_replicates,
             scoring.seed,
-            min(shared),
             conclusive=not self.too_short,
         )
 
     @property
     def size_scored(self) -> int:
         """The number of ground tracks, or of passes, that are resampled."""
-        return int(self.bootstrap.scored[0].sum())
+        return int(self.bootstrap.scored.sum())
 
     def gather(self, cycle: int, by_pass: NDArray[Any]) -> NDArray[Any]:
         """Add up a cycle's sums, named or plain, from one row a pass to one row a ground track."""

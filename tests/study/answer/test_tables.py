@@ -288,7 +288,7 @@ def test_crossovers_equal_a_search_of_every_pair_of_passes(tables, records):
                 neutral = [along(r, r.h - r.gim, at) for r in (up, down)]
                 if abs(days[0] - days[1]) <= 10 and abs(at) <= 50 and abs(np.diff(neutral)) <= 0.3:
                     differences.append(along(up, up.sla, at) - along(down, down.sla, at))
-    (row,) = tables["crossovers"].query("set == 'reference' and sample == 'all'").itertuples()
+    (row,) = tables["crossovers"].query("set == 'reference'").itertuples()
     assert row.n_common == np.isfinite(differences).sum() > 10
     assert row.var_difference_cm2 == pytest.approx(np.nanvar(differences) * 1e4, rel=1e-3)
 

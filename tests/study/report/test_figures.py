@@ -246,7 +246,7 @@ def coast(axes, study):
 
     percent = curves(classes, place, lambda rows: 100 * rows.n_edited / rows.n_ocean)
     assert_shows(edited, "Edited records (%)", *percent)
-    trials = study.false_coast.query("sample == 'all'").set_index("set")
+    trials = study.false_coast.set_index("set")
     assert_shows(false, "False", *curves(trials, lambda r: r.past_edge_km, lambda r: r.rms_mm))
     assert bool(truth) == (study.answer.data.iloc[0] == "simulated")
     for own in truth:

@@ -64,6 +64,9 @@ def test_other_scores_on_the_same_products_are_told_in_a_screenful(first, tmp_pa
     assert "missions.jason3.reference.lanczos_cutoff: 50.0 → 60.0" in said
     assert "Products: the same" in said and "Answer: different" in said
     assert len(said.splitlines()) <= 40
+    kept = ionofilter.load_results(first / "results")["answer"].kept_error_mm[1]
+    assert f"reference: reference (kept error {kept:.2f} mm, " in said
+    assert f" {kept:.2f} " in (first / "results/summary.txt").read_text()
 
 
 def test_the_requirements_are_the_exact_versions(small_study, tmp_path):

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ionofilter.errors import InputError
 from ionofilter.products.files.names import product_name
+from ionofilter.statistics.columns import Judge, deciding_error
 from ionofilter.study.config.select import in_words
 from ionofilter.study.results.csv_files import read_table
 from ionofilter.study.results.provenance import (
@@ -107,15 +108,25 @@ def _products(a: Path, b: Path) -> list[str]:
     return lines
 
 
-def _answer(folder: Path, shared: set[str]) -> dict[str, str]:
+def _judge(*studies: dict[str, Any]) -> Judge:
+    """The error to tell: kept error if it decides in all the studies. Each has a total error."""
+    asked = {study["config"].get("scoring", {}).get("choose_by") for study in studies}
+    return "kept_error" if asked == {"kept_error"} else "total_error"
+
+
+def _answer(folder: Path, shared: set[str], judge: Judge) -> dict[str, str]:
     """From the tables that both studies have. One that stopped at the metrics has no answer."""
     if "recommendation" not in shared:
         return {"the answer": "made"} if (folder / "tables/recommendation.csv").exists() else {}
     if "answer" not in shared:
         return dict(_table(folder, "recommendation")[["mission", "recommended"]].to_numpy())
-    text = "{0.set} ({0.total_error_mm:.2f} mm, {0.n_edited:,} edited)"
-    rows = _table(folder, "answer").itertuples()
-    return {f"{row.mission}, {row.role}": text.format(row) for row in rows}
+    lines = {}
+    for mission, rows in _table(folder, "answer").groupby("mission"):
+        error = judge if judge == "total_error" else deciding_error(judge, rows)
+        for role, name, mm, edited in rows[["role", "set", f"{error}_mm", "n_edited"]].to_numpy():
+            scores = f"{error.replace('_', ' ')} {mm:.2f} mm, {edited:,} edited"
+            lines[f"{mission}, {role}"] = f"{name} ({scores})"
+    return lines
 
 
 def _unequal(a: "pd.Series[Any]", b: "pd.Series[Any]") -> Any:
@@ -152,6 +163,6 @@ def differences(a: Path, b: Path) -> Differences:
         _changed(_software(first), _software(second)),
         _changed(_settings(first), _settings(second)),
         _products(a, b),
-        _changed(*(_answer(folder, shared) for folder in (a, b))),
+        _changed(*(_answer(folder, shared, _judge(first, second)) for folder in (a, b))),
         list(filter(None, scores)),
     )

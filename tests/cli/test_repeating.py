@@ -69,6 +69,17 @@ def test_other_scores_on_the_same_products_are_told_in_a_screenful(first, tmp_pa
     assert f" {kept:.2f} " in (first / "results/summary.txt").read_text()
 
 
+def test_rows_that_are_no_longer_written_are_no_difference(tmp_path, capsys):
+    stored = ROOT / "tests/release/c45958b/study/results"
+    today = shutil.copytree(stored, tmp_path / "results")
+    for name, dropped in (("withheld", ",choose,|,report,"), ("across_missions", "^jason1")):
+        lines = (path := today / f"tables/{name}.csv").read_text().splitlines(keepends=True)
+        path.write_text("".join(line for line in lines if not re.search(dropped, line)))
+        assert path.read_text() != "".join(lines)
+    assert main(["diff", str(stored), str(today)]) == 0
+    assert "Scores: the same" in capsys.readouterr().out
+
+
 def test_the_requirements_are_the_exact_versions(small_study, tmp_path):
     repeated(small_study / "results", tmp_path)
     lines = (tmp_path / "requirements.txt").read_text().splitlines()

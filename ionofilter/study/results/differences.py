@@ -86,7 +86,10 @@ def _settings(provenance: dict[str, Any]) -> dict[str, Any]:
 def _table(folder: Path, name: str) -> pd.DataFrame:
     path = folder / f"tables/{name}.csv"
     try:
-        return read_table(path).sort_values("mission", kind="stable", ignore_index=True)
+        table = read_table(path)
+        if "sample" in table:  # results from before 0.6.0 repeat each row for two halves
+            table = table[table["sample"] == "all"]
+        return table.sort_values("mission", kind="stable", ignore_index=True)
     except (OSError, ValueError, KeyError):
         raise InputError(f"{path}: missing or damaged. Run that study again.") from None
 
@@ -157,6 +160,8 @@ def differences(a: Path, b: Path) -> Differences:
     first, second = read_provenance(a), read_provenance(b)
     held = ({path.stem for path in folder.glob("tables/[!.]*.csv")} for folder in (a, b))
     shared = set.intersection(*held) - _OF_THE_FILES
+    if len(first["missions"]) == 1:  # only results from before 0.6.0 fill it then
+        shared.discard("across_missions")
     names = ["comparison", *sorted(shared - {"comparison"})]
     scores = (_table_difference(name, _table(a, name), _table(b, name)) for name in names)
     return Differences(

@@ -13,6 +13,8 @@ os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 from tests.each_job import run_each_job
 from tests.helpers import DATA, SMALL_STUDY, one, real_command, run, snakemake
 
+pytest.register_assert_rewrite("tests.study.report.artists")
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=120, database=None
 )

@@ -93,7 +93,8 @@ def by_cycle(figure: Figure, view: View) -> None:
     if table["cycle"].nunique() < 2:
         return nothing(figure, style.no_series("by_cycle"))
     figure.set_size_inches(10, 8)
-    grid = figure.subplot_mosaic([["level", "level"], ["explained", "gain"], ["error", "count"]])
+    layout: Any = [["level", "level"], ["explained", "gain"], ["error", "count"]]
+    grid: Any = figure.subplot_mosaic(layout)
     level, explained, gain, error, count = grid.values()
     cycles = table[table["set"] == "reference"]
     reference = style.broken_at_gaps(cycles)

@@ -153,7 +153,8 @@ def draw_steps(figure: Figure, steps: pd.DataFrame) -> None:
         )
     kept = raw[~rejected].dropna()
     if len(kept):
-        axes["median"].set_ylim(np.clip(axes["median"].get_ylim(), kept.min() - 8, kept.max() + 8))
+        low, high = axes["median"].get_ylim()
+        axes["median"].set_ylim(max(low, kept.min() - 8), min(high, kept.max() + 8))
     for name in ("edited", "median", "final"):
         axes[name].set(xlabel="Latitude (°N)", ylabel="Correction (cm)")
     axes["final"].sharex(axes["median"])

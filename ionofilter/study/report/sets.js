@@ -39,7 +39,8 @@ function setsOf(mission) {
 }
 
 const answerOf = (mission, sets) => mission.answer.map((one) => sets.find((set) => set.set === one.set));
-const titleOf = (set) => (set.label && set.label !== set.set ? `${set.label}: ${set.set}` : set.set);
+const beyondName = (set) => set.label.split(" = ").filter((label) => label !== set.set).join(" = ");
+const titleOf = (set) => (beyondName(set) ? `${beyondName(set)}: ${set.set}` : set.set);
 const gainOf = (set, stem, unit) => ["", "_low", "_high"].map((end) => set[`${stem}${end}_${unit}`]);
 
 function configLines(mission, set) {
@@ -76,7 +77,7 @@ function showCard(card, mission, set) {
     "Vetoed": VETOES[set.veto] ?? null,
   };
   const rows = Object.entries(scores).filter(([, text]) => text !== null);
-  const role = set.kind === "baseline" && set.set !== "agency" ? "a baseline" : set.label;
+  const role = set.kind === "baseline" && set.set !== "agency" ? "a baseline" : beyondName(set);
   card.replaceChildren(
     element("h4", {}, element("code", {}, set.set), " ", element("span", { className: "note" }, role)),
     element("dl", {}, ...rows.flatMap(([name, text]) => [element("dt", {}, name), element("dd", {}, text)])),

@@ -11,7 +11,7 @@ const scores = (mission) => [
 const breakable = (name) => name.replaceAll("_", "_\u200b");
 
 function columnsOf(mission, sets) {
-  const columns = [
+  return [
     ...scores(mission).filter(([key]) => sets.some((set) => set[key] !== null)).map(([key, title, decimals, signed]) => ({
       key, title, value: (set) => set[key], text: (set) => number(set[key], decimals, signed) + (key === "error_mm" && set.self_assessed ? " *" : ""),
     })),
@@ -19,8 +19,6 @@ function columnsOf(mission, sets) {
       key: name, note, title: breakable(name), value: (set) => set.values[name] ?? null, text: (set) => set.values[name] ?? "",
     })),
   ];
-  if (sets.some((set) => set.veto)) columns.push({ key: "veto", title: "Veto", value: (set) => set.veto, text: (set) => set.veto });
-  return columns;
 }
 
 // Returns the function that draws the table for a state. The controls only pass the reader's wishes to `change`.
@@ -54,7 +52,8 @@ function setUpTable(place, mission, all, change, choose) {
     const tick = element("input", { type: "checkbox", autocomplete: "off", checked: state.pinned.includes(set.set), ariaLabel: `Pin ${set.set}` });
     tick.addEventListener("change", () => pin(set, tick));
     const name = element("button", { title: set.set, onclick: () => choose(set) }, titleOf(set));
-    const first = element("th", { scope: "row" }, element("div", { className: "name" }, tick, name, matches ? "" : element("em", {}, "no match")));
+    const veto = set.veto ? element("span", { className: "badge vetoed", title: `Never recommended: ${VETOES[set.veto]}` }, "vetoed") : "";
+    const first = element("th", { scope: "row" }, element("div", { className: "name" }, tick, name, veto, matches ? "" : element("em", {}, "no match")));
     return element("tr", { className: matches ? "" : "unmatched" }, first, ...columns.map((column) => element("td", { className: "number" }, column.text(set))));
   }
 
@@ -78,11 +77,13 @@ function setUpTable(place, mission, all, change, choose) {
     for (const set of shown) rows.append(row(set, true));
     place.querySelector(".found").replaceChildren(rows);
     for (const button of place.querySelectorAll(".more, .every")) button.hidden = shown.length === found.length;
+    place.querySelector(".unsort").hidden = !value;
   }
 
   const headings = columns.map(heading);
   place.querySelector("thead").append(element("tr", {}, element("th", { scope: "col" }, "Set"), ...headings));
   box.addEventListener("input", () => change({ search: box.value }));
+  place.querySelector(".unsort").addEventListener("click", () => (change({ sort: undefined, descending: undefined }), box.focus({ preventScroll: true })));
   place.querySelector(".more").addEventListener("click", () => ((room += MORE_ROWS), draw()));
   place.querySelector(".every").addEventListener("click", () => ((room = Infinity), draw()));
   return (now) => ((state = now), draw());

@@ -124,6 +124,12 @@ def test_hover_click_and_switch_mission(browser, real_results, tmp_path, width):
         edited = page.locator("#all tr", has_text="edited records").locator("td").all_inner_texts()
         assert edited[:2] == ["1,558 → 1,490", "10"]
         assert "not tested" not in page.inner_text("#all")
+        used, explained = (
+            set(page.locator(f"#all {part}").evaluate_all(f"all => all.map(e => e.classList[{k}])"))
+            for part, k in (("td.number", 1), (".key p > span", 0))
+        )
+        assert "within" in used and used - {None} <= explained
+        expect(page.locator("#all .key")).to_contain_text("picked among many gets a wider interval")
 
 
 def test_the_first_screen_is_the_answers_table(real_page, real_results):
@@ -336,6 +342,32 @@ def test_the_table_of_sets_sorts_filters_by_exact_value_and_pins(page, small_stu
         page.get_by_role("button", name="Edited records").click()
         texts = page.locator(".all-sets .found td:nth-of-type(3)").all_inner_texts()
         assert [int(text.replace(",", "")) for text in texts] == expected
+    page.get_by_role("button", name="Best first").click()
+    assert listed(page) == [name for name in sets.set if name in listed(page)] != []
+    expect(page.locator(".found .title")).to_contain_text("best first")
+    expect(page.get_by_role("button", name="Best first")).to_be_hidden()
+
+
+def test_a_vetoed_leader_is_marked_in_sight(browser, copied_study, tmp_path, width):
+    with chdir(copied_study):
+        plan = Plan.load(one(copied_study, "results/work/plans/*"))
+        table = read_table(plan.table("comparison"))
+        table.loc[0, "veto"] = "variance"
+        write_table(plan.table("comparison"), [table])
+        (tmp_path / "vetoed.html").write_text(render_page(plan))
+    with opened(browser, tmp_path / "vetoed.html", tmp_path, width) as page:
+        marked = page.locator(".found .name", has=page.get_by_text("vetoed", exact=True))
+        names = marked.locator("button").evaluate_all("all => all.map(button => button.title)")
+        assert names == table.set[table.veto != ""].tolist()
+        box = marked.first.get_by_text("vetoed", exact=True).bounding_box()
+        assert box["x"] + box["width"] <= width
+
+
+def test_no_card_or_row_says_its_name_twice(browser, real_results, tmp_path):
+    with opened(browser, real_results / "report.html", tmp_path) as page:
+        page.get_by_role("navigation").get_by_role("link", name="jason1").click()
+        expect(page.locator("#mission-jason1 .card h4")).to_have_text("reference recommended")
+        expect(page.locator(f"{VIEW} .pinned .name").first).to_have_text("recommended: reference")
 
 
 def test_no_row_is_empty_and_no_count_of_one_is_plural(real_results):

@@ -10,6 +10,7 @@ study: .venv/.installed
 
 docs: .venv/.installed-dev
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs/site . build/site
+	$(BIN)/pytest --quiet -m manual tests/test_manual.py
 	@echo "Open build/site/docs/index.html."
 
 open-questions: .venv/.installed

@@ -21,6 +21,7 @@ include_patterns = [
 ]
 myst_heading_anchors = 3
 html_theme = "furo"
+html_static_path = html_css_files = ["output.css"]
 html_show_copyright = html_copy_source = False
 
 

@@ -9,7 +9,7 @@ from itertools import pairwise, product
 
 import pandas as pd
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
@@ -28,16 +28,6 @@ PLACE = """(chart, [x, y]) => {
   const { xaxis, yaxis } = chart._fullLayout, box = chart.getBoundingClientRect();
   return [box.left + xaxis._offset + xaxis.l2p(x), box.top + yaxis._offset + yaxis.l2p(y)];
 }"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = ("chromium", "google-chrome", "chromium-browser")
-    program = next(filter(None, map(shutil.which, names)), None)
-    if program is None:
-        pytest.skip("needs Chromium on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
 
 
 @contextmanager

@@ -19,8 +19,8 @@ from ionofilter.support.words import counted, number
 _ROLE_LABELS = {"candidate": "unproven candidate", "best": "best of all"}
 _CAVEATS = {"needs_other_software": "needs other software", "edits_more": "edits more"}
 _WIDER = (
-    "A set that was picked among many gets a wider interval for its error here than in "
-    '"Each parameter alone", since the pick may have been fortunate.'
+    "The error of a set that was picked among many can have a wider interval here than in the "
+    'figure "Each parameter alone", since a part of its lead may be chance.'
 )
 
 
@@ -130,15 +130,16 @@ def _figures(rows: list[Row], judge: str) -> Iterator[Line]:
 
 
 def _parameters(mission: MissionPlan, rows: list[Row]) -> Iterator[Line]:
-    """A line for each parameter that the study varies. The recommended changes stand out."""
-    for name in mission.varied:
+    """A line for each parameter that is varied or changed. The recommended changes stand out."""
+    for name in mission.model.model_fields:
         cells, usual = [], spell(getattr(mission.reference, name))
         for row in rows:
             values = mission.by_name[row["set"]].values
             text = spell(values[name]) if values and mission.reads(values["scheme"], name) else ""
             advised = row["role"] == "recommended" and text not in ("", usual)
             cells.append(Cell(text, "changed" if advised else ""))
-        if any(cell.text for cell in cells):
+        texts = {cell.text for cell in cells} - {""}
+        if texts and (name in mission.varied or texts != {usual}):
             yield Line(f"{name}, {NOTE_NAMES[name]}" if name in NOTE_NAMES else name, cells)
 
 

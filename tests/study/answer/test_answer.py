@@ -130,7 +130,7 @@ def test_the_answer_says_why_its_interval_is_wider_than_the_bar(tables, real_res
     bar = tables["one_at_a_time"].set_index("set").kept_gain_low_mm2["lanczos_cutoff=70"]
     assert tables["answer"].set_index("role").kept_gain_low_mm2["recommended"] < min(bar, 0)
     for text in ((real_results / "summary.txt").read_text(), last_lines(real_results)):
-        assert "picked among many gets a wider interval" in " ".join(text.split())
+        assert "picked among many can have a wider" in " ".join(text.split())
 
 
 def test_only_a_simulated_study_says_that_it_is_no_advice(small_study, real_results):
@@ -177,6 +177,14 @@ def test_a_verdict_speaks_only_of_the_sets_that_were_tried(tmp_path):
         choice = study_tables(tmp_path, config | {"sets": {"other": other}})["recommendation"]
         assert choice.outcome.item() == outcome
         assert words in " ".join((tmp_path / "results/summary.txt").read_text().split())
+
+
+def test_the_table_gives_a_change_that_only_one_set_reads(tmp_path):
+    config = {"missions": SIMULATED, "simulation": {"passes_per_cycle": 2}}
+    study_tables(
+        tmp_path, config | {"sets": {"a": {"scheme": "adaptive", "adaptive_smoothing": 2}}}
+    )
+    assert re.search(r"\n  adaptive_smoothing +2\n", (tmp_path / "results/summary.txt").read_text())
 
 
 def test_a_mission_whose_editing_leaves_no_value_is_told_so(tmp_path):

@@ -119,7 +119,7 @@ def test_hover_click_and_switch_mission(browser, real_results, tmp_path, width):
             for part, k in (("td.number", 1), (".key p > span", 0))
         )
         assert "within" in used and used - {None} <= explained
-        expect(page.locator("#all .key")).to_contain_text("picked among many gets a wider interval")
+        expect(page.locator("#all .key")).to_contain_text("picked among many can have a wider")
 
 
 def test_the_first_screen_is_the_answers_table(real_page, real_results):

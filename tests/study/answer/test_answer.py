@@ -126,9 +126,12 @@ def test_the_table_gives_the_swept_parameters_that_stay(real_results):
         assert re.search(rf"\n  {name}, \w+ +{value} +{value}\n", text)
 
 
-def test_the_answer_says_why_its_interval_is_wider_than_the_bar(tables, real_results):
-    bar = tables["one_at_a_time"].set_index("set").kept_gain_low_mm2["lanczos_cutoff=70"]
-    assert tables["answer"].set_index("role").kept_gain_low_mm2["recommended"] < min(bar, 0)
+def test_the_answer_says_why_its_interval_is_wider_than_the_bar(real_results):
+    found = ionofilter.load_results(real_results)
+    (row,) = found["answer"].query("mission == 'sentinel3a' and role == 'candidate'").itertuples()
+    bar = found["one_at_a_time"].set_index(["mission", "set"]).kept_gain_low_mm2.sort_index()
+    assert row.kept_gain_low_mm2 < 0 < bar["sentinel3a", row.set].item()
+    assert f"{row.kept_error_mm:.2f}~" in summary_of(real_results, "sentinel3a")
     for text in ((real_results / "summary.txt").read_text(), last_lines(real_results)):
         assert "picked among many can have a wider" in " ".join(text.split())
 
@@ -182,9 +185,11 @@ def test_a_verdict_speaks_only_of_the_sets_that_were_tried(tmp_path):
 def test_the_table_gives_a_change_that_only_one_set_reads(tmp_path):
     config = {"missions": SIMULATED, "simulation": {"passes_per_cycle": 2}}
     study_tables(
-        tmp_path, config | {"sets": {"a": {"scheme": "adaptive", "adaptive_smoothing": 2}}}
+        tmp_path, config | {"sets": {"a": {"scheme": "adaptive", "adaptive_smoothing": 1.1}}}
     )
-    assert re.search(r"\n  adaptive_smoothing +2\n", (tmp_path / "results/summary.txt").read_text())
+    assert re.search(
+        r"\n  adaptive_smoothing +1.1\n", (tmp_path / "results/summary.txt").read_text()
+    )
 
 
 def test_a_mission_whose_editing_leaves_no_value_is_told_so(tmp_path):

@@ -22,9 +22,8 @@ _GAP_KM = 20  # records further apart than this are not joined by a line
 _MARGIN_KM = 150
 
 
-def _along_track(whole: pd.DataFrame) -> pd.DataFrame:
-    """The scored stretch of a pass from south to north, by its distance in km, with an empty row in
-    each gap. Against latitude, the ice edges would shrink to a point where the track turns."""
+def _by_distance(whole: pd.DataFrame) -> pd.DataFrame:
+    """A pass from south to north, by its distance in km, with an empty row in each gap."""
     records = whole.dropna(subset=["latitude", "longitude"])
     if records["latitude"].diff().sum() < 0:
         records = records[::-1]
@@ -32,8 +31,15 @@ def _along_track(whole: pd.DataFrame) -> pd.DataFrame:
     steps = arc_km(np.linalg.norm(np.diff(points, axis=0, prepend=points[:1]), axis=1))
     km = np.cumsum(steps)
     gaps = pd.DataFrame(index=km[steps > _GAP_KM] - _GAP_KM / 2)
-    scored = km[records["ocean"]] if records["ocean"].any() else km
-    records = pd.concat([records.set_index(km), gaps]).sort_index(kind="stable")
+    return pd.concat([records.set_index(km), gaps]).sort_index(kind="stable")
+
+
+def _along_track(whole: pd.DataFrame) -> pd.DataFrame:
+    """The scored stretch of a pass, by distance. Against latitude, the ice edges would shrink to a
+    point where the track turns."""
+    records = _by_distance(whole)
+    ocean = records["ocean"].eq(True)
+    scored = (records.index[ocean] if ocean.any() else records.index).to_numpy()
     return records.loc[scored.min(initial=np.inf) - _MARGIN_KM : scored.max(initial=0) + _MARGIN_KM]
 
 
@@ -121,6 +127,7 @@ def draw_steps(figure: Figure, steps: pd.DataFrame) -> None:
     """Draw one pass at each step of the filter. `steps` has the columns of `example_pass.csv`."""
     if not np.isfinite(steps["raw_m"].to_numpy(float)).any():
         return nothing(figure, _NO_RECORD)
+    steps = _by_distance(steps)
     figure.set_size_inches(10, 6.2)
     axes = figure.subplot_mosaic([["map", "edited"], ["median", "median"], ["final", "final"]])
     world(axes["map"])
@@ -131,7 +138,8 @@ def draw_steps(figure: Figure, steps: pd.DataFrame) -> None:
     latitude, flag = steps["latitude"], steps["flag"]
     raw, median, final = (steps[f"{name}_m"] * 100 for name in ("raw", "first_median", "filtered"))
     rejected = flag.isin([Flag.FILLED_OUTLIER, Flag.NONE_OUTLIER, Flag.BRIDGED]) & raw.notna()
-    filled = final.notna() & (flag != Flag.FILTERED)
+    used = flag == Flag.FILTERED
+    filled = final.notna() & ~used
     dots: dict[str, Any] = {"marker": ".", "linestyle": "", "markersize": 2, "color": "#999999"}
     axes["edited"].plot(latitude, raw, **dots)
     axes["edited"].set_title("Step 1: the raw values that pass the editing")
@@ -140,7 +148,7 @@ def draw_steps(figure: Figure, steps: pd.DataFrame) -> None:
         axes["median"].plot(latitude, median, color=style.BLUE, label="Median")
     axes["median"].plot(latitude[rejected], raw[rejected], "x", color=style.RED, label="Outliers")
     axes["median"].set_title("Steps 2 to 8: the first median, and the outliers of all the rounds")
-    axes["final"].plot(latitude[~rejected], raw[~rejected], label="Raw, kept", **dots)
+    axes["final"].plot(latitude[used], raw[used], label="Raw, kept", **dots)
     axes["final"].plot(latitude, final, color=style.BLUE, label="Filtered")
     axes["final"].plot(latitude[filled], final[filled], ".", color=style.ORANGE, label="Filled")
     axes["final"].set_title("Steps 9 to 11: the result")
@@ -151,7 +159,7 @@ def draw_steps(figure: Figure, steps: pd.DataFrame) -> None:
         axes["final"].fill_between(
             latitude, final - band, final + band, alpha=0.25, label="95 % band"
         )
-    kept = raw[~rejected].dropna()
+    kept = raw[used].dropna()
     if len(kept):
         low, high = axes["median"].get_ylim()
         axes["median"].set_ylim(max(low, kept.min() - 8), min(high, kept.max() + 8))

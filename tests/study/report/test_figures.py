@@ -49,7 +49,7 @@ SHOWN = {"passes": 0.95, "one_pass": 0.95}
 ROLES = {"recommended": "Recommended", "candidate": "Unproven candidate", "best": "Best of all"}
 
 
-@pytest.fixture(scope="module", params=["small", "region", "sentinel6a", "jason1"])
+@pytest.fixture(scope="module", params=["small", "region", "sentinel6a", "sentinel3a", "jason1"])
 def study(request, tmp_path_factory):
     """A mission's tables, its grids, and the figures that the job draws. None is saved."""
     mission, drawn = "jason3", {}
@@ -255,7 +255,8 @@ def coast(axes, study):
 
 def one_pass(axes, study):
     place, edited, median, final = axes
-    rows = study.example_pass.query("example == 'typical'")
+    rows = study.example_pass[study.example_pass.example == study.example_pass.example.iloc[-1]]
+    rows = rows if rows.latitude.iloc[0] < rows.latitude.iloc[-1] else rows[::-1]
     assert f"pass {rows['pass'].iloc[0]}" in place.figure.get_suptitle()
     flags = ionofilter.Flag
     outlier = rows.flag.isin([flags.FILLED_OUTLIER, flags.NONE_OUTLIER, flags.BRIDGED])
@@ -268,7 +269,10 @@ def one_pass(axes, study):
     steps = cm("Raw", "raw_m"), cm("Median", "first_median_m"), cm("Outliers", "raw_m", outlier)
     assert_shows(median, "Steps 2", *steps)
     filled = cm("Filled", "filtered_m", rows.flag != flags.FILTERED)
-    assert_shows(final, "result", cm("kept", "raw_m", ~outlier), cm("Filt", "filtered_m"), filled)
+    kept = cm("kept", "raw_m", rows.flag == flags.FILTERED)
+    assert_shows(final, "result", kept, cm("Filtered", "filtered_m"), filled)
+    x, y = final.lines[1].get_xydata().T
+    assert np.nanmax(np.abs(np.diff(x + 0 * y))) < 0.2  # no line crosses land that the file omits
 
 
 def _explained(axes, study, quantity):

@@ -114,7 +114,7 @@ def by_cycle(figure: Figure, view: View) -> None:
             error.plot(dates, rows[f"{view.judge}_mm"], **look)
     level.set(ylabel="Sea level variance (cm²)")
     explained.set(ylabel=style.SCORE_LABELS["explained_cm2"])
-    gain.set(ylabel="Gain over the reference (cm²)")
+    gain.set(ylabel="Variance gain (cm²)")
     error.set(ylabel=style.SCORE_LABELS[f"{view.judge}_mm"], ylim=(0, 1.1 * error.get_ylim()[1]))
     count.set(ylabel=style.SCORE_LABELS["n_edited"], ylim=(0, 1.1 * count.get_ylim()[1]))
     for axes in grid.values():

@@ -66,10 +66,10 @@ def effects(figure: Figure, view: View) -> None:
 
 
 def interactions(figure: Figure, view: View) -> None:
-    error, table = f"{view.judge}_mm", view["response_pairs"].query("interaction > 1e-9")
-    table = table[table["score"] == error]
+    error, table = f"{view.judge}_mm", view["response_pairs"]
+    table = table[(table["score"] == error) & (table["interaction"] >= 0.001)]
     if table.empty:
-        return nothing(figure, "No two parameters of the grid act together on the error.")
+        return nothing(figure, "No interaction explains 0.1 % of the error's variance.")
     table = table.sort_values("interaction", ascending=False, kind="stable")
     pairs = list(table.groupby(["parameter_x", "parameter_y"], sort=False))[:_MOST_PAIRS]
     values = pd.concat([cells["median"] for _, cells in pairs])

@@ -40,10 +40,13 @@ def by_day_and_night(figure: Figure, view: View) -> None:
     table = pd.concat([view["correction_by_day_and_night"], whole]).query("n >= 30")
     if table["cycle"].nunique() < 2:
         return nothing(figure, style.no_series("correction_by_day_and_night"))
+    met = {period: look for period, look in _PERIODS.items() if period in set(table["period"])}
+    if len(met) == 1:
+        return nothing(figure, "The passes meet neither the note's day nor its night.")
     for row, component in zip(panels(figure, 2, 2, 5.2), ("raw", "high_frequency"), strict=True):
         rows = table[table["component"] == component]
         for axes, (column, name) in zip(row, _MOMENTS.items(), strict=True):
-            for period, (label, colour, marker) in _PERIODS.items():
+            for period, (label, colour, marker) in met.items():
                 curve = style.broken_at_gaps(rows[rows["period"] == period])
                 axes.plot(curve["cycle"], curve[column], marker=marker, color=colour, label=label)
             axes.set(ylabel=name, title=_COMPONENTS[component])

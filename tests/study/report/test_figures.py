@@ -309,7 +309,7 @@ def variance_by_cycle(axes, study):
     assert_shows(count, "Edited", *curves("n_edited"))
     del sets["Raw"]
     bars = [("", x, rows.gain_low_cm2, x, rows.gain_high_cm2) for rows in sets.values()]
-    assert_shows(gain, "Gain", *curves("gain_cm2"), *bars)
+    assert_shows(gain, "gain", *curves("gain_cm2"), *bars)
     assert_shows(error, study.error.capitalize(), *curves(f"{study.error}_error_mm"))
 
 
@@ -337,7 +337,7 @@ def correction_by_day_and_night(axes, study):
     for own, (part, column) in zip(axes, panels, strict=True):
         rows = table[table.component.str.startswith(part)]
         periods = {name: rows[rows.period == name.lower()] for name in ("Day", "Night", "All")}
-        curves = [(name, some.cycle, some[column]) for name, some in periods.items()]
+        curves = [(name, some.cycle, some[column]) for name, some in periods.items() if len(some)]
         assert_shows(own, part.capitalize(), *curves)
 
 
@@ -365,13 +365,24 @@ def transfer_function(axes, study):
     assert_shows(*axes, "Amplitude", *((k, r.wavelength_km, r.response) for k, r in schemes))
 
 
+def nothing_to_draw(study, name):
+    pairs = study.response_pairs[study.response_pairs.score == f"{study.error}_error_mm"]
+    if name in OVER_CYCLES and study.one_cycle:
+        return "needs two cycles"
+    if name == "correction_by_day_and_night" and (study.correction_by_day_and_night.n < 30).all():
+        return "neither the note's day nor its night"
+    if name == "interactions" and pairs.interaction.max() < 0.001:
+        return "No interaction"
+    return ""
+
+
 @pytest.mark.parametrize("name", FIGURE_NAMES)
 def test_a_figure_shows_its_data(study, name):
     figure = study.figures[name]
     simulated = name == "transfer_function" or study.answer.data.iloc[0] == "simulated"
     assert ("SIMULATED" in figure.get_suptitle()) == simulated
-    if name in OVER_CYCLES and study.one_cycle:
-        assert not figure.axes and "needs two cycles" in figure.texts[-1].get_text()
+    if why := nothing_to_draw(study, name):
+        assert not figure.axes and why in figure.texts[-1].get_text()
         return
     panels = [axes for axes in figure.axes if axes.get_label() != "<colorbar>"]
     assert panels

@@ -161,8 +161,8 @@ def draw_steps(figure: Figure, steps: pd.DataFrame) -> None:
         )
     kept = raw[used].dropna()
     if len(kept):
-        low, high = axes["median"].get_ylim()
-        axes["median"].set_ylim(max(low, kept.min() - 8), min(high, kept.max() + 8))
+        near = raw[raw.between(kept.min() - 8, kept.max() + 8)]
+        axes["median"].set_ylim(near.min() - 1, near.max() + 1)
     for name in ("edited", "median", "final"):
         axes[name].set(xlabel="Latitude (°N)", ylabel="Correction (cm)")
     axes["final"].sharex(axes["median"])

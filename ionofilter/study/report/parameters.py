@@ -34,9 +34,7 @@ def _bars(axes: Any, rows: pd.DataFrame) -> None:
         ends = rows[f"{column}_low"], rows[f"{column}_high"]
         axes.hlines(y + shift, *ends, color="black", linewidth=0.9)
     axes.set_yticks(y, rows["parameter"], fontsize=8)
-    shares = rows.filter(like="_effect").stack()  # an estimate from samples may pass 0 or 1
-    axes.set(xticks=[0, 0.5, 1], xlabel="Share of variance (ratio)")
-    axes.set_xlim(min(0, shares.min()), max(1, shares.max()))
+    axes.set(xlim=(0, 1), xticks=[0, 0.5, 1], xlabel="Share of variance (ratio)")
 
 
 def effects(figure: Figure, view: View) -> None:

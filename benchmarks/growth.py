@@ -34,7 +34,7 @@ def _job(plan: Plan, rule: str, *arguments: str, **wildcards: str) -> tuple[floa
     """Run a job alone. Returns its CPU time, and the share that it took of the memory asked for."""
     words = plan.path, rule, "jason3", *arguments, f"results/logs/{rule}/alone.log"
     # Through a shell, since a child of this process would count this one's memory as its peak.
-    command = shlex.join([sys.executable, "-m", "ionofilter.runner.jobs", *words])
+    command = shlex.join([sys.executable, "-m", "ionofilter.runner", *words])
     subprocess.run(f"{command}; exit", shell=True, check=True)
     text = Path(words[-1]).read_text().split()
     seconds, peak = (float(text[text.index(unit) - 1]) for unit in ("s", "MB"))

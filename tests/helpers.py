@@ -19,10 +19,10 @@ from ionofilter.cli.main import main
 from ionofilter.filter.tracks import make_tracks
 from ionofilter.products.builtin import builtin_missions
 from ionofilter.products.editing import meets
-from ionofilter.runner.jobs.metrics import ingest
 from ionofilter.scores.cycle import Cycle
 from ionofilter.simulate.products import simulate_records
 from ionofilter.study.config.loading import load_config
+from ionofilter.study.metrics import ingest
 from ionofilter.study.metrics.inputs import input_tables
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.work.cycles import read_records

@@ -18,7 +18,6 @@ import pandas as pd
 
 from benchmarks.accuracy.choice import CYCLES
 from benchmarks.harness import Targets
-from ionofilter.runner.jobs.metrics import ingest, simulate
 from ionofilter.scores.corrections import Filtered
 from ionofilter.scores.sweep.batch import Batch
 from ionofilter.statistics.bootstrap import Bootstrap
@@ -26,6 +25,7 @@ from ionofilter.statistics.columns import GAINS
 from ionofilter.statistics.contest import Contest
 from ionofilter.statistics.scores import SCORES, squared_error
 from ionofilter.study.config.loading import load_config
+from ionofilter.study.metrics import ingest, simulate
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.work.cycles import load_cycle
 from ionofilter.support.named_sums import Sums, add_up

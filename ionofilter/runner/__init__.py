@@ -1,1 +1,1 @@
-"""Running a study under Snakemake: what the Snakefile asks, and one job for each rule."""
+"""Running a study under Snakemake: what the Snakefile asks, and how a job starts."""

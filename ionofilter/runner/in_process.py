@@ -4,7 +4,7 @@ import os
 from collections.abc import Container, Iterator
 from typing import Any, NamedTuple
 
-from ionofilter.runner.jobs._running import run_rule
+from ionofilter.runner.job import run_rule
 from ionofilter.study.config.stages import Stage
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.rules import JOBS, stage_of

@@ -17,7 +17,7 @@ from ionofilter.errors import InputError, cannot_write
 from ionofilter.runner.dag_hooks import before_outputs_are_deleted, before_the_dag
 from ionofilter.runner.embedding import refuse_unsupported, settle_default_target
 from ionofilter.runner.inputs import Inputs
-from ionofilter.runner.jobs._running import QUIET_VARIABLE
+from ionofilter.runner.job import QUIET_VARIABLE
 from ionofilter.runner.locks import (
     claim_results,
     mark_alive,
@@ -221,16 +221,16 @@ class Study:
         if self.quiet:
             os.environ[QUIET_VARIABLE] = "1"
         if self._workflow.local_exec and not (self._workflow.remote_exec or self._deployments()):
-            fork_server.start([sys.executable, "-P", "-m", "ionofilter.runner.jobs._server"])
+            fork_server.start([sys.executable, "-P", "-m", "ionofilter.runner.server"])
 
     def job(self, rule: str) -> Callable[[Any, Any], str]:
         """A function that gives a rule's shell command, to which the rule adds its log's path."""
 
         # Taking `output` marks this as a derived parameter, whose changes rerun nothing.
         def command(wildcards: Any, output: Any) -> str:
-            start = [sys.executable, "-P", "-m", "ionofilter.runner.jobs"]
+            start = [sys.executable, "-P", "-m", "ionofilter.runner"]
             if "conda" in self._deployments():
-                start = ["python", "-I", str(PACKAGE / "runner/jobs/_elsewhere.py")]
+                start = ["python", "-I", str(PACKAGE / "runner/elsewhere.py")]
             words = [getattr(wildcards, name) for name in _ARGUMENTS if hasattr(wildcards, name)]
             return shlex.join([*start, self.plan.path, rule, *words])
 

@@ -10,7 +10,7 @@ import pytest
 import yaml
 
 from ionofilter import InputError
-from ionofilter.runner.jobs._running import run_rule
+from ionofilter.runner.job import run_rule
 from ionofilter.runner.workflow import _saved_plan
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.rules import JOBS
@@ -98,7 +98,7 @@ def test_the_schedulers_words_about_a_group_reach_the_user(local, tmp_path, sbat
 def test_a_job_opens_only_what_its_rule_declares(local, tmp_path):
     """Each job runs again in a folder that holds nothing but its plan and its inputs."""
     said = snakemake(local, None, "--dry-run", "--forceall", "--printshellcmds")
-    jobs = [block for block in said.split("\n\n") if "ionofilter.runner.jobs" in block]
+    jobs = [block for block in said.split("\n\n") if "ionofilter.runner" in block]
     path = one(local, "*/work/plans/*")
     rules = set()
     for k, block in enumerate(jobs):
@@ -107,7 +107,7 @@ def test_a_job_opens_only_what_its_rule_declares(local, tmp_path):
             for name in {name.removesuffix("/products.json") for name in listed.split(", ")}:
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 (folder / name).symlink_to(local / name)
-        rule, *words, _ = shlex.split(block.partition("ionofilter.runner.jobs")[2])[1:]
+        rule, *words, _ = shlex.split(block.partition("ionofilter.runner")[2])[1:]
         with contextlib.chdir(folder):
             run_rule(Plan.load(str(path)), rule, *words)
         rules.add(rule)

@@ -35,7 +35,7 @@ def test_the_hosts_packages_do_not_reach_a_job(small_study, tmp_path):
     (site / "pydantic.py").write_text("raise SystemExit('the host reached the job')")
     shutil.copytree(small_study / "results", tmp_path / "results")
     job = [
-        site / "ionofilter/runner/jobs/_elsewhere.py",
+        site / "ionofilter/runner/elsewhere.py",
         one(tmp_path, "results/work/plans/*"),
         "page",
         "log",

@@ -13,8 +13,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 import ionofilter
 from ionofilter import InputError
 from ionofilter.cli.main import main
-from ionofilter.runner.jobs.metrics import sweep
 from ionofilter.study.config.loading import load_config, read_config
+from ionofilter.study.metrics import sweep
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.results.csv_files import read_table
 from tests.helpers import BIN, ROOT, one, snakemake, snakemake_command

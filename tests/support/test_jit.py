@@ -45,7 +45,7 @@ from types import SimpleNamespace
 from ionofilter.support.compiled import jit
 compiled = jit._compiled
 jit._compiled = lambda function, kinds: print(function.__name__) or compiled(function, kinds)
-from ionofilter.runner.jobs.metrics.compile import run
+from ionofilter.study.metrics.compile import run
 run(SimpleNamespace(compiled_file="marks/done.json"))
 """
     sources = (path.read_text() for path in PACKAGE.rglob("*.py"))

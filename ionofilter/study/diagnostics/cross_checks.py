@@ -1,77 +1,40 @@
-"""The tables of the cross-checks: crossovers, withheld runs, false coasts and the band."""
+"""Rule `cross_checks`: the chosen sets at a cycle's crossovers, passes, cells and withheld runs."""
 
-import numpy as np
-import pandas as pd
+from itertools import chain
 
-from ionofilter.scores.cross_checks.band import BAND_ROWS
-from ionofilter.scores.cross_checks.crossovers import crossover_sums
-from ionofilter.scores.cross_checks.trials import RUN_LENGTHS
-from ionofilter.statistics.moments import MM, count, explained, mean, variance
-from ionofilter.statistics.scores import Score, size
-from ionofilter.study.answer.chosen import banded_rows, cross_checked_rows
-from ionofilter.study.answer.trials import (
-    TRIAL_SCORES,
-    cross_check_table,
-    false_coast_table,
-    read_sums,
-)
-from ionofilter.study.diagnostics.crossovers import read_crossovers
+from ionofilter.scores.corrections import correct_all
+from ionofilter.scores.cross_checks.changes import Changes
+from ionofilter.scores.cycle import Cycle
+from ionofilter.study.answer.chosen import answer_rows, by_pass_rows, cross_checked_rows
+from ionofilter.study.answer.trials import Results, of_trials, write_sums
+from ionofilter.study.diagnostics.crossovers import sides_in
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.work.ground_tracks import GroundTracks
-from ionofilter.support.arrays import Floats
-from ionofilter.support.named_sums import Sums
-from ionofilter.support.storage.npz import open_arrays
-
-CROSSOVER_SCORES = {
-    "n_crossovers": Score("crossovers", count),
-    "n_common": size("common"),
-    "var_difference_cm2": Score("common", lambda g: variance(g, "set")),
-    "var_difference_reference_cm2": Score("common", lambda g: variance(g, "reference")),
-    "gain_cm2": Score("common", lambda g: explained(g, "reference"), interval=True),
-}
-BAND_SCORES = {
-    "n_answered": size("band"),
-    "in_band_percent": Score("band", lambda g: 100 * mean(g, "held"), interval=True),
-    "half_width_mm": Score("band", lambda g: MM * mean(g, "half_width")),
-}
+from ionofilter.study.work.corrections import corrections_of
+from ionofilter.study.work.cycles import load_cycle
 
 
-def _differences(plan: Plan, name: str, cycle: int, ids: set[str]) -> dict[str, Floats]:
-    """Each set's sea level differences at a cycle's crossovers."""
-    found = read_crossovers(plan, name, cycle)
-    with open_arrays(plan.cross_checks_file(name, cycle)) as file:
-        differences = {set_id: file[f"{set_id}/near"] for set_id in ids}
-    for other in (cycle, *plan.missions[name].earlier(cycle)):
-        with open_arrays(plan.cross_checks_file(name, other)) as file:
-            for set_id, values in differences.items():
-                values[found.far_cycle == other] -= file[f"{set_id}/far-{cycle}"]
-    return {set_id: found.sign * values for set_id, values in differences.items()}
+def _of_whole_passes(plan: Plan, name: str, cycle: Cycle) -> Results:
+    """Each set's sea level at the crossovers, and what some change by pass and by cell."""
+    mission, sides = plan.missions[name], sides_in(plan, name, cycle.number)
+    mapped = {row.id for row in answer_rows(plan, name).values()}
+    by_pass = {row.id for row in by_pass_rows(plan, name)}
+    corrections = corrections_of(plan, name, cross_checked_rows(plan, name), cycle)
+    shared = corrections[0].first_part_id  # the reference's, which must be filtered first
+    first = correct_all([own for own in corrections if own.first_part_id == shared], cycle.tracks)
+    others = correct_all([own for own in corrections if own.first_part_id != shared], cycle.tracks)
+    reference = next(first)
+    changes = Changes(cycle, reference[1].filtered, plan.scoring.lost_record_error_mm)
+    for correction, result in chain([reference], first, others):
+        set_id, sea_level = correction.id, cycle.sla - result.filtered
+        yield set_id, {key: side.at(sea_level) for key, side in sides.items()}
+        if set_id in by_pass:
+            yield set_id, changes.by_pass(result.filtered)
+        if set_id in mapped:
+            yield set_id, {"by_cell": changes.by_cell(result.filtered, mission.cell_degrees)}
 
 
-def cross_check_tables(plan: Plan, name: str) -> dict[str, pd.DataFrame]:
-    tracks, rows = GroundTracks(plan, name), cross_checked_rows(plan, name)
-    banded = banded_rows(rows, plan.missions[name].reference)
-
-    def withheld(cycle: int) -> dict[str, Sums]:
-        return read_sums(plan.cross_checks_file(name, cycle), "withheld", rows)
-
-    def crossovers(cycle: int) -> dict[str, Sums]:
-        differences, reference = _differences(plan, name, cycle, {r.id for r in rows}), rows[0].id
-        at, passes = read_crossovers(plan, name, cycle).pass_index, len(withheld(cycle)[reference])
-        return {
-            set_id: crossover_sums(values, differences[reference], at, passes)[:, None]
-            for set_id, values in differences.items()
-        }
-
-    def band(cycle: int) -> dict[str, Sums]:
-        files = plan.cross_checks_file(name, cycle), plan.false_coasts_file(name, cycle)
-        parts = [read_sums(path, "band", banded) for path in files]
-        return {row.id: np.hstack([part[row.id] for part in parts]) for row in banded}
-
-    runs = [{"hidden": length} for length in RUN_LENGTHS]
-    return {
-        "crossovers": cross_check_table(tracks, rows, [{}], CROSSOVER_SCORES, crossovers),
-        "withheld": cross_check_table(tracks, rows, runs, TRIAL_SCORES, withheld),
-        "false_coast": false_coast_table(plan, name, tracks),
-        "band_coverage": cross_check_table(tracks, banded, BAND_ROWS, BAND_SCORES, band),
-    }
+def run(plan: Plan, name: str, number: int) -> None:
+    plan = plan.with_plain_sets(name)
+    cycle = load_cycle(plan, name, number)
+    found = chain(_of_whole_passes(plan, name, cycle), of_trials(plan, name, cycle, "withheld"))
+    write_sums(plan.cross_checks_file(name, number), found)

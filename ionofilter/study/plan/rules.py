@@ -1,12 +1,18 @@
 """The workflow's rules, each with the module of its job."""
 
 from ionofilter.study.config.stages import Stage
-from ionofilter.support.storage.files import PACKAGE
 
 #: A job's module is named as its rule is, and lies in the folder of its stage.
 JOBS = {
-    path.stem: ".".join(("ionofilter", *path.relative_to(PACKAGE).with_suffix("").parts))
-    for path in sorted((PACKAGE / "runner/jobs").rglob("[a-z]*.py"))
+    rule: f"ionofilter.study.{stage}.{rule}"
+    for stage, rules in {
+        "metrics": "simulate ingest match compile sweep merge shortlist metrics provenance",
+        "answer": "choose describe false_coasts tables",
+        "diagnostics": "crossovers cross_checks details",
+        "report": "figures page",
+        "results": "export",
+    }.items()
+    for rule in rules.split()
 }
 
 

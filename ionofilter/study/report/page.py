@@ -1,4 +1,4 @@
-"""The report: one HTML file that needs nothing else."""
+"""Rule `page`: the report, as one HTML file that needs nothing else."""
 
 import json
 import shlex
@@ -23,6 +23,7 @@ from ionofilter.study.report.folded import FOLDED_TABLES, folded_tables
 from ionofilter.study.results.csv_files import read_table
 from ionofilter.study.results.labels import labels_of, selected
 from ionofilter.study.results.provenance import read_provenance
+from ionofilter.support.storage.files import write_text
 from ionofilter.support.words import counted, number
 
 _TABLES = ["answer", "comparison", "recommendation", "yardstick", "warnings", *FOLDED_TABLES]
@@ -97,3 +98,7 @@ def render_page(plan: Plan) -> str:
         abreast=abreast([mission["answer"] for mission in missions]),
         plotly=packed_plotly(),
     )
+
+
+def run(plan: Plan) -> None:
+    write_text(Path(plan.results, "report.html"), render_page(plan.with_plain_sets()))

@@ -54,9 +54,7 @@ def plan_after(tmp_path_factory):
 @pytest.fixture(scope="module")
 def plumbing():
     """What starts every job and hands it its plan, but for the parameters' own code."""
-    files = source.source_files(
-        "ionofilter.runner.jobs.__main__", "ionofilter.runner.jobs._elsewhere"
-    )
+    files = source.source_files("ionofilter.runner.__main__", "ionofilter.runner.elsewhere")
     small = (source.PACKAGE / f"support/{name}.py" for name in ("source", "stopwatch", "words"))
     planning = source.PACKAGE.glob("study/plan/*.py")
     return {*files, *small, *planning} - {source.PACKAGE / "filter/parameters.py"}

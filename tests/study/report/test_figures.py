@@ -15,10 +15,9 @@ import xarray as xr
 from matplotlib.dates import date2num
 
 import ionofilter
-from ionofilter.runner.jobs.report import figures
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.table_names import FIGURE_NAMES
-from ionofilter.study.report import style
+from ionofilter.study.report import figures, style
 from tests.helpers import ROOT, one
 from tests.jobs import study_tables
 from tests.study.report.artists import (

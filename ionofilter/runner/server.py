@@ -4,7 +4,7 @@ import gc
 import sys
 from importlib import import_module
 
-from ionofilter.runner.jobs._running import prepare, run_job
+from ionofilter.runner.job import prepare, run_job
 from ionofilter.study.plan.rules import JOBS
 from ionofilter.support.fork_server import serve
 

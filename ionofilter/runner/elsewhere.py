@@ -10,8 +10,8 @@ from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 
 if __name__ == "__main__":
-    spec = spec_from_file_location("ionofilter", Path(__file__).parents[2] / "__init__.py")
+    spec = spec_from_file_location("ionofilter", Path(__file__).parents[1] / "__init__.py")
     assert spec is not None and spec.loader is not None
     sys.modules["ionofilter"] = package = module_from_spec(spec)
     spec.loader.exec_module(package)
-    runpy.run_module("ionofilter.runner.jobs", run_name="__main__")
+    runpy.run_module("ionofilter.runner", run_name="__main__")

@@ -3,8 +3,8 @@ import shutil
 import pytest
 
 from ionofilter.filter import run as parts
-from ionofilter.runner.jobs.answer import describe
-from ionofilter.runner.jobs.diagnostics import cross_checks
+from ionofilter.study.answer import describe
+from ionofilter.study.diagnostics import cross_checks
 from ionofilter.study.plan.paths import Plan
 from tests.helpers import one
 

@@ -1,4 +1,4 @@
-"""Runs one job: `python -m ionofilter.runner.jobs PLAN RULE [ARGUMENT…] LOG`."""
+"""Runs one job: `python -m ionofilter.runner PLAN RULE [ARGUMENT…] LOG`."""
 
 import gc
 import os
@@ -12,7 +12,7 @@ if __name__ == "__main__":
         # A job lasts seconds. Collecting garbage through its imports, and taking the interpreter
         # apart at its end, would add a quarter of a second. All its files are closed by then.
         gc.set_threshold(200_000)
-        from ionofilter.runner.jobs._running import run_job
+        from ionofilter.runner.job import run_job
 
         status = run_job(*sys.argv[1:])
     os._exit(status)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from ionofilter.study.diagnostics.cross_checks import cross_check_tables
+from ionofilter.study.diagnostics.cross_check_tables import cross_check_tables
 from ionofilter.study.diagnostics.description import description_tables
 from ionofilter.study.diagnostics.editing import editing_tables
 from ionofilter.study.diagnostics.maps import write_maps

@@ -1,1 +1,0 @@
-"""One module for each rule of the workflow, named as the rule is. Each has a function `run`."""

@@ -1,1 +1,0 @@
-"""The jobs of the second stage, which chooses among the sets."""

@@ -1,1 +1,0 @@
-"""The jobs of the third stage: the other tables, and the maps."""

@@ -1,1 +1,0 @@
-"""The jobs of the first stage, from the products to the comparison."""

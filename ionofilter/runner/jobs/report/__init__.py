@@ -1,1 +1,0 @@
-"""The jobs of the last stage: the figures and the page."""

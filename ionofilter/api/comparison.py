@@ -19,7 +19,7 @@ from ionofilter.products.missions import Mission
 from ionofilter.products.reading.reader import read_product
 from ionofilter.runner.in_process import rules_until, run_jobs
 from ionofilter.study.answer.agreement import against_the_agency
-from ionofilter.study.answer.yardstick import check_table, failed_checks, gim_warnings
+from ionofilter.study.answer.yardstick_check import check_table, failed_checks, gim_warnings
 from ionofilter.study.config.models import StudyConfig
 from ionofilter.study.config.sets import REFERENCE, derived_row
 from ionofilter.study.config.stages import Stage

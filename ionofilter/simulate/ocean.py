@@ -1,17 +1,36 @@
 """The surface under a pass: land, ice, waves, rain and sea level."""
 
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from ionofilter.geography.coast import coast_distance_km
-from ionofilter.geography.land import is_land
+from ionofilter.geography.land import CELLS_PER_DEGREE, is_land, land_mask
+from ionofilter.geography.sphere import arc_km, unit_vectors
 from ionofilter.simulate.fields import bell, red_noise, season, waves
 from ionofilter.simulate.orbit import GroundTrack
 from ionofilter.support.arrays import Bools, Floats
 
 _MARGIN_DEGREES = 4.0  # of latitude, from open water to closed ice
 _FAR_KM, _FAR_STRIDE = 320, 16
+
+
+@cache
+def _shore() -> Any:
+    land = land_mask()
+    edge = (land != np.roll(land, 1, 1))[1:] | (land[1:] != land[:-1])
+    row, column = np.divmod(np.flatnonzero(edge), land.shape[1])
+    return KDTree(
+        unit_vectors(90 - (row + 1) / CELLS_PER_DEGREE, column / CELLS_PER_DEGREE - 180),
+        balanced_tree=False,
+    )
+
+
+def coast_distance_km(latitude: Floats, longitude: Floats) -> Floats:
+    """The distance to the nearest coast, good to a mask cell (5 km) or 5 %, whichever is more."""
+    chord, _ = _shore().query(unit_vectors(latitude, longitude), eps=0.05)
+    return arc_km(chord)
 
 
 class Surface(NamedTuple):

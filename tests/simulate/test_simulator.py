@@ -3,7 +3,6 @@ import numpy as np
 import pytest
 
 from benchmarks.accuracy import realism
-from ionofilter.geography.coast import coast_distance_km
 from ionofilter.geography.land import is_land
 from ionofilter.geography.sphere import local_hour
 from ionofilter.products.builtin import builtin_missions
@@ -12,7 +11,7 @@ from ionofilter.products.files.sources import Source
 from ionofilter.products.reading.reader import read_product
 from ionofilter.products.reading.sea_level import rebuild
 from ionofilter.simulate.ionosphere import climate, magnetic_latitude
-from ionofilter.simulate.ocean import sea_ice
+from ionofilter.simulate.ocean import coast_distance_km, sea_ice
 from ionofilter.simulate.orbit import GroundTrack
 from ionofilter.simulate.products import simulate_pass, simulate_records, thinned_passes
 from ionofilter.simulate.satellites import SATELLITES

@@ -2,9 +2,9 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 from ionofilter import FilterParameters
-from ionofilter.statistics.pareto import pareto_front
-from ionofilter.statistics.sensitivity import effects
-from ionofilter.statistics.transfer import transfer_function
+from ionofilter.study.answer.parameters.pareto import pareto_front
+from ionofilter.study.answer.parameters.sensitivity import effects
+from ionofilter.study.diagnostics.description import transfer_function
 
 
 def test_effects_match_a_closed_form_and_no_effect_is_zero():

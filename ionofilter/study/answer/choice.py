@@ -12,7 +12,7 @@ from ionofilter.statistics.columns import GAINS, KEPT, TOTAL, WITHHELD, Judge, w
 from ionofilter.statistics.contest import MIN_TRACKS, Pick
 from ionofilter.statistics.moments import ratio
 from ionofilter.statistics.vetoes import VETOES
-from ionofilter.study.answer.yardstick import lost_record_price
+from ionofilter.study.answer.yardstick_check import lost_record_price
 from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.metrics.comparison import Comparison, parameter_sets
 from ionofilter.study.plan.paths import Plan

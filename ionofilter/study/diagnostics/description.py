@@ -1,4 +1,4 @@
-"""The tables that describe a mission's correction, from the sums of `scores.description`."""
+"""The tables that describe a mission's correction and its editing, whichever sets are swept."""
 
 from functools import cache
 from typing import Any
@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ionofilter.filter.parameters import FilterParameters
+from ionofilter.filter.run import run_filter
+from ionofilter.filter.tracks import make_tracks
 from ionofilter.scores.description.correction import (
     AGREEMENT_STEP_M,
     COMPONENTS,
@@ -16,13 +18,14 @@ from ionofilter.scores.description.correction import (
 )
 from ionofilter.scores.description.spectra import LENGTH, wavelengths_km
 from ionofilter.statistics.moments import count, mean, ratio, variance
-from ionofilter.statistics.transfer import transfer_function
 from ionofilter.study.answer.grounds import CHECKS
 from ionofilter.study.plan.paths import MissionPlan, Plan
 from ionofilter.support.arrays import Arrays, Floats
 from ionofilter.support.named_sums import Sums, add_up, plus
-from ionofilter.support.storage.npz import read_arrays
+from ionofilter.support.storage.npz import open_arrays, read_arrays
 
+NOISE_M, AMPLITUDE_M = 0.015, 0.005
+_PASSES, _RECORDS, _MARGIN = 12, 3000, 300
 _AGREEMENT = [
     "scheme",
     "n_compared",
@@ -39,6 +42,26 @@ _WAVELENGTHS = np.geomspace(10, 600, 22)  # records
 #: What `describe` stores by record or by pass, so that the cycles do not add up.
 _NOT_SUMMED = {"edited", "passes", "from_agency_mm", "by_pass_and_swh", *CHECKS}
 _EDITED = {1: "raw_only", 2: "filtered_only", 3: "both"}
+
+
+def transfer_function(parameters: FilterParameters, wavelengths: Floats) -> Floats:
+    """The share of a small sinusoid that survives, in white noise. Wavelengths are in records."""
+    rng = np.random.default_rng(0)
+    noise = rng.normal(0, NOISE_M, (_PASSES, _RECORDS))
+    phase, time = rng.uniform(0, 2 * np.pi, (_PASSES, 1)), np.arange(float(_RECORDS))
+    start = np.arange(_PASSES + 1) * _RECORDS
+
+    def filtered(values: Floats) -> Floats:
+        tracks = make_tracks(np.tile(time, _PASSES), values.ravel(), 1.0, start=start)
+        return run_filter(tracks, parameters).filtered.reshape(noise.shape)
+
+    quiet, gains = filtered(noise), []
+    for wavelength in wavelengths:
+        wave = AMPLITUDE_M * np.sin(2 * np.pi * time / wavelength + phase)
+        product = ((filtered(noise + wave) - quiet) * wave)[:, _MARGIN:-_MARGIN]
+        power = (wave**2)[:, _MARGIN:-_MARGIN][np.isfinite(product)].sum()
+        gains.append(np.nansum(product) / power if power else np.nan)
+    return np.array(gains)
 
 
 def _moments(sums: Sums) -> dict[str, Any]:
@@ -143,3 +166,42 @@ def description_tables(plan: Plan, name: str) -> tuple[dict[str, pd.DataFrame], 
         "spectra": _spectra(total, step_km),
         "transfer_function": _transfer(mission, step_km),
     }, {key.split("/")[1]: sums for key, sums in total.items() if key.startswith("by_cell/")}
+
+
+def _table(paths: list[str], key: str, kept: dict[str, str]) -> pd.DataFrame:
+    def read(path: str) -> np.ndarray:
+        with open_arrays(path) as file:
+            return file[key]
+
+    sums = add_up(np.stack([read(path) for path in paths]))
+    return pd.DataFrame(
+        {
+            "test": [*kept, "all"],
+            "kept": [*kept.values(), ""],
+            "n_candidates": count(sums["candidates"]),
+            "n_removed": count(sums["removed"]),
+            "n_removed_alone": count(sums["alone"]),
+            "removed_percent": 100 * ratio(sums["removed"], sums["candidates"]),
+        }
+    )
+
+
+def editing_tables(plan: Plan, name: str) -> dict[str, pd.DataFrame]:
+    mission, scoring = plan.missions[name], plan.scoring
+
+    def words(pattern: str, limit: float | None) -> str:
+        return "any" if limit is None else pattern.format(limit)
+
+    records = {role: str(limits) for role, limits in mission.mission.sea_level_tests.items()}
+    records["sla"] = words("within ±{:g} m", scoring.max_abs_sla_m)
+    crossovers = {
+        "latitude": words("within ±{:g}°", scoring.crossover_max_latitude_deg),
+        "depth": words("at least {:g} m", scoring.crossover_min_depth_m),
+        "difference": words("within ±{:g} m", scoring.crossover_max_difference_m),
+    }
+    described = [plan.describe_file(name, cycle) for cycle in mission.cycles]
+    crossed = [plan.crossovers_file(name, cycle) for cycle in mission.cycles]
+    return {
+        "sea_level_editing": _table(described, "sea_level_editing", records),
+        "crossover_editing": _table(crossed, "editing", crossovers),
+    }

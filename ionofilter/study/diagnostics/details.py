@@ -3,11 +3,10 @@
 from collections import defaultdict
 
 from ionofilter.study.diagnostics.cross_check_tables import cross_check_tables
-from ionofilter.study.diagnostics.description import description_tables
-from ionofilter.study.diagnostics.editing import editing_tables
+from ionofilter.study.diagnostics.description import description_tables, editing_tables
 from ionofilter.study.diagnostics.maps import write_maps
 from ionofilter.study.diagnostics.passes import pass_tables
-from ionofilter.study.metrics.recording import record_once
+from ionofilter.study.metrics.provenance import record_once
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.results.csv_files import read_table, write_table
 from ionofilter.study.results.labels import labelled, labels_of

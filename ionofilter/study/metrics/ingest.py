@@ -1,16 +1,91 @@
-"""Rule `ingest`: from the products of one cycle to one compact file."""
+"""Rule `ingest`: from a cycle's products to one compact file of the passes that are selected."""
 
 import os
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from ionofilter.study.plan.bad_files import BadFiles
+from ionofilter.errors import InputError
+from ionofilter.geography.regions import Extent, Polygons
+from ionofilter.geography.sphere import arc_km, local_hour, unit_vectors
+from ionofilter.products.reading.decode import EPOCH
+from ionofilter.study.config.select import Selection
+from ionofilter.study.metrics.gathering import gather
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.work.cycles import write_cycle
-from ionofilter.study.work.gathering import cycle_sources, gather
-from ionofilter.study.work.selecting import narrow, require_tests
+from ionofilter.study.plan.scan import BadFiles, cycle_sources
+from ionofilter.study.plan.selecting import ROLES
+from ionofilter.study.work.cycles import unpack, write_cycle
+from ionofilter.support.arrays import Arrays, Bools, Floats
 from ionofilter.support.storage.files import write_json
+
+
+def _within(values: Any, ends: Mapping[str, Any]) -> Bools:
+    low, high = ends["from"], ends["to"]
+    return np.asarray(
+        (True if low is None else values >= low) & (True if high is None else values <= high)
+    )
+
+
+def _at_hours(hours: Floats, ends: Mapping[str, Any]) -> Bools:
+    low, high = ends["from"] or 0, 24 if ends["to"] is None else ends["to"]
+    return (hours >= low) & (hours < high) if low < high else (hours >= low) | (hours < high)
+
+
+def _ice_km(ice: Bools, latitude: Floats, longitude: Floats) -> Floats:
+    """The distance to the nearest ice of the same pass; infinite if the pass meets none."""
+    km, points = np.full(len(ice), np.inf), unit_vectors(latitude, longitude)
+    placed = np.isfinite(latitude + longitude)
+    if (ice & placed).any():
+        chord = KDTree(points[ice & placed]).query(points[placed])[0]
+        km[placed] = arc_km(chord)
+    return km
+
+
+def _selected(records: Arrays, selection: Selection) -> Bools:
+    """Which of a pass's packed records are selected ocean."""
+    time, keep = records["time"], records["ocean"].astype(bool)
+    latitude, longitude = (unpack(name, records[name]) for name in ("latitude", "longitude"))
+    days = EPOCH.astype("datetime64[D]") + (time // 86400).astype(int)
+    if "region" in selection:
+        keep &= selection["region"].holds(latitude, longitude)
+    if "dates" in selection:
+        keep &= _within(
+            days, {end: day and np.datetime64(day) for end, day in selection["dates"].items()}
+        )
+    if "months" in selection:
+        keep &= np.isin(days.astype("datetime64[M]").astype(int) % 12 + 1, selection["months"])
+    if "local_time_h" in selection:
+        keep &= _at_hours(local_hour(time, longitude), selection["local_time_h"])
+    if "coast_km" in selection:
+        keep &= _within(unpack("coast", records["coast"]) / 1e3, selection["coast_km"])
+    if "ice_km" in selection:
+        keep &= _within(_ice_km(records["ice"] == 1, latitude, longitude), selection["ice_km"])
+    if "rain" in selection:
+        keep &= records["rain" if selection["rain"] else "dry"] == 1
+    return keep
+
+
+def require_tests(entries: Iterable[Mapping[str, Any]], selection: Selection, where: str) -> None:
+    """Refuse a selection that one of the products cannot make."""
+    for entry in entries:
+        for key in ROLES.keys() & selection if entry["status"] == "used" else ():
+            if ROLES[key] not in entry["can_select"]:
+                raise InputError(
+                    f"{where}.{key}: {entry['file']} has no `{ROLES[key]}` variable of its own. "
+                    f"Use the whole products, or leave the test out with `{key}: null`."
+                )
+
+
+def narrow(passes: dict[int, Arrays], selection: Selection) -> dict[int, Arrays]:
+    """The passes that hold a selected record, whole, with only those records left in `ocean`."""
+    if region := selection.get("region"):
+        area = Polygons(region) if "type" in region else Extent.between(**region)
+        selection = selection | {"region": area}
+    selected = {number: _selected(records, selection) for number, records in passes.items()}
+    return {n: passes[n] | {"ocean": own.astype("i1")} for n, own in selected.items() if own.any()}
 
 
 def run(plan: Plan, name: str, cycle: int) -> list[str]:

@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO, Any
@@ -13,20 +14,33 @@ import numpy as np
 from ionofilter.errors import InputError
 from ionofilter.filter.plausibility import check_correction, require_values
 from ionofilter.filter.tracks import Tracks
-from ionofilter.products.files.sources import Source, keeping_containers_open
+from ionofilter.products.files.names import product_name
+from ionofilter.products.files.sources import Source, keeping_containers_open, members
 from ionofilter.products.reading.finished import read_finished
+from ionofilter.study.metrics.matching import Piece, better_shift, match
 from ionofilter.study.plan.baselines import files_of, made_from
 from ionofilter.study.plan.paths import BaselinePlan, MissionPlan, Plan
+from ionofilter.study.plan.scan import cycle_sources
 from ionofilter.study.work.cycles import load_cycle, read_records
-from ionofilter.study.work.gathering import used_sources
-from ionofilter.study.work.matching import Piece, match
-from ionofilter.study.work.time_shift import better_shift
 from ionofilter.support.arrays import Floats
-from ionofilter.support.storage.files import digest
+from ionofilter.support.storage.files import digest, read_json
 from ionofilter.support.storage.npz import write_arrays
 from ionofilter.support.storage.written import writing_into
 
 _READ = ("time", "latitude", "longitude", "ocean", "any_ocean")
+
+
+def _used_sources(mission: MissionPlan, number: int) -> list[Source]:
+    """The products from which an ingested cycle has records."""
+    cycle, account = mission.cycles[number], read_json(Path(mission.ingest_file(number)))
+    if cycle.simulated:
+        return cycle_sources(cycle)
+    used = {product_name(entry["file"]) for entry in account["files"] if entry["status"] == "used"}
+    sources = []
+    for source in cycle_sources(cycle):
+        with suppress(InputError):  # it was skipped
+            sources += members(source)
+    return [source for source in sources if product_name(str(source)) in used]
 
 
 class _ByCycle:
@@ -41,7 +55,7 @@ class _ByCycle:
         for file in baseline.files:
             self._sort(Source(file), spans)
         for number in () if baseline.files else mission.cycles:
-            for source in used_sources(mission, number):
+            for source in _used_sources(mission, number):
                 self._sort(source, {number: spans[number]})
 
     def _span(self, number: int) -> tuple[float, float]:

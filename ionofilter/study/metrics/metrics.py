@@ -3,19 +3,47 @@
 from collections import defaultdict
 from pathlib import Path
 
+import pandas as pd
+
+from ionofilter.statistics.columns import GAINS, Judge, with_ends
+from ionofilter.study.config.sets import spell
 from ionofilter.study.config.stages import Stage
 from ionofilter.study.metrics.comparison import Comparison
 from ionofilter.study.metrics.doubts import doubts, require_functions_give_values
-from ionofilter.study.metrics.extracts import metrics_table, one_at_a_time_table
 from ionofilter.study.metrics.inputs import baseline_table, input_tables, skipped_warning
-from ionofilter.study.metrics.recording import record
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.metrics.provenance import record
+from ionofilter.study.plan.paths import MissionPlan, Plan
 from ionofilter.study.results.csv_files import write_table
 from ionofilter.study.results.labels import labelled, mission_labels
 from ionofilter.study.results.outdated import after_the_metrics
 from ionofilter.support.storage.files import write_json
 from ionofilter.support.storage.written import Written
 from ionofilter.support.words import counted
+
+_MOST_COLUMNS = 22
+_VARIANCE = ["explained_cm2", *with_ends("gain_cm2")]
+_COUNTS_AFTER_EDITING = ["n_edited_raw_only", "n_edited_filtered_only", "n_edited_both"]
+
+
+def metrics_table(
+    overall: pd.DataFrame, varied: list[str], errors: list[Judge], labels: int
+) -> pd.DataFrame:
+    """The rows of `metrics.csv`, with room left for some columns of labels. Where too many
+    parameters vary, the last are left to the sets' names."""
+    scores = [*_VARIANCE, "n_edited", *_COUNTS_AFTER_EDITING, *(f"{error}_mm" for error in errors)]
+    room = _MOST_COLUMNS - labels - 1 - len(scores)
+    flattered = ["self_assessed"] if len(varied) < room else []
+    return overall[["set", *varied[:room], *scores, *flattered]]
+
+
+def one_at_a_time_table(
+    mission: MissionPlan, overall: pd.DataFrame, errors: list[Judge]
+) -> pd.DataFrame:
+    moves = [(name, spell(value), row) for name, value, row in mission.one_at_a_time]
+    scores = [*_VARIANCE, "n_edited", "n_edited_good_sla"]
+    scores += [name for error in errors for name in (f"{error}_mm", *with_ends(GAINS[error]))]
+    table = pd.DataFrame(moves, columns=["parameter", "value", "set"], dtype=str)
+    return table.merge(overall[["set", *scores, "self_assessed"]], how="left")
 
 
 def run(plan: Plan) -> None:

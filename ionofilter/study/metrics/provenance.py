@@ -1,7 +1,27 @@
-"""Rule `provenance`: record the config, also where no table had to be made again."""
+"""Rule `provenance`: turn a results folder over to a config, before its first result is written."""
 
-from ionofilter.study.metrics.recording import record
-from ionofilter.study.plan.paths import Plan
+from pathlib import Path
+
+from ionofilter.study.metrics.inputs import input_tables
+from ionofilter.study.plan.paths import SERIES_MARK, Plan
+from ionofilter.study.results.outdated import outdated
+from ionofilter.study.results.provenance import write_provenance
+from ionofilter.support.storage.written import Written, writing_into
+
+
+def record(plan: Plan) -> None:
+    """Remove the results of other configs, and write this one's provenance."""
+    kinds = {name: input_tables(mission)[0] for name, mission in plan.missions.items()}
+    written = Written.into(plan.results)
+    written.remove(outdated(plan, written), [Path(own, SERIES_MARK) for own in plan.exporting])
+    with writing_into(plan.results, plan.key):
+        write_provenance(plan, kinds)
+
+
+def record_once(plan: Plan) -> None:
+    """For a later stage, which is the first to run if only its own keys have changed."""
+    if Written.into(plan.results).made_for(Path(plan.provenance_file)) != plan.key:
+        record(plan)
 
 
 def run(plan: Plan) -> None:

@@ -1,11 +1,13 @@
 """Rule `shortlist`: the plain sets that a sampled study scores after its samples."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import asdict
+from functools import cache
 from pathlib import Path
+from typing import Any
 
-from ionofilter.filter.parameters import FilterParameters
+from ionofilter.filter.parameters import FilterParameters, changes_from, within_windows
 from ionofilter.filter.run import run_filter
-from ionofilter.scores.sweep.plain_sets import plain_sets
 from ionofilter.scores.sweep.sums import Scorer
 from ionofilter.statistics.choice import EDITED, edits_more
 from ionofilter.statistics.scores import SCORES
@@ -14,7 +16,29 @@ from ionofilter.study.metrics.comparison import Comparison
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.cycles import load_cycle
 from ionofilter.support.named_sums import add_up
+from ionofilter.support.rounding import rounded
 from ionofilter.support.storage.files import write_json
+
+_KEPT = 2  # sets for each number of changes
+
+
+def plain_sets(
+    best: FilterParameters, reference: FilterParameters, cost: Callable[[FilterParameters], Any]
+) -> Iterator[FilterParameters]:
+    """Yield `best` with rounded values, then sets with ever fewer of its changes from the
+    reference. At each number of changes those with the least `cost` go on. The scheme stays."""
+    changes = {name: rounded(value) for name, value in changes_from(reference, best).items()}
+    changes = {name: value for name, value in changes.items() if value != getattr(reference, name)}
+    base = reference.model_dump() | {"scheme": changes.pop("scheme", reference.scheme)}
+
+    def with_only(names: tuple[str, ...]) -> FilterParameters:
+        return type(reference)(**within_windows(base | {name: changes[name] for name in names}))
+
+    tried, kept = cache(lambda names: cost(with_only(names))), [tuple(changes)]
+    while kept:
+        yield from map(with_only, kept)
+        fewer = {names[:k] + names[k + 1 :] for names in kept for k in range(len(names))}
+        kept = sorted(sorted(fewer), key=tried)[:_KEPT]
 
 
 def run(plan: Plan, name: str) -> None:

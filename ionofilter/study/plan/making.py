@@ -21,11 +21,10 @@ from ionofilter.simulate.satellites import SATELLITES
 from ionofilter.study.config.models import MissionChoice, StudyConfig
 from ionofilter.study.config.sets import BASELINES, Row, Sets, make_rows
 from ionofilter.study.config.stages import Stage
-from ionofilter.study.plan.bad_files import BadFiles
 from ionofilter.study.plan.baselines import plan_baselines, require_baselines
 from ionofilter.study.plan.paths import CyclePlan, MissionPlan, Plan
 from ionofilter.study.plan.rules import JOBS
-from ionofilter.study.plan.scan import scan
+from ionofilter.study.plan.scan import BadFiles, scan
 from ionofilter.study.plan.selecting import cell_degrees, may_hold, plan_selection
 from ionofilter.support.settings.validation import check
 from ionofilter.support.source import code_digest, package_files, source_files

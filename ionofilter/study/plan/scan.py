@@ -3,6 +3,7 @@
 import os
 import re
 from collections import defaultdict
+from pathlib import Path
 from typing import NamedTuple
 
 from ionofilter.errors import InputError
@@ -11,9 +12,24 @@ from ionofilter.products.files.finding import find_files
 from ionofilter.products.files.names import mission_by_name, name_facts, wrong_mission
 from ionofilter.products.files.sources import Source, keeping_containers_open, members, unreadable
 from ionofilter.products.missions import Mission
-from ionofilter.study.plan.bad_files import BadFiles
+from ionofilter.study.plan.paths import CyclePlan
+from ionofilter.support.storage.files import read_json
 
+SKIP_HINT = "To go on without such files, set `skip_bad_files: true`."
 TAR = re.compile(r"(?<!\.SEN[36])\.(tar(\.\w+)?|t[gx]z|tbz2?|tzst)$", re.I)
+
+
+class BadFiles:
+    """Stops at the first bad file, or, if told to skip them, keeps the list."""
+
+    def __init__(self, skip: bool) -> None:
+        self.skip = skip
+        self.skipped: dict[str, str] = {}
+
+    def add(self, source: Source, error: InputError) -> None:
+        if not self.skip:
+            raise InputError(f"{error} {SKIP_HINT}") from None
+        self.skipped[str(source)] = str(error).removeprefix(f"{source}: ")
 
 
 def _by_name(source: Source, mission: Mission) -> tuple[int, str] | None:
@@ -82,3 +98,10 @@ def scan(patterns: list[str], mission: Mission, wanted: list[int] | None, bad: B
             for member in place(Source(path), listed=False):
                 place(member, listed=True)
     return Found(dict(sorted(cycles.items())), baselines)
+
+
+def cycle_sources(cycle: CyclePlan) -> list[Source]:
+    if cycle.simulated:
+        names = read_json(Path(cycle.simulated_list))
+        return [Source(os.path.join(cycle.simulated, name)) for name in names]
+    return [Source(path, member, tuple(places)) for path, member, places in cycle.files]

@@ -1,5 +1,8 @@
 """Rule `page`: the report, as one HTML file that needs nothing else."""
 
+import base64
+import gzip
+import io
 import json
 import shlex
 from collections import defaultdict
@@ -8,6 +11,7 @@ from typing import Any
 
 import jinja2
 import pandas as pd
+from PIL import Image
 
 from ionofilter.filter.parameters import changes_from, identity
 from ionofilter.statistics.columns import deciding_error
@@ -17,16 +21,36 @@ from ionofilter.study.config.sets import spell
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.table_names import PARAMETER_FOLDERS
 from ionofilter.study.report.charts import chart_data
-from ionofilter.study.report.embedding import packed_figure, packed_plotly
 from ionofilter.study.report.figures import FIGURES
 from ionofilter.study.report.folded import FOLDED_TABLES, folded_tables
 from ionofilter.study.results.csv_files import read_table
 from ionofilter.study.results.labels import labels_of, selected
 from ionofilter.study.results.provenance import read_provenance
-from ionofilter.support.storage.files import write_text
+from ionofilter.support.storage.files import package_file, write_text
 from ionofilter.support.words import counted, number
 
+_PLACEHOLDER_HEIGHT = 100  # pixels; a figure this low only says why nothing was drawn
 _TABLES = ["answer", "comparison", "recommendation", "yardstick", "warnings", *FOLDED_TABLES]
+
+
+def packed_plotly() -> str:
+    """plotly.js, with its licence notice, as gzip in base64. The page unpacks it."""
+    source = package_file("plotly", "package_data/plotly.min.js").read_bytes()
+    return base64.b64encode(gzip.compress(source, mtime=0)).decode()
+
+
+def packed_figure(path: Path) -> dict[str, object] | None:
+    """A figure as a PNG in base64, with its width and height; None for a placeholder. It is cut to
+    256 colours, a third of the size. The file itself keeps them all."""
+    with Image.open(path) as image:
+        if image.height <= _PLACEHOLDER_HEIGHT:
+            return None
+        few = image.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
+    # White is averaged with its neighbours, which would give the whole figure a grey cast.
+    few.putpalette([255 if level > 250 else level for level in few.getpalette() or []])
+    few.save(content := io.BytesIO(), "PNG")
+    text = base64.b64encode(content.getvalue()).decode()
+    return {"base64": text, "width": few.width, "height": few.height}
 
 
 def _figures(plan: Plan, name: str) -> dict[str, list[Any]]:

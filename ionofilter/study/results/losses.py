@@ -9,6 +9,7 @@ from ionofilter.products.files.names import name_facts
 from ionofilter.products.files.sources import Source
 from ionofilter.products.missions import Mission
 from ionofilter.study.plan.paths import CyclePlan, Plan
+from ionofilter.study.plan.scan import cycle_sources
 from ionofilter.study.results.outdated import after_the_metrics, outdated
 from ionofilter.support.storage.written import Written
 
@@ -16,7 +17,6 @@ from ionofilter.support.storage.written import Written
 def _possible_passes(mission: Mission, cycle: CyclePlan) -> Iterable[int]:
     """The passes that a cycle may hold, as far as its products' names tell."""
     from ionofilter.products.passes import PASSES_IN_A_GRANULE
-    from ionofilter.study.work.gathering import cycle_sources
 
     if not cycle.simulated or os.path.exists(cycle.simulated_list):
         named = [name_facts(source, mission).get("pass", "") for source in cycle_sources(cycle)]

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import ionofilter
+from ionofilter.cli.clean import unneeded
 from ionofilter.filter.parameters import changes_from
 from ionofilter.statistics.bootstrap import Bootstrap
 from ionofilter.statistics.contest import Contest
@@ -16,7 +17,6 @@ from ionofilter.study.answer.parameters.grid import SCORES, ScoredGrid
 from ionofilter.study.answer.parameters.sensitivity import sensitivity_table
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
-from ionofilter.study.plan.unneeded import unneeded
 from ionofilter.support.storage.written import Written
 from tests.helpers import snakemake
 

@@ -9,8 +9,8 @@ import pandas as pd
 
 from ionofilter.statistics.columns import GAINS, Judge
 from ionofilter.statistics.moments import ratio
-from ionofilter.statistics.sensitivity import interaction
 from ionofilter.study.answer.parameters.grid import ScoredGrid, on_its_scale
+from ionofilter.study.answer.parameters.sensitivity import interaction
 from ionofilter.study.config.sampling import Span
 from ionofilter.study.config.sets import spell
 from ionofilter.study.metrics.comparison import Comparison

@@ -1,9 +1,7 @@
 """From the products of one cycle to its passes: one copy of each, its granules joined."""
 
 import os
-from contextlib import suppress
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +11,6 @@ from ionofilter.products.files.names import (
     best_variants,
     name_facts,
     name_stamps,
-    product_name,
     rank,
 )
 from ionofilter.products.files.sources import Source, keeping_containers_open, members
@@ -24,11 +21,9 @@ from ionofilter.products.passes import (
     claims_of,
     number_passes,
 )
-from ionofilter.study.plan.bad_files import BadFiles
-from ionofilter.study.plan.paths import CyclePlan, MissionPlan
-from ionofilter.study.work.pieces import Reading, read_pieces
+from ionofilter.study.metrics.pieces import Reading, read_pieces
+from ionofilter.study.plan.scan import BadFiles
 from ionofilter.support.arrays import Arrays, Bools, Floats
-from ionofilter.support.storage.files import read_json
 
 Stream = tuple[int, int]  # the rank of a mode and of a timeliness; higher is better
 
@@ -177,23 +172,3 @@ def gather(
         if s in readings or str(s) not in bad.skipped
     ]
     return {number: passes.pop(number).records for number in sorted(passes)}, entries
-
-
-def cycle_sources(cycle: CyclePlan) -> list[Source]:
-    if cycle.simulated:
-        names = read_json(Path(cycle.simulated_list))
-        return [Source(os.path.join(cycle.simulated, name)) for name in names]
-    return [Source(path, member, tuple(places)) for path, member, places in cycle.files]
-
-
-def used_sources(mission: MissionPlan, number: int) -> list[Source]:
-    """The products from which an ingested cycle has records."""
-    cycle, account = mission.cycles[number], read_json(Path(mission.ingest_file(number)))
-    if cycle.simulated:
-        return cycle_sources(cycle)
-    used = {product_name(entry["file"]) for entry in account["files"] if entry["status"] == "used"}
-    sources = []
-    for source in cycle_sources(cycle):
-        with suppress(InputError):  # it was skipped
-            sources += members(source)
-    return [source for source in sources if product_name(str(source)) in used]

@@ -1,18 +1,52 @@
 """How far the errors can be trusted on a mission's passes."""
 
 from collections import defaultdict
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ionofilter.scores.yardstick import ASSUMED_PRICE_MM
-from ionofilter.statistics.yardstick import check_yardstick
+from ionofilter.statistics.bootstrap import Bootstrap
+from ionofilter.statistics.contest import MIN_TRACKS, Contest
+from ionofilter.statistics.moments import MM, ratio
 from ionofilter.study.answer.grounds import CHECKS
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.ground_tracks import GroundTracks
-from ionofilter.support.named_sums import add_up
+from ionofilter.support.named_sums import Sums, add_up
 from ionofilter.support.storage.npz import open_arrays
 from ionofilter.support.words import counted
+
+LEAST_CORRELATION = 0.8
+
+
+class Check(NamedTuple):
+    verdict: Literal["passed", "failed", "inconclusive"]
+    rank_correlation: float
+    spread_ratio: float  # above 1, the yardstick overstates the differences between the probes
+    n_probes: int
+    n_records: int
+
+
+def check_yardstick(sums: Sums, bootstrap: Bootstrap, negligible: float) -> Check:
+    """Check that the yardstick ranks the probes as the withheld raw values do. `sums` are
+    `PROBE_SUMS` by ground track and probe.
+
+    Withheld values are noisy, so a low correlation alone is inconclusive. The yardstick has failed
+    if they also show beyond doubt that its favourite is not the best probe.
+    """
+    counts, probes = sums["n"][:, 0], sums.shape[1]
+    modelled, withheld = (sums[series]["squares"] * MM**2 for series in ("yardstick", "withheld"))
+    totals = pd.DataFrame({"modelled": modelled.sum(axis=0), "withheld": withheld.sum(axis=0)})
+    correlation = float(totals.corr("spearman").at["modelled", "withheld"])
+    figures = correlation, float(ratio(*totals.std())), probes, int(counts.sum())
+    if np.count_nonzero(counts) < MIN_TRACKS:
+        return Check("inconclusive", *figures)
+    if correlation >= LEAST_CORRELATION:
+        return Check("passed", *figures)
+    contest = Contest(-withheld, counts, bootstrap, negligible=negligible)
+    refuted = contest.against(int(totals["modelled"].argmin())).pick(np.ones(probes, bool))
+    return Check("failed" if refuted.beyond_doubt else "inconclusive", *figures)
 
 
 def check_table(plan: Plan, name: str, tracks: GroundTracks) -> pd.DataFrame:

@@ -11,9 +11,9 @@ from ionofilter.products.builtin import builtin_missions, describe
 from ionofilter.products.files.finding import find_files
 from ionofilter.products.files.sources import Source
 from ionofilter.simulate.products import simulate_pass
-from ionofilter.study.plan.bad_files import BadFiles
+from ionofilter.study.metrics.gathering import gather
+from ionofilter.study.plan.scan import BadFiles
 from ionofilter.study.work.cycles import _KINDS, pack, read_records, write_cycle
-from ionofilter.study.work.gathering import gather
 
 
 def gathered(folder, mission, cycle, skip=False):

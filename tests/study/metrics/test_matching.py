@@ -9,8 +9,7 @@ from numpy.testing import assert_allclose
 import ionofilter
 from ionofilter import InputError
 from ionofilter.filter.run import run_filter
-from ionofilter.study.work.matching import match
-from ionofilter.study.work.time_shift import better_shift
+from ionofilter.study.metrics.matching import better_shift, match
 from tests.helpers import simulated_cycle
 
 SPACING, STEPS = 1.02, np.arange(200)

@@ -7,8 +7,8 @@ from ionofilter.filter.result import FilterResult
 from ionofilter.filter.tracks import make_tracks
 from ionofilter.scores.cross_checks import band
 from ionofilter.scores.cross_checks.trials import Trials
-from ionofilter.study.answer.chosen import banded_rows
 from ionofilter.study.config.sets import derived_row
+from ionofilter.study.work.chosen_sets import banded_rows
 
 N = 60_000
 

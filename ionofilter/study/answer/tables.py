@@ -19,7 +19,7 @@ from ionofilter.study.answer.parameters.response import response_tables
 from ionofilter.study.answer.parameters.sensitivity import sensitivity_table
 from ionofilter.study.answer.roles import answer_table
 from ionofilter.study.answer.summary import brought_lines, printed, summary
-from ionofilter.study.answer.trials import false_coast_table
+from ionofilter.study.answer.trial_tables import false_coast_table
 from ionofilter.study.answer.yardstick_check import check_table, failed_checks, gim_warnings
 from ionofilter.study.config.stages import Stage
 from ionofilter.study.metrics.comparison import Comparison

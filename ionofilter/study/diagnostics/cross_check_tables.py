@@ -8,8 +8,7 @@ from ionofilter.scores.cross_checks.crossovers import crossover_sums
 from ionofilter.scores.cross_checks.trials import RUN_LENGTHS
 from ionofilter.statistics.moments import MM, count, explained, mean, variance
 from ionofilter.statistics.scores import Score, size
-from ionofilter.study.answer.chosen import banded_rows, cross_checked_rows
-from ionofilter.study.answer.trials import (
+from ionofilter.study.answer.trial_tables import (
     TRIAL_SCORES,
     cross_check_table,
     false_coast_table,
@@ -17,6 +16,7 @@ from ionofilter.study.answer.trials import (
 )
 from ionofilter.study.diagnostics.crossovers import read_crossovers
 from ionofilter.study.plan.paths import Plan
+from ionofilter.study.work.chosen_sets import banded_rows, cross_checked_rows
 from ionofilter.study.work.ground_tracks import GroundTracks
 from ionofilter.support.arrays import Floats
 from ionofilter.support.named_sums import Sums

@@ -5,10 +5,10 @@ from itertools import chain
 from ionofilter.scores.corrections import correct_all
 from ionofilter.scores.cross_checks.changes import Changes
 from ionofilter.scores.cycle import Cycle
-from ionofilter.study.answer.chosen import answer_rows, by_pass_rows, cross_checked_rows
-from ionofilter.study.answer.trials import Results, of_trials, write_sums
+from ionofilter.study.answer.false_coasts import Results, of_trials, write_sums
 from ionofilter.study.diagnostics.crossovers import sides_in
 from ionofilter.study.plan.paths import Plan
+from ionofilter.study.work.chosen_sets import answer_rows, by_pass_rows, cross_checked_rows
 from ionofilter.study.work.corrections import corrections_of
 from ionofilter.study.work.cycles import load_cycle
 

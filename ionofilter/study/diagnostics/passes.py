@@ -10,9 +10,9 @@ from ionofilter.filter.run import run_filter
 from ionofilter.filter.steps import step_series
 from ionofilter.statistics.columns import GAINS, KEPT, TOTAL, Judge, deciding_error
 from ionofilter.statistics.moments import MM, count, ratio
-from ionofilter.study.answer.chosen import answer_rows, by_pass_rows
 from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.plan.paths import Plan
+from ionofilter.study.work.chosen_sets import answer_rows, by_pass_rows
 from ionofilter.study.work.cycles import load_cycle
 from ionofilter.support.storage.npz import open_arrays
 

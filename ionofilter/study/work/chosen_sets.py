@@ -4,15 +4,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-import pandas as pd
-
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.study.config.sets import REFERENCE, Row, derived_row
-from ionofilter.study.metrics.comparison import parameter_sets
 from ionofilter.study.plan.paths import Plan
 from ionofilter.support.storage.files import read_json, write_json
-
-_LEADERS = 3
 
 
 class Chosen(NamedTuple):
@@ -20,17 +15,6 @@ class Chosen(NamedTuple):
 
     cross_checked: list[str]  # the reference first
     roles: dict[str, str]
-
-
-def to_cross_check(plan: Plan, name: str, overall: pd.DataFrame, chosen: list[str]) -> list[str]:
-    """The names of the sets for the cross-checks: the reference, the baselines, the `chosen`
-    ones, the leaders, each scheme's best, and those that the config names."""
-    rows, ranking = plan.missions[name].rows, parameter_sets(overall)
-    leading = ranking.drop_duplicates("total_error_mm")["set"][:_LEADERS]
-    fixed = [row.name for row in rows if row.kind in ("reference", "baseline")]
-    others = [*chosen, *leading, *ranking.drop_duplicates("scheme")["set"]]
-    others += [*plan.config["sets"], *plan.config["write_filtered"]]
-    return list(dict.fromkeys([*fixed, *sorted(others)]))
 
 
 def write_chosen(plan: Plan, by_mission: Mapping[str, Chosen]) -> None:

@@ -1,25 +1,19 @@
-"""The trials of the few chosen sets: running them on a cycle, and their tables, whose intervals
-come from the same bootstrap as the gain's."""
+"""The tables of the chosen sets' trials, whose intervals come from the gain's own bootstrap."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import pandas as pd
 
-from ionofilter.scores.corrections import Correction
-from ionofilter.scores.cross_checks.band import band_trials
-from ionofilter.scores.cross_checks.trials import OFFSETS_KM, Trials
-from ionofilter.scores.cycle import Cycle
+from ionofilter.scores.cross_checks.trials import OFFSETS_KM
 from ionofilter.statistics.moments import count, rms
 from ionofilter.statistics.scores import Score, score_columns, size
-from ionofilter.study.answer.chosen import banded_rows, cross_checked_rows
 from ionofilter.study.config.sets import Row
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.work.corrections import corrections_of
+from ionofilter.study.work.chosen_sets import cross_checked_rows
 from ionofilter.study.work.ground_tracks import GroundTracks
-from ionofilter.support.arrays import Arrays, Floats
 from ionofilter.support.named_sums import Sums, add_up, plus
-from ionofilter.support.storage.npz import open_arrays, write_arrays
+from ionofilter.support.storage.npz import open_arrays
 
 TRIAL_SCORES = {
     "n_trials": Score("trials", count),
@@ -30,34 +24,6 @@ TRIAL_SCORES = {
     "rms_reference_mm": Score("common", lambda g: rms(g, "reference")),
     "gain_mm": Score("common", lambda g: rms(g, "reference") - rms(g, "set"), interval=True),
 }
-
-#: Arrays by name, each with the id of its set.
-Results = Iterator[tuple[str, Arrays]]
-
-
-def of_trials(plan: Plan, name: str, cycle: Cycle, kind: str) -> Results:
-    """Each cross-checked set's sums in one kind of trial, and for some those of their `band`."""
-    rows, scoring = cross_checked_rows(plan, name), plan.scoring
-    banded = banded_rows(rows, plan.missions[name].reference)
-    corrections = corrections_of(plan, name, [*rows, *banded], cycle)
-    seeds = [[scoring.seed, cycle.number, track] for track in cycle.passes.tolist()]
-    masks = cycle.ocean, cycle.sla_usable
-    trials = Trials(cycle.tracks, *masks, seeds, scoring.judge_rounds, cycle.any_ocean, [kind])
-
-    def tried(correction: Correction) -> tuple[dict[str, Floats], Arrays]:
-        if all(row.id != correction.id for row in banded):
-            return trials.errors(correction.in_trial), {}
-        errors, band = band_trials(trials, correction)
-        return errors, {"band": band}
-
-    of_reference = tried(corrections[0])
-    for correction in corrections:
-        errors, band = of_reference if correction is corrections[0] else tried(correction)
-        yield correction.id, trials.sums(errors, of_reference[0]) | band
-
-
-def write_sums(path: str, results: Results) -> None:
-    write_arrays(path, ((f"{i}/{k}", v) for i, arrays in results for k, v in arrays.items()))
 
 
 def read_sums(path: str, key: str, rows: Iterable[Row]) -> dict[str, Sums]:

@@ -12,7 +12,7 @@ from benchmarks.harness import (
     simulated_study,
     snakemake,
 )
-from ionofilter.support.settings.yaml_text import read_yaml
+from ionofilter.support.yaml_text import read_yaml
 
 
 def _best_runs(folder: Path, studies: list[tuple[Path, dict[str, Any]]]) -> list[Run]:

@@ -12,9 +12,9 @@ from benchmarks.peers import PEERS, run_peer
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.run import first_part, run_filter
 from ionofilter.products.builtin import builtin_missions
+from ionofilter.scores.batch import Batch
 from ionofilter.scores.corrections import Filtered, correct_all
-from ionofilter.scores.sweep.batch import Batch
-from ionofilter.scores.sweep.sums import Scorer
+from ionofilter.scores.sums import Scorer
 from ionofilter.study.work.cycles import read_cycle
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from benchmarks.harness import Targets, best_times, simulated_study, snakemake
 from ionofilter.filter.own.parameters import parameters_with
 from ionofilter.filter.own.schemes import find_schemes
+from ionofilter.scores.batch import Batch
 from ionofilter.scores.corrections import Filtered
-from ionofilter.scores.sweep.batch import Batch
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.work.cycles import load_cycle

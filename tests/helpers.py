@@ -26,7 +26,7 @@ from ionofilter.study.metrics import ingest
 from ionofilter.study.metrics.inputs import input_tables
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.work.cycles import read_records
-from ionofilter.support.settings.yaml_text import read_yaml
+from ionofilter.support.yaml_text import read_yaml
 from tests.warm import run_warm
 
 ROOT = Path(__file__).parents[1]

@@ -18,7 +18,7 @@ import ionofilter
 from docs.site import reference, tutorial
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
-from ionofilter.support.settings.yaml_text import parse_yaml
+from ionofilter.support.yaml_text import parse_yaml
 from tests.helpers import BIN, ROOT, run
 
 PAGES = [

@@ -16,7 +16,7 @@ from ionofilter.simulate import products
 from ionofilter.simulate.echo import Echo, echo, roughness
 from ionofilter.simulate.ocean import Surface
 from ionofilter.simulate.satellites import Satellite
-from ionofilter.support.settings.yaml_text import read_yaml
+from ionofilter.support.yaml_text import read_yaml
 
 GRID: dict[str, Any] = {
     "lanczos_cutoff": [25, 50, 100, 200],

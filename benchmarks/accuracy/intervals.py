@@ -18,8 +18,8 @@ import pandas as pd
 
 from benchmarks.accuracy.choice import CYCLES
 from benchmarks.harness import Targets
+from ionofilter.scores.batch import Batch
 from ionofilter.scores.corrections import Filtered
-from ionofilter.scores.sweep.batch import Batch
 from ionofilter.statistics.bootstrap import Bootstrap
 from ionofilter.statistics.columns import GAINS
 from ionofilter.statistics.contest import Contest

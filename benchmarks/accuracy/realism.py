@@ -18,7 +18,7 @@ from ionofilter.products.files.sources import Source
 from ionofilter.products.product import Product
 from ionofilter.products.reading.reader import read_product
 from ionofilter.products.series import Series
-from ionofilter.scores.description.spectra import stretches, summed_power, wavelengths_km
+from ionofilter.scores.description import stretches, summed_power, wavelengths_km
 from ionofilter.simulate.products import simulate_pass
 
 MISSION = "sentinel6a"

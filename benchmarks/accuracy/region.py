@@ -13,8 +13,8 @@ from benchmarks.accuracy.choice import allowed
 from benchmarks.accuracy.intervals import ALIKE, false_winners
 from benchmarks.harness import Targets, logged, simulated_study, snakemake
 from ionofilter.filter.parameters import FilterParameters
+from ionofilter.scores.batch import Batch
 from ionofilter.scores.corrections import Filtered
-from ionofilter.scores.sweep.batch import Batch
 from ionofilter.simulate.products import thinned_passes
 from ionofilter.support.named_sums import Sums
 from tests.helpers import simulated_cycle

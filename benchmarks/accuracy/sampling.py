@@ -7,7 +7,7 @@ import pandas as pd
 import ionofilter
 from benchmarks.accuracy.choice import CYCLES, allowed, simulated_missions, study
 from benchmarks.harness import ROOT, Targets, snakemake
-from ionofilter.support.settings.yaml_text import read_yaml
+from ionofilter.support.yaml_text import read_yaml
 
 _CONFIG = read_yaml(ROOT / "config/sample.yaml")
 _THIRTY = {

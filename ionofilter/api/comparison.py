@@ -29,7 +29,7 @@ from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.results.csv_files import read_table
 from ionofilter.study.work.ground_tracks import GroundTracks
-from ionofilter.support.settings.validation import check
+from ionofilter.support.validation import check
 
 PathLikes = str | PathLike[str] | Iterable[str | PathLike[str]]
 SetLike = FilterParameters | Mapping[str, Any]

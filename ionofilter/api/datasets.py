@@ -15,11 +15,10 @@ from ionofilter.api.arrays import as_floats, check_parameters, filter_arrays
 from ionofilter.api.missions import MissionLike, resolve_mission
 from ionofilter.errors import InputError, InputWarning, as_path, wrong_type
 from ionofilter.filter.agreement import difference_mm, disagreement
-from ionofilter.filter.gim import NO_GIM, filled_with_gim
 from ionofilter.filter.own.parameters import parameters_with
 from ionofilter.filter.own.schemes import Schemes, find_schemes, selecting
 from ionofilter.filter.parameters import FilterParameters, effective, inputs, own_names, user_scheme
-from ionofilter.filter.result import Flag
+from ionofilter.filter.result import NO_GIM, Flag, filled_with_gim
 from ionofilter.products.builtin import builtin_name, describe
 from ionofilter.products.files.finding import find_product
 from ionofilter.products.missions import Mission
@@ -28,7 +27,7 @@ from ionofilter.products.reading.decode import EPOCH, decode, decode_time, to_da
 from ionofilter.products.reading.reader import CUT, read_product
 from ionofilter.products.writing.output import ATTRIBUTES, parameter_attributes, result_series
 from ionofilter.support.arrays import Floats
-from ionofilter.support.settings.validation import check
+from ionofilter.support.validation import check
 
 #: A Dataset's variables beside `iono_raw`: each one's role in the product, meaning and units.
 _OPTIONAL: dict[str, tuple[str, ...]] = {

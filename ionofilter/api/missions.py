@@ -10,8 +10,8 @@ from ionofilter.errors import InputError, as_path, suggest, wrong_type
 from ionofilter.filter.parameters import FilterParameters, own_names
 from ionofilter.products.builtin import builtin_name, describe, describe_entry
 from ionofilter.products.missions import Mission
-from ionofilter.support.settings.validation import check
-from ionofilter.support.settings.yaml_text import overlay, read_yaml
+from ionofilter.support.validation import check
+from ionofilter.support.yaml_text import overlay, read_yaml
 
 MissionLike = str | PathLike[str] | Mapping[str, Any]
 

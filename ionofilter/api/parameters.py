@@ -12,8 +12,8 @@ from ionofilter.filter.own.schemes import Schemes, find_schemes, selecting
 from ionofilter.filter.parameters import FilterParameters, own_names
 from ionofilter.products.builtin import builtin_missions, builtin_name, describe_entry
 from ionofilter.products.missions import Mission
-from ionofilter.support.settings.validation import FormatVersion, Model, check
-from ionofilter.support.settings.yaml_text import read_yaml
+from ionofilter.support.validation import FormatVersion, Model, check
+from ionofilter.support.yaml_text import read_yaml
 from ionofilter.version import FORMAT_VERSION
 
 _NOT_READING = {"label", "preset", "baseline_presets"}  # keys that change no record

@@ -14,9 +14,9 @@ import numpy as np
 
 from ionofilter.cli.options import Filtering, gather_products, stem
 from ionofilter.errors import InputError, cannot_write
-from ionofilter.filter.gim import NO_GIM, filled_with_gim
 from ionofilter.filter.parameters import FilterParameters, call_of, user_scheme
 from ionofilter.filter.plausibility import gives_values, require_values
+from ionofilter.filter.result import NO_GIM, filled_with_gim
 from ionofilter.products.files.sources import OUTPUT_SUFFIX, Source, keeping_containers_open
 from ionofilter.products.product import Product
 from ionofilter.products.series import Series, cycles_and_passes

@@ -18,8 +18,8 @@ from ionofilter.products.missions import Mission
 from ionofilter.products.product import Product
 from ionofilter.products.reading.reader import read_product
 from ionofilter.products.series import against_agency
-from ionofilter.support.settings.validation import check
-from ionofilter.support.settings.yaml_text import parse_yaml
+from ionofilter.support.validation import check
+from ionofilter.support.yaml_text import parse_yaml
 
 
 def named_mission(arguments: Namespace) -> Mission | None:

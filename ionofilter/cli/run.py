@@ -20,7 +20,7 @@ from ionofilter.runner.locks import remove_stale_locks
 from ionofilter.runner.profiles import profile_settings, says_cores
 from ionofilter.runner.workflow import Study
 from ionofilter.study.config.layers import read_setting, refuse_repeats
-from ionofilter.support.settings.yaml_text import is_utf16, read_yaml
+from ionofilter.support.yaml_text import is_utf16, read_yaml
 
 
 def _defaults(flags: Flags) -> list[str]:

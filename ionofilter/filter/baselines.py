@@ -6,8 +6,8 @@ from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.result import FilterResult, Flag
 from ionofilter.filter.tracks import Tracks
 from ionofilter.support.arrays import Floats, Ints
-from ionofilter.support.compiled.jit import kernel
-from ionofilter.support.compiled.jit import unsigned as u
+from ionofilter.support.jit import kernel
+from ionofilter.support.jit import unsigned as u
 
 #: The usual range check on the raw correction, in metres, limits included.
 RAW_LIMITS = (-0.40, 0.04)

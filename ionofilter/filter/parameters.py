@@ -8,8 +8,8 @@ from pydantic import Field, ValidationError, ValidationInfo, field_validator, mo
 
 from ionofilter.errors import InputError, suggest
 from ionofilter.filter.own.schemes import BUILT_IN, UserScheme
-from ionofilter.support.settings.validation import Model, explain
 from ionofilter.support.storage.files import digest
+from ionofilter.support.validation import Model, explain
 
 _WIDEST = 2000  # records; more than half a pass
 

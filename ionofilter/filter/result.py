@@ -1,9 +1,13 @@
 """What the filter returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
+import numpy as np
+
 from ionofilter.support.arrays import Bytes, Floats, Ints
+
+NO_GIM = "it has no GIM, so the records without a value are not filled"
 
 
 class Flag(IntEnum):
@@ -51,3 +55,12 @@ class FilterResult:
     outliers: Ints
     uncertainty: Floats | None = None  # metres, one standard deviation; adaptive scheme only
     self_assessed: bool = False
+
+
+def filled_with_gim(result: FilterResult, gim: Floats) -> FilterResult:
+    taken = np.isnan(result.filtered) & np.isfinite(gim)
+    return replace(
+        result,
+        filtered=np.where(taken, gim, result.filtered),
+        flag=np.where(taken, np.int8(Flag.GIM), result.flag),
+    )

@@ -11,7 +11,7 @@ import numpy as np
 from ionofilter.filter.tracks import Tracks
 from ionofilter.filter.windows import window_sums
 from ionofilter.support.arrays import Floats, Ints
-from ionofilter.support.compiled.jit import helper, integer, kernel
+from ionofilter.support.jit import helper, integer, kernel
 
 NO_WAVES = "without the wave heights of both bands, `sea_state_denoising` does nothing"
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ionofilter.support.arrays import Floats
-from ionofilter.support.compiled.jit import helper
+from ionofilter.support.jit import helper
 
 
 @helper

@@ -10,8 +10,8 @@ import yaml
 from ionofilter.errors import InputError, suggest
 from ionofilter.filter.parameters import own_names
 from ionofilter.products.missions import Mission, normalised
-from ionofilter.support.settings.validation import check, listed
-from ionofilter.support.settings.yaml_text import overlay
+from ionofilter.support.validation import check, listed
+from ionofilter.support.yaml_text import overlay
 
 
 @cache

@@ -1,11 +1,14 @@
-"""Editing: which records pass a mission's tests."""
+"""Editing: which records pass a mission's tests, and how many each test removes."""
 
 import numpy as np
 
 from ionofilter.products.missions import Limits, Mission
 from ionofilter.support.arrays import Bools, Floats, Ints
+from ionofilter.support.named_sums import NUMBER, Sums, declare
 
 _ENOUGH = 500  # records; fewer can all lie in one storm, or at one coast
+#: `alone` counts what no other test removes.
+EDITING_SUMS = declare(candidates=NUMBER, removed=NUMBER, alone=NUMBER)
 
 
 def _in_the_limits_convention(longitude: Floats, limits: Limits) -> Floats:
@@ -67,3 +70,13 @@ def sea_level_failures(fields: dict[str, Floats], mission: Mission) -> tuple[Int
         else:
             untested.append(role)
     return failures, untested
+
+
+def editing_sums(failing: list[Bools]) -> Sums:
+    """The `EDITING_SUMS` of each test, from the records that fail it, and last of all together."""
+    failures = np.sum(failing, axis=0)
+    sums = np.zeros(len(failing) + 1, EDITING_SUMS)
+    sums["candidates"] = len(failures)
+    sums["removed"] = [fails.sum() for fails in (*failing, failures > 0)]
+    sums["alone"] = [(fails & (failures == 1)).sum() for fails in (*failing, failures > 0)]
+    return sums

@@ -11,7 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from ionofilter.errors import suggest
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.geography import EARTH_RADIUS_KM
-from ionofilter.support.settings.validation import Many, Model, check, listed, or_empty
+from ionofilter.support.validation import Many, Model, check, listed, or_empty
 
 REQUIRED = ("time", "latitude", "longitude", "raw")
 #: The roles that the code reads. Any other counts only in a test or a recipe.

@@ -12,7 +12,7 @@ from ionofilter.support.fork_server import serve
 def _load(plan_path: str, rule: str, *_: str) -> None:
     prepare(plan_path)
     import_module(JOBS[rule])
-    if jit := sys.modules.get("ionofilter.support.compiled.jit"):
+    if jit := sys.modules.get("ionofilter.support.jit"):
         jit.warm_up()
     gc.freeze()  # a collection in a fork would otherwise copy every page
 

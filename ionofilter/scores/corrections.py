@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import groupby
 from operator import attrgetter
 
@@ -16,10 +16,19 @@ from ionofilter.filter.result import FilterResult
 from ionofilter.filter.run import FirstParts, last_part, run_filter
 from ionofilter.filter.tracks import Tracks
 from ionofilter.scores.cycle import Cycle
-from ionofilter.scores.folds import with_lower_min_count
 from ionofilter.support.arrays import Floats
 
+FOLDS = 10  # each round withholds a tenth; ten rounds withhold every record once
+RUN = 5  # records withheld together, since neighbours share a little of their noise
 _STRAIGHT_LINES = FilterParameters(spline_points=1, spline_distance_km=250)
+
+
+@lru_cache(maxsize=8)
+def with_lower_min_count(parameters: FilterParameters) -> FilterParameters:
+    """Lower the median's minimum count by the most that withholding can take from it."""
+    periods, rest = divmod(parameters.median_min_count, FOLDS * RUN)
+    lowered = parameters.median_min_count - RUN * periods - min(rest, RUN)
+    return parameters.replace(median_min_count=max(1, lowered))
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ionofilter.filter.tracks import Tracks
 from ionofilter.support.arrays import Bools, Ints
-from ionofilter.support.compiled.jit import kernel
+from ionofilter.support.jit import kernel
 
 REACH = 20  # steps of the time grid on each side, about 120 km
 ENOUGH = 30  # of the 41 steps within reach

@@ -11,12 +11,11 @@ from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.run import FirstParts, first_part
 from ionofilter.filter.steps import median_alone
 from ionofilter.filter.tracks import Tracks
-from ionofilter.scores.corrections import Correction
+from ionofilter.scores.corrections import FOLDS, RUN, Correction
 from ionofilter.scores.cycle import Cycle
-from ionofilter.scores.folds import FOLDS, RUN
 from ionofilter.scores.neighbours import surrounded
 from ionofilter.support.arrays import Bools, Floats, Ints
-from ionofilter.support.compiled.jit import kernel
+from ionofilter.support.jit import kernel
 
 #: A cycle takes ten rounds up to the first number of predictable records, and one from the second.
 _SMALL_AND_WHOLE = (200_000, 400_000)

@@ -1,4 +1,4 @@
-"""The ranking of the sets, and the best of all. docs/choice.md explains the rules."""
+"""The ranking of the sets, their vetoes, and the best of all. docs/choice.md explains the rules."""
 
 from typing import Literal
 
@@ -9,10 +9,29 @@ from ionofilter.statistics.columns import GAINS, WITHHELD, Judge
 from ionofilter.statistics.contest import MIN_TRACKS, Contest, Pick
 from ionofilter.support.arrays import Bools
 
+#: Each veto, and what the set does to earn it, however small its error seems. Only sea level can
+#: show a bias that all the raw values of a stretch share.
+VETOES = {
+    "variance": "raises sea level variance beyond its interval",
+    "coverage": "leaves more records without a value than `coverage_slack_percent` allows",
+    "recovered": "fills gaps with values that are worse for sea level than GIM's",
+}
 Outcome = Literal["better", "as_good_as_any", "too_little_data", "vetoed", "no_candidate"]
 
 #: The counts that a recommended set must not raise.
 EDITED = ["n_edited", "n_edited_good_sla"]
+
+
+def vetoes(sets: pd.DataFrame, slack: float | None) -> pd.Series:
+    """Each row's first veto, or no text. `slack` is in percentage points of coverage, and None
+    puts no limit on it."""
+    reference = sets.loc[sets["set"] == "reference", "coverage_percent"].iloc[0]
+    earned = [
+        sets["gain_high_cm2"] < 0,
+        sets["coverage_percent"] < reference - (np.inf if slack is None else slack),
+        sets["recovered_gain_over_gim_high_cm2"] < 0,
+    ]
+    return pd.Series(np.select(earned, list(VETOES), ""), sets.index)
 
 
 def edits_more(sets: pd.DataFrame) -> pd.Series:

@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ionofilter.statistics.bootstrap import Bootstrap
-from ionofilter.statistics.margins import NORMAL_95, even_margins, total_gain_margins
+from ionofilter.statistics.bootstrap import NORMAL_95, Bootstrap, even_margins, total_gain_margins
 from ionofilter.statistics.moments import ratio
 from ionofilter.support.arrays import Bools, Floats, Ints
 

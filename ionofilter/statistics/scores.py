@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ionofilter.scores.sweep.sums import PARTS
+from ionofilter.scores.sums import PARTS
 from ionofilter.statistics.columns import KEPT, TOTAL, WITHHELD, with_ends
 from ionofilter.statistics.moments import MM, count, explained, mean, ratio, rms, variance
 from ionofilter.support.arrays import Arrays, Floats

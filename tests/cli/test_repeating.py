@@ -12,7 +12,7 @@ import ionofilter
 from ionofilter.cli.main import main
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
-from ionofilter.support.settings.yaml_text import read_yaml
+from ionofilter.support.yaml_text import read_yaml
 from tests.helpers import ROOT
 from tests.jobs import study_tables
 

@@ -9,7 +9,7 @@ from ionofilter import FilterParameters, Flag, filter_arrays
 from ionofilter.filter.adaptive.banded import smooth
 from ionofilter.filter.run import run_filter
 from ionofilter.simulate.products import thinned_passes
-from ionofilter.support.compiled.jit import kernel
+from ionofilter.support.jit import kernel
 from tests.helpers import simulated_cycle
 
 ADAPTIVE = FilterParameters(scheme="adaptive")

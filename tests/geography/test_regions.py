@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from ionofilter import InputError
 from ionofilter.geography.regions import Extent, Polygons, as_multipolygon, extent_of
 from ionofilter.study.config.select import Box
-from ionofilter.support.settings.validation import check
+from ionofilter.support.validation import check
 
 LATITUDE, LONGITUDE = np.random.default_rng(1).uniform([-80, 0], [80, 360], (3000, 2)).T
 EPSG = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::4326"}}

@@ -12,7 +12,7 @@ import ionofilter
 from ionofilter.api.missions import resolve_mission
 from ionofilter.cli.main import main
 from ionofilter.products.missions import since_2000
-from ionofilter.support.settings.yaml_text import read_yaml
+from ionofilter.support.yaml_text import read_yaml
 from tests.helpers import filtered, ingested, made_cases, one, read
 from tests.jobs import study_tables
 

@@ -14,7 +14,7 @@ from numpy.testing import assert_array_equal
 
 import ionofilter
 from ionofilter.cli.main import main
-from ionofilter.support.settings.yaml_text import read_yaml
+from ionofilter.support.yaml_text import read_yaml
 from tests.helpers import BIN, filtered, ingested, made_cases, one, run
 from tests.jobs import study_tables
 

@@ -11,7 +11,7 @@ import pytest
 
 import ionofilter
 from ionofilter.study.config.loading import load_config
-from ionofilter.support.settings.yaml_text import read_yaml
+from ionofilter.support.yaml_text import read_yaml
 from tests.release.surface import assert_kept_or_in_the_changelog
 
 STORED = Path(__file__).with_name("format1")

@@ -2,7 +2,7 @@ import numpy as np
 
 from ionofilter import preset
 from ionofilter.filter.run import run_filter
-from ionofilter.scores.sweep.sums import Scorer
+from ionofilter.scores.sums import Scorer
 from tests.helpers import simulated_cycle
 
 

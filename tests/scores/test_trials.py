@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from ionofilter.filter.tracks import make_tracks
 from ionofilter.scores.corrections import baselines
 from ionofilter.scores.cross_checks.trials import OFFSETS_KM, Trials
-from ionofilter.scores.description.spectra import stretches, summed_power
+from ionofilter.scores.description import stretches, summed_power
 from ionofilter.statistics.moments import rms
 
 TIME = np.arange(3000.0)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from ionofilter import FilterParameters
+from ionofilter.scores.batch import Batch
 from ionofilter.scores.corrections import Filtered
-from ionofilter.scores.sweep.batch import Batch
 from ionofilter.simulate.products import thinned_passes
 from ionofilter.statistics.bootstrap import Bootstrap
 from ionofilter.statistics.contest import Contest

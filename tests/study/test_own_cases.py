@@ -14,7 +14,7 @@ from ionofilter import InputError
 from ionofilter.cli.main import main
 from ionofilter.study.config.loading import load_config, read_config
 from ionofilter.study.plan.making import make_plan
-from ionofilter.support.settings.yaml_text import read_yaml
+from ionofilter.support.yaml_text import read_yaml
 from tests.helpers import made_cases, read, snakemake, table_bytes
 from tests.jobs import study_tables
 

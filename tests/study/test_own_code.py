@@ -17,8 +17,8 @@ from ionofilter.filter.own.schemes import find_schemes
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.results.repeating import scheme_files
-from ionofilter.support.settings.yaml_text import parse_yaml
 from ionofilter.support.storage.files import write_text
+from ionofilter.support.yaml_text import parse_yaml
 
 PASS = xr.Dataset(
     {"iono_raw": ("time", np.full(50, -0.05)), "usable": ("time", np.ones(50, bool))},

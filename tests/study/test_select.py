@@ -18,7 +18,7 @@ from ionofilter.study.plan.making import make_plan
 from ionofilter.study.report.maps import world
 from ionofilter.study.report.style import View, drawing
 from ionofilter.study.work.cycles import load_cycle
-from ionofilter.support.settings.yaml_text import parse_yaml, read_yaml
+from ionofilter.support.yaml_text import parse_yaml, read_yaml
 from tests.helpers import ROOT, assert_passes_add_up, snakemake
 from tests.jobs import study_tables
 

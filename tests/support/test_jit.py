@@ -42,7 +42,7 @@ def test_kernels_run_with_nowhere_to_cache():
 def test_the_rule_compile_calls_every_kernel_that_a_job_does(tmp_path):
     script = """
 from types import SimpleNamespace
-from ionofilter.support.compiled import jit
+from ionofilter.support import jit
 compiled = jit._compiled
 jit._compiled = lambda function, kinds: print(function.__name__) or compiled(function, kinds)
 from ionofilter.study.metrics.compile import run

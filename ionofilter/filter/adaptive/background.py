@@ -3,7 +3,7 @@
 import numpy as np
 
 from ionofilter.support.arrays import Floats, Ints
-from ionofilter.support.compiled.jit import helper
+from ionofilter.support.jit import helper
 
 _USUAL_SCALE = 0.85
 _SCALE_PULL = 1e-3  # m²; it weighs as much as a pass in which GIM is 3 cm

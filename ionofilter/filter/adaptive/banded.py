@@ -7,7 +7,7 @@ form the prior may change from record to record, and time may run either way.
 import numpy as np
 
 from ionofilter.support.arrays import Floats
-from ionofilter.support.compiled.jit import helper
+from ionofilter.support.jit import helper
 
 
 @helper

@@ -11,7 +11,7 @@ import numpy as np
 from ionofilter.filter.tracks import Tracks
 from ionofilter.filter.windows import window_sums
 from ionofilter.support.arrays import Bools, Floats, Ints
-from ionofilter.support.compiled.jit import helper, kernel
+from ionofilter.support.jit import helper, kernel
 
 _ICE_FREE = 45.0  # degrees of latitude
 _MOST_SHARED = 0.05  # metres; the most of a record's bias that counts against its neighbours

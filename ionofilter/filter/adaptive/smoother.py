@@ -20,7 +20,7 @@ from ionofilter.filter.result import FilterResult, Flag
 from ionofilter.filter.tracks import Tracks
 from ionofilter.filter.windows import local_mean, window_sums
 from ionofilter.support.arrays import Bytes, Floats, Ints
-from ionofilter.support.compiled.jit import helper, integer, kernel
+from ionofilter.support.jit import helper, integer, kernel
 
 
 class Model(NamedTuple):

@@ -9,7 +9,7 @@ from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.result import UNFILLED, FilterResult, Flag
 from ionofilter.filter.tracks import Tracks
 from ionofilter.support.arrays import Bytes, Floats, Ints
-from ionofilter.support.compiled.jit import helper, integer, kernel
+from ionofilter.support.jit import helper, integer, kernel
 
 _NOTE, _SENTINEL6, _SENTINEL3 = 0, 1, 2
 _RULES = {"note": _NOTE, "sentinel6": _SENTINEL6, "sentinel3": _SENTINEL3}

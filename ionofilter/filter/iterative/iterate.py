@@ -10,8 +10,8 @@ from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.result import FilterResult, Flag
 from ionofilter.filter.tracks import Tracks
 from ionofilter.support.arrays import Bytes, Floats, Ints
-from ionofilter.support.compiled.jit import helper, kernel
-from ionofilter.support.compiled.vector import LANES, if_less, load, splat, store
+from ionofilter.support.jit import helper, kernel
+from ionofilter.support.vector import LANES, if_less, load, splat, store
 
 #: A smaller residual is rounding error, never an outlier, however small the deviation (metres).
 NEGLIGIBLE = 1e-10

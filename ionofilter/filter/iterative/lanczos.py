@@ -3,9 +3,9 @@
 import numpy as np
 
 from ionofilter.support.arrays import Floats
-from ionofilter.support.compiled.jit import helper
-from ionofilter.support.compiled.jit import unsigned as u
-from ionofilter.support.compiled.vector import LANES, load, splat, store
+from ionofilter.support.jit import helper
+from ionofilter.support.jit import unsigned as u
+from ionofilter.support.vector import LANES, load, splat, store
 
 
 def lanczos_weights(half_width: int, cutoff: float) -> Floats:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.run import run_filter
 from ionofilter.filter.tracks import Tracks
-from ionofilter.scores.folds import FOLDS
+from ionofilter.scores.corrections import FOLDS
 from ionofilter.scores.withheld import predictable
 from ionofilter.support.arrays import Arrays, Bools, Floats, Ints
 from ionofilter.support.named_sums import NUMBER, declare, group, tally

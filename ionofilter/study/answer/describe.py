@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ionofilter.scores.description.correction import describe
-from ionofilter.scores.description.editing import editing_sums
-from ionofilter.scores.description.probes import probe_sums
+from ionofilter.products.editing import editing_sums
+from ionofilter.scores.description import describe
+from ionofilter.scores.test_sets import probe_sums
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.cycles import load_cycle, read_records
 from ionofilter.support.named_sums import Sums

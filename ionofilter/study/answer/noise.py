@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ionofilter.scores.description.correction import SWH_STEP
+from ionofilter.scores.description import SWH_STEP
 from ionofilter.statistics.moments import count, variance
 from ionofilter.statistics.scores import Score, score_columns
 from ionofilter.study.plan.paths import Plan

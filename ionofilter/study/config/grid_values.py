@@ -4,8 +4,8 @@ import re
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
-from ionofilter.support.settings.validation import listed
-from ionofilter.support.settings.yaml_text import THOUSANDS, as_typed
+from ionofilter.support.validation import listed
+from ionofilter.support.yaml_text import THOUSANDS, as_typed
 
 STEPS = "{from: 20, to: 100, step: 20}"
 _MOST_STEPS = 10_000

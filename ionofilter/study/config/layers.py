@@ -8,7 +8,7 @@ from typing import Any
 from ionofilter.errors import InputError
 from ionofilter.filter.parameters import own_name
 from ionofilter.products.builtin import builtin_name
-from ionofilter.support.settings.yaml_text import parse_yaml
+from ionofilter.support.yaml_text import parse_yaml
 
 Layer = dict[str, Any]
 Keys = tuple[str, ...]

@@ -14,8 +14,8 @@ from ionofilter.study.config.grid_values import read_values
 from ionofilter.study.config.select import Select, Selecting
 from ionofilter.study.config.stages import NO_STAGE, Stage
 from ionofilter.support.paths import expanded
-from ionofilter.support.settings.validation import FormatVersion, Many, Model, listed, or_empty
-from ionofilter.support.settings.yaml_text import overlay
+from ionofilter.support.validation import FormatVersion, Many, Model, listed, or_empty
+from ionofilter.support.yaml_text import overlay
 from ionofilter.version import FORMAT_VERSION
 
 _LAST_CYCLE = 9999

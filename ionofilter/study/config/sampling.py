@@ -9,7 +9,7 @@ from ionofilter.filter.parameters import WINDOWS, FilterParameters, reads
 from ionofilter.study.config.grid_values import STEPS
 from ionofilter.study.config.models import Grid
 from ionofilter.support.rounding import rounded
-from ionofilter.support.settings.validation import check
+from ionofilter.support.validation import check
 
 DEFAULT_SAMPLES = 1280
 DEFAULT_SPANS = {

@@ -13,7 +13,7 @@ from pydantic import (
     model_validator,
 )
 
-from ionofilter.support.settings.validation import Model, listed, or_empty
+from ionofilter.support.validation import Model, listed, or_empty
 
 _Longitude = Annotated[float, Field(ge=-360, le=360)]
 _Latitude = Annotated[float, Field(ge=-90, le=90)]

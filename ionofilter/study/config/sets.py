@@ -17,7 +17,7 @@ from ionofilter.filter.parameters import (
 )
 from ionofilter.study.config.models import Grid, StudyConfig
 from ionofilter.study.config.sampling import Axis, Point, Span, read_grid, sample
-from ionofilter.support.settings.validation import check
+from ionofilter.support.validation import check
 
 REFERENCE = "reference"
 BASELINES = ("raw", "agency", "gim", "rads_boxcar", "rads_lanczos")

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ionofilter.filter.baselines import rads_boxcar
+from ionofilter.products.editing import editing_sums
 from ionofilter.scores.cross_checks.crossovers import MAX_LAG_S, Side, find_crossovers
 from ionofilter.scores.cycle import Cycle
-from ionofilter.scores.description.editing import editing_sums
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.cycles import load_cycle, read_records, record_count
 from ionofilter.support.arrays import Floats, Ints

@@ -9,14 +9,15 @@ import pandas as pd
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.run import run_filter
 from ionofilter.filter.tracks import make_tracks
-from ionofilter.scores.description.correction import (
+from ionofilter.scores.description import (
     AGREEMENT_STEP_M,
     COMPONENTS,
     HOUR_STEP,
+    LENGTH,
     SCHEMES,
     SWH_STEP,
+    wavelengths_km,
 )
-from ionofilter.scores.description.spectra import LENGTH, wavelengths_km
 from ionofilter.statistics.moments import count, mean, ratio, variance
 from ionofilter.study.answer.grounds import CHECKS
 from ionofilter.study.plan.paths import MissionPlan, Plan

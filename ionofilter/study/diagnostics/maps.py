@@ -10,7 +10,7 @@ import pandas as pd
 
 from ionofilter.scores.classes import map_shape
 from ionofilter.scores.cross_checks.changes import CHANGE_SUMS
-from ionofilter.scores.sweep.sums import CELL
+from ionofilter.scores.sums import CELL
 from ionofilter.statistics.cells import cell_fields
 from ionofilter.statistics.moments import MM, mean, ratio, variance
 from ionofilter.study.plan.paths import Plan

@@ -10,14 +10,13 @@ import pandas as pd
 from ionofilter.errors import InputError
 from ionofilter.products.reading.decode import to_datetime
 from ionofilter.scores.classes import class_labels
-from ionofilter.scores.sweep.sums import PARTS
+from ionofilter.scores.sums import PARTS
 from ionofilter.statistics.cells import CELL_SCORES
-from ionofilter.statistics.choice import ranked
+from ionofilter.statistics.choice import ranked, vetoes
 from ionofilter.statistics.columns import GAINS, KEPT, Judge, deciding_error, with_ends
 from ionofilter.statistics.contest import Contest
 from ionofilter.statistics.moments import MM, count
 from ionofilter.statistics.scores import PASS_SCORES, SCORES, score_columns, squared_error
-from ionofilter.statistics.vetoes import vetoes
 from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.ground_tracks import GroundTracks

@@ -6,9 +6,9 @@ import numpy as np
 
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.tracks import make_tracks
+from ionofilter.scores.batch import Batch
 from ionofilter.scores.corrections import baselines
 from ionofilter.scores.cycle import Cycle
-from ionofilter.scores.sweep.batch import Batch
 from ionofilter.study.plan.paths import Plan
 from ionofilter.support.storage.files import write_json
 

@@ -6,10 +6,10 @@ from collections import defaultdict
 import numpy as np
 
 from ionofilter.scores.classes import class_labels, map_shape
-from ionofilter.scores.sweep.sums import CELL, SUMS
+from ionofilter.scores.sums import CELL, SUMS
+from ionofilter.statistics.bootstrap import even_margins, total_gain_margins
 from ionofilter.statistics.cells import cell_scores
 from ionofilter.statistics.columns import GAINS
-from ionofilter.statistics.margins import even_margins, total_gain_margins
 from ionofilter.statistics.moments import MM
 from ionofilter.statistics.scores import SCORES
 from ionofilter.study.config.models import Scoring

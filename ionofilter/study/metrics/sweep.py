@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ionofilter.scores.sweep.batch import Batch
+from ionofilter.scores.batch import Batch
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.corrections import corrections_of
 from ionofilter.study.work.cycles import load_cycle

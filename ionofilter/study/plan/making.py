@@ -26,10 +26,10 @@ from ionofilter.study.plan.paths import CyclePlan, MissionPlan, Plan
 from ionofilter.study.plan.rules import JOBS
 from ionofilter.study.plan.scan import BadFiles, scan
 from ionofilter.study.plan.selecting import cell_degrees, may_hold, plan_selection
-from ionofilter.support.settings.validation import check
 from ionofilter.support.source import code_digest, package_files, source_files
 from ionofilter.support.storage.files import digest, read_json
 from ionofilter.support.storage.written import Written
+from ionofilter.support.validation import check
 from ionofilter.version import FORMAT_VERSION
 
 #: Modules that decide no number in a work file. What they hand to a job is in that file's name.
@@ -38,7 +38,7 @@ PLUMBING = tuple(
     for name in (
         *("version", "errors", "study.config", "study.plan", "support.cache", "support.paths"),
         *("support.source", "support.stopwatch", "support.words"),
-        "support.settings.yaml_text",
+        "support.yaml_text",
     )
 )
 _SMALLEST_PASS = 200_000  # bytes

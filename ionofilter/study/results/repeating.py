@@ -18,7 +18,7 @@ from ionofilter.filter.parameters import FilterParameters, reads
 from ionofilter.study.config.models import StudyConfig
 from ionofilter.study.results.provenance import recorded_packages, recorded_release
 from ionofilter.support.paths import expanded
-from ionofilter.support.settings.validation import check
+from ionofilter.support.validation import check
 
 
 def _gather_products(config: dict[str, Any], results: Path) -> None:

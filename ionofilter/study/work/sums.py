@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ionofilter.scores.batch import Batch
 from ionofilter.scores.corrections import Correction
-from ionofilter.scores.sweep.batch import Batch
-from ionofilter.scores.sweep.sums import BARE, CELL, SUMS, SetSums
+from ionofilter.scores.sums import BARE, CELL, SUMS, SetSums
 from ionofilter.study.plan.paths import MissionPlan
 from ionofilter.support.arrays import Arrays, Floats, Ints
 from ionofilter.support.named_sums import PAIR, Sums, flat, named

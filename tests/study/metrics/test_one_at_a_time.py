@@ -12,7 +12,7 @@ from ionofilter.study.config.sets import make_rows
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.report.one_at_a_time import one_at_a_time
 from ionofilter.study.report.style import View
-from ionofilter.support.settings.yaml_text import read_yaml
+from ionofilter.support.yaml_text import read_yaml
 from tests.helpers import BIN, ROOT, run
 from tests.jobs import study_tables
 

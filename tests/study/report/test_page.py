@@ -18,7 +18,7 @@ from ionofilter.study.plan.table_names import FIGURE_NAMES
 from ionofilter.study.report.figures import FIGURES
 from ionofilter.study.report.page import render_page
 from ionofilter.study.results.csv_files import read_table, write_table
-from ionofilter.support.settings.yaml_text import overlay, parse_yaml
+from ionofilter.support.yaml_text import overlay, parse_yaml
 from tests.helpers import SMALL_STUDY, one
 
 SCRIPT = "=2 <script>alert(1)</script> $x^$"

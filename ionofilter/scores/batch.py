@@ -6,10 +6,9 @@ import numpy as np
 
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.scores.classes import SHAPE
-from ionofilter.scores.corrections import Correction, Filtered, correct_all
+from ionofilter.scores.corrections import FOLDS, Correction, Filtered, correct_all
 from ionofilter.scores.cycle import Cycle
-from ionofilter.scores.folds import FOLDS
-from ionofilter.scores.sweep.sums import SUMS, Scorer, SetSums
+from ionofilter.scores.sums import SUMS, Scorer, SetSums
 from ionofilter.scores.withheld import Withheld
 from ionofilter.support.arrays import Floats
 from ionofilter.support.named_sums import Sums, add_up, group

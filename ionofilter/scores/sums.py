@@ -12,7 +12,7 @@ from ionofilter.scores.classes import SHAPE, cell_index, class_rows, joint_class
 from ionofilter.scores.cycle import Cycle
 from ionofilter.scores.yardstick import at_edges, lost_prices, yardstick
 from ionofilter.support.arrays import Bools, Bytes, Floats, Ints
-from ionofilter.support.compiled.jit import helper, kernel
+from ionofilter.support.jit import helper, kernel
 from ionofilter.support.named_sums import NUMBER, PAIR, Sums, declare, flat, group, named, tally
 
 #: The parts of an error. A record counts to the last of them that fits it.

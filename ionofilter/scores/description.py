@@ -10,18 +10,52 @@ from ionofilter.filter.parameters import FilterParameters, identity
 from ionofilter.filter.result import FilterResult, Flag
 from ionofilter.filter.run import run_filter
 from ionofilter.filter.steps import low_pass
+from ionofilter.filter.tracks import Tracks
 from ionofilter.geography.sphere import local_hour
 from ionofilter.scores.classes import cell_index, map_shape
 from ionofilter.scores.cycle import Cycle
-from ionofilter.scores.description.spectra import stretches, summed_power
-from ionofilter.support.arrays import Arrays, Floats
+from ionofilter.support.arrays import Arrays, Bools, Floats
 from ionofilter.support.named_sums import tally
 
+LENGTH = 1024  # records, about 6,000 km
+_MIN_COVER = 0.93
 COMPONENTS = ("raw", "low_frequency", "high_frequency")
 HOUR_STEP = 2
 SWH_STEP, SWH_BINS = 0.5, 20
 AGREEMENT_STEP_M, AGREEMENT_BINS = 1e-6, 100_000
 SCHEMES = ("operational", "published", "adaptive")
+
+
+def stretches(tracks: Tracks, valid: Bools) -> list[tuple[int, int]]:
+    """Record ranges, overlapping by up to three quarters, that fill `LENGTH` slots well enough."""
+    found = []
+    for first, end in pairwise(tracks.start):
+        slot, seen = tracks.slot[first:end], np.append(0, np.cumsum(valid[first:end]))
+        a = np.arange(0, end - first, LENGTH // 4)
+        b = np.searchsorted(slot, slot[a] + LENGTH)
+        good = seen[b] - seen[a] >= _MIN_COVER * LENGTH
+        found += list(zip(first + a[good], first + b[good], strict=True))
+    return found
+
+
+def summed_power(tracks: Tracks, values: Floats, ranges: list[tuple[int, int]]) -> Floats:
+    """The sum of the stretches' one-sided periodograms, in m² per cycle per record.
+
+    Holes are bridged linearly; each stretch loses its trend and gets a Hann window.
+    """
+    grid = np.arange(LENGTH)
+    window, ramp = np.hanning(LENGTH), grid - grid.mean()
+    total = np.zeros(LENGTH // 2)
+    for a, b in ranges:
+        known = np.isfinite(values[a:b])
+        series = np.interp(grid, (tracks.slot[a:b] - tracks.slot[a])[known], values[a:b][known])
+        series -= series.mean() + ramp * (series * ramp).sum() / (ramp * ramp).sum()
+        total += 2 * np.abs(np.fft.rfft(series * window)[1:]) ** 2 / (window * window).sum()
+    return total
+
+
+def wavelengths_km(step_km: float) -> Floats:
+    return LENGTH * step_km / np.arange(1, LENGTH // 2 + 1)
 
 
 def agreement(cycle: Cycle, result: FilterResult) -> Arrays:

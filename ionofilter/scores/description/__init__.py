@@ -1,1 +1,0 @@
-"""The sums that describe a cycle, whichever sets are swept."""

@@ -1,1 +1,0 @@
-"""The sums that every set gets."""

@@ -1,1 +1,0 @@
-"""Compiling hot loops."""

@@ -5,8 +5,8 @@ import time
 from pathlib import Path
 
 from benchmarks.harness import Targets, best_times, simulated_study, snakemake
-from ionofilter.filter.own.parameters import parameters_with
-from ionofilter.filter.own.schemes import find_schemes
+from ionofilter.filter.user.parameters import parameters_with
+from ionofilter.filter.user.schemes import find_schemes
 from ionofilter.scores.batch import Batch
 from ionofilter.scores.corrections import Filtered
 from ionofilter.study.config.loading import load_config

@@ -23,7 +23,7 @@ from ionofilter.scores.cycle import Cycle
 from ionofilter.simulate.products import simulate_records
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.metrics import ingest
-from ionofilter.study.metrics.inputs import input_tables
+from ionofilter.study.metrics.input_tables import input_tables
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.work.cycles import read_records
 from ionofilter.support.yaml_text import read_yaml

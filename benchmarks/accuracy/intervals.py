@@ -22,7 +22,7 @@ from ionofilter.scores.batch import Batch
 from ionofilter.scores.corrections import Filtered
 from ionofilter.statistics.bootstrap import Bootstrap
 from ionofilter.statistics.columns import GAINS
-from ionofilter.statistics.contest import Contest
+from ionofilter.statistics.paired import Contest
 from ionofilter.statistics.scores import SCORES, squared_error
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.metrics import ingest, simulate

@@ -11,8 +11,8 @@ import pandas as pd
 
 from ionofilter.api.missions import MissionLike, resolve_mission
 from ionofilter.errors import InputError, InputWarning, as_path, wrong_type
-from ionofilter.filter.own.schemes import Schemes, find_schemes
 from ionofilter.filter.parameters import FilterParameters, own_names
+from ionofilter.filter.user.schemes import Schemes, find_schemes
 from ionofilter.products.builtin import builtin_missions, builtin_name
 from ionofilter.products.files.finding import find_products
 from ionofilter.products.missions import Mission
@@ -23,8 +23,8 @@ from ionofilter.study.answer.yardstick_check import check_table, failed_checks, 
 from ionofilter.study.config.models import StudyConfig
 from ionofilter.study.config.sets import REFERENCE, derived_row
 from ionofilter.study.config.stages import Stage
-from ionofilter.study.metrics.doubts import doubts
-from ionofilter.study.metrics.inputs import baseline_table, input_tables
+from ionofilter.study.metrics.input_tables import baseline_table, input_tables
+from ionofilter.study.metrics.warnings import doubts
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.results.csv_files import read_table

@@ -15,10 +15,10 @@ from ionofilter.api.arrays import as_floats, check_parameters, filter_arrays
 from ionofilter.api.missions import MissionLike, resolve_mission
 from ionofilter.errors import InputError, InputWarning, as_path, wrong_type
 from ionofilter.filter.agreement import difference_mm, disagreement
-from ionofilter.filter.own.parameters import parameters_with
-from ionofilter.filter.own.schemes import Schemes, find_schemes, selecting
 from ionofilter.filter.parameters import FilterParameters, effective, inputs, own_names, user_scheme
 from ionofilter.filter.result import NO_GIM, Flag, filled_with_gim
+from ionofilter.filter.user.parameters import parameters_with
+from ionofilter.filter.user.schemes import Schemes, find_schemes, selecting
 from ionofilter.products.builtin import builtin_name, describe
 from ionofilter.products.files.finding import find_product
 from ionofilter.products.missions import Mission

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from ionofilter.api.missions import MissionLike, resolve_mission
 from ionofilter.errors import InputError, InputWarning, as_path
-from ionofilter.filter.own.parameters import parameters_with
-from ionofilter.filter.own.schemes import Schemes, find_schemes, selecting
 from ionofilter.filter.parameters import FilterParameters, own_names
+from ionofilter.filter.user.parameters import parameters_with
+from ionofilter.filter.user.schemes import Schemes, find_schemes, selecting
 from ionofilter.products.builtin import builtin_missions, builtin_name, describe_entry
 from ionofilter.products.missions import Mission
 from ionofilter.support.validation import FormatVersion, Model, check

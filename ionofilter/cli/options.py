@@ -8,10 +8,10 @@ from typing import Any
 from ionofilter.api.missions import resolve_mission
 from ionofilter.api.parameters import ParameterFile, read_parameter_file
 from ionofilter.errors import InputError
-from ionofilter.filter.own.parameters import parameters_with
-from ionofilter.filter.own.schemes import UserScheme, find_schemes, selecting
 from ionofilter.filter.parameters import FilterParameters, ignoring, own_names
 from ionofilter.filter.sea_state import NO_WAVES
+from ionofilter.filter.user.parameters import parameters_with
+from ionofilter.filter.user.schemes import UserScheme, find_schemes, selecting
 from ionofilter.products.files.finding import find_products
 from ionofilter.products.files.sources import SUFFIX, Source
 from ionofilter.products.missions import Mission

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Literal, Self, get_args
 from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
 
 from ionofilter.errors import InputError, suggest
-from ionofilter.filter.own.schemes import BUILT_IN, UserScheme
+from ionofilter.filter.user.schemes import BUILT_IN, UserScheme
 from ionofilter.support.storage.files import digest
 from ionofilter.support.validation import Model, explain
 

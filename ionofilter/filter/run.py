@@ -10,12 +10,12 @@ import numpy as np
 from ionofilter.filter.adaptive.smoother import adaptive, refuse_uncertain
 from ionofilter.filter.iterative.fill import fill_gaps
 from ionofilter.filter.iterative.iterate import UNSEEN, iterate, iterate_with_limits
-from ionofilter.filter.own.calling import user_part
-from ionofilter.filter.own.schemes import UserScheme
 from ionofilter.filter.parameters import FilterParameters, family_identity, user_scheme
 from ionofilter.filter.result import FilterResult
 from ionofilter.filter.sea_state import without_sea_state_noise
 from ionofilter.filter.tracks import Tracks
+from ionofilter.filter.user.calling import user_part
+from ionofilter.filter.user.schemes import UserScheme
 from ionofilter.support.arrays import Bools, Floats, Ints
 
 Part = Callable[[Tracks, FilterParameters], FilterResult]

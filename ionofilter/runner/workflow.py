@@ -37,11 +37,11 @@ from ionofilter.study.config.loading import (
     load_config,
     own_settings,
 )
-from ionofilter.study.plan.baselines import require_baselines
 from ionofilter.study.plan.making import make_plan, package_digest, require_products
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.resources import first_try, forecast
 from ionofilter.study.plan.rules import stage_of
+from ionofilter.study.plan.user_baselines import require_baselines
 from ionofilter.study.results.earlier import with_earlier_files
 from ionofilter.study.results.losses import refuse_losses
 from ionofilter.study.results.outdated import to_make_again

@@ -6,8 +6,8 @@ from ionofilter.scores.batch import Batch
 from ionofilter.scores.corrections import Filtered
 from ionofilter.simulate.products import thinned_passes
 from ionofilter.statistics.bootstrap import Bootstrap
-from ionofilter.statistics.contest import Contest
 from ionofilter.statistics.moments import mean
+from ionofilter.statistics.paired import Contest
 from ionofilter.statistics.scores import SCORES, Score, squared_error
 from ionofilter.support.named_sums import add_up, declare, group, tally
 from tests.helpers import simulated_cycle

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from ionofilter.statistics.bootstrap import Bootstrap
-from ionofilter.statistics.choice import best_of_all, outcome, ranked, vetoes
-from ionofilter.statistics.contest import Contest
+from ionofilter.statistics.paired import Contest
+from ionofilter.statistics.ranking import best_of_all, outcome, ranked, vetoes
 
 
 def contest(true_gains, noise, seed, tracks=40):

@@ -106,7 +106,7 @@ def test_a_wrong_series_is_refused(archive, tmp_path, change, cause):
 
 
 def test_a_long_file_is_read_in_parts_and_a_checksum_is_passed_over(archive, tmp_path, monkeypatch):
-    monkeypatch.setattr("ionofilter.products.reading.finished._PART", 3000)
+    monkeypatch.setattr("ionofilter.products.reading.external_correction._PART", 3000)
     (tmp_path / "all.nc.md5").write_text("0" * 32)
     rewritten(archive, tmp_path / "all.nc", lambda ds: ds.isel(record=slice(None, None, -1)))
     joined = APPLIED | {"files": str(tmp_path / "all*")}

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import ionofilter
 from ionofilter import InputError
-from ionofilter.filter.own.schemes import find_schemes
+from ionofilter.filter.user.schemes import find_schemes
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.results.repeating import scheme_files

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ionofilter.statistics.columns import GAINS
-from ionofilter.statistics.contest import MIN_TRACKS
-from ionofilter.study.answer.choice import Choice
+from ionofilter.statistics.paired import MIN_TRACKS
 from ionofilter.study.answer.parameters.grid import ScoredGrid
+from ionofilter.study.answer.recommendation import Choice
 from ionofilter.study.config.sets import REFERENCE, spell
 
 _COLUMNS = ["changes", "set", "set_id", "self_assessed", "total_error_mm", "best", "judge"]

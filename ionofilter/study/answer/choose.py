@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from ionofilter.study.answer.choice import Choice
-from ionofilter.study.answer.roles import role_sets
+from ionofilter.study.answer.answer_table import role_sets
+from ionofilter.study.answer.recommendation import Choice
 from ionofilter.study.metrics.comparison import Comparison, parameter_sets
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.chosen_sets import Chosen, write_chosen

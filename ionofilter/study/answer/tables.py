@@ -7,7 +7,7 @@ import pandas as pd
 
 from ionofilter.study.answer.across_missions import MissionScores, across_missions
 from ionofilter.study.answer.agreement import against_the_agency
-from ionofilter.study.answer.choice import Choice
+from ionofilter.study.answer.answer_table import answer_table
 from ionofilter.study.answer.display import MissionAnswer, shown
 from ionofilter.study.answer.grounds import choice_warnings
 from ionofilter.study.answer.noise import noise_table
@@ -17,15 +17,15 @@ from ionofilter.study.answer.parameters.grid import ScoredGrid
 from ionofilter.study.answer.parameters.pareto import pareto_table
 from ionofilter.study.answer.parameters.response import response_tables
 from ionofilter.study.answer.parameters.sensitivity import sensitivity_table
-from ionofilter.study.answer.roles import answer_table
+from ionofilter.study.answer.recommendation import Choice
 from ionofilter.study.answer.summary import brought_lines, printed, summary
 from ionofilter.study.answer.trial_tables import false_coast_table
 from ionofilter.study.answer.yardstick_check import check_table, failed_checks, gim_warnings
 from ionofilter.study.config.stages import Stage
 from ionofilter.study.metrics.comparison import Comparison
-from ionofilter.study.metrics.doubts import doubts
-from ionofilter.study.metrics.inputs import baseline_table, input_tables, skipped_warning
+from ionofilter.study.metrics.input_tables import baseline_table, input_tables, skipped_warning
 from ionofilter.study.metrics.provenance import record_once
+from ionofilter.study.metrics.warnings import doubts
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.results.csv_files import write_table
 from ionofilter.study.results.labels import labelled, mission_labels

@@ -8,8 +8,8 @@ import pandas as pd
 
 from ionofilter.scores.yardstick import ASSUMED_PRICE_MM
 from ionofilter.statistics.bootstrap import Bootstrap
-from ionofilter.statistics.contest import MIN_TRACKS, Contest
 from ionofilter.statistics.moments import MM, ratio
+from ionofilter.statistics.paired import MIN_TRACKS, Contest
 from ionofilter.study.answer.grounds import CHECKS
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.work.ground_tracks import GroundTracks

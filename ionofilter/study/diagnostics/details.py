@@ -4,8 +4,8 @@ from collections import defaultdict
 
 from ionofilter.study.diagnostics.cross_check_tables import cross_check_tables
 from ionofilter.study.diagnostics.description import description_tables, editing_tables
-from ionofilter.study.diagnostics.maps import write_maps
-from ionofilter.study.diagnostics.passes import pass_tables
+from ionofilter.study.diagnostics.grids import write_maps
+from ionofilter.study.diagnostics.pass_tables import pass_tables
 from ionofilter.study.metrics.provenance import record_once
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.results.csv_files import read_table, write_table

@@ -12,10 +12,10 @@ from ionofilter.products.reading.decode import to_datetime
 from ionofilter.scores.classes import class_labels
 from ionofilter.scores.sums import PARTS
 from ionofilter.statistics.cells import CELL_SCORES
-from ionofilter.statistics.choice import ranked, vetoes
 from ionofilter.statistics.columns import GAINS, KEPT, Judge, deciding_error, with_ends
-from ionofilter.statistics.contest import Contest
 from ionofilter.statistics.moments import MM, count
+from ionofilter.statistics.paired import Contest
+from ionofilter.statistics.ranking import ranked, vetoes
 from ionofilter.statistics.scores import PASS_SCORES, SCORES, score_columns, squared_error
 from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.plan.paths import Plan

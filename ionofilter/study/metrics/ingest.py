@@ -16,7 +16,7 @@ from ionofilter.study.config.select import Selection
 from ionofilter.study.metrics.gathering import gather
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.scan import BadFiles, cycle_sources
-from ionofilter.study.plan.selecting import ROLES
+from ionofilter.study.plan.selection import ROLES
 from ionofilter.study.work.cycles import unpack, write_cycle
 from ionofilter.support.arrays import Arrays, Bools, Floats
 from ionofilter.support.storage.files import write_json

@@ -16,11 +16,11 @@ from ionofilter.filter.plausibility import check_correction, require_values
 from ionofilter.filter.tracks import Tracks
 from ionofilter.products.files.names import product_name
 from ionofilter.products.files.sources import Source, keeping_containers_open, members
-from ionofilter.products.reading.finished import read_finished
+from ionofilter.products.reading.external_correction import read_finished
 from ionofilter.study.metrics.matching import Piece, better_shift, match
-from ionofilter.study.plan.baselines import files_of, made_from
 from ionofilter.study.plan.paths import BaselinePlan, MissionPlan, Plan
 from ionofilter.study.plan.scan import cycle_sources
+from ionofilter.study.plan.user_baselines import files_of, made_from
 from ionofilter.study.work.cycles import load_cycle, read_records
 from ionofilter.support.arrays import Floats
 from ionofilter.support.storage.files import digest, read_json

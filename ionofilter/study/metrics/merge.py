@@ -14,8 +14,8 @@ from ionofilter.statistics.moments import MM
 from ionofilter.statistics.scores import SCORES
 from ionofilter.study.config.models import Scoring
 from ionofilter.study.plan.paths import Plan
+from ionofilter.study.work.batch_file import Stored, stored_sums
 from ionofilter.study.work.ground_tracks import GroundTracks
-from ionofilter.study.work.sums import Stored, stored_sums
 from ionofilter.support.arrays import Arrays
 from ionofilter.support.named_sums import Sums, add_up, flat
 from ionofilter.support.stopwatch import Stopwatch

@@ -9,9 +9,9 @@ from ionofilter.statistics.columns import GAINS, Judge, with_ends
 from ionofilter.study.config.sets import spell
 from ionofilter.study.config.stages import Stage
 from ionofilter.study.metrics.comparison import Comparison
-from ionofilter.study.metrics.doubts import doubts, require_functions_give_values
-from ionofilter.study.metrics.inputs import baseline_table, input_tables, skipped_warning
+from ionofilter.study.metrics.input_tables import baseline_table, input_tables, skipped_warning
 from ionofilter.study.metrics.provenance import record
+from ionofilter.study.metrics.warnings import doubts, require_functions_give_values
 from ionofilter.study.plan.paths import MissionPlan, Plan
 from ionofilter.study.results.csv_files import write_table
 from ionofilter.study.results.labels import labelled, mission_labels

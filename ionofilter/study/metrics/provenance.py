@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ionofilter.study.metrics.inputs import input_tables
+from ionofilter.study.metrics.input_tables import input_tables
 from ionofilter.study.plan.paths import SERIES_MARK, Plan
 from ionofilter.study.results.outdated import outdated
 from ionofilter.study.results.provenance import write_provenance

@@ -9,7 +9,7 @@ from typing import Any
 from ionofilter.filter.parameters import FilterParameters, changes_from, within_windows
 from ionofilter.filter.run import run_filter
 from ionofilter.scores.sums import Scorer
-from ionofilter.statistics.choice import EDITED, edits_more
+from ionofilter.statistics.ranking import EDITED, edits_more
 from ionofilter.statistics.scores import SCORES
 from ionofilter.study.config.sets import plain_row
 from ionofilter.study.metrics.comparison import Comparison

@@ -4,10 +4,10 @@ from pathlib import Path
 
 from ionofilter.scores.batch import Batch
 from ionofilter.study.plan.paths import Plan
+from ionofilter.study.work.batch_file import write_batch
 from ionofilter.study.work.corrections import corrections_of
 from ionofilter.study.work.cycles import load_cycle
 from ionofilter.study.work.ground_tracks import track_ids
-from ionofilter.study.work.sums import write_batch
 from ionofilter.support.stopwatch import Stopwatch
 from ionofilter.support.storage.files import write_json
 

@@ -10,8 +10,8 @@ from typing import Any
 
 from ionofilter.download.holdings import command_for
 from ionofilter.errors import InputError
-from ionofilter.filter.own.parameters import parameters_with
-from ionofilter.filter.own.schemes import BUILT_IN, UserScheme, find_schemes, require_used
+from ionofilter.filter.user.parameters import parameters_with
+from ionofilter.filter.user.schemes import BUILT_IN, UserScheme, find_schemes, require_used
 from ionofilter.products.builtin import builtin_name, describe_entry
 from ionofilter.products.files.finding import NoProducts
 from ionofilter.products.files.names import name_facts
@@ -21,11 +21,11 @@ from ionofilter.simulate.satellites import SATELLITES
 from ionofilter.study.config.models import MissionChoice, StudyConfig
 from ionofilter.study.config.sets import BASELINES, Row, Sets, make_rows
 from ionofilter.study.config.stages import Stage
-from ionofilter.study.plan.baselines import plan_baselines, require_baselines
 from ionofilter.study.plan.paths import CyclePlan, MissionPlan, Plan
 from ionofilter.study.plan.rules import JOBS
 from ionofilter.study.plan.scan import BadFiles, scan
-from ionofilter.study.plan.selecting import cell_degrees, may_hold, plan_selection
+from ionofilter.study.plan.selection import cell_degrees, may_hold, plan_selection
+from ionofilter.study.plan.user_baselines import plan_baselines, require_baselines
 from ionofilter.support.source import code_digest, package_files, source_files
 from ionofilter.support.storage.files import digest, read_json
 from ionofilter.support.storage.written import Written

@@ -13,9 +13,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ionofilter.filter.own.parameters import parameters_with
-from ionofilter.filter.own.schemes import UserScheme
 from ionofilter.filter.parameters import FilterParameters, reads
+from ionofilter.filter.user.parameters import parameters_with
+from ionofilter.filter.user.schemes import UserScheme
 from ionofilter.products.missions import Mission
 from ionofilter.study.config.models import Scoring, StudyConfig
 from ionofilter.study.config.sets import Alone, Row

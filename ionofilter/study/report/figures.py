@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from ionofilter.statistics.columns import deciding_error
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.plan.selecting import extent
+from ionofilter.study.plan.selection import extent
 from ionofilter.study.plan.table_names import FIGURE_NAMES
 from ionofilter.study.report import answer, coast, maps, parameters, passes, signal
 from ionofilter.study.report.one_at_a_time import one_at_a_time

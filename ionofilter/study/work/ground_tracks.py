@@ -12,7 +12,7 @@ from ionofilter.products.missions import Mission
 from ionofilter.products.passes import PASSES_IN_A_GRANULE
 from ionofilter.scores.cycle import Cycle
 from ionofilter.statistics.bootstrap import Bootstrap
-from ionofilter.statistics.contest import MIN_TRACKS
+from ionofilter.statistics.paired import MIN_TRACKS
 from ionofilter.study.config.select import in_words
 from ionofilter.study.plan.paths import MissionPlan, Plan
 from ionofilter.support.arrays import Ints

@@ -11,7 +11,7 @@ import ionofilter
 from ionofilter.cli.clean import unneeded
 from ionofilter.filter.parameters import changes_from
 from ionofilter.statistics.bootstrap import Bootstrap
-from ionofilter.statistics.contest import Contest
+from ionofilter.statistics.paired import Contest
 from ionofilter.study.answer.parameters.edges import edge_warnings
 from ionofilter.study.answer.parameters.grid import SCORES, ScoredGrid
 from ionofilter.study.answer.parameters.sensitivity import sensitivity_table

@@ -12,7 +12,7 @@ import pandas as pd
 from ionofilter.errors import InputError
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.statistics.columns import GAINS, Judge
-from ionofilter.statistics.contest import Contest
+from ionofilter.statistics.paired import Contest
 from ionofilter.study.answer.parameters.grid import ScoredGrid
 from ionofilter.study.config.sampling import Axis, Span
 from ionofilter.study.config.sets import spell

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ionofilter.statistics.choice import edits_more
 from ionofilter.statistics.columns import deciding_error
+from ionofilter.statistics.ranking import edits_more
 from ionofilter.study.config.models import Grid
 from ionofilter.study.config.sampling import read_grid
 from ionofilter.study.plan.paths import Plan

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, create_model
 
 from ionofilter.errors import InputError
-from ionofilter.filter.own.schemes import BUILT_IN, UserScheme
 from ionofilter.filter.parameters import FilterParameters
+from ionofilter.filter.user.schemes import BUILT_IN, UserScheme
 
 _Number = Annotated[float, Field(allow_inf_nan=True)]
 

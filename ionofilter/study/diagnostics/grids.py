@@ -15,8 +15,8 @@ from ionofilter.statistics.cells import cell_fields
 from ionofilter.statistics.moments import MM, mean, ratio, variance
 from ionofilter.study.plan.paths import Plan
 from ionofilter.study.results.labels import Labels
+from ionofilter.study.work.batch_file import stored_sums
 from ionofilter.study.work.chosen_sets import answer_rows
-from ionofilter.study.work.sums import stored_sums
 from ionofilter.support.arrays import Arrays, Floats
 from ionofilter.support.named_sums import Sums, flat, plus
 from ionofilter.support.storage.netcdf import FILLS, new_netcdf

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ionofilter.errors import InputError
-from ionofilter.filter.own.schemes import UserScheme
 from ionofilter.filter.parameters import FilterParameters, call_of
 from ionofilter.filter.result import FilterResult, Flag
 from ionofilter.filter.tracks import Tracks
+from ionofilter.filter.user.schemes import UserScheme
 from ionofilter.support.arrays import Floats, Ints
 from ionofilter.support.user_code import Function, own_traceback
 

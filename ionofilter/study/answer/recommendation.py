@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ionofilter.filter.parameters import changes_from
-from ionofilter.statistics.choice import VETOES, Outcome, best_of_all, edits_more, outcome
 from ionofilter.statistics.columns import GAINS, KEPT, TOTAL, WITHHELD, Judge, with_ends
-from ionofilter.statistics.contest import MIN_TRACKS, Pick
 from ionofilter.statistics.moments import ratio
+from ionofilter.statistics.paired import MIN_TRACKS, Pick
+from ionofilter.statistics.ranking import VETOES, Outcome, best_of_all, edits_more, outcome
 from ionofilter.study.answer.yardstick_check import lost_record_price
 from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.metrics.comparison import Comparison, parameter_sets

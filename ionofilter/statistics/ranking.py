@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ionofilter.statistics.columns import GAINS, WITHHELD, Judge
-from ionofilter.statistics.contest import MIN_TRACKS, Contest, Pick
+from ionofilter.statistics.paired import MIN_TRACKS, Contest, Pick
 from ionofilter.support.arrays import Bools
 
 #: Each veto, and what the set does to earn it, however small its error seems. Only sea level can

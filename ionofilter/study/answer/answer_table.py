@@ -7,8 +7,8 @@ import pandas as pd
 from ionofilter.filter.parameters import identity
 from ionofilter.statistics.bootstrap import ROUGH_TRACKS
 from ionofilter.statistics.columns import GAINS, KEPT, TOTAL, WITHHELD, Judge, with_ends
-from ionofilter.statistics.contest import Pick
-from ionofilter.study.answer.choice import Choice
+from ionofilter.statistics.paired import Pick
+from ionofilter.study.answer.recommendation import Choice
 from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.plan.paths import MissionPlan
 

@@ -4,7 +4,7 @@ import gc
 import os
 import sys
 
-from ionofilter.support.fork_server import delegate
+from ionofilter.runner.fork_server import delegate
 
 if __name__ == "__main__":
     status = delegate(sys.argv[1:])

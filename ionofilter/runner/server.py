@@ -4,9 +4,9 @@ import gc
 import sys
 from importlib import import_module
 
+from ionofilter.runner.fork_server import serve
 from ionofilter.runner.job import prepare, run_job
 from ionofilter.study.plan.rules import JOBS
-from ionofilter.support.fork_server import serve
 
 
 def _load(plan_path: str, rule: str, *_: str) -> None:

@@ -14,6 +14,7 @@ from typing import IO, Any
 from urllib.parse import quote, unquote_to_bytes
 
 from ionofilter.errors import InputError, cannot_write
+from ionofilter.runner import fork_server
 from ionofilter.runner.dag_hooks import before_outputs_are_deleted, before_the_dag
 from ionofilter.runner.embedding import refuse_unsupported, settle_default_target
 from ionofilter.runner.inputs import Inputs
@@ -45,7 +46,6 @@ from ionofilter.study.plan.user_baselines import require_baselines
 from ionofilter.study.results.earlier import with_earlier_files
 from ionofilter.study.results.losses import refuse_losses
 from ionofilter.study.results.outdated import to_make_again
-from ionofilter.support import fork_server
 from ionofilter.support.software import software
 from ionofilter.support.storage.files import PACKAGE, is_scratch, read_json, shipped
 from ionofilter.support.storage.written import Written

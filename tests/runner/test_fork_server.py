@@ -6,7 +6,7 @@ from tests.helpers import run
 
 SERVER = """
 import os, time
-from ionofilter.support.fork_server import serve
+from ionofilter.runner.fork_server import serve
 def work(what):
     print(os.getpid(), os.getcwd(), flush=True)
     if what == "die": os.kill(os.getpid(), 9)
@@ -16,12 +16,12 @@ serve(lambda what: 1 / (what != "refuse"), work)
 """
 COMMAND = """
 import sys
-from ionofilter.support.fork_server import delegate
+from ionofilter.runner.fork_server import delegate
 print("status", delegate(sys.argv[1:]))
 """
 PARENT = f"""
 import subprocess, sys
-from ionofilter.support.fork_server import start
+from ionofilter.runner.fork_server import start
 start([sys.executable, "-c", {SERVER!r}])
 words = [sys.executable, "-c", {COMMAND!r}, sys.argv[1]]
 command = subprocess.Popen(words, cwd="/", stdout=subprocess.PIPE, text=True)

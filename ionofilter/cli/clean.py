@@ -15,7 +15,6 @@ from ionofilter.study.config.loading import read_config
 from ionofilter.study.config.stages import Stage
 from ionofilter.study.plan.making import make_plan, require_products
 from ionofilter.study.plan.paths import Plan
-from ionofilter.study.results.earlier import with_earlier_files
 from ionofilter.support.storage.written import Written
 from ionofilter.support.words import counted, size_text
 
@@ -85,7 +84,7 @@ def run(arguments: Namespace) -> int:
     require_products(plan)
     if Path(plan.work).exists():
         claim_results(plan.results).close()  # a study in another folder may be running
-    written = with_earlier_files(Written.into(plan.results))
+    written = Written.into(plan.results)
     found = unneeded(plan, written)
     sizes = {place: sum(path.stat().st_size for path in paths) for place, paths in found.items()}
     if not sizes:

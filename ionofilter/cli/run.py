@@ -82,7 +82,7 @@ def run(arguments: Namespace) -> int:
     folder = Path(flags.single.get("directory", "."))
     _find_a_writable_cache(folder)
     if not flags.has("dryrun"):
-        Study.alone = remove_stale_locks(folder)
+        remove_stale_locks(folder)
     Study.quiet, Study.started_in = True, Path.cwd()
     try:
         snakemake.cli.main(flags.words() + defaults)

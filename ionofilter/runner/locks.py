@@ -5,11 +5,10 @@ study out of the results folder, which Snakemake's locks do only within one work
 """
 
 import fcntl
-import os
 import socket
 from contextlib import suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 from ionofilter.errors import InputError
 from ionofilter.support.storage.written import OWN_FOLDER
@@ -36,29 +35,18 @@ def name_host(file: IO[str] | None) -> None:
             print(socket.gethostname(), file=file, flush=True)
 
 
-def remove_stale_locks(folder: Path) -> bool:
-    """Remove a study's Snakemake locks if no run is alive, and tell whether none is. Some shared
-    disks keep locks for each host apart, so a run that started on another is taken to be alive."""
+def remove_stale_locks(folder: Path) -> None:
+    """Remove a study's Snakemake locks if no run is alive. Some shared disks keep locks for each
+    host apart, so a run that started on another is taken to be alive."""
     with suppress(OSError), open(folder / _ALIVE, "r+") as file:
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         if file.read().strip() not in ("", socket.gethostname()):
-            return False
+            return
         for lock in list((folder / _LOCKS).glob("*.lock")):
             pair = list(lock.parent.glob(lock.name.partition(".")[0] + ".*.lock"))
             if any(mark in part.read_bytes() for part in pair for mark in _OF_A_STUDY):
                 for part in pair:
                     part.unlink()
-        return True
-    return False
-
-
-def remove_stale_database_locks(workflow: Any) -> None:
-    """The same for `--persistence-backend db`, whose locks only Snakemake can reach."""
-    persistence = workflow.persistence
-    if type(persistence).__name__ == "DbPersistence":
-        locked = (os.fsencode(path) for _, path in persistence._read_locks())
-        if any(mark in path for path in locked for mark in _OF_A_STUDY):
-            persistence._delete_locks()
 
 
 def claim_results(results: str) -> IO[str]:

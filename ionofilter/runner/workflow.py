@@ -23,7 +23,6 @@ from ionofilter.runner.locks import (
     claim_results,
     mark_alive,
     name_host,
-    remove_stale_database_locks,
 )
 from ionofilter.runner.profiles import refuse_dropped_settings
 from ionofilter.runner.quirks import (
@@ -43,7 +42,6 @@ from ionofilter.study.plan.paths import Plan
 from ionofilter.study.plan.resources import first_try, forecast
 from ionofilter.study.plan.rules import stage_of
 from ionofilter.study.plan.user_baselines import require_baselines
-from ionofilter.study.results.earlier import with_earlier_files
 from ionofilter.study.results.losses import refuse_losses
 from ionofilter.study.results.outdated import to_make_again
 from ionofilter.support.software import software
@@ -99,8 +97,6 @@ class Study:
 
     #: `ionofilter run` sets `quiet`, since it shows the jobs' errors and the answer itself.
     quiet = False
-    #: It also tells whether it found no other run alive in this folder.
-    alone = False
     started_in = Path()
     latest: "Study | None" = None
     environment = "../envs/ionofilter.yaml"
@@ -184,7 +180,7 @@ class Study:
         folder and save the plan, or in a dry run print its cost at exit."""
         plan, workflow = self.plan, self._workflow
         plan.exporting += [str(own.folder) for own in plan.series if Path(own.listing) in outputs]
-        written = with_earlier_files(Written.into(plan.results))
+        written = Written.into(plan.results)
         refuse_losses(plan, written, outputs, self._config_files)
         if workflow.executor_plugin is None:  # it only deletes outputs
             return
@@ -194,9 +190,6 @@ class Study:
         require_products(plan)
         if self._claim is None:
             self._claim = claim_results(plan.results)
-            if self.alone:
-                remove_stale_database_locks(workflow)
-            written.note_earlier()
             left_by_a_kill = filter(is_scratch, written.under(written.results))
             written.remove(left_by_a_kill)
         keep_the_schedulers_words()

@@ -97,21 +97,6 @@ def test_a_live_run_keeps_its_lock_and_a_killed_one_does_not(small_study, copied
     assert results(copied_study) == results(small_study)
 
 
-def test_a_killed_run_resumes_with_its_locks_in_a_database(tmp_path):
-    pytest.importorskip("snakemake.persistence.db")
-    (tmp_path / "study.yaml").write_text(
-        "missions: {jason3: {simulate: true, cycles: 20}}\nsimulation: {passes_per_cycle: 2}"
-    )
-    words = "--persistence-backend", "db", "ingested"
-    process = started(tmp_path, *words)
-    wait_for(lambda: list(tmp_path.glob("results/simulated/**/*.nc")))
-    os.killpg(process.pid, signal.SIGKILL)
-    process.wait()
-    assert not list(tmp_path.glob("results/work/*/*/cycle.nc"))
-    run([*RUN, *words], cwd=tmp_path)
-    assert list(tmp_path.glob("results/work/*/*/cycle.nc"))
-
-
 @pytest.mark.slow
 def test_twenty_kills_at_random_moments(small_study, tmp_path):
     """Each falls on a run from nothing, or on one that makes all again, within its whole length."""

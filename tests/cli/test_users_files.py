@@ -91,6 +91,15 @@ def test_a_copy_among_simulated_products(cases):
     assert put_back.name in refused(folder, "ingested")
 
 
+def test_results_that_were_copied_without_their_checksums_are_left_as_they_are(copied_study):
+    shutil.rmtree(copied_study / "results/.ionofilter")  # as `cp -r results/*` leaves them
+    with (copied_study / "results/summary.txt").open("a") as file:
+        file.write("my remark")
+    said = refused(copied_study, "--configfile", "study.yaml")
+    assert said.startswith("Error: results: these results have no `.ionofilter/`")
+    assert "another `results_dir`" in said and len(said.splitlines()) == 1
+
+
 def test_a_config_among_the_results(copied_study):
     best = "results/recommended/best/jason3.yaml"
     (copied_study / "link.yaml").symlink_to(best)

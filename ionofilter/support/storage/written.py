@@ -11,7 +11,7 @@ import os
 from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from ionofilter.errors import InputError
@@ -29,17 +29,15 @@ def _checksum(path: Path) -> str:
 
 @dataclass(frozen=True)
 class Written:
-    """The files that studies wrote into `results`. The `earlier` ones have no note as yet, and new
-    ones are made for `key`."""
+    """The files that studies wrote into `results`. New ones are made for `key`."""
 
     results: Path
     notes: Path
-    earlier: frozenset[Path] = frozenset()
     key: str = ""
 
     @classmethod
     def into(cls, results: str, key: str = "") -> "Written":
-        return cls(Path(results), Path(results, OWN_FOLDER, "written"), key=key)
+        return cls(Path(results), Path(results, OWN_FOLDER, "written"), key)
 
     def _mirror(self, path: Path) -> Path:
         return self.notes / os.path.relpath(path, self.results)
@@ -52,8 +50,6 @@ class Written:
         return Path(os.path.relpath(path, self.results)).parts[:1] != (os.pardir,)
 
     def __contains__(self, path: Path) -> bool:
-        if path in self.earlier:
-            return True
         with suppress(OSError):
             noted = self._note(path).read_text("latin-1").split()
             is_plain = path.is_file() and not path.is_symlink()
@@ -68,9 +64,7 @@ class Written:
     def under(self, folder: Path, but: Container[str] = ()) -> list[Path]:
         """The paths that were written below a folder, but for some of its own folders. They may
         have changed or gone since."""
-        found = {path.relative_to(folder) for path in self.earlier if path.is_relative_to(folder)}
-        found = {path for path in found if path.parts[0] not in but}
-        mirror = self._mirror(folder)
+        mirror, found = self._mirror(folder), set()
         for entry in (entry for entry in mirror.glob("*") if entry.name not in but):
             notes = entry.rglob(f"*{_SUFFIX}") if entry.is_dir() else [entry]
             found |= {note.relative_to(mirror).with_suffix("") for note in notes}
@@ -82,6 +76,12 @@ class Written:
         others = {path for path in paths if os.path.lexists(path) and path not in self}
         folders = {folder for path in paths for folder in path.parents}
         others |= {path for path in folders if os.path.lexists(path) and not path.is_dir()}
+        if others and not self.notes.exists() and (self.results / "provenance.json").exists():
+            raise InputError(
+                f"{self.results}: these results have no `{OWN_FOLDER}/`, so the study cannot tell "
+                "its files from yours. They are from before 0.5.0, or were copied without it. Move "
+                "them elsewhere, or set another `results_dir`."
+            )
         if others:
             first, *rest = map(str, sorted(others))
             shown = ", ".join(rest[:10]) + (f" and {len(rest) - 10} more" if rest[10:] else "")
@@ -111,14 +111,6 @@ class Written:
         """Make `path` the study's, just before `scratch` is moved there."""
         self.refuse_others([path])
         self._add(path, _checksum(scratch))
-
-    def note_earlier(self) -> None:
-        """Give the `earlier` files their notes, all of them or none."""
-        unfinished = replace(self, notes=self.notes.with_suffix(".part"))
-        for path in self.earlier:
-            unfinished._add(path, _checksum(path))
-        if self.earlier:
-            unfinished.notes.rename(self.notes)
 
     def remove(self, paths: Iterable[Path], staying: Iterable[str | Path] = ()) -> None:
         """Remove those of the files that are the study's own, and the folders that this empties.

@@ -7,7 +7,6 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any
 
 import netCDF4
@@ -17,8 +16,10 @@ from benchmarks.harness import Targets, simulated_study, snakemake
 from ionofilter.products.reading.decode import TIME_UNITS
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.paths import cycle_file
+from ionofilter.study.plan.plan import Plan
 from ionofilter.study.plan.resources import first_try
+from ionofilter.study.plan.rules import RULES
 from ionofilter.study.work.cycles import read_records
 
 _PASSES = 60  # in each cycle
@@ -30,7 +31,7 @@ def _planned(config: dict[str, Any]) -> tuple[Plan, float]:
     return plan, time.process_time() - began
 
 
-def _job(plan: Plan, rule: str, *arguments: str, **wildcards: str) -> tuple[float, float]:
+def _job(plan: Plan, rule: str, *arguments: str) -> tuple[float, float]:
     """Run a job alone. Returns its CPU time, and the share that it took of the memory asked for."""
     words = plan.path, rule, "jason3", *arguments, f"results/logs/{rule}/alone.log"
     # Through a shell, since a child of this process would count this one's memory as its peak.
@@ -38,7 +39,7 @@ def _job(plan: Plan, rule: str, *arguments: str, **wildcards: str) -> tuple[floa
     subprocess.run(f"{command}; exit", shell=True, check=True)
     text = Path(words[-1]).read_text().split()
     seconds, peak = (float(text[text.index(unit) - 1]) for unit in ("s", "MB"))
-    asked = first_try(plan, rule, SimpleNamespace(mission="jason3", **wildcards)).megabytes
+    asked = first_try(plan, rule, *RULES[rule].arguments(["jason3", *arguments])).megabytes
     print(f"  {rule}: {seconds:.1f} s of CPU, {peak:.0f} of {asked} MB", flush=True)
     return seconds, peak / asked
 
@@ -46,24 +47,25 @@ def _job(plan: Plan, rule: str, *arguments: str, **wildcards: str) -> tuple[floa
 def _long_baseline(cycles: int) -> tuple[float, float]:
     config = simulated_study(f"20-{19 + cycles}", simulation={"passes_per_cycle": _PASSES})
     snakemake(Path.cwd(), config, "--cores", "2", "--", "ingested")
-    mission = _planned(config)[0].missions["jason3"]
+    plan = _planned(config)[0]
+    files = [cycle_file(plan, "jason3", cycle) for cycle in plan.missions["jason3"].cycles]
     with netCDF4.Dataset(path := f"{cycles}.nc", "w") as file:
         file.createDimension("time")
         for name in ("time", "latitude", "longitude", "agency"):
-            each = [read_records(mission.cycle_file(c), [name])[2][name] for c in mission.cycles]
+            each = [read_records(records, [name])[2][name] for records in files]
             file.createVariable(name, "f8", "time", chunksizes=[65536])[:] = np.concatenate(each)
         file["time"].units = TIME_UNITS
     config["missions"]["jason3"]["baselines"] = {"long": {"files": path, "variable": "agency"}}
     plan = _planned(config)[0]
     (key,) = plan.missions["jason3"].baselines
-    return _job(plan, "match", key, baseline=key)
+    return _job(plan, "match", key)
 
 
 def _region(polygons: list[Any]) -> tuple[float, float]:
     Path("sea.geojson").write_text(json.dumps({"type": "MultiPolygon", "coordinates": polygons}))
     config = simulated_study(20, simulation={"passes_per_cycle": _PASSES})
     plan, planning = _planned(config | {"select": {"region": "sea.geojson"}})
-    seconds, memory = _job(plan, "ingest", "20", cycle="20")
+    seconds, memory = _job(plan, "ingest", "20")
     print(f"  planning: {planning:.1f} s of CPU")
     return planning + seconds, memory
 

@@ -19,6 +19,8 @@ from packaging.requirements import Requirement
 
 from ionofilter.runner import in_process
 from ionofilter.runner.workflow import Study
+from ionofilter.study.plan.paths import batches_with, output
+from ionofilter.study.plan.rules import RULES
 from tests.helpers import OWN_BASELINE, OWN_FILTER, ROOT, SMALL_STUDY, one, run, workflow_stub
 
 MISSION, CYCLE = "jason3", 21
@@ -64,9 +66,8 @@ def _make_environment(folder):
 
 
 def _run(study, rule, *arguments):
-    """A command needs only the order of its wildcards."""
     study.begin(set())
-    wildcards = dict(zip(("mission", "cycle", "batch"), map(str, arguments), strict=False))
+    wildcards = dict(zip(RULES[rule].argument_names, map(str, arguments), strict=True))
     command = study.job(rule)(SimpleNamespace(**wildcards), None)
     run(["sh", "-c", f"{command} log"])
     return {"command": command, "files": sorted(set(Path("used.txt").read_text().splitlines()))}
@@ -79,18 +80,20 @@ def run_each_job(small_study, folder):
     path, jobs = f"{folder / 'env/bin'}{os.pathsep}{os.environ['PATH']}", {}
     with contextlib.chdir(folder), patch.dict(os.environ, PATH=path):
         study = Study(SMALL_STUDY, WORKFLOW)
-        cycle = study.plan.missions[MISSION].cycles[CYCLE]
-        for made in (cycle.simulated, cycle.folder, "results/tables"):
-            shutil.rmtree(made)
-        for rule, arguments, output in in_process.jobs(study.plan):
-            if (rule not in jobs and 20 not in arguments) or not os.path.exists(output):
+        plan, cycle = study.plan, (MISSION, CYCLE)
+        for rule, *arguments in (("simulate", *cycle), ("ingest", *cycle), ("metrics",)):
+            shutil.rmtree(Path(output(plan, rule, *arguments)).parent)
+        for rule, arguments in in_process.jobs(plan):
+            missing = not os.path.exists(output(plan, rule, *arguments))
+            if missing or (rule not in jobs and 20 not in arguments):
                 jobs[rule] = _run(study, rule, *arguments)
         jobs["shortlist"] = _run(study, "shortlist", MISSION)
+        jobs["merge_plain"] = jobs["merge"]  # they share a module
 
         study._claim.close()
         study = Study(WITH_OWN, WORKFLOW)
         mission = study.plan.missions[MISSION]
         jobs["match"] = _run(study, "match", MISSION, min(mission.baselines))
-        (batch,) = mission.batches_with(CYCLE, {mission.by_name["mine"].id})
+        (batch,) = batches_with(study.plan, MISSION, CYCLE, {mission.by_name["mine"].id})
         _run(study, "sweep", MISSION, CYCLE, Path(batch).stem)
     (folder / "jobs.json").write_text(json.dumps(jobs))

@@ -25,6 +25,7 @@ from ionofilter.study.config.loading import load_config
 from ionofilter.study.metrics import ingest
 from ionofilter.study.metrics.input_tables import input_tables
 from ionofilter.study.plan.making import make_plan
+from ionofilter.study.plan.paths import cycle_file
 from ionofilter.study.work.cycles import read_records
 from ionofilter.support.yaml_text import read_yaml
 from tests.warm import run_warm
@@ -173,12 +174,12 @@ def ingested(folder, config=None):
         plan.save()
         ingest.run(plan, name, cycle)
         names = "time", "latitude", "raw", "usable", "ocean", "sla"
-        numbers, start, records = read_records(mission.cycle_file(cycle), names)
+        numbers, start, records = read_records(cycle_file(plan, name, cycle), names)
         passes = {
             number: {key: values[a:b] for key, values in records.items()}
             for number, a, b in zip(numbers.tolist(), start, start[1:], strict=False)
         }
-        return passes, input_tables(mission)[1]
+        return passes, input_tables(plan, name)[1]
 
 
 def filtered(path, **options):

@@ -10,8 +10,8 @@ import ionofilter
 from ionofilter.runner.in_process import rules_until, run_jobs
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
-from ionofilter.study.plan.paths import Plan
-from ionofilter.study.plan.rules import stage_of
+from ionofilter.study.plan.plan import Plan
+from ionofilter.study.plan.rules import RULES
 
 
 def study_tables(folder, config, last="tables", also=()):
@@ -19,5 +19,5 @@ def study_tables(folder, config, last="tables", also=()):
     folder.mkdir(parents=True, exist_ok=True)
     with contextlib.chdir(folder):
         (plan := make_plan(load_config(config), 1)).save()
-        run_jobs(Plan.load(plan.path), {*rules_until(stage_of(last)), *also})
+        run_jobs(Plan.load(plan.path), {*rules_until(RULES[last].stage), *also})
         return ionofilter.load_results(plan.results)

@@ -4,10 +4,11 @@ import tomllib
 from collections import Counter
 from importlib.metadata import packages_distributions
 
+import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from ionofilter.study.plan.rules import JOBS
+from ionofilter.study.plan.rules import RULES
 from tests.helpers import BIN, ROOT, run
 
 LAYERS = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]["contracts"][
@@ -29,17 +30,26 @@ def test_the_layers_hold_every_folder_and_the_manual_shows_them_in_order():
     assert re.findall(r"^\| `([a-z/]+)/` \|", manual, re.M) == paths
 
 
-def test_a_rule_its_job_its_logs_and_the_manual_share_one_name():
-    text = "".join(path.read_text() for path in ROOT.glob("workflow/rules/*.smk"))
-    rules = dict(re.findall(r"^rule (\w+):\n((?:    .*\n)+)", text, re.M))
-    assert set(JOBS) == set(rules) - {"ingested", "merge_plain", "cycle_series", "pass_series"}
-    for name, module in JOBS.items():
-        assert re.findall(r'_iono\.(?:log|job|resources)\("(\w+)', rules[name]) == [name] * 3
-        assert f"| `{name}` |" in (ROOT / "docs/architecture.md").read_text()
+def test_each_row_of_the_table_is_a_rule_in_the_file_and_the_folder_of_its_stage():
+    written = {
+        name: (path.stem, text)
+        for path in ROOT.glob("workflow/rules/*.smk")
+        for name, text in re.findall(r"^rule (\w+):\n((?:    .*\n)+)", path.read_text(), re.M)
+    }
+    assert set(RULES) == set(written) - {"ingested", "cycle_series", "pass_series"}
+    for name, rule in RULES.items():
+        stage, text = written[name]
+        assert re.findall(r'_iono\.(?:log|job|resources)\("(\w+)"', text) == [name] * 3
+        assert re.search(r'output:\n.*?_iono\.(?:outputs|results)\("(\w+)"', text, re.S)[1] == name
         if name != "export":
-            stage = module.split(".")[-2]
-            assert rules[name] in (ROOT / f"workflow/rules/{stage}.smk").read_text()
-            assert (ROOT / "ionofilter/study" / stage).is_dir()
+            assert rule.module == f"{stage}.{name.removesuffix('_plain')}"
+
+
+def test_the_slurm_profile_groups_only_rules_that_have_many_jobs():
+    profile = yaml.safe_load((ROOT / "workflow/profiles/slurm/config.yaml").read_text())
+    groups = dict(text.split("=") for text in profile["groups"])
+    assert list(groups.values()) == [text.split("=")[0] for text in profile["group-components"]]
+    assert groups.keys() <= {name for name, rule in RULES.items() if rule.argument_names}
 
 
 def test_no_folder_has_more_than_16_modules():

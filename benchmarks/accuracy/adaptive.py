@@ -10,6 +10,7 @@ from benchmarks.harness import Targets, snakemake
 from ionofilter.filter.run import run_filter
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
+from ionofilter.study.plan.paths import cycle_file
 from ionofilter.study.work.cycles import load_cycle, read_records
 
 SETS: dict[str, dict[str, Any]] = {
@@ -30,7 +31,7 @@ def _records(config: dict[str, Any], name: str) -> pd.DataFrame:
             "latitude": cycle.latitude,
             "gim": cycle.tracks.gim,
             "edited": cycle.sla,
-            "unedited": read_records(mission.cycle_file(number), ("sla",))[2]["sla"],
+            "unedited": read_records(cycle_file(plan, name, number), ("sla",))[2]["sla"],
             "reference": run_filter(cycle.tracks, mission.reference).filtered,
             "adaptive": run_filter(cycle.tracks, mission.parameters("adaptive")).filtered,
         }

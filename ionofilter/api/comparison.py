@@ -26,7 +26,8 @@ from ionofilter.study.config.stages import Stage
 from ionofilter.study.metrics.input_tables import baseline_table, input_tables
 from ionofilter.study.metrics.warnings import doubts
 from ionofilter.study.plan.making import make_plan
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.paths import table_file
+from ionofilter.study.plan.plan import Plan
 from ionofilter.study.results.csv_files import read_table
 from ionofilter.study.work.ground_tracks import GroundTracks
 from ionofilter.support.validation import check
@@ -78,9 +79,9 @@ def _entry(mission: Mission) -> tuple[str, dict[str, Any]]:
 def _comparison(plan: Plan, name: str) -> pd.DataFrame:
     """Run a study of one mission to its metrics, with the checks that the answer would make."""
     run_jobs(plan, {*rules_until(Stage.METRICS), "describe"})
-    for warning in input_tables(plan.missions[name])[1]["warnings"]["warning"]:
+    for warning in input_tables(plan, name)[1]["warnings"]["warning"]:
         warnings.warn(f"products: {warning}.", InputWarning, stacklevel=3)
-    table = read_table(plan.table("comparison"))
+    table = read_table(table_file(plan, "comparison"))
     texts = failed_checks(check_table(plan, name, GroundTracks(plan, name)))
     texts += doubts(plan, name, table) + against_the_agency(plan, name) + gim_warnings(plan, table)
     for warning in texts + baseline_table(plan, name)[1]:

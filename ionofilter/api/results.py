@@ -6,9 +6,11 @@ from pathlib import Path
 import pandas as pd
 
 from ionofilter.errors import as_path
-from ionofilter.study.plan.table_names import MAIN_TABLES
 from ionofilter.study.results.csv_files import read_table
 from ionofilter.study.results.provenance import read_provenance
+
+#: What a newcomer needs.
+MAIN_TABLES = ("one_at_a_time", "metrics", "answer", "recommendation", "warnings")
 
 
 def load_results(folder: str | PathLike[str] = "results") -> dict[str, pd.DataFrame]:

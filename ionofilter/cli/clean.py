@@ -12,31 +12,23 @@ from pathlib import Path
 from ionofilter.errors import InputError
 from ionofilter.runner.locks import claim_results, remove_stale_locks
 from ionofilter.study.config.loading import read_config
-from ionofilter.study.config.stages import Stage
 from ionofilter.study.plan.making import make_plan, require_products
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.paths import all_outputs, output
+from ionofilter.study.plan.plan import Plan
+from ionofilter.study.plan.rules import RULES
 from ionofilter.support.storage.written import Written
 from ionofilter.support.words import counted, size_text
 
 
 def _needed(plan: Plan, written: Written) -> Iterator[str | Path]:
-    yield from (plan.compiled_file, plan.chosen_file, *map(plan.printed_file, Stage))
-    yield from (series.listing for series in plan.series)
+    yield from (path for rule in RULES for path in all_outputs(plan, rule))
     yield from (path for path in written.under(Path(plan.path).parent) if _is_plan_of(path, plan))
     yield from plan.input_files()  # a user may study simulated products
-    for name, mission in plan.missions.items():
-        yield from (*plan.merged_files(name), plan.shortlist_file(name), *plan.matched_files(name))
-        batches = [path for cycle in mission.cycles for path in mission.batch_files(cycle)]
-        for batch in (*batches, *plan.plain_batch_files(name)):
-            yield from (batch, batch.removesuffix(".npz") + ".json")
-        for number, cycle in mission.cycles.items():
-            yield from written.under(Path(cycle.simulated)) if cycle.simulated else []
-            yield from (mission.cycle_file(number), mission.ingest_file(number))
-            yield from (plan.describe_file(name, number), plan.false_coasts_file(name, number))
-            yield from (plan.crossovers_file(name, number), plan.cross_checks_file(name, number))
+    for listing in all_outputs(plan, "simulate"):
+        yield from written.under(Path(listing).parent)
 
 
-def unneeded(plan: Plan, written: Written) -> dict[Path, list[Path]]:
+def _unneeded(plan: Plan, written: Written) -> dict[Path, list[Path]]:
     """The study's own work files and simulated products that the plan does not need. Those of a
     folder that holds nothing needed, such as a cycle's, are listed under that folder."""
     needed = {Path(os.path.realpath(path)) for path in _needed(plan, written)}
@@ -61,7 +53,7 @@ def _is_plan_of(path: Path, plan: Plan) -> bool:
 
 
 def _made_by_another_config(plan: Plan) -> bool:
-    path = Path(plan.provenance_file)
+    path = Path(output(plan, "provenance"))
     return path.exists() and Written.into(plan.results).made_for(path) != plan.key
 
 
@@ -85,7 +77,7 @@ def run(arguments: Namespace) -> int:
     if Path(plan.work).exists():
         claim_results(plan.results).close()  # a study in another folder may be running
     written = Written.into(plan.results)
-    found = unneeded(plan, written)
+    found = _unneeded(plan, written)
     sizes = {place: sum(path.stat().st_size for path in paths) for place, paths in found.items()}
     if not sizes:
         print(f"Nothing to remove from {plan.results}.")

@@ -1,79 +1,101 @@
 """The files that the rules take in. A method that takes `wildcards` is an input function."""
 
+from collections import defaultdict
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
-from ionofilter.study.plan.paths import MissionPlan, Plan
+from ionofilter.study.plan.paths import batches_with, cycle_file, manifest_file, output, outputs
+from ionofilter.study.plan.plan import MissionPlan, Plan
+from ionofilter.study.plan.rules import RULES, Arguments
+
+
+def _by_scope(plan: Plan, rule: str) -> dict[Arguments, list[str]]:
+    """A rule's outputs: of the whole study, of each mission, and of each mission's cycle."""
+    found: dict[Arguments, list[str]] = defaultdict(list)
+    for arguments in RULES[rule].each(plan):
+        paths = outputs(plan, rule, *arguments)
+        for depth in range(_depth(rule) + 1):
+            found[arguments[:depth]] += paths
+    return found
+
+
+def _depth(rule: str) -> int:
+    return len({"mission", "cycle"}.intersection(RULES[rule].argument_names))
 
 
 class Inputs:
     def __init__(self, plan: Plan, is_made: Callable[[str], bool]) -> None:
         """`is_made` tells whether a rule of the whole workflow makes a file."""
         self._plan, self._is_made = plan, is_made
+        self._by_scope = cache(lambda rule: _by_scope(plan, rule))
 
-    def _missions(self, wildcards: Any) -> list[MissionPlan]:
-        """The job's own mission, or all for a job that has none."""
-        name = wildcards.get("mission")
-        return [own for own in self._plan.missions.values() if name in (None, own.name)]
+    def _scope(self, wildcards: Any) -> Arguments:
+        """The job's mission and cycle, as far as it has them."""
+        if wildcards.get("cycle"):
+            return wildcards.mission, int(wildcards.cycle)
+        return (wildcards.mission,) if wildcards.get("mission") else ()
 
-    def _cycles(self, wildcards: Any) -> list[tuple[MissionPlan, int]]:
-        """The job's own cycle, or all those of its missions."""
-        if own := wildcards.get("cycle"):
-            return [(self._plan.missions[wildcards.mission], int(own))]
-        return [(mission, n) for mission in self._missions(wildcards) for n in mission.cycles]
+    def _cycles(self, wildcards: Any) -> list[Arguments]:
+        """The job's cycle, or all those of its mission or of the study."""
+        if len(scope := self._scope(wildcards)) == 2:
+            return [scope]
+        missions = self._plan.missions
+        return [(name, cycle) for name in scope or missions for cycle in missions[name].cycles]
 
-    def each_cycle(self, path: Callable[[str, int], str]) -> Callable[[Any], list[str]]:
-        return lambda wildcards: [path(m.name, n) for m, n in self._cycles(wildcards)]
+    def made_by(self, *rules: str) -> Callable[[Any], list[str]]:
+        """An input function for the outputs of some rules: those of the job's cycle or mission, if
+        it has one."""
 
-    def simulated(self, wildcards: Any) -> list[str]:
-        """Real products are not inputs: their names, sizes and times are in the wildcard `key`."""
-        cycles = (mission.cycles[n] for mission, n in self._cycles(wildcards))
-        return [cycle.simulated_list for cycle in cycles if cycle.simulated]
+        def paths(wildcards: Any) -> list[str]:
+            scope = self._scope(wildcards)
+            return [p for rule in rules for p in self._by_scope(rule)[scope[: _depth(rule)]]]
+
+        return paths
 
     def records(self, wildcards: Any) -> list[str]:
-        return [mission.cycle_file(n) for mission, n in self._cycles(wildcards)]
+        return [cycle_file(self._plan, *cycle) for cycle in self._cycles(wildcards)]
 
-    def own_and_earlier_records(self, wildcards: Any) -> list[str]:
-        ((mission, n),) = self._cycles(wildcards)
-        return [mission.cycle_file(other) for other in (n, *mission.earlier(n))]
+    def manifests(self, wildcards: Any) -> list[str]:
+        return [str(manifest_file(self._plan, *cycle)) for cycle in self._cycles(wildcards)]
 
-    def own_and_later_crossovers(self, wildcards: Any) -> list[str]:
-        ((mission, n),) = self._cycles(wildcards)
-        return [self._plan.crossovers_file(mission.name, other) for other in (n, *mission.later(n))]
+    def earlier_records(self, wildcards: Any) -> list[str]:
+        name, cycle = self._scope(wildcards)
+        return [cycle_file(self._plan, name, n) for n in self._plan.missions[name].earlier(cycle)]
 
-    def accounts(self, wildcards: Any) -> list[str]:
-        return [mission.ingest_file(n) for mission, n in self._cycles(wildcards)]
+    def later_crossovers(self, wildcards: Any) -> list[str]:
+        name, cycle = self._scope(wildcards)
+        later = self._plan.missions[name].later(cycle)
+        return [output(self._plan, "crossovers", name, other) for other in later]
 
     def made_baseline(self, wildcards: Any) -> list[str]:
         """Those of a baseline's files that the user's rules make. The others are in its id."""
         baseline = self._plan.missions[wildcards.mission].baselines[wildcards.baseline]
         return list(filter(self._is_made, baseline.patterns))
 
-    def matched(self, wildcards: Any) -> list[str]:
-        return [p for m in self._missions(wildcards) for p in self._plan.matched_files(m.name)]
-
     def of_a_batch(self, wildcards: Any) -> list[str]:
         """The shortlist that names a plain batch's sets, or the baselines in any other batch."""
+        name, cycle = self._scope(wildcards)
         if wildcards.batch == self._plan.plain_batch:
-            return self.shortlists(wildcards)
-        ((mission, n),) = self._cycles(wildcards)
-        ids = mission.cycles[n].batches.get(wildcards.batch, [])
-        return self._plan.matched_files(mission.name, ids)
-
-    def shortlists(self, wildcards: Any) -> list[str]:
-        missions = self._missions(wildcards) if self._plan.sampled else []
-        return [self._plan.shortlist_file(mission.name) for mission in missions]
+            return [output(self._plan, "shortlist", name)]
+        mission = self._plan.missions[name]
+        ids = mission.cycles[cycle].batches.get(wildcards.batch, [])
+        return [output(self._plan, "match", name, key) for key in mission.baselines if key in ids]
 
     def _batches(self, wildcards: Any, ids: Callable[[MissionPlan], set[str]]) -> list[str]:
-        cycles = self._cycles(wildcards)
-        return [path for mission, n in cycles for path in mission.batches_with(n, ids(mission))]
+        return [
+            path
+            for name, cycle in self._cycles(wildcards)
+            for path in batches_with(self._plan, name, cycle, ids(self._plan.missions[name]))
+        ]
 
     def batches_of_a_chunk(self, wildcards: Any) -> list[str]:
         ids = set(self._plan.chunks[wildcards.mission][wildcards.chunk])
         return self._batches(wildcards, lambda _: ids)
 
     def plain_batches(self, wildcards: Any) -> list[str]:
-        return self._plan.plain_batch_files(wildcards.mission)
+        plan, cycles = self._plan, self._cycles(wildcards)
+        return [output(plan, "sweep", *cycle, plan.plain_batch) for cycle in cycles]
 
     def ground_tracks(self, wildcards: Any) -> list[str]:
         """A job finds a mission's ground tracks in the batches that hold its reference."""
@@ -83,16 +105,10 @@ class Inputs:
         """The maps show the raw correction and the reference."""
         return self._batches(wildcards, lambda mission: {"raw", mission.rows[0].id})
 
-    def merged_samples(self, wildcards: Any) -> list[str]:
-        chunks = self._plan.chunks[wildcards.mission].items()
-        return [self._plan.merged_file(wildcards.mission, chunk) for chunk, ids in chunks if ids]
-
     def scores(self, wildcards: Any) -> list[str]:
         """All that a `Comparison` is made from."""
-        merged = [p for m in self._missions(wildcards) for p in self._plan.merged_files(m.name)]
-        return merged + self.ground_tracks(wildcards) + self.shortlists(wildcards)
+        merged = self.made_by("merge", "shortlist", "merge_plain")
+        return merged(wildcards) + self.ground_tracks(wildcards)
 
     def series_list(self, wildcards: Any) -> str:
-        return self._plan.series_of(
-            wildcards.mission, int(wildcards.cycle), wildcards.series
-        ).listing
+        return output(self._plan, "export", *self._scope(wildcards), wildcards.series)

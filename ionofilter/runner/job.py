@@ -5,16 +5,20 @@ import resource
 import sys
 import time
 import traceback
+from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
 from ionofilter.errors import InputError, cannot_write
-from ionofilter.study.plan.paths import Plan
-from ionofilter.study.plan.rules import JOBS, stage_of
+from ionofilter.study.config.sets import Row
+from ionofilter.study.plan.paths import output
+from ionofilter.study.plan.plan import Plan
+from ionofilter.study.plan.rules import RULES, Arguments, Rule
 from ionofilter.support.cache import FALLBACK_VARIABLE, prepare_process
 from ionofilter.support.storage import written
-from ionofilter.support.storage.files import write_text
+from ionofilter.support.storage.files import read_json, write_text
 
 #: When it is set, a job writes only to its log.
 QUIET_VARIABLE = "IONOFILTER_QUIET_JOBS"
@@ -25,12 +29,33 @@ def prepare(plan_path: str) -> None:
     prepare_process()
 
 
-def run_rule(plan: Plan, rule: str, *arguments: object) -> str | list[str] | None:
+def _takes_plain_sets(plan: Plan, rule: Rule, arguments: Arguments) -> bool:
+    """Their own sweeps do, and every job after the shortlist whose outputs depend on the sets."""
+    order = list(RULES)
+    later = order.index(rule.name) > order.index("shortlist")
+    return plan.sampled and (plan.plain_batch in arguments or (later and not rule.version))
+
+
+def _with_plain_sets(plan: Plan, names: Iterable[str]) -> Plan:
+    """A copy that also holds the sets of some missions' shortlists."""
+    missions, chunks = dict(plan.missions), dict(plan.chunks)
+    for name in names:
+        rows = [Row(**row) for row in read_json(Path(output(plan, "shortlist", name)))]
+        mission, plain = missions[name], {plan.plain_batch: [row.id for row in rows]}
+        cycles = {n: replace(c, batches=c.batches | plain) for n, c in mission.cycles.items()}
+        missions[name] = replace(mission, rows=mission.rows + rows, cycles=cycles)
+        chunks[name] = chunks[name] | plain
+    return replace(plan, missions=missions, chunks=chunks)
+
+
+def run_rule(plan: Plan, name: str, *words: object) -> str | list[str] | None:
     """Call a rule's `run`. It returns nothing, a line for the log, or warnings."""
-    run = import_module(JOBS[rule]).run
-    kinds = list(run.__annotations__.values())[1:]  # of the arguments after the plan
-    with written.writing_into(plan.results, plan.keys[stage_of(rule)]):
-        return run(plan, *(kind(own) for kind, own in zip(kinds, arguments, strict=False)))
+    rule = RULES[name]
+    arguments = rule.arguments(words)
+    if _takes_plain_sets(plan, rule, arguments):
+        plan = _with_plain_sets(plan, arguments[:1] or plan.missions)
+    with written.writing_into(plan.results, plan.keys[rule.stage]):
+        return import_module(rule.module_name).run(plan, *arguments)
 
 
 def run_job(plan_path: str, rule: str, *rest: str) -> int:

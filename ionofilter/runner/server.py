@@ -6,12 +6,12 @@ from importlib import import_module
 
 from ionofilter.runner.fork_server import serve
 from ionofilter.runner.job import prepare, run_job
-from ionofilter.study.plan.rules import JOBS
+from ionofilter.study.plan.rules import RULES
 
 
 def _load(plan_path: str, rule: str, *_: str) -> None:
     prepare(plan_path)
-    import_module(JOBS[rule])
+    import_module(RULES[rule].module_name)
     if jit := sys.modules.get("ionofilter.support.jit"):
         jit.warm_up()
     gc.freeze()  # a collection in a fork would otherwise copy every page

@@ -8,7 +8,6 @@ import shlex
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 from typing import IO, Any
 from urllib.parse import quote, unquote_to_bytes
@@ -38,9 +37,18 @@ from ionofilter.study.config.loading import (
     own_settings,
 )
 from ionofilter.study.plan.making import make_plan, package_digest, require_products
-from ionofilter.study.plan.paths import Plan
-from ionofilter.study.plan.resources import first_try, forecast
-from ionofilter.study.plan.rules import stage_of
+from ionofilter.study.plan.paths import (
+    all_outputs,
+    all_series,
+    log_pattern,
+    output,
+    output_patterns,
+    printed_file,
+    results_by_rule,
+)
+from ionofilter.study.plan.plan import Plan
+from ionofilter.study.plan.resources import Resources, first_try, forecast
+from ionofilter.study.plan.rules import RULES, SERIES_FILE, SERIES_FOLDER, Arguments
 from ionofilter.study.plan.user_baselines import require_baselines
 from ionofilter.study.results.losses import refuse_losses
 from ionofilter.study.results.outdated import to_make_again
@@ -50,9 +58,6 @@ from ionofilter.support.storage.written import Written
 
 _PLAN_VARIABLE = "IONOFILTER_PLAN_"
 _UNKNOWN_SLOTS = 32  # a command that runs nothing needs no cores
-
-#: The wildcards that a job takes as arguments, in their order.
-_ARGUMENTS = ("mission", "cycle", "batch", "chunk", "series", "baseline")
 
 
 def _saved_plan(variable: str) -> Plan:
@@ -90,6 +95,10 @@ def _ending_on_errors() -> Iterator[None]:
 
 def _any_of(names: Iterable[str]) -> str:
     return "|".join(map(re.escape, sorted(names))) or "(?!)"
+
+
+def _arguments(rule: str, wildcards: Any) -> Arguments:
+    return RULES[rule].arguments(getattr(wildcards, name) for name in RULES[rule].argument_names)
 
 
 class Study:
@@ -179,7 +188,9 @@ class Study:
         """Refuse a run that would lose a file in making the `outputs`. Else claim the results
         folder and save the plan, or in a dry run print its cost at exit."""
         plan, workflow = self.plan, self._workflow
-        plan.exporting += [str(own.folder) for own in plan.series if Path(own.listing) in outputs]
+        plan.exporting += [
+            str(own.folder) for own in all_series(plan) if Path(own.listing) in outputs
+        ]
         written = Written.into(plan.results)
         refuse_losses(plan, written, outputs, self._config_files)
         if workflow.executor_plugin is None:  # it only deletes outputs
@@ -193,7 +204,7 @@ class Study:
             left_by_a_kill = filter(is_scratch, written.under(written.results))
             written.remove(left_by_a_kill)
         keep_the_schedulers_words()
-        expect_early(plan.provenance_file)  # the first job that writes tables writes it too
+        expect_early(output(plan, "provenance"))  # the first job that writes tables writes it too
         plan.software = software()
         plan.save()
 
@@ -224,7 +235,7 @@ class Study:
             start = [sys.executable, "-P", "-m", "ionofilter.runner"]
             if "conda" in self._deployments():
                 start = ["python", "-I", str(PACKAGE / "runner/elsewhere.py")]
-            words = [getattr(wildcards, name) for name in _ARGUMENTS if hasattr(wildcards, name)]
+            words = map(str, _arguments(rule, wildcards))
             return shlex.join([*start, self.plan.path, rule, *words])
 
         self._jobs.append(command)
@@ -232,30 +243,39 @@ class Study:
 
     def resources(self, rule: str) -> dict[str, Callable[[Any, int], int]]:
         """A rule's memory and time, as functions for Snakemake. Attempt n asks n times as much."""
-        needs = partial(first_try, self.plan, rule)
+
+        def needs(wildcards: Any) -> Resources:
+            return first_try(self.plan, rule, *_arguments(rule, wildcards))
+
         return {
             "mem_mb": lambda wildcards, attempt: attempt * needs(wildcards).megabytes,
             "runtime": lambda wildcards, attempt: attempt * needs(wildcards).minutes,
         }
 
-    def in_results(self, path: str) -> str:
-        return f"{self.plan.results}/{path}"
+    def outputs(self, rule: str) -> list[str]:
+        return output_patterns(self.plan, rule)
 
-    def of_a_cycle(self, path: str) -> str:
-        return self.in_results(f"work/{{mission}}/c{{cycle}}-{{key}}/{path}")
-
-    def log(self, name: str) -> str:
-        return self.in_results(f"logs/{name}.log")
+    def log(self, rule: str) -> str:
+        return log_pattern(self.plan, rule)
 
     def results(self, *rules: str) -> list[str]:
-        return [path for rule in rules for path in self.plan.results_by_rule[rule]]
+        """The outputs of some rules that a user reads."""
+        return [path for rule in rules for path in results_by_rule(self.plan)[rule]]
 
     def printed_file(self, rule: str) -> str:
-        return self.plan.printed_file(stage_of(rule))
+        return printed_file(self.plan, rule)
 
     def everything(self) -> list[str]:
-        paths = [*self.results(*self.plan.results_by_rule), self.printed_file("tables")]
-        return paths + [series.listing for series in self.plan.series]
+        results = self.results(*results_by_rule(self.plan))
+        return [*results, self.printed_file("tables"), *all_outputs(self.plan, "export")]
+
+    @property
+    def series_folder(self) -> str:
+        return f"{self.plan.results}/{SERIES_FOLDER}"
+
+    @property
+    def series_file(self) -> str:
+        return f"{self.plan.results}/{SERIES_FILE}"
 
     @property
     def constraints(self) -> dict[str, str]:
@@ -270,7 +290,7 @@ class Study:
 
     @property
     def series_constraints(self) -> dict[str, str]:
-        cycles = _any_of({f"{series.cycle:03d}" for series in self.plan.series})
+        cycles = _any_of({f"{series.cycle:03d}" for series in all_series(self.plan)})
         return self.constraints | {"cycle": cycles, "number": r"-?\d+"}
 
     def answer(self) -> list[str]:
@@ -283,7 +303,7 @@ class Study:
 
         def is_made(rule: str) -> bool:
             path = self._folder / self.results(rule)[0]
-            return path.exists() and written.made_for(path) == self.plan.keys[stage_of(rule)]
+            return path.exists() and written.made_for(path) == self.plan.keys[RULES[rule].stage]
 
         if not is_made("metrics"):
             return []

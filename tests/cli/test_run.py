@@ -15,7 +15,7 @@ import pytest
 import yaml
 
 from ionofilter.simulate.products import simulate_pass
-from ionofilter.study.plan.table_names import ANSWER_TABLES, METRIC_TABLES
+from ionofilter.study.plan.rules import ANSWER_TABLES, METRIC_TABLES
 from tests.helpers import BIN, run
 
 A, B = ({"extends": "jason3", "simulate": True, "cycles": cycle} for cycle in (20, 21))

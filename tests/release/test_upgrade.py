@@ -20,7 +20,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from packaging.version import Version
 
 import ionofilter
-from ionofilter.study.plan.table_names import TABLES
+from ionofilter.study.plan.rules import TABLES
 from tests.helpers import BIN, ROOT, one, run
 from tests.release.surface import assert_kept_or_in_the_changelog, surface
 

@@ -12,8 +12,8 @@ import yaml
 from ionofilter import InputError
 from ionofilter.runner.job import run_rule
 from ionofilter.runner.workflow import _saved_plan
-from ionofilter.study.plan.paths import Plan
-from ionofilter.study.plan.rules import JOBS
+from ionofilter.study.plan.plan import Plan
+from ionofilter.study.plan.rules import RULES
 from tests.helpers import BIN, OWN_BASELINE, OWN_FILTER, ROOT, one, run, snakemake, table_bytes
 
 pytestmark = pytest.mark.cluster
@@ -111,7 +111,7 @@ def test_a_job_opens_only_what_its_rule_declares(local, tmp_path):
         with contextlib.chdir(folder):
             run_rule(Plan.load(str(path)), rule, *words)
         rules.add(rule)
-    assert rules == set(JOBS)
+    assert rules == set(RULES)
 
 
 def test_the_profile_plans_as_many_sweep_jobs_as_32_cores_do(tmp_path):

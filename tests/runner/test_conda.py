@@ -9,12 +9,12 @@ from importlib.metadata import version
 
 import yaml
 
-from ionofilter.study.plan.rules import JOBS
+from ionofilter.study.plan.rules import RULES
 from tests.helpers import ROOT, one, run, table_bytes
 
 
 def test_every_job_runs_on_the_environments_packages_alone(small_study, each_job):
-    assert set(each_job.jobs) == set(JOBS)
+    assert set(each_job.jobs) == set(RULES)
     for job in each_job.jobs.values():
         assert job["command"].startswith(f"python -I {ROOT}/ionofilter/runner/jobs/_elsewhere.py")
     assert table_bytes(each_job.folder / "results") == table_bytes(small_study / "results")

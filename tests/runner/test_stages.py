@@ -17,8 +17,7 @@ from ionofilter.study.config.loading import load_config
 from ionofilter.study.config.models import Scoring, StudyConfig
 from ionofilter.study.config.stages import NO_STAGE, Stage
 from ionofilter.study.plan.making import make_plan
-from ionofilter.study.plan.rules import JOBS
-from ionofilter.study.plan.table_names import METRIC_TABLES
+from ionofilter.study.plan.rules import METRIC_TABLES, RULES
 from tests.helpers import BIN, SMALL_STUDY, run, snakemake
 
 ENTRY = {"products": "data"}
@@ -92,7 +91,7 @@ def test_an_output_asked_for_by_its_path_is_a_fresh_runs(base, tmp_path, change,
         plan.software = yaml.safe_load(min(used.glob("results/work/plans/*")).read_text())[
             "software"
         ]
-        run_jobs(plan, JOBS.keys() - drawn)
+        run_jobs(plan, RULES.keys() - drawn)
     assert (used / path).read_bytes() == (fresh / path).read_bytes()
     if (change, output, way) in QUICK:
         assert (used / path).read_bytes() != (base / path).read_bytes()

@@ -16,6 +16,7 @@ from ionofilter.cli.main import main
 from ionofilter.study.config.loading import load_config, read_config
 from ionofilter.study.metrics import sweep
 from ionofilter.study.plan.making import make_plan
+from ionofilter.study.plan.paths import batches_with
 from ionofilter.study.results.csv_files import read_table
 from tests.helpers import BIN, ROOT, one, snakemake, snakemake_command
 from tests.jobs import study_tables
@@ -162,7 +163,7 @@ def test_a_failure_names_the_pass_and_spoils_no_other_set(folder, body, cause):
     with pytest.raises(InputError, match=where + cause):
         study_tables(folder, config)
     mission = (plan := make_plan(load_config(config), 1)).missions["jason3"]
-    (ours,) = mission.batches_with(20, {mission.rows[0].id})
+    (ours,) = batches_with(plan, "jason3", 20, {mission.rows[0].id})
     sweep.run(plan, "jason3", 20, Path(ours).stem)
     assert [path.stem for path in folder.rglob("sums/*.npz")] == [Path(ours).stem]
 

@@ -5,7 +5,7 @@ import pytest
 from ionofilter.filter import run as parts
 from ionofilter.study.answer import describe
 from ionofilter.study.diagnostics import cross_checks
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.plan import Plan
 from tests.helpers import one
 
 

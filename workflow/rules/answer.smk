@@ -3,7 +3,7 @@ rule choose:
     input:
         _iono.inputs.scores,
     output:
-        _iono.plan.chosen_file,
+        _iono.outputs("choose"),
     log:
         _iono.log("choose"),
     localrule: True
@@ -22,9 +22,9 @@ rule describe:
     input:
         _iono.inputs.records,
     output:
-        _iono.of_a_cycle("describe/{version}.npz"),
+        _iono.outputs("describe"),
     log:
-        _iono.log("describe/{mission}/c{cycle}-{key}-{version}"),
+        _iono.log("describe"),
     wildcard_constraints:
         **_iono.constraints,
     conda:
@@ -41,13 +41,11 @@ rule describe:
 rule false_coasts:
     input:
         _iono.inputs.records,
-        _iono.inputs.shortlists,
-        _iono.inputs.matched,
-        _iono.plan.chosen_file,
+        _iono.inputs.made_by("shortlist", "match", "choose"),
     output:
-        _iono.of_a_cycle("false_coasts/{version}.npz"),
+        _iono.outputs("false_coasts"),
     log:
-        _iono.log("false_coasts/{mission}/c{cycle}-{key}-{version}"),
+        _iono.log("false_coasts"),
     wildcard_constraints:
         **_iono.constraints,
     conda:
@@ -64,11 +62,8 @@ rule false_coasts:
 rule tables:
     input:
         _iono.inputs.scores,
-        _iono.inputs.accounts,
-        _iono.inputs.matched,
-        _iono.plan.chosen_file,
-        _iono.inputs.each_cycle(_iono.plan.describe_file),
-        _iono.inputs.each_cycle(_iono.plan.false_coasts_file),
+        _iono.inputs.manifests,
+        _iono.inputs.made_by("match", "choose", "describe", "false_coasts"),
         _iono.results("metrics"),
     output:
         results=report(_iono.results("tables"), caption="../report/table.rst", category="Answer"),

@@ -1,11 +1,12 @@
 # Where the tracks cross; no set enters.
 rule crossovers:
     input:
-        _iono.inputs.own_and_earlier_records,
+        _iono.inputs.records,
+        _iono.inputs.earlier_records,
     output:
-        _iono.of_a_cycle("crossovers/{version}.npz"),
+        _iono.outputs("crossovers"),
     log:
-        _iono.log("crossovers/{mission}/c{cycle}-{key}-{version}"),
+        _iono.log("crossovers"),
     wildcard_constraints:
         **_iono.constraints,
     conda:
@@ -22,14 +23,12 @@ rule crossovers:
 rule cross_checks:
     input:
         _iono.inputs.records,
-        _iono.inputs.shortlists,
-        _iono.inputs.matched,
-        _iono.inputs.own_and_later_crossovers,
-        _iono.plan.chosen_file,
+        _iono.inputs.made_by("shortlist", "match", "choose", "crossovers"),
+        _iono.inputs.later_crossovers,
     output:
-        _iono.of_a_cycle("cross_checks/{version}.npz"),
+        _iono.outputs("cross_checks"),
     log:
-        _iono.log("cross_checks/{mission}/c{cycle}-{key}-{version}"),
+        _iono.log("cross_checks"),
     wildcard_constraints:
         **_iono.constraints,
     conda:
@@ -46,14 +45,10 @@ rule cross_checks:
 rule details:
     input:
         _iono.inputs.records,
-        _iono.inputs.shortlists,
-        _iono.inputs.accounts,
+        _iono.inputs.manifests,
         _iono.inputs.mapped_batches,
-        _iono.plan.chosen_file,
-        _iono.inputs.each_cycle(_iono.plan.describe_file),
-        _iono.inputs.each_cycle(_iono.plan.false_coasts_file),
-        _iono.inputs.each_cycle(_iono.plan.crossovers_file),
-        _iono.inputs.each_cycle(_iono.plan.cross_checks_file),
+        _iono.inputs.made_by("shortlist", "choose", "describe", "false_coasts"),
+        _iono.inputs.made_by("crossovers", "cross_checks"),
         _iono.results("metrics", "tables"),
     output:
         report(_iono.results("details"), caption="../report/table.rst", category="Diagnostics"),

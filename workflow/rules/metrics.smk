@@ -5,9 +5,9 @@
 # would delete a folder with all that the user has put into it.
 rule simulate:
     output:
-        _iono.in_results("simulated/{mission}/c{cycle}-{key}/products.json"),
+        _iono.outputs("simulate"),
     log:
-        _iono.log("simulate/{mission}/c{cycle}-{key}"),
+        _iono.log("simulate"),
     wildcard_constraints:
         **_iono.constraints,
     priority: 1
@@ -21,15 +21,15 @@ rule simulate:
         "{params.job} {log:q}"
 
 
-# One compact file for each cycle, and an account of the products behind it.
+# One compact file for each cycle, and a manifest of the products behind it. Real products are not
+# inputs: their names, sizes and times are in the wildcard `key`.
 rule ingest:
     input:
-        _iono.inputs.simulated,
+        _iono.inputs.made_by("simulate"),
     output:
-        records=_iono.of_a_cycle("cycle.nc"),
-        account=_iono.of_a_cycle("ingest.json"),
+        _iono.outputs("ingest"),
     log:
-        _iono.log("ingest/{mission}/c{cycle}-{key}"),
+        _iono.log("ingest"),
     wildcard_constraints:
         **_iono.constraints,
     priority: 1
@@ -54,13 +54,13 @@ rule ingested:
 rule match:
     input:
         _iono.inputs.records,
-        _iono.inputs.accounts,
-        _iono.inputs.simulated,
+        _iono.inputs.manifests,
+        _iono.inputs.made_by("simulate"),
         _iono.inputs.made_baseline,
     output:
-        _iono.in_results("work/{mission}/match/{baseline}/{key}.npz"),
+        _iono.outputs("match"),
     log:
-        _iono.log("match/{mission}-{baseline}-{key}"),
+        _iono.log("match"),
     wildcard_constraints:
         **_iono.constraints,
     priority: 1
@@ -77,7 +77,7 @@ rule match:
 # Fill the cache of compiled code while the products are read. A job that needs it sooner waits.
 rule compile:
     output:
-        _iono.plan.compiled_file,
+        _iono.outputs("compile"),
     log:
         _iono.log("compile"),
     priority: 2
@@ -97,10 +97,9 @@ rule sweep:
         _iono.inputs.records,
         _iono.inputs.of_a_batch,
     output:
-        sums=_iono.of_a_cycle("{scoring}/sums/{batch}.npz"),
-        held=_iono.of_a_cycle("{scoring}/sums/{batch}.json"),
+        _iono.outputs("sweep"),
     log:
-        _iono.log("sweep/{mission}/c{cycle}-{key}-{scoring}-{batch}"),
+        _iono.log("sweep"),
     wildcard_constraints:
         **_iono.constraints,
     priority: 1
@@ -119,9 +118,9 @@ rule merge:
     input:
         _iono.inputs.batches_of_a_chunk,
     output:
-        _iono.plan.merged_file("{mission}", "{chunk}"),
+        _iono.outputs("merge"),
     log:
-        _iono.log("merge/{mission}-{chunk}"),
+        _iono.log("merge"),
     wildcard_constraints:
         **_iono.constraints,
     priority: 1
@@ -138,13 +137,13 @@ rule merge:
 # After the samples, choose the plain sets that are to be swept and merged too.
 rule shortlist:
     input:
-        _iono.inputs.merged_samples,
+        _iono.inputs.made_by("merge"),
         _iono.inputs.ground_tracks,
         _iono.inputs.records,
     output:
-        _iono.plan.shortlist_file("{mission}"),
+        _iono.outputs("shortlist"),
     log:
-        _iono.log("shortlist/{mission}"),
+        _iono.log("shortlist"),
     wildcard_constraints:
         **_iono.constraints,
     priority: 1
@@ -163,31 +162,30 @@ rule merge_plain:
     input:
         _iono.inputs.plain_batches,
         _iono.inputs.ground_tracks,
-        _iono.inputs.shortlists,
+        _iono.inputs.made_by("shortlist"),
     output:
-        _iono.plan.merged_file("{mission}", "{chunk}"),
+        _iono.outputs("merge_plain"),
     log:
-        _iono.log("merge/{mission}-{chunk}"),
+        _iono.log("merge_plain"),
     wildcard_constraints:
         **dict(_iono.constraints, chunk=_iono.plan.plain_batch),
     priority: 1
     conda:
         _iono.environment
     resources:
-        **_iono.resources("merge"),
+        **_iono.resources("merge_plain"),
     params:
-        job=_iono.job("merge"),
+        job=_iono.job("merge_plain"),
     shell:
         "{params.job} {log:q}"
 
 
-# Target: the comparison of the sets, the accounts of the inputs, and the provenance.
+# Target: the comparison of the sets, the tables of the inputs, and the provenance.
 rule metrics:
     input:
         _iono.inputs.scores,
-        _iono.inputs.accounts,
-        _iono.inputs.matched,
-        _iono.plan.compiled_file,
+        _iono.inputs.manifests,
+        _iono.inputs.made_by("match", "compile"),
     output:
         tables=report(_iono.results("metrics"), caption="../report/table.rst", category="Metrics"),
         printed=_iono.printed_file("metrics"),
@@ -209,10 +207,11 @@ rule metrics:
 # tables writes it too, and this rule is for the keys that change none.
 rule provenance:
     input:
-        _iono.inputs.accounts,
+        _iono.inputs.manifests,
+        _iono.inputs.made_by("shortlist"),
         _iono.results("metrics"),
     output:
-        _iono.plan.provenance_file,
+        _iono.outputs("provenance"),
     log:
         _iono.log("provenance"),
     localrule: True

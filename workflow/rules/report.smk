@@ -1,16 +1,17 @@
 # One mission's figures, drawn from the tables and maps.
 rule figures:
     input:
+        _iono.inputs.made_by("shortlist"),
         _iono.results("provenance", "metrics", "tables", "details"),
     output:
         report(
-            _iono.plan.figures("{mission}"),
+            _iono.outputs("figures"),
             caption="../report/figure.rst",
             category="Figures",
             subcategory="{mission}",
         ),
     log:
-        _iono.log("figures/{mission}"),
+        _iono.log("figures"),
     wildcard_constraints:
         **_iono.constraints,
     conda:
@@ -26,7 +27,7 @@ rule figures:
 # The report, as one file.
 rule page:
     input:
-        _iono.inputs.shortlists,
+        _iono.inputs.made_by("shortlist"),
         _iono.results("provenance", "metrics", "tables", "details", "figures"),
     output:
         report(_iono.results("page"), caption="../report/page.rst", category="Report"),

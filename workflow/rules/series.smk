@@ -3,9 +3,9 @@ rule export:
     input:
         _iono.inputs.records,
     output:
-        _iono.of_a_cycle("export/{series}/{version}.json"),
+        _iono.outputs("export"),
     log:
-        _iono.log("export/{mission}/c{cycle}-{key}-{series}-{version}"),
+        _iono.log("export"),
     wildcard_constraints:
         **_iono.constraints,
     conda:
@@ -24,7 +24,7 @@ rule cycle_series:
     input:
         _iono.inputs.series_list,
     output:
-        directory(_iono.in_results("filtered/{mission}/{series}/c{cycle}")),
+        directory(_iono.series_folder),
     wildcard_constraints:
         **_iono.series_constraints,
     localrule: True
@@ -36,9 +36,7 @@ rule pass_series:
     input:
         _iono.inputs.series_list,
     output:
-        _iono.in_results(
-            "filtered/{mission}/{series}/c{cycle}/{mission}_c{cycle}_p{number}_ionofilter.nc"
-        ),
+        _iono.series_file,
     wildcard_constraints:
         **_iono.series_constraints,
     localrule: True

@@ -10,7 +10,7 @@ from ionofilter.statistics.columns import GAINS, KEPT, TOTAL, WITHHELD, Judge, w
 from ionofilter.statistics.paired import Pick
 from ionofilter.study.answer.recommendation import Choice
 from ionofilter.study.config.sets import REFERENCE
-from ionofilter.study.plan.paths import MissionPlan
+from ionofilter.study.plan.plan import MissionPlan
 
 _FALSE_COAST = {
     "rms_common_mm": "false_coast_mm",

@@ -5,7 +5,7 @@ import pandas as pd
 from ionofilter.study.answer.answer_table import role_sets
 from ionofilter.study.answer.recommendation import Choice
 from ionofilter.study.metrics.comparison import Comparison, parameter_sets
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.plan import Plan
 from ionofilter.study.work.chosen_sets import Chosen, write_chosen
 
 _LEADERS = 3
@@ -31,5 +31,4 @@ def _chosen(plan: Plan, name: str) -> Chosen:
 
 
 def run(plan: Plan) -> None:
-    plan = plan.with_plain_sets()
     write_chosen(plan, {name: _chosen(plan, name) for name in plan.missions})

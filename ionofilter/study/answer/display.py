@@ -12,7 +12,7 @@ from ionofilter.filter.parameters import NOTE_NAMES
 from ionofilter.statistics.columns import GAINS, deciding_error, with_ends
 from ionofilter.study.answer.sentence import Row, sentence
 from ionofilter.study.config.sets import REFERENCE, spell
-from ionofilter.study.plan.paths import MissionPlan, Plan
+from ionofilter.study.plan.plan import MissionPlan, Plan
 from ionofilter.study.results.labels import Labels, labels_of
 from ionofilter.support.words import counted, number
 

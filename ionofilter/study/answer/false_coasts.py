@@ -6,7 +6,8 @@ from ionofilter.scores.corrections import Correction
 from ionofilter.scores.cross_checks.band import band_trials
 from ionofilter.scores.cross_checks.trials import Trials
 from ionofilter.scores.cycle import Cycle
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.paths import output
+from ionofilter.study.plan.plan import Plan
 from ionofilter.study.work.chosen_sets import banded_rows, cross_checked_rows
 from ionofilter.study.work.corrections import corrections_of
 from ionofilter.study.work.cycles import load_cycle
@@ -43,6 +44,5 @@ def write_sums(path: str, results: Results) -> None:
 
 
 def run(plan: Plan, name: str, number: int) -> None:
-    plan = plan.with_plain_sets(name)
     found = of_trials(plan, name, load_cycle(plan, name, number), "false_coast")
-    write_sums(plan.false_coasts_file(name, number), found)
+    write_sums(output(plan, "false_coasts", name, number), found)

@@ -6,7 +6,8 @@ import pandas as pd
 from ionofilter.scores.description import SWH_STEP
 from ionofilter.statistics.moments import count, variance
 from ionofilter.statistics.scores import Score, score_columns
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.paths import output
+from ionofilter.study.plan.plan import Plan
 from ionofilter.study.work.ground_tracks import GroundTracks
 from ionofilter.support.arrays import Floats
 from ionofilter.support.named_sums import NUMBER, Sums, add_up, declare, group
@@ -29,7 +30,7 @@ def _noise(classes: Sums) -> Floats:
 def noise_table(plan: Plan, name: str, tracks: GroundTracks) -> pd.DataFrame:
     parts = []
     for cycle in plan.missions[name].cycles:
-        with open_arrays(plan.describe_file(name, cycle)) as file:
+        with open_arrays(output(plan, "describe", name, cycle)) as file:
             parts.append(tracks.gather(cycle, file["by_pass_and_swh"]))
     by_track, rows = add_up(np.stack(parts)), []
     usual = range(*(round(end / SWH_STEP) for end in _USUAL_M))

@@ -8,8 +8,9 @@ import yaml
 from ionofilter.filter.parameters import effective
 from ionofilter.products.missions import Mission
 from ionofilter.study.answer.display import MissionAnswer, caveats
-from ionofilter.study.plan.paths import Plan
-from ionofilter.study.plan.table_names import PARAMETER_FOLDERS
+from ionofilter.study.plan.paths import parameter_file
+from ionofilter.study.plan.plan import Plan
+from ionofilter.study.plan.rules import PARAMETER_FOLDERS
 from ionofilter.study.results.labels import selected
 from ionofilter.support.storage.files import write_text
 from ionofilter.version import FORMAT_VERSION
@@ -44,4 +45,4 @@ def write_parameter_files(plan: Plan, told: MissionAnswer, answer: pd.DataFrame)
         entry = described | {"reference": effective(plan.missions[name].parameters(row["set"]))}
         fragment = {"format_version": FORMAT_VERSION, "missions": {name: entry}}
         text = "".join(map(_comment, lines)) + yaml.safe_dump(fragment, sort_keys=False)
-        write_text(Path(plan.parameter_file(name, role)), text)
+        write_text(Path(parameter_file(plan, name, role)), text)

@@ -14,7 +14,7 @@ from ionofilter.statistics.ranking import VETOES, Outcome, best_of_all, edits_mo
 from ionofilter.study.answer.yardstick_check import lost_record_price
 from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.metrics.comparison import Comparison, parameter_sets
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.plan import Plan
 from ionofilter.support.arrays import Ints
 from ionofilter.support.rounding import rounded
 from ionofilter.support.words import counted

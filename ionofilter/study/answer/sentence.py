@@ -5,7 +5,7 @@ from typing import Any
 
 from ionofilter.filter.parameters import NOTE_NAMES, changes_from
 from ionofilter.study.config.sets import REFERENCE, spell
-from ionofilter.study.plan.paths import MissionPlan
+from ionofilter.study.plan.plan import MissionPlan
 from ionofilter.support.words import counted
 
 Row = Mapping[str, Any]  # of answer.csv

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ionofilter.study.answer.display import Line, MissionAnswer, abreast, footnotes
-from ionofilter.study.plan.paths import MissionPlan
+from ionofilter.study.plan.plan import MissionPlan
 from ionofilter.study.results.labels import selected
 from ionofilter.support.words import number
 

@@ -21,12 +21,12 @@ from ionofilter.study.answer.recommendation import Choice
 from ionofilter.study.answer.summary import brought_lines, printed, summary
 from ionofilter.study.answer.trial_tables import false_coast_table
 from ionofilter.study.answer.yardstick_check import check_table, failed_checks, gim_warnings
-from ionofilter.study.config.stages import Stage
 from ionofilter.study.metrics.comparison import Comparison
 from ionofilter.study.metrics.input_tables import baseline_table, input_tables, skipped_warning
 from ionofilter.study.metrics.provenance import record_once
 from ionofilter.study.metrics.warnings import doubts
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.paths import printed_file, summary_file, table_file
+from ionofilter.study.plan.plan import Plan
 from ionofilter.study.results.csv_files import write_table
 from ionofilter.study.results.labels import labelled, mission_labels
 from ionofilter.support.storage.files import write_json, write_text
@@ -37,7 +37,7 @@ def _mission(
 ) -> tuple[dict[str, pd.DataFrame], MissionScores, MissionAnswer, list[str]]:
     """A mission's tables, its scores, its answer, and the summary's lines under that."""
     mission, comparison = plan.missions[name], Comparison(plan, name)
-    (data, inputs), (baselines, texts) = input_tables(mission), baseline_table(plan, name)
+    (data, inputs), (baselines, texts) = input_tables(plan, name), baseline_table(plan, name)
     overall, checks = comparison.overall(), check_table(plan, name, comparison.tracks)
     choosing, grid = Choice(plan, name, comparison, overall), ScoredGrid(plan, name, overall)
     choice, effects = choosing.recommendation(), sensitivity_table(grid)
@@ -70,7 +70,7 @@ def _mission(
 
 def run(plan: Plan) -> None:
     record_once(plan)
-    plan, frames = plan.with_plain_sets(), defaultdict(list)
+    frames = defaultdict(list)
     missions, answers, notes = {}, {}, {}
     for name in plan.missions:
         tables, missions[name], answers[name], notes[name] = _mission(plan, name)
@@ -81,7 +81,7 @@ def run(plan: Plan) -> None:
         frames["across_missions"].append(labelled(rows, answers[name].labels))
 
     for table, parts in frames.items():
-        write_table(plan.table(table), parts)
+        write_table(table_file(plan, table), parts)
     told = list(answers.values())
-    write_text(Path(plan.summary_file), "\n".join(summary(told, notes)) + "\n")
-    write_json(Path(plan.printed_file(Stage.ANSWER)), printed(told, notes))
+    write_text(Path(summary_file(plan)), "\n".join(summary(told, notes)) + "\n")
+    write_json(Path(printed_file(plan, "tables")), printed(told, notes))

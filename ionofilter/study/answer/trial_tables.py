@@ -9,7 +9,8 @@ from ionofilter.scores.cross_checks.trials import OFFSETS_KM
 from ionofilter.statistics.moments import count, rms
 from ionofilter.statistics.scores import Score, score_columns, size
 from ionofilter.study.config.sets import Row
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.paths import output
+from ionofilter.study.plan.plan import Plan
 from ionofilter.study.work.chosen_sets import cross_checked_rows
 from ionofilter.study.work.ground_tracks import GroundTracks
 from ionofilter.support.named_sums import Sums, add_up, plus
@@ -59,6 +60,6 @@ def false_coast_table(plan: Plan, name: str, tracks: GroundTracks) -> pd.DataFra
     rows, labels = cross_checked_rows(plan, name), [{"past_edge_km": km} for km in OFFSETS_KM]
 
     def of_cycle(cycle: int) -> dict[str, Sums]:
-        return read_sums(plan.false_coasts_file(name, cycle), "false_coast", rows)
+        return read_sums(output(plan, "false_coasts", name, cycle), "false_coast", rows)
 
     return cross_check_table(tracks, rows, labels, TRIAL_SCORES, of_cycle)

@@ -11,7 +11,8 @@ from ionofilter.statistics.bootstrap import Bootstrap
 from ionofilter.statistics.moments import MM, ratio
 from ionofilter.statistics.paired import MIN_TRACKS, Contest
 from ionofilter.study.answer.grounds import CHECKS
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.paths import output
+from ionofilter.study.plan.plan import Plan
 from ionofilter.study.work.ground_tracks import GroundTracks
 from ionofilter.support.named_sums import Sums, add_up
 from ionofilter.support.storage.npz import open_arrays
@@ -52,7 +53,7 @@ def check_yardstick(sums: Sums, bootstrap: Bootstrap, negligible: float) -> Chec
 def check_table(plan: Plan, name: str, tracks: GroundTracks) -> pd.DataFrame:
     by_cycle = defaultdict(list)
     for cycle in plan.missions[name].cycles:
-        with open_arrays(plan.describe_file(name, cycle)) as file:
+        with open_arrays(output(plan, "describe", name, cycle)) as file:
             for check in CHECKS:
                 by_cycle[check].append(tracks.gather(cycle, file[check]))
     rows = []

@@ -1,12 +1,12 @@
 """The stages of a study, and which of the config's keys each is the first to read."""
 
-from enum import Enum, auto
+from enum import IntEnum, auto
 from typing import Any
 
 from pydantic import BaseModel
 
 
-class Stage(Enum):
+class Stage(IntEnum):
     """Each key names one in its model. A change to the key makes that stage and the later ones run
     again. `SWEEP` and `MERGE` are the costly first parts of the metrics."""
 

@@ -15,7 +15,8 @@ from ionofilter.study.answer.trial_tables import (
     read_sums,
 )
 from ionofilter.study.diagnostics.crossovers import read_crossovers
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.paths import output
+from ionofilter.study.plan.plan import Plan
 from ionofilter.study.work.chosen_sets import banded_rows, cross_checked_rows
 from ionofilter.study.work.ground_tracks import GroundTracks
 from ionofilter.support.arrays import Floats
@@ -39,10 +40,10 @@ BAND_SCORES = {
 def _differences(plan: Plan, name: str, cycle: int, ids: set[str]) -> dict[str, Floats]:
     """Each set's sea level differences at a cycle's crossovers."""
     found = read_crossovers(plan, name, cycle)
-    with open_arrays(plan.cross_checks_file(name, cycle)) as file:
+    with open_arrays(output(plan, "cross_checks", name, cycle)) as file:
         differences = {set_id: file[f"{set_id}/near"] for set_id in ids}
     for other in (cycle, *plan.missions[name].earlier(cycle)):
-        with open_arrays(plan.cross_checks_file(name, other)) as file:
+        with open_arrays(output(plan, "cross_checks", name, other)) as file:
             for set_id, values in differences.items():
                 values[found.far_cycle == other] -= file[f"{set_id}/far-{cycle}"]
     return {set_id: found.sign * values for set_id, values in differences.items()}
@@ -53,7 +54,7 @@ def cross_check_tables(plan: Plan, name: str) -> dict[str, pd.DataFrame]:
     banded = banded_rows(rows, plan.missions[name].reference)
 
     def withheld(cycle: int) -> dict[str, Sums]:
-        return read_sums(plan.cross_checks_file(name, cycle), "withheld", rows)
+        return read_sums(output(plan, "cross_checks", name, cycle), "withheld", rows)
 
     def crossovers(cycle: int) -> dict[str, Sums]:
         differences, reference = _differences(plan, name, cycle, {r.id for r in rows}), rows[0].id
@@ -64,7 +65,7 @@ def cross_check_tables(plan: Plan, name: str) -> dict[str, pd.DataFrame]:
         }
 
     def band(cycle: int) -> dict[str, Sums]:
-        files = plan.cross_checks_file(name, cycle), plan.false_coasts_file(name, cycle)
+        files = output(plan, "cross_checks", name, cycle), output(plan, "false_coasts", name, cycle)
         parts = [read_sums(path, "band", banded) for path in files]
         return {row.id: np.hstack([part[row.id] for part in parts]) for row in banded}
 

@@ -7,7 +7,8 @@ from ionofilter.scores.cross_checks.changes import Changes
 from ionofilter.scores.cycle import Cycle
 from ionofilter.study.answer.false_coasts import Results, of_trials, write_sums
 from ionofilter.study.diagnostics.crossovers import sides_in
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.paths import output
+from ionofilter.study.plan.plan import Plan
 from ionofilter.study.work.chosen_sets import answer_rows, by_pass_rows, cross_checked_rows
 from ionofilter.study.work.corrections import corrections_of
 from ionofilter.study.work.cycles import load_cycle
@@ -34,7 +35,6 @@ def _of_whole_passes(plan: Plan, name: str, cycle: Cycle) -> Results:
 
 
 def run(plan: Plan, name: str, number: int) -> None:
-    plan = plan.with_plain_sets(name)
     cycle = load_cycle(plan, name, number)
     found = chain(_of_whole_passes(plan, name, cycle), of_trials(plan, name, cycle, "withheld"))
-    write_sums(plan.cross_checks_file(name, number), found)
+    write_sums(output(plan, "cross_checks", name, number), found)

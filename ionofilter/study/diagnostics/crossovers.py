@@ -13,7 +13,8 @@ from ionofilter.filter.baselines import rads_boxcar
 from ionofilter.products.editing import editing_sums
 from ionofilter.scores.cross_checks.crossovers import MAX_LAG_S, Side, find_crossovers
 from ionofilter.scores.cycle import Cycle
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.paths import cycle_file, output
+from ionofilter.study.plan.plan import Plan
 from ionofilter.study.work.cycles import load_cycle, read_records, record_count
 from ionofilter.support.arrays import Floats, Ints
 from ionofilter.support.storage.npz import read_arrays, write_arrays
@@ -30,7 +31,7 @@ class Crossovers(NamedTuple):
 
 
 def read_crossovers(plan: Plan, name: str, cycle: int) -> Crossovers:
-    arrays = read_arrays(plan.crossovers_file(name, cycle))
+    arrays = read_arrays(output(plan, "crossovers", name, cycle))
     return Crossovers(*(arrays[key] for key in Crossovers._fields))
 
 
@@ -59,7 +60,7 @@ def _crossovers_with(plan: Plan, name: str, cycle: Cycle, number: int) -> Iterat
     side's neutral sea level. Of an earlier cycle, only the last ten days' passes are read."""
     since = cycle.tracks.time.min(initial=np.inf) - MAX_LAG_S
     other = cycle if number == cycle.number else load_cycle(plan, name, number, since)
-    unread = record_count(plan.missions[name].cycle_file(number)) - len(other.sla)
+    unread = record_count(cycle_file(plan, name, number)) - len(other.sla)
     sides = {1: find_crossovers(cycle, other)}
     if other is not cycle:
         sides[-1] = find_crossovers(other, cycle)[::-1]
@@ -78,7 +79,7 @@ def run(plan: Plan, name: str, number: int) -> None:
     found = Crossovers(*columns)
 
     near = Side(found.near_record, found.near_share)
-    depth = -near.at(read_records(mission.cycle_file(number), ["depth"])[2]["depth"])
+    depth = -near.at(read_records(cycle_file(plan, name, number), ["depth"])[2]["depth"])
     difference = near.at(_neutral_sea_level(cycle)) - far_sea_level
     least_depth = limits.crossover_min_depth_m
     failing = [
@@ -89,4 +90,4 @@ def run(plan: Plan, name: str, number: int) -> None:
     kept = ~np.logical_or.reduce(failing)
     arrays = {key: values[kept] for key, values in found._asdict().items()}
     arrays["editing"] = editing_sums(failing)
-    write_arrays(plan.crossovers_file(name, number), arrays.items())
+    write_arrays(output(plan, "crossovers", name, number), arrays.items())

@@ -20,7 +20,8 @@ from ionofilter.scores.description import (
 )
 from ionofilter.statistics.moments import count, mean, ratio, variance
 from ionofilter.study.answer.grounds import CHECKS
-from ionofilter.study.plan.paths import MissionPlan, Plan
+from ionofilter.study.plan.paths import output
+from ionofilter.study.plan.plan import MissionPlan, Plan
 from ionofilter.support.arrays import Arrays, Floats
 from ionofilter.support.named_sums import Sums, add_up, plus
 from ionofilter.support.storage.npz import open_arrays, read_arrays
@@ -133,7 +134,7 @@ def description_tables(plan: Plan, name: str) -> tuple[dict[str, pd.DataFrame], 
     by_cycle, by_hour, by_period = [], [], []
     shown: Arrays = {}
     for cycle in mission.cycles:
-        sums = read_arrays(plan.describe_file(name, cycle))
+        sums = read_arrays(output(plan, "describe", name, cycle))
         if not shown or not shown["by_hour"]["n"].any():
             shown = sums | {"cycle": np.array(cycle)}  # the first cycle with something to show
         for key in sums.keys() - _NOT_SUMMED:
@@ -200,8 +201,8 @@ def editing_tables(plan: Plan, name: str) -> dict[str, pd.DataFrame]:
         "depth": words("at least {:g} m", scoring.crossover_min_depth_m),
         "difference": words("within ±{:g} m", scoring.crossover_max_difference_m),
     }
-    described = [plan.describe_file(name, cycle) for cycle in mission.cycles]
-    crossed = [plan.crossovers_file(name, cycle) for cycle in mission.cycles]
+    described = [output(plan, "describe", name, cycle) for cycle in mission.cycles]
+    crossed = [output(plan, "crossovers", name, cycle) for cycle in mission.cycles]
     return {
         "sea_level_editing": _table(described, "sea_level_editing", records),
         "crossover_editing": _table(crossed, "editing", crossovers),

@@ -7,15 +7,16 @@ from ionofilter.study.diagnostics.description import description_tables, editing
 from ionofilter.study.diagnostics.grids import write_maps
 from ionofilter.study.diagnostics.pass_tables import pass_tables
 from ionofilter.study.metrics.provenance import record_once
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.paths import table_file
+from ionofilter.study.plan.plan import Plan
 from ionofilter.study.results.csv_files import read_table, write_table
 from ionofilter.study.results.labels import labelled, labels_of
 
 
 def run(plan: Plan) -> None:
     record_once(plan)
-    plan, frames = plan.with_plain_sets(), defaultdict(list)
-    sets = read_table(plan.table("comparison"))
+    frames = defaultdict(list)
+    sets = read_table(table_file(plan, "comparison"))
     for name in plan.missions:
         labels = labels_of(sets[sets["mission"] == name])
         tables, by_cell = description_tables(plan, name)
@@ -26,4 +27,4 @@ def run(plan: Plan) -> None:
             made_up = {"data": "simulated"} if table == "transfer_function" else {}
             frames[table].append(labelled(frame, labels | made_up))
     for table, parts in frames.items():
-        write_table(plan.table(table), parts)
+        write_table(table_file(plan, table), parts)

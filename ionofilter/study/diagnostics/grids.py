@@ -13,7 +13,8 @@ from ionofilter.scores.cross_checks.changes import CHANGE_SUMS
 from ionofilter.scores.sums import CELL
 from ionofilter.statistics.cells import cell_fields
 from ionofilter.statistics.moments import MM, mean, ratio, variance
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.paths import grids_file, output
+from ionofilter.study.plan.plan import Plan
 from ionofilter.study.results.labels import Labels
 from ionofilter.study.work.batch_file import stored_sums
 from ionofilter.study.work.chosen_sets import answer_rows
@@ -39,7 +40,7 @@ def _explained(plan: Plan, name: str, paired: Sums) -> dict[str, Field]:
     mission = plan.missions[name]
     sums = {set_id: np.zeros(len(paired), CELL) for set_id in ("raw", mission.rows[0].id)}
     for cycle in mission.cycles:
-        for set_id, stored in stored_sums(mission, cycle, sums):
+        for set_id, stored in stored_sums(plan, name, cycle, sums):
             flat(sums[set_id])[stored.cell_ids] += flat(stored.cells)
     raw, filtered = (cell_fields(s, plan.scoring.min_cell_count) for s in sums.values())
     ours, theirs = (cell_fields(paired, plan.scoring.min_cell_count, key) for key in ("set", "raw"))
@@ -60,7 +61,7 @@ def _of_the_answer(plan: Plan, name: str) -> dict[str, Field]:
     for role, row in answer_rows(plan, name).items():
         sums = np.zeros(math.prod(map_shape(plan.missions[name].cell_degrees)), CHANGE_SUMS)
         for cycle in plan.missions[name].cycles:
-            with open_arrays(plan.cross_checks_file(name, cycle)) as file:
+            with open_arrays(output(plan, "cross_checks", name, cycle)) as file:
                 sums = plus(sums, file[f"{row.id}/by_cell"])
         ours, theirs = (cell_fields(sums["common"], min_count, key) for key in ("set", "reference"))
         explained, own = "sea level variance explained", f"the {role} set ({row.name})"
@@ -133,7 +134,7 @@ def write_maps(plan: Plan, name: str, labels: Labels, by_cell: Arrays) -> pd.Dat
     shape, data = map_shape(degrees), labels["data"]
     fields = _explained(plan, name, by_cell["paired"]) | _of_the_answer(plan, name)
     fields |= _described(by_cell, plan.scoring.min_cell_count)
-    with new_netcdf(Path(plan.maps_file(name))) as file:
+    with new_netcdf(Path(grids_file(plan, name))) as file:
         file.setncatts(
             {
                 "Conventions": "CF-1.8",

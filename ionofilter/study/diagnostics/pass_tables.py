@@ -11,7 +11,8 @@ from ionofilter.filter.steps import step_series
 from ionofilter.statistics.columns import GAINS, KEPT, TOTAL, Judge, deciding_error
 from ionofilter.statistics.moments import MM, count, ratio
 from ionofilter.study.config.sets import REFERENCE
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.paths import output
+from ionofilter.study.plan.plan import Plan
 from ionofilter.study.work.chosen_sets import answer_rows, by_pass_rows
 from ionofilter.study.work.cycles import load_cycle
 from ionofilter.support.storage.npz import open_arrays
@@ -21,7 +22,7 @@ _EXAMPLE += ["first_median_m", "filtered_m", "uncertainty_m", "flag", "set_m"]
 
 
 def _of_a_cycle(plan: Plan, name: str, cycle: int) -> Iterator[pd.DataFrame]:
-    with open_arrays(plan.cross_checks_file(name, cycle)) as file:
+    with open_arrays(output(plan, "cross_checks", name, cycle)) as file:
         for row in by_pass_rows(plan, name):
             sums = file[f"{row.id}/by_pass"]
             yield pd.DataFrame(

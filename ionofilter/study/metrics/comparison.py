@@ -1,7 +1,6 @@
 """One mission's tables of scores, from its merged sums."""
 
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,8 @@ from ionofilter.statistics.paired import Contest
 from ionofilter.statistics.ranking import ranked, vetoes
 from ionofilter.statistics.scores import PASS_SCORES, SCORES, score_columns, squared_error
 from ionofilter.study.config.sets import REFERENCE
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.paths import manifest_file, output
+from ionofilter.study.plan.plan import Plan
 from ionofilter.study.work.ground_tracks import GroundTracks
 from ionofilter.support.arrays import Arrays
 from ionofilter.support.named_sums import Sums
@@ -67,7 +67,7 @@ class Comparison:
         self._plan, self._mission = plan, plan.missions[name]
         self._rows = sorted(self._mission.rows, key=lambda row: row.name)
         self._files = [
-            plan.merged_file(name, chunk) for chunk, ids in plan.chunks[name].items() if ids
+            output(plan, "merge", name, chunk) for chunk, ids in plan.chunks[name].items() if ids
         ]
         self.tracks = GroundTracks(plan, name)
         ids = (set_id for chunk in plan.chunks[name].values() for set_id in chunk)
@@ -143,7 +143,7 @@ class Comparison:
         return ranked(table[[*_FIRST, *table.columns.drop(_FIRST)]], self.judge)
 
     def _date(self, cycle: int) -> str:
-        seconds = read_json(Path(self._mission.ingest_file(cycle)))["mean_time"]
+        seconds = read_json(manifest_file(self._plan, self._mission.name, cycle))["mean_time"]
         return "" if seconds is None else str(to_datetime(np.array(seconds)))[:10]
 
     def by_cycle(self) -> pd.DataFrame:

@@ -9,7 +9,8 @@ from ionofilter.filter.tracks import make_tracks
 from ionofilter.scores.batch import Batch
 from ionofilter.scores.corrections import baselines
 from ionofilter.scores.cycle import Cycle
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.paths import output
+from ionofilter.study.plan.plan import Plan
 from ionofilter.support.storage.files import write_json
 
 _RECORDS = 200
@@ -22,4 +23,4 @@ def run(plan: Plan) -> None:
     values = dict.fromkeys(("latitude", "longitude", "sla", "agency", "swh", "coast_km"), zero)
     cycle = Cycle(1, np.array([1]), tracks, truth=zero, **flags, **values)  # type: ignore[arg-type]
     list(Batch(cycle, FilterParameters(), 90, 1, rounds=1).score([baselines(cycle)["rads_boxcar"]]))
-    write_json(Path(plan.compiled_file), {})
+    write_json(Path(output(plan, "compile")), {})

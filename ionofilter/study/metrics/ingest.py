@@ -14,7 +14,8 @@ from ionofilter.geography.sphere import arc_km, local_hour, unit_vectors
 from ionofilter.products.reading.decode import EPOCH
 from ionofilter.study.config.select import Selection
 from ionofilter.study.metrics.gathering import gather
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.paths import cycle_file, manifest_file
+from ionofilter.study.plan.plan import Plan
 from ionofilter.study.plan.scan import BadFiles, cycle_sources
 from ionofilter.study.plan.selection import ROLES
 from ionofilter.study.work.cycles import unpack, write_cycle
@@ -91,10 +92,9 @@ def narrow(passes: dict[int, Arrays], selection: Selection) -> dict[int, Arrays]
 def run(plan: Plan, name: str, cycle: int) -> list[str]:
     """Write the cycle's file and `ingest.json`, and return the warnings about its products."""
     mission = plan.missions[name]
-    job = mission.cycles[cycle]
     bad = BadFiles(plan.config["skip_bad_files"])
-    passes, entries = gather(cycle_sources(job), mission.mission, cycle, bad)
-    if job.simulated:
+    passes, entries = gather(cycle_sources(plan, name, cycle), mission.mission, cycle, bad)
+    if mission.satellite:
         for entry in entries:
             entry["file"] = os.path.relpath(entry["file"], plan.results)
 
@@ -105,12 +105,12 @@ def run(plan: Plan, name: str, cycle: int) -> list[str]:
         whole = max(1, sum(int(own.sum()) for own in good))
         passes = narrow(passes, mission.selection)
 
-    write_cycle(Path(mission.cycle_file(cycle)), cycle, passes, whole)
+    write_cycle(Path(cycle_file(plan, name, cycle)), cycle, passes, whole)
     selected = sum(int(own["ocean"].sum()) for own in passes.values())
     account = {"files": entries, "skipped": bad.skipped, "n_selected": selected}
     time = np.concatenate([np.empty(0), *(own["time"] for own in passes.values())])
     account["mean_time"] = time.mean() if len(time) else None
-    write_json(Path(mission.ingest_file(cycle)), account)
+    write_json(manifest_file(plan, name, cycle), account)
     used = (entry for entry in entries if entry["status"] != "superseded")
     noted = [f"{entry['file']}: {note}." for entry in used for note in entry["notes"]]
     return noted + [f"skipped {file}: {why}" for file, why in bad.skipped.items()]

@@ -2,14 +2,14 @@
 
 import json
 from collections import defaultdict
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from ionofilter.errors import InputError
 from ionofilter.filter.sea_state import NO_WAVES
-from ionofilter.study.plan.paths import MissionPlan, Plan
+from ionofilter.study.plan.paths import manifest_file, output, table_file
+from ionofilter.study.plan.plan import Plan
 from ionofilter.support.storage.files import read_json
 from ionofilter.support.storage.npz import open_arrays
 from ionofilter.support.words import counted
@@ -29,11 +29,12 @@ def _where(entries: list[dict[str, Any]]) -> str:
     return f"cycle {first['cycle']}{passes}" + (f", and {others:,} more" if others else "")
 
 
-def input_tables(mission: MissionPlan) -> tuple[str, dict[str, pd.DataFrame]]:
+def input_tables(plan: Plan, name: str) -> tuple[str, dict[str, pd.DataFrame]]:
     """Whether the mission's data are `real` or `simulated`, and the tables about its files."""
+    mission = plan.missions[name]
     files, skipped = [], [(None, *item) for item in mission.skipped.items()]
     for cycle in mission.cycles:
-        account = read_json(Path(mission.ingest_file(cycle)))
+        account = read_json(manifest_file(plan, name, cycle))
         files += [{"cycle": cycle, **entry} for entry in account["files"]]
         skipped += [(cycle, *item) for item in account["skipped"].items()]  # type: ignore[misc]
     used = [entry for entry in files if entry["status"] == "used"]
@@ -74,14 +75,14 @@ def input_tables(mission: MissionPlan) -> tuple[str, dict[str, pd.DataFrame]]:
 
 def skipped_warning(plan: Plan, skipped: pd.DataFrame) -> list[str]:
     count = len(skipped)
-    return [f"skipped {counted(count, 'file')}: see {plan.table('skipped')}"] if count else []
+    return [f"skipped {counted(count, 'file')}: see {table_file(plan, 'skipped')}"] if count else []
 
 
 def baseline_table(plan: Plan, name: str) -> tuple[pd.DataFrame, list[str]]:
     """The rows of `baselines.csv`, and the warnings about them."""
     rows, warnings = [], []
     for key, baseline in plan.missions[name].baselines.items():
-        with open_arrays(plan.matched_file(name, key)) as file:
+        with open_arrays(output(plan, "match", name, key)) as file:
             own = json.loads(file["account"].item())
         rows.append({"set": baseline.name, "variable": baseline.variable, **own})
         if own["n_matched"] < _NEARLY_ALL * own["n_ocean"]:

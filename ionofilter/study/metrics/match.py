@@ -18,7 +18,8 @@ from ionofilter.products.files.names import product_name
 from ionofilter.products.files.sources import Source, keeping_containers_open, members
 from ionofilter.products.reading.external_correction import read_finished
 from ionofilter.study.metrics.matching import Piece, better_shift, match
-from ionofilter.study.plan.paths import BaselinePlan, MissionPlan, Plan
+from ionofilter.study.plan.paths import cycle_file, manifest_file, output
+from ionofilter.study.plan.plan import BaselinePlan, Plan
 from ionofilter.study.plan.scan import cycle_sources
 from ionofilter.study.plan.user_baselines import files_of, made_from
 from ionofilter.study.work.cycles import load_cycle, read_records
@@ -30,14 +31,14 @@ from ionofilter.support.storage.written import writing_into
 _READ = ("time", "latitude", "longitude", "ocean", "any_ocean")
 
 
-def _used_sources(mission: MissionPlan, number: int) -> list[Source]:
+def _used_sources(plan: Plan, name: str, number: int) -> list[Source]:
     """The products from which an ingested cycle has records."""
-    cycle, account = mission.cycles[number], read_json(Path(mission.ingest_file(number)))
-    if cycle.simulated:
-        return cycle_sources(cycle)
+    if plan.missions[name].satellite:
+        return cycle_sources(plan, name, number)
+    account = read_json(manifest_file(plan, name, number))
     used = {product_name(entry["file"]) for entry in account["files"] if entry["status"] == "used"}
     sources = []
-    for source in cycle_sources(cycle):
+    for source in cycle_sources(plan, name, number):
         with suppress(InputError):  # it was skipped
             sources += members(source)
     return [source for source in sources if product_name(str(source)) in used]
@@ -47,27 +48,28 @@ class _ByCycle:
     """A baseline's samples, sorted by cycle into a scratch file. So each of its files is read once,
     however many cycles it holds."""
 
-    def __init__(self, mission: MissionPlan, baseline: BaselinePlan, scratch: IO[bytes]) -> None:
-        self._mission, self._baseline, self._scratch = mission, baseline, scratch
+    def __init__(self, plan: Plan, name: str, baseline: BaselinePlan, scratch: IO[bytes]) -> None:
+        mission = plan.missions[name]
+        self._mission, self._baseline, self._scratch = mission.mission, baseline, scratch
         self._places: dict[int, list[tuple[int, str]]] = defaultdict(list)
         self.used: dict[str, bool] = {}  # by checksum, whether our adaptive scheme made the file
-        spans = {number: self._span(number) for number in mission.cycles}
+        spans = {number: self._span(cycle_file(plan, name, number)) for number in mission.cycles}
         for file in baseline.files:
             self._sort(Source(file), spans)
         for number in () if baseline.files else mission.cycles:
-            for source in _used_sources(mission, number):
+            for source in _used_sources(plan, name, number):
                 self._sort(source, {number: spans[number]})
 
-    def _span(self, number: int) -> tuple[float, float]:
-        time = read_records(self._mission.cycle_file(number), ["time"])[2]["time"]
-        spacing = self._mission.mission.spacing_s
+    def _span(self, path: str) -> tuple[float, float]:
+        time = read_records(path, ["time"])[2]["time"]
+        spacing = self._mission.spacing_s
         return time.min(initial=np.inf) - spacing, time.max(initial=-np.inf) + spacing
 
     def _sort(self, source: Source, spans: dict[int, tuple[float, float]]) -> None:
         content, own = source.read(), self._baseline
         checksum, ends = hashlib.sha256(content).hexdigest(), list(spans.values())
         asked = own.variable, own.time, own.scale
-        for samples, adaptive in read_finished(content, source, self._mission.mission, *asked):
+        for samples, adaptive in read_finished(content, source, self._mission, *asked):
             for number, (first, end) in zip(spans, np.searchsorted(samples[0], ends), strict=True):
                 if first < end:
                     self.used[checksum] = adaptive
@@ -96,7 +98,7 @@ def _arrays(plan: Plan, name: str, key: str, series: _ByCycle) -> Iterator[tuple
     where = f"missions.{name}.baselines.{baseline.name}"
     account, n_with_raw, n_given = Counter[str](), 0, 0
     for number in mission.cycles:
-        records = read_records(mission.cycle_file(number), _READ)[2]
+        records = read_records(cycle_file(plan, name, number), _READ)[2]
         said = f"{where}, cycle {number}"
         agreeing = said if baseline.files else ""  # products may overlap, as granules do
         values, found = match(series.pieces(number), records, spacing, agreeing)
@@ -132,6 +134,6 @@ def run(plan: Plan, name: str, key: str) -> None:
         writing_into(plan.results, made_from(baseline, plan)),
     ):
         with keeping_containers_open():
-            series = _ByCycle(plan.missions[name], baseline, scratch)
+            series = _ByCycle(plan, name, baseline, scratch)
         arrays = _arrays(plan, name, key, series)
-        write_arrays(Path(plan.matched_file(name, key)), arrays, compressed=True)
+        write_arrays(Path(output(plan, "match", name, key)), arrays, compressed=True)

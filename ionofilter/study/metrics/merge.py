@@ -13,7 +13,8 @@ from ionofilter.statistics.columns import GAINS
 from ionofilter.statistics.moments import MM
 from ionofilter.statistics.scores import SCORES
 from ionofilter.study.config.models import Scoring
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.paths import output
+from ionofilter.study.plan.plan import Plan
 from ionofilter.study.work.batch_file import Stored, stored_sums
 from ionofilter.study.work.ground_tracks import GroundTracks
 from ionofilter.support.arrays import Arrays
@@ -72,17 +73,15 @@ class _Total:
 
 def run(plan: Plan, name: str, chunk: str) -> str:
     """Merge one chunk of sets. Cycles are added in order, so the batches change no result."""
-    if chunk == plan.plain_batch:
-        plan = plan.with_plain_sets(name)
     mission, ids = plan.missions[name], plan.chunks[name][chunk]
     tracks, working = GroundTracks(plan, name, *ids[:1]), Stopwatch()
     totals = {set_id: _Total(tracks, plan.scoring, mission.cell_degrees) for set_id in ids}
     for cycle in mission.cycles:
-        for set_id, sums in stored_sums(mission, cycle, ids):
+        for set_id, sums in stored_sums(plan, name, cycle, ids):
             with working:
                 totals[set_id].add(cycle, sums)
     with working:
         merged = [total.arrays() for total in totals.values()]
     arrays = {key: np.stack([one[key] for one in merged]) for key in (merged or [{}])[0]}
-    write_arrays(plan.merged_file(name, chunk), arrays.items())
+    write_arrays(output(plan, "merge", name, chunk), arrays.items())
     return f"merged {len(ids)} sets in {working}"

@@ -7,12 +7,12 @@ import pandas as pd
 
 from ionofilter.statistics.columns import GAINS, Judge, with_ends
 from ionofilter.study.config.sets import spell
-from ionofilter.study.config.stages import Stage
 from ionofilter.study.metrics.comparison import Comparison
 from ionofilter.study.metrics.input_tables import baseline_table, input_tables, skipped_warning
 from ionofilter.study.metrics.provenance import record
 from ionofilter.study.metrics.warnings import doubts, require_functions_give_values
-from ionofilter.study.plan.paths import MissionPlan, Plan
+from ionofilter.study.plan.paths import printed_file, table_file
+from ionofilter.study.plan.plan import MissionPlan, Plan
 from ionofilter.study.results.csv_files import write_table
 from ionofilter.study.results.labels import labelled, mission_labels
 from ionofilter.study.results.outdated import after_the_metrics
@@ -47,11 +47,11 @@ def one_at_a_time_table(
 
 
 def run(plan: Plan) -> None:
-    plan, frames = plan.with_plain_sets(), defaultdict(list)
+    frames = defaultdict(list)
     comparisons, labels, lines = {name: Comparison(plan, name) for name in plan.missions}, {}, []
     errors = sorted({"kept_error", *(comparison.judge for comparison in comparisons.values())})
     for name, mission in plan.missions.items():
-        comparison, (data, tables) = comparisons[name], input_tables(mission)
+        comparison, (data, tables) = comparisons[name], input_tables(plan, name)
         labels[name] = mission_labels(plan, name, data)
         tables["comparison"] = overall = comparison.overall()
         require_functions_give_values(plan, name, overall)
@@ -69,7 +69,9 @@ def run(plan: Plan) -> None:
     Written.into(plan.results).remove(after_the_metrics(plan))
     record(plan)
     for table, parts in frames.items():
-        write_table(plan.table(table), parts)
+        write_table(table_file(plan, table), parts)
     for table, make in (("by_cycle", Comparison.by_cycle), ("by_class", Comparison.by_class)):
-        write_table(plan.table(table), (labelled(make(comparisons[k]), labels[k]) for k in labels))
-    write_json(Path(plan.printed_file(Stage.METRICS)), lines)
+        write_table(
+            table_file(plan, table), (labelled(make(comparisons[k]), labels[k]) for k in labels)
+        )
+    write_json(Path(printed_file(plan, "metrics")), lines)

@@ -13,7 +13,8 @@ from ionofilter.statistics.ranking import EDITED, edits_more
 from ionofilter.statistics.scores import SCORES
 from ionofilter.study.config.sets import plain_row
 from ionofilter.study.metrics.comparison import Comparison
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.paths import output
+from ionofilter.study.plan.plan import Plan
 from ionofilter.study.work.cycles import load_cycle
 from ionofilter.support.named_sums import add_up
 from ionofilter.support.rounding import rounded
@@ -66,4 +67,4 @@ def run(plan: Plan, name: str) -> None:
         if (row := plain_row(reference, parameters)).id not in mission.by_id
         and row.name not in mission.by_name
     }
-    write_json(Path(plan.shortlist_file(name)), list(rows.values()))
+    write_json(Path(output(plan, "shortlist", name)), list(rows.values()))

@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from ionofilter.scores.batch import Batch
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.paths import outputs
+from ionofilter.study.plan.plan import Plan
 from ionofilter.study.work.batch_file import write_batch
 from ionofilter.study.work.corrections import corrections_of
 from ionofilter.study.work.cycles import load_cycle
@@ -13,18 +14,16 @@ from ionofilter.support.storage.files import write_json
 
 
 def run(plan: Plan, name: str, number: int, batch_name: str) -> str:
-    if batch_name == plan.plain_batch:
-        plan = plan.with_plain_sets(name)
     mission, cycle, scoring = plan.missions[name], load_cycle(plan, name, number), plan.scoring
     ids, working = mission.cycles[number].batches[batch_name], Stopwatch()
     corrections = corrections_of(plan, name, (mission.by_id[set_id] for set_id in ids), cycle)
     with working:
         settings = mission.cell_degrees, scoring.seed, scoring.withheld_rounds
         batch = Batch(cycle, mission.reference, *settings, scoring.lost_record_error_mm)
-    path = Path(mission.batch_folder(number), batch_name)
+    sums, index = map(Path, outputs(plan, "sweep", name, number, batch_name))
     scored = working.over(batch.score(corrections))
     tracks = track_ids(cycle, mission.mission)
-    write_batch(path.with_suffix(".npz"), tracks, batch, scored, corrections)
-    write_json(path.with_suffix(".json"), ids)
+    write_batch(sums, tracks, batch, scored, corrections)
+    write_json(index, ids)
     rounds = batch.withheld.rounds
     return f"filtered and scored {len(ids)} sets in {working}, with {rounds} of 10 rounds withheld"

@@ -5,7 +5,7 @@ import pandas as pd
 from ionofilter.filter.parameters import ignoring
 from ionofilter.filter.plausibility import require_values
 from ionofilter.study.config.sets import REFERENCE
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.plan import Plan
 
 
 def _ignored(plan: Plan, name: str) -> list[str]:

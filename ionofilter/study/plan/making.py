@@ -21,8 +21,10 @@ from ionofilter.simulate.satellites import SATELLITES
 from ionofilter.study.config.models import MissionChoice, StudyConfig
 from ionofilter.study.config.sets import BASELINES, Row, Sets, make_rows
 from ionofilter.study.config.stages import Stage
-from ionofilter.study.plan.paths import CyclePlan, MissionPlan, Plan
-from ionofilter.study.plan.rules import JOBS
+from ionofilter.study.plan import keys
+from ionofilter.study.plan.paths import batch_folder, cycle_folder
+from ionofilter.study.plan.plan import CyclePlan, MissionPlan, Plan
+from ionofilter.study.plan.rules import RULES
 from ionofilter.study.plan.scan import BadFiles, scan
 from ionofilter.study.plan.selection import cell_degrees, may_hold, plan_selection
 from ionofilter.study.plan.user_baselines import plan_baselines, require_baselines
@@ -46,9 +48,10 @@ _SMALLEST_BATCH, _LARGEST_BATCH, _JOBS_FOR_A_CORE = 250, 1250, 8
 _MOST_CORES = 64  # more jobs than this only add start-up time
 
 
-def _simulated_cycles(
+def _simulation(
     name: str, entry: MissionChoice, config: StudyConfig, plan: Plan, mission: Mission
-) -> dict[int, tuple[str, int]]:
+) -> tuple[str, int]:
+    """The key of a mission's simulated products, and the passes in each cycle."""
     base = builtin_name(entry.extends or name)
     if base not in SATELLITES:
         raise InputError(
@@ -56,10 +59,7 @@ def _simulated_cycles(
             f"Set `extends` to one of: {', '.join(SATELLITES)}."
         )
     key = digest(base, config.simulation.model_dump(), plan.code["simulate"])
-    passes = config.simulation.passes_per_cycle or mission.passes_per_cycle
-    return {
-        c: (f"{plan.results}/simulated/{name}/c{c:03d}-{key}", passes) for c in entry.cycles or []
-    }
+    return key, config.simulation.passes_per_cycle or mission.passes_per_cycle
 
 
 def _passes_in(stamps: dict[Source, tuple[int, int]], mission: Mission) -> int:
@@ -79,9 +79,9 @@ def _wherever(source: Source, mission: Mission) -> tuple[Any, ...]:
     return os.path.basename(source.path), source.member, source.places, facts
 
 
-def _skipped_any(folder: str) -> bool:
+def _skipped_any(folder: Path) -> bool:
     with suppress(OSError, ValueError):
-        return bool(read_json(Path(folder, "ingest.json"))["skipped"])
+        return bool(read_json(folder / "ingest.json")["skipped"])
     return False
 
 
@@ -106,16 +106,16 @@ def _plan_mission(
     bad, cycles = BadFiles(config.skip_bad_files), {}
 
     def add(cycle: int, inputs: object, simulated: str, files: list[Source], n: int) -> None:
-        folder = f"{plan.work}/{name}/c{cycle:03d}-{digest(ingest_key, inputs)}"
-        if not config.skip_bad_files and _skipped_any(folder):  # so read them again, and stop there
-            folder = f"{plan.work}/{name}/c{cycle:03d}-{digest(ingest_key, inputs, 'all')}"
+        key = digest(ingest_key, inputs)
+        if not config.skip_bad_files and _skipped_any(cycle_folder(plan, name, cycle, key)):
+            key = digest(ingest_key, inputs, "all")  # so read them again, and stop there
         records = min(n, mission.passes_per_cycle) * mission.pass_seconds / mission.spacing_s
-        cycles[cycle] = CyclePlan(folder, simulated, files, int(records), {})
+        cycles[cycle] = CyclePlan(key, simulated, files, int(records), {})
 
     if entry.simulate:
-        made = _simulated_cycles(name, entry, config, plan, mission)
-        for cycle, (folder, passes) in made.items():
-            add(cycle, os.path.basename(folder), folder, [], passes)
+        simulated, passes = _simulation(name, entry, config, plan, mission)
+        for cycle in entry.cycles or []:
+            add(cycle, simulated, simulated, [], passes)
     elif config.without_products:
         for cycle in entry.cycles or [1]:
             add(cycle, "without products", "", [], mission.passes_per_cycle)
@@ -150,7 +150,7 @@ def _plan_mission(
             add(cycle, inputs, "", sorted(stamps), _passes_in(stamps, mission))
 
     degrees = config.scoring.cell_degrees or cell_degrees(selection)
-    scoring = plan.scoring_of(Stage.SWEEP), mission.preset, degrees
+    scoring = keys.scoring_of(plan, Stage.SWEEP), mission.preset, degrees
     scoring_key = digest(sets.rows[0].id, scoring, plan.code["sweep"])
     satellite = builtin_name(entry.extends or name) or "" if entry.simulate else ""
     description = mission.model_dump()
@@ -163,10 +163,10 @@ def _plan_mission(
     )
 
 
-def _adopt_stored(mission: MissionPlan, cycle: int, written: Written) -> list[Row]:
+def _adopt_stored(plan: Plan, mission: MissionPlan, cycle: int) -> list[Row]:
     """Keep the batches on disk that hold wanted sets. Returns the rows that none holds."""
     missing = dict(mission.by_id)
-    stored = written.under(Path(mission.batch_folder(cycle)))
+    stored = Written.into(plan.results).under(batch_folder(plan, mission.name, cycle))
     for index in (path for path in stored if path.suffix == ".json"):
         with suppress(OSError, ValueError):
             ids = [set_id for set_id in read_json(index) if set_id in missing]
@@ -206,7 +206,7 @@ def package_digest() -> str:
 def _code() -> dict[str, str]:
     """A digest of the code behind each rule, and one of the whole `package`. A study's tables and
     report depend on the latter, and the work before them only on its own rule's."""
-    files = {rule: source_files(module, but=PLUMBING) for rule, module in JOBS.items()}
+    files = {name: source_files(rule.module_name, but=PLUMBING) for name, rule in RULES.items()}
     code = {key: digest(FORMAT_VERSION, code_digest(paths)) for key, paths in files.items()}
     return code | {"package": package_digest()}
 
@@ -232,7 +232,7 @@ def make_plan(
         (mission.cycles[cycle], rows)
         for mission in plan.missions.values()
         for cycle in mission.cycles
-        for rows in _kept_apart(_adopt_stored(mission, cycle, Written.into(plan.results)))
+        for rows in _kept_apart(_adopt_stored(plan, mission, cycle))
     ]
     work = sum(cycle_plan.records * len(rows) for cycle_plan, rows in pending)
     cores = min(cores, _MOST_CORES)
@@ -243,6 +243,9 @@ def make_plan(
         count = max(math.ceil(len(rows) / size), math.ceil(share - 1e-9))
         cycle_plan.batches |= {digest(ids): ids for ids in _deal(rows, count)}
         cycle_plan.batches = dict(sorted(cycle_plan.batches.items()))
+    plan.keys = keys.stage_keys(plan)
+    plan.chunks = {name: keys.chunks(plan, mission) for name, mission in plan.missions.items()}
+    plan.path = f"{plan.work}/plans/{keys.of_the_plan(plan)}.json"
     return plan
 
 

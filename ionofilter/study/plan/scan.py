@@ -3,7 +3,6 @@
 import os
 import re
 from collections import defaultdict
-from pathlib import Path
 from typing import NamedTuple
 
 from ionofilter.errors import InputError
@@ -12,7 +11,8 @@ from ionofilter.products.files.finding import find_files
 from ionofilter.products.files.names import mission_by_name, name_facts, wrong_mission
 from ionofilter.products.files.sources import Source, keeping_containers_open, members, unreadable
 from ionofilter.products.missions import Mission
-from ionofilter.study.plan.paths import CyclePlan
+from ionofilter.study.plan.paths import simulated_list
+from ionofilter.study.plan.plan import Plan
 from ionofilter.support.storage.files import read_json
 
 SKIP_HINT = "To go on without such files, set `skip_bad_files: true`."
@@ -100,8 +100,10 @@ def scan(patterns: list[str], mission: Mission, wanted: list[int] | None, bad: B
     return Found(dict(sorted(cycles.items())), baselines)
 
 
-def cycle_sources(cycle: CyclePlan) -> list[Source]:
+def cycle_sources(plan: Plan, name: str, number: int) -> list[Source]:
+    """A planned cycle's products."""
+    cycle = plan.missions[name].cycles[number]
     if cycle.simulated:
-        names = read_json(Path(cycle.simulated_list))
-        return [Source(os.path.join(cycle.simulated, name)) for name in names]
+        listing = simulated_list(plan, name, number)
+        return [Source(str(listing.parent / file)) for file in read_json(listing)]
     return [Source(path, member, tuple(places)) for path, member, places in cycle.files]

@@ -13,7 +13,7 @@ from pathlib import Path
 from ionofilter.errors import InputError
 from ionofilter.products.files.sources import SUFFIX, starts_as_netcdf
 from ionofilter.study.config.models import StudyConfig
-from ionofilter.study.plan.paths import BaselinePlan, Plan
+from ionofilter.study.plan.plan import BaselinePlan, Plan
 from ionofilter.support.storage.files import digest, is_scratch
 from ionofilter.support.storage.written import Written
 

@@ -9,7 +9,7 @@ from ionofilter.filter.parameters import NOTE_NAMES
 from ionofilter.statistics.columns import GAINS, WITHHELD, with_ends
 from ionofilter.study.answer.display import set_columns
 from ionofilter.study.config.sets import spell
-from ionofilter.study.plan.paths import MissionPlan
+from ionofilter.study.plan.plan import MissionPlan
 
 #: Columns of the comparison. They go into the page as they are, and its script rounds them.
 _SCORES = [

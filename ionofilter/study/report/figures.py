@@ -10,9 +10,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ionofilter.statistics.columns import deciding_error
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.paths import figure_files, grids_file, table_file
+from ionofilter.study.plan.plan import Plan
+from ionofilter.study.plan.rules import FIGURE_NAMES
 from ionofilter.study.plan.selection import extent
-from ionofilter.study.plan.table_names import FIGURE_NAMES
 from ionofilter.study.report import answer, coast, maps, parameters, passes, signal
 from ionofilter.study.report.one_at_a_time import one_at_a_time
 from ionofilter.study.report.style import View, drawing
@@ -165,9 +166,9 @@ FIGURES = {
 def run(plan: Plan, name: str) -> None:
     @cache
     def table(key: str) -> pd.DataFrame:
-        return read_table(plan.table(key), mission=name)
+        return read_table(table_file(plan, key), mission=name)
 
-    with open_netcdf(plan.maps_file(name)) as file:
+    with open_netcdf(grids_file(plan, name)) as file:
         maps = {key: read_floats(variable) for key, variable in file.variables.items()}
     mission = plan.missions[name]
     judge = deciding_error(plan.scoring.choose_by, table("comparison"))
@@ -178,6 +179,6 @@ def run(plan: Plan, name: str) -> None:
         data = table(key if key == "transfer_function" else "comparison")["data"].iloc[0]
         title = f"{kind.title}: {label}, {'SIMULATED' if data == 'simulated' else data} data"
         title = "\n".join([title, *textwrap.wrap(selected(labels_of(table("answer"))), 110)])
-        path, *others = map(Path, plan.figure_files(name, key))
+        path, *others = map(Path, figure_files(plan, name, key))
         with drawing(path, title, f"ionofilter's study of {name}.", others) as figure:
             kind.draw(figure, view)

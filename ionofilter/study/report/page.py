@@ -18,8 +18,9 @@ from ionofilter.statistics.columns import deciding_error
 from ionofilter.study.answer.display import abreast, footnotes, shown
 from ionofilter.study.answer.grounds import grounds
 from ionofilter.study.config.sets import spell
-from ionofilter.study.plan.paths import Plan
-from ionofilter.study.plan.table_names import PARAMETER_FOLDERS
+from ionofilter.study.plan.paths import figure_files, output, parameter_file, table_file
+from ionofilter.study.plan.plan import Plan
+from ionofilter.study.plan.rules import PARAMETER_FOLDERS
 from ionofilter.study.report.charts import chart_data
 from ionofilter.study.report.figures import FIGURES
 from ionofilter.study.report.folded import FOLDED_TABLES, folded_tables
@@ -57,7 +58,7 @@ def _figures(plan: Plan, name: str) -> dict[str, list[Any]]:
     """The figures that have anything to show, by their part of the page."""
     parts = defaultdict(list)
     for key, kind in FIGURES.items():
-        if kind.part and (image := packed_figure(Path(plan.figure_file(name, key)))):
+        if kind.part and (image := packed_figure(Path(figure_files(plan, name, key)[0]))):
             parts[kind.part].append((kind, image))
     return parts
 
@@ -70,7 +71,7 @@ def _plot_command(plan: Plan, name: str, answer: pd.DataFrame) -> str:
         return ""
     role, chosen = others.iloc[0][["role", "set"]]
     changes = changes_from(mission.reference, mission.parameters(chosen))
-    files = {own: plan.parameter_file(name, own) for own in PARAMETER_FOLDERS}
+    files = {own: parameter_file(plan, name, own) for own in PARAMETER_FOLDERS}
     words = ["--parameters", files.get(role, files["reference"])]
     if role not in files:
         words += [word for key, new in changes.items() for word in ("--set", f"{key}={spell(new)}")]
@@ -101,7 +102,7 @@ def _mission(plan: Plan, name: str, tables: dict[str, pd.DataFrame]) -> dict[str
 
 
 def render_page(plan: Plan) -> str:
-    tables = {name: read_table(plan.table(name)) for name in _TABLES}
+    tables = {name: read_table(table_file(plan, name)) for name in _TABLES}
     provenance = read_provenance(Path(plan.results))
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -116,7 +117,7 @@ def render_page(plan: Plan) -> str:
     return environment.get_template("page.html.jinja").render(
         missions=missions,
         footnotes=footnotes,
-        files=read_table(plan.table("inputs"))["status"].value_counts().to_dict(),
+        files=read_table(table_file(plan, "inputs"))["status"].value_counts().to_dict(),
         versions=provenance["versions"],
         config=json.dumps(provenance["config"], indent=2, ensure_ascii=False),
         abreast=abreast([mission["answer"] for mission in missions]),
@@ -125,4 +126,4 @@ def render_page(plan: Plan) -> str:
 
 
 def run(plan: Plan) -> None:
-    write_text(Path(plan.results, "report.html"), render_page(plan.with_plain_sets()))
+    write_text(Path(output(plan, "page")), render_page(plan))

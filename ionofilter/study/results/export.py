@@ -7,7 +7,8 @@ import numpy as np
 
 from ionofilter.products.writing.output import result_series, sea_level_series, write_series
 from ionofilter.scores.corrections import Filtered
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.paths import cycle_file, series_of
+from ionofilter.study.plan.plan import Plan
 from ionofilter.study.work.cycles import load_cycle, read_records
 from ionofilter.support.storage.files import write_json, write_text
 from ionofilter.support.storage.written import Written, writing_into
@@ -19,14 +20,14 @@ def run(plan: Plan, name: str, number: int, folder: str) -> None:
     correction = Filtered(folder, parameters := mission.parameters(plan.exports[folder]))
     correction.check(cycle.tracks, result := correction(cycle.tracks))
     names = "time", "latitude", "longitude", "raw", "sla", "any_ocean", "failures"
-    inputs = read_records(mission.cycle_file(number), names)[2]
+    inputs = read_records(cycle_file(plan, name, number), names)[2]
     inputs["iono_raw"] = inputs.pop("raw")
     usable = inputs.pop("any_ocean") & (inputs.pop("failures") == 0)
     inputs |= sea_level_series(inputs.pop("sla"), usable, result.filtered)
     simulated = bool(np.isfinite(cycle.truth).any())
     label = mission.mission.label + (" (simulated)" if simulated else "")
 
-    series, written = plan.series_of(name, number, folder), Written.into(plan.results)
+    series, written = series_of(plan, name, number, folder), Written.into(plan.results)
     written.remove(written.under(series.folder), [series.mark])
     paths = [series.file(track) for track in cycle.passes.tolist()]
     spans = pairwise(cycle.tracks.start)

@@ -1,12 +1,12 @@
 """What every result says of itself: its mission, its kind of data, and what was selected."""
 
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from ionofilter.study.config.select import in_words
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.paths import manifest_file
+from ionofilter.study.plan.plan import Plan
 from ionofilter.support.storage.files import read_json
 from ionofilter.support.words import counted
 
@@ -17,7 +17,7 @@ Labels = dict[str, Any]
 def mission_labels(plan: Plan, name: str, data: str) -> Labels:
     mission, labels = plan.missions[name], dict[str, Any](mission=name, data=data)
     if any(own.selection for own in plan.missions.values()):
-        accounts = (read_json(Path(mission.ingest_file(cycle))) for cycle in mission.cycles)
+        accounts = (read_json(manifest_file(plan, name, cycle)) for cycle in mission.cycles)
         labels["selection"] = in_words(mission.selection)
         labels["n_selected"] = sum(account["n_selected"] for account in accounts)
     return labels

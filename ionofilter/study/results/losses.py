@@ -7,19 +7,27 @@ from pathlib import Path
 from ionofilter.errors import InputError
 from ionofilter.products.files.names import name_facts
 from ionofilter.products.files.sources import Source
-from ionofilter.products.missions import Mission
-from ionofilter.study.plan.paths import CyclePlan, Plan
+from ionofilter.study.plan.paths import (
+    all_series,
+    output,
+    results_by_rule,
+    simulated_list,
+    table_file,
+)
+from ionofilter.study.plan.plan import Plan
+from ionofilter.study.plan.rules import RULES
 from ionofilter.study.plan.scan import cycle_sources
 from ionofilter.study.results.outdated import after_the_metrics, outdated
 from ionofilter.support.storage.written import Written
 
 
-def _possible_passes(mission: Mission, cycle: CyclePlan) -> Iterable[int]:
+def _possible_passes(plan: Plan, name: str, cycle: int) -> Iterable[int]:
     """The passes that a cycle may hold, as far as its products' names tell."""
     from ionofilter.products.passes import PASSES_IN_A_GRANULE
 
-    if not cycle.simulated or os.path.exists(cycle.simulated_list):
-        named = [name_facts(source, mission).get("pass", "") for source in cycle_sources(cycle)]
+    mission = plan.missions[name].mission
+    if not plan.missions[name].satellite or simulated_list(plan, name, cycle).exists():
+        named = [name_facts(s, mission).get("pass", "") for s in cycle_sources(plan, name, cycle)]
         if all(named):
             return {int(first) + k for first in named for k in range(PASSES_IN_A_GRANULE)}
     return range(1, mission.passes_per_cycle + 1)
@@ -28,26 +36,24 @@ def _possible_passes(mission: Mission, cycle: CyclePlan) -> Iterable[int]:
 def _undeclared(plan: Plan, outputs: Set[Path]) -> Iterator[Path]:
     """The series and simulated products that the jobs may write over. Snakemake knows only the
     file that lists them."""
-    for mission in plan.missions.values():
-        for cycle in mission.cycles.values():
-            if cycle.simulated and Path(cycle.simulated_list) in outputs:
-                there = Path(cycle.simulated).rglob("*.nc")
-                yield from (p for p in there if name_facts(Source(str(p)), mission.mission))
-    for series in (own for own in plan.series if Path(own.listing) in outputs):
-        yield series.mark
-        if any(series.folder.glob("*.nc")):
-            mission = plan.missions[series.mission]
-            passes = _possible_passes(mission.mission, mission.cycles[series.cycle])
-            yield from map(series.file, passes)
+    for name, cycle in RULES["simulate"].each(plan):
+        if (listing := simulated_list(plan, name, cycle)) in outputs:
+            there, mission = listing.parent.rglob("*.nc"), plan.missions[name].mission
+            yield from (path for path in there if name_facts(Source(str(path)), mission))
+    for series in all_series(plan):
+        if Path(series.listing) in outputs:
+            yield series.mark
+            if any(series.folder.glob("*.nc")):
+                yield from map(series.file, _possible_passes(plan, series.mission, series.cycle))
 
 
 def refuse_losses(plan: Plan, written: Written, outputs: Set[Path], configs: list[Path]) -> None:
     """Raise unless it is safe to make the `outputs` that some jobs declare. A region's file and a
     function's are never the study's own, so they are safe as any file of the user's is."""
     replaced = {*outputs, *_undeclared(plan, outputs)}
-    removed = after_the_metrics(plan) if Path(plan.table("comparison")) in outputs else []
-    if any(Path(path) in outputs for paths in plan.results_by_rule.values() for path in paths):
-        replaced.add(Path(plan.provenance_file))
+    removed = after_the_metrics(plan) if Path(table_file(plan, "comparison")) in outputs else []
+    if any(Path(path) in outputs for paths in results_by_rule(plan).values() for path in paths):
+        replaced.add(Path(output(plan, "provenance")))
         removed += outdated(plan, written)
     removed += (path for folder in plan.exporting for path in written.under(Path(folder)))
     if at_risk := {os.path.realpath(p): p for p in (*replaced, *removed) if os.path.isfile(p)}:

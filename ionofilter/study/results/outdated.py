@@ -9,8 +9,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from ionofilter.study.plan.paths import Plan, Series
-from ionofilter.study.plan.rules import stage_of
+from ionofilter.study.plan.paths import Series, all_outputs, all_series, output, results_by_rule
+from ionofilter.study.plan.plan import Plan
+from ionofilter.study.plan.rules import RULES
 from ionofilter.support.storage.files import is_scratch, read_json
 from ionofilter.support.storage.written import Written
 
@@ -19,15 +20,18 @@ _KEPT = ("work", "simulated", "logs")  # they are for `ionofilter clean`, or the
 
 def _keys(plan: Plan) -> dict[Path, str]:
     """The key that each result, and each mark of some series, must have to be current."""
-    keys = {Path(p): plan.keys[stage_of(r)] for r, own in plan.results_by_rule.items() for p in own}
-    return keys | {series.mark: series.key for series in plan.series}
+    results = results_by_rule(plan).items()
+    keys = {Path(path): plan.keys[RULES[rule].stage] for rule, paths in results for path in paths}
+    return keys | {series.mark: series.key for series in all_series(plan)}
 
 
 def outdated(plan: Plan, written: Written) -> Iterator[Path]:
     """The study's own results that are not current, but for the provenance and the series that this
     run replaces. Each is looked at only as it is asked for, since other jobs may be writing."""
-    keys, replaced = _keys(plan), {Path(plan.provenance_file), *map(Path, plan.exporting)}
-    stale = {series.folder: written.made_for(series.mark) != series.key for series in plan.series}
+    keys, replaced = _keys(plan), {Path(output(plan, "provenance")), *map(Path, plan.exporting)}
+    stale = {
+        series.folder: written.made_for(series.mark) != series.key for series in all_series(plan)
+    }
     for path in written.under(written.results, but=_KEPT):
         if is_scratch(path) or path in replaced or path.parent in replaced:
             continue
@@ -36,7 +40,7 @@ def outdated(plan: Plan, written: Written) -> Iterator[Path]:
 
 
 def after_the_metrics(plan: Plan) -> list[Path]:
-    by_rule = plan.results_by_rule
+    by_rule = results_by_rule(plan)
     later = (own for rule, own in by_rule.items() if rule not in ("provenance", "metrics"))
     return [Path(path) for own in later for path in own]
 
@@ -50,10 +54,10 @@ def _is_whole(series: Series) -> bool:
 def to_make_again(plan: Plan, written: Written) -> Iterator[str]:
     """The outputs whose jobs must run, though Snakemake may find them up to date."""
     stale = {p for p, key in _keys(plan).items() if written.made_for(p) != key or not p.exists()}
-    yield from (p for paths in plan.results_by_rule.values() for p in paths if Path(p) in stale)
-    yield from (own.listing for own in plan.series if own.mark in stale or not _is_whole(own))
-    for name in plan.missions:  # a baseline's files may be missing too, until a rule makes them
-        yield from (path for path in plan.matched_files(name) if not os.path.exists(path))
-    planned = {series.folder for series in plan.series}
+    yield from (p for paths in results_by_rule(plan).values() for p in paths if Path(p) in stale)
+    yield from (own.listing for own in all_series(plan) if own.mark in stale or not _is_whole(own))
+    # A baseline's files may be missing too, until a rule makes them.
+    yield from (path for path in all_outputs(plan, "match") if not os.path.exists(path))
+    planned = {series.folder for series in all_series(plan)}
     if any(path.parent not in planned and path.exists() for path in outdated(plan, written)):
-        yield plan.provenance_file  # its job removes them
+        yield output(plan, "provenance")  # its job removes them

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from ionofilter.errors import InputError
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.paths import output
+from ionofilter.study.plan.plan import Plan
 from ionofilter.support.software import as_installed_here
 from ionofilter.support.storage.files import read_json, write_json
 from ionofilter.version import FORMAT_VERSION, __version__
@@ -44,7 +45,7 @@ def write_provenance(plan: Plan, kinds: dict[str, str]) -> None:
             for name, mission in plan.missions.items()
         },
     }
-    write_json(Path(plan.provenance_file), content, indent=1)
+    write_json(Path(output(plan, "provenance")), content, indent=1)
 
 
 def read_provenance(folder: Path) -> dict[str, Any]:

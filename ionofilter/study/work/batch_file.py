@@ -15,7 +15,8 @@ import numpy as np
 from ionofilter.scores.batch import Batch
 from ionofilter.scores.corrections import Correction
 from ionofilter.scores.sums import BARE, CELL, SUMS, SetSums
-from ionofilter.study.plan.paths import MissionPlan
+from ionofilter.study.plan.paths import batches_with
+from ionofilter.study.plan.plan import Plan
 from ionofilter.support.arrays import Arrays, Floats, Ints
 from ionofilter.support.named_sums import PAIR, Sums, flat, named
 from ionofilter.support.storage.npz import open_arrays, write_arrays
@@ -103,8 +104,8 @@ def _read_batch(path: str, wanted: set[str]) -> Iterator[tuple[str, Stored]]:
 
 
 def stored_sums(
-    mission: MissionPlan, cycle: int, ids: Iterable[str]
+    plan: Plan, name: str, cycle: int, ids: Iterable[str]
 ) -> Iterator[tuple[str, Stored]]:
     wanted = set(ids)
-    for path, held in mission.batches_with(cycle, wanted).items():
+    for path, held in batches_with(plan, name, cycle, wanted).items():
         yield from _read_batch(path, wanted.intersection(held))

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.study.config.sets import REFERENCE, Row, derived_row
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.paths import output
+from ionofilter.study.plan.plan import Plan
 from ionofilter.support.storage.files import read_json, write_json
 
 
@@ -18,11 +19,11 @@ class Chosen(NamedTuple):
 
 
 def write_chosen(plan: Plan, by_mission: Mapping[str, Chosen]) -> None:
-    write_json(Path(plan.chosen_file), by_mission)
+    write_json(Path(output(plan, "choose")), by_mission)
 
 
 def _read(plan: Plan, name: str) -> Chosen:
-    return Chosen(*read_json(Path(plan.chosen_file))[name])
+    return Chosen(*read_json(Path(output(plan, "choose")))[name])
 
 
 def cross_checked_rows(plan: Plan, name: str) -> list[Row]:

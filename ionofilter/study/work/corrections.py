@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from ionofilter.scores.corrections import Correction, Filtered, Given, baselines
 from ionofilter.scores.cycle import Cycle
 from ionofilter.study.config.sets import Row
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.paths import output
+from ionofilter.study.plan.plan import Plan
 from ionofilter.support.storage.npz import open_arrays
 
 
@@ -18,7 +19,7 @@ def corrections_of(plan: Plan, name: str, rows: Iterable[Row], cycle: Cycle) -> 
             return Filtered(row.id, mission.model(**row.values))
         if row.id in built_in:
             return built_in[row.id]
-        with open_arrays(plan.matched_file(name, row.id)) as file:
+        with open_arrays(output(plan, "match", name, row.id)) as file:
             values = file[str(cycle.number)]
         return Given(row.id, lambda _: values, predicts=not mission.baselines[row.id].made_from_raw)
 

@@ -12,7 +12,8 @@ from ionofilter.filter.tracks import OPTIONAL, make_tracks
 from ionofilter.products.missions import Mission
 from ionofilter.products.reading.decode import TIME_UNITS, snap
 from ionofilter.scores.cycle import Cycle
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.paths import cycle_file
+from ionofilter.study.plan.plan import Plan
 from ionofilter.support.arrays import Arrays, Floats, Ints
 from ionofilter.support.storage.netcdf import new_netcdf, open_netcdf, read_floats
 from ionofilter.version import FORMAT_VERSION
@@ -152,4 +153,4 @@ def load_cycle(
 ) -> Cycle:
     mission = plan.missions[name]
     limit = plan.scoring.max_abs_sla_m
-    return read_cycle(mission.cycle_file(cycle), cycle, mission.mission, limit, since, only)
+    return read_cycle(cycle_file(plan, name, cycle), cycle, mission.mission, limit, since, only)

@@ -14,7 +14,8 @@ from ionofilter.scores.cycle import Cycle
 from ionofilter.statistics.bootstrap import Bootstrap
 from ionofilter.statistics.paired import MIN_TRACKS
 from ionofilter.study.config.select import in_words
-from ionofilter.study.plan.paths import MissionPlan, Plan
+from ionofilter.study.plan.paths import batches_with
+from ionofilter.study.plan.plan import MissionPlan, Plan
 from ionofilter.support.arrays import Ints
 from ionofilter.support.named_sums import flat
 from ionofilter.support.storage.npz import open_arrays
@@ -61,7 +62,7 @@ class GroundTracks:
         mission, scoring = plan.missions[name], plan.scoring
         self.cycles, shared = list(mission.cycles), {}
         for cycle in mission.cycles:
-            (path,) = mission.batches_with(cycle, {set_id or mission.rows[0].id})
+            (path,) = batches_with(plan, name, cycle, {set_id or mission.rows[0].id})
             with open_arrays(path) as file:
                 shared[cycle] = {
                     key: file[key] for key in ("tracks", "scored", "lengths", *_BY_CLASS)

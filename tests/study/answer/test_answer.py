@@ -13,7 +13,7 @@ from ionofilter.cli.main import main
 from ionofilter.filter.parameters import changes_from, identity
 from ionofilter.study.answer.display import shown
 from ionofilter.study.config.stages import Stage
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.plan import Plan
 from tests.helpers import ROOT, assert_passes_add_up, one
 from tests.jobs import study_tables
 

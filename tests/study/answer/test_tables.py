@@ -15,7 +15,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import ionofilter
 from ionofilter.simulate.products import simulate_pass, thinned_passes
-from ionofilter.study.plan.table_names import TABLES
+from ionofilter.study.plan.rules import TABLES
 from tests.helpers import ROOT, one
 from tests.jobs import study_tables
 

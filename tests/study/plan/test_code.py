@@ -8,32 +8,23 @@ import pytest
 
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
-from ionofilter.study.plan.rules import JOBS, stage_of
+from ionofilter.study.plan.paths import all_outputs, results_by_rule
+from ionofilter.study.plan.rules import RULES
 from ionofilter.support import source
-from tests.each_job import CYCLE, MISSION, WITH_OWN
+from tests.each_job import WITH_OWN
 from tests.helpers import ROOT
 
-#: For each rule, the file whose new name makes Snakemake run its job. The last six have fixed
-#: outputs, and run because their stage has a new key.
-NAMES = {
-    "simulate": lambda p: p.missions[MISSION].cycles[CYCLE].simulated,
-    "ingest": lambda p: p.missions[MISSION].cycle_file(CYCLE),
-    "match": lambda p: p.matched_files(MISSION),
-    "sweep": lambda p: p.missions[MISSION].batch_folder(CYCLE),
-    "describe": lambda p: p.describe_file(MISSION, CYCLE),
-    "export": lambda p: p.series_of(MISSION, CYCLE, "reference").listing,
-    "crossovers": lambda p: p.crossovers_file(MISSION, CYCLE),
-    "false_coasts": lambda p: p.false_coasts_file(MISSION, CYCLE),
-    "cross_checks": lambda p: p.cross_checks_file(MISSION, CYCLE),
-    "merge": lambda p: p.merged_files(MISSION)[0],
-    "shortlist": lambda p: p.shortlist_file(MISSION),
-    "compile": lambda p: p.compiled_file,
-    "choose": lambda p: p.chosen_file,
-    **{
-        rule: lambda p, rule=rule: p.keys[stage_of(rule)]
-        for rule in ("provenance", "metrics", "tables", "details", "figures", "page")
-    },
-}
+
+def named(plan, rule):
+    """The names whose change makes Snakemake run a rule's jobs. A result keeps its name, and its
+    job runs because its stage has a new key."""
+    if rule in results_by_rule(plan) or not list(RULES[rule].each(plan)):
+        return plan.keys[RULES[rule].stage]
+    return all_outputs(plan, rule)
+
+
+def renamed(before, after):
+    return {rule for rule in RULES if named(before, rule) != named(after, rule)}
 
 
 @pytest.fixture(scope="module")
@@ -62,38 +53,19 @@ def plumbing():
 
 def test_a_change_to_what_describes_a_mission_reads_its_products_again(plan_after):
     before, after = plan_after(), plan_after(ROOT / "ionofilter/products/missions.py")
-    assert before.missions[MISSION].cycle_file(CYCLE) != after.missions[MISSION].cycle_file(CYCLE)
+    assert "ingest" in renamed(before, after)
 
 
-def test_every_job_is_listed():
-    assert set(NAMES) == set(JOBS)
-
-
-@pytest.mark.parametrize("rule", NAMES)
+@pytest.mark.parametrize("rule", RULES)
 def test_a_change_to_any_file_that_a_job_uses_renames_its_work(
     rule, each_job, plan_after, plumbing
 ):
-    used, named = map(Path, each_job.jobs[rule]["files"]), NAMES[rule]
+    used = map(Path, each_job.jobs[rule]["files"])
     ours = [p for p in used if source.PACKAGE in p.parents and "__pycache__" not in p.parts]
-    assert ROOT / f"{JOBS[rule].replace('.', '/')}.py" in ours
+    assert ROOT / f"{RULES[rule].module_name.replace('.', '/')}.py" in ours
     ours = [path for path in ours if path not in plumbing]
-    before = named(plan_after())
-    assert [path for path in ours if named(plan_after(path)) == before] == []
-
-
-def test_a_change_to_a_figure_filters_nothing_again(plan_after):
-    before, after = plan_after(), plan_after(ROOT / "ionofilter/study/report/maps.py")
-    same = {rule for rule, named in NAMES.items() if named(before) == named(after)}
-    assert same == {
-        "simulate",
-        "ingest",
-        "match",
-        "sweep",
-        "describe",
-        "export",
-        "crossovers",
-        "merge",
-    }
+    before = named(plan_after(), rule)
+    assert [path for path in ours if named(plan_after(path), rule) == before] == []
 
 
 @pytest.mark.parametrize(
@@ -104,19 +76,11 @@ def test_a_comment_or_a_docstring_runs_nothing_again(plan_after, file):
     assert plan_after(ROOT / "ionofilter" / file, line).path == plan_after().path
 
 
-def test_a_new_version_number_makes_only_the_summaries_again(plan_after):
-    before, after = plan_after(), plan_after(ROOT / "ionofilter/version.py", b'__version__ = "9"\n')
-    again = {rule for rule, named in NAMES.items() if named(before) != named(after)}
-    assert again == {
-        "compile",
-        "shortlist",
-        "choose",
-        "tables",
-        "false_coasts",
-        "cross_checks",
-        "provenance",
-        "metrics",
-        "details",
-        "figures",
-        "page",
-    }
+@pytest.mark.parametrize(
+    ("file", "line"), [("study/report/maps.py", None), ("version.py", b'__version__ = "9"\n')]
+)
+def test_a_change_to_a_figure_or_the_version_filters_nothing_again(plan_after, file, line):
+    again = renamed(plan_after(), plan_after(ROOT / "ionofilter" / file, line))
+    costly = {"simulate", "ingest", "match", "sweep", "merge", "describe", "crossovers", "export"}
+    assert not again & costly
+    assert again >= {"choose", "false_coasts", "cross_checks", *results_by_rule(plan_after())}

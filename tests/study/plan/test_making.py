@@ -46,15 +46,13 @@ def test_a_changed_product_or_threshold_renames_only_what_it_touches(archive):
     before = plan(archive).cycles
     os.utime(next(archive.glob("c18/*.nc")), (1, 1))
     after = plan(archive).cycles
-    assert (after[17].folder == before[17].folder, after[18].folder == before[18].folder) == (
+    assert (after[17].key == before[17].key, after[18].key == before[18].key) == (
         True,
         False,
     )
-    assert (
-        plan(archive, editing={"range_rms": {"below": 0.1}}).cycles[17].folder != after[17].folder
-    )
+    assert plan(archive, editing={"range_rms": {"below": 0.1}}).cycles[17].key != after[17].key
     moved = plan(archive, reference={"lanczos_cutoff": 60})
-    assert moved.cycles[17].folder == after[17].folder
+    assert moved.cycles[17].key == after[17].key
     assert moved.scoring_key != plan(archive).scoring_key
 
 

@@ -15,8 +15,8 @@ import xarray as xr
 from matplotlib.dates import date2num
 
 import ionofilter
-from ionofilter.study.plan.paths import Plan
-from ionofilter.study.plan.table_names import FIGURE_NAMES
+from ionofilter.study.plan.plan import Plan
+from ionofilter.study.plan.rules import FIGURE_NAMES
 from ionofilter.study.report import figures, style
 from tests.helpers import ROOT, one
 from tests.jobs import study_tables

@@ -13,8 +13,9 @@ from playwright.sync_api import expect
 
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
-from ionofilter.study.plan.paths import Plan
-from ionofilter.study.plan.table_names import FIGURE_NAMES
+from ionofilter.study.plan.paths import table_file
+from ionofilter.study.plan.plan import Plan
+from ionofilter.study.plan.rules import FIGURE_NAMES
 from ionofilter.study.report.figures import FIGURES
 from ionofilter.study.report.page import render_page
 from ionofilter.study.results.csv_files import read_table, write_table
@@ -341,9 +342,9 @@ def test_the_table_of_sets_sorts_filters_by_exact_value_and_pins(page, small_stu
 def test_a_vetoed_leader_is_marked_in_sight(browser, copied_study, tmp_path, width):
     with chdir(copied_study):
         plan = Plan.load(one(copied_study, "results/work/plans/*"))
-        table = read_table(plan.table("comparison"))
+        table = read_table(table_file(plan, "comparison"))
         table.loc[0, "veto"] = "variance"
-        write_table(plan.table("comparison"), [table])
+        write_table(table_file(plan, "comparison"), [table])
         (tmp_path / "vetoed.html").write_text(render_page(plan))
     with opened(browser, tmp_path / "vetoed.html", tmp_path, width) as page:
         marked = page.locator(".found .name", has=page.get_by_text("vetoed", exact=True))
@@ -377,13 +378,13 @@ def test_five_thousand_sets(browser, small_study, tmp_path):
     shutil.copytree(small_study / "results", tmp_path / "results")
     with chdir(tmp_path):
         plan = Plan.load(one(tmp_path, "results/work/plans/*"))
-        table, mission = read_table(plan.table("comparison")), plan.missions["jason3"]
+        table, mission = read_table(table_file(plan, "comparison")), plan.missions["jason3"]
         more = table[table.set == "reference"].sample(5000, replace=True)
         more = more.assign(
             set=[f"set {k}" for k in range(5000)], kind="named", n_edited=range(5000)
         )
         mission.rows += [replace(mission.rows[0], name=name) for name in more.set]
-        write_table(plan.table("comparison"), [pd.concat([table, more])])
+        write_table(table_file(plan, "comparison"), [pd.concat([table, more])])
         (tmp_path / "many.html").write_text(render_page(plan))
     with opened(browser, tmp_path / "many.html", tmp_path) as page:
         assert page.locator(".chart.sets .scatterlayer .point").count() > 5000

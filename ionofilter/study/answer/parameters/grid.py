@@ -9,7 +9,7 @@ from ionofilter.statistics.columns import deciding_error
 from ionofilter.statistics.ranking import edits_more
 from ionofilter.study.config.models import Grid
 from ionofilter.study.config.sampling import read_grid
-from ionofilter.study.plan.paths import Plan
+from ionofilter.study.plan.plan import Plan
 
 #: The scores whose response is given. The gains also get intervals.
 _ERRORS = ["kept_error_mm", "kept_gain_mm2", "total_error_mm", "total_gain_mm2"]

@@ -9,16 +9,15 @@ from argparse import Namespace
 from pathlib import Path
 
 import snakemake.cli
-from snakemake.common import get_appdirs
 from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
 
 import ionofilter
 from ionofilter.cli import progress
-from ionofilter.cli.flags import Flags, read_flags
 from ionofilter.errors import InputError, as_path
+from ionofilter.runner.flags import Flags, profile_settings, read_flags, says_cores
+from ionofilter.runner.internals import source_cache
 from ionofilter.runner.locks import remove_stale_locks
-from ionofilter.runner.profiles import profile_settings, says_cores
-from ionofilter.runner.workflow import Study
+from ionofilter.runner.workflow import Command, running_command
 from ionofilter.study.config.layers import read_setting, refuse_repeats
 from ionofilter.support.yaml_text import is_utf16, read_yaml
 
@@ -57,7 +56,7 @@ def _undotted(setting: str) -> str:
 
 def _find_a_writable_cache(folder: Path) -> None:
     """Snakemake keeps a cache in the user's home, and stops with a traceback if it cannot."""
-    cache = Path(get_appdirs().user_cache_dir, "snakemake/source-cache")
+    cache = source_cache()
     try:
         cache.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=cache).close()
@@ -83,15 +82,17 @@ def run(arguments: Namespace) -> int:
     _find_a_writable_cache(folder)
     if not flags.has("dryrun"):
         remove_stale_locks(folder)
-    Study.quiet, Study.started_in = True, Path.cwd()
+    token = running_command.set(command := Command(Path.cwd()))
     try:
         snakemake.cli.main(flags.words() + defaults)
     except SystemExit as ending:
         if isinstance(ending.code, str):  # what is wrong with the config
             raise
         failed = bool(ending.code)
+    finally:
+        running_command.reset(token)
     if progress.LogHandler.latest:
         progress.LogHandler.latest.finish(not failed)
-    if Study.latest and not failed:
-        print(*Study.latest.answer(), sep="\n", end="")
+    if command.studies and not failed:
+        print(*command.studies[-1].answer(), sep="\n", end="")
     return int(failed)

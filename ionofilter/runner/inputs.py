@@ -25,13 +25,17 @@ def _depth(rule: str) -> int:
 
 
 class Inputs:
-    def __init__(self, plan: Plan, is_made: Callable[[str], bool]) -> None:
-        """`is_made` tells whether a rule of the whole workflow makes a file."""
-        self._plan, self._is_made = plan, is_made
+    def __init__(
+        self, plan: Plan, is_made: Callable[[str], bool], on_asking: Callable[[], None]
+    ) -> None:
+        """`is_made` tells whether a rule of the whole workflow makes a file. `on_asking` is called
+        whenever Snakemake asks for a job's inputs."""
+        self._plan, self._is_made, self._on_asking = plan, is_made, on_asking
         self._by_scope = cache(lambda rule: _by_scope(plan, rule))
 
     def _scope(self, wildcards: Any) -> Arguments:
         """The job's mission and cycle, as far as it has them."""
+        self._on_asking()
         if wildcards.get("cycle"):
             return wildcards.mission, int(wildcards.cycle)
         return (wildcards.mission,) if wildcards.get("mission") else ()

@@ -8,26 +8,22 @@ import shlex
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
 from urllib.parse import quote, unquote_to_bytes
 
 from ionofilter.errors import InputError, cannot_write
 from ionofilter.runner import fork_server
-from ionofilter.runner.dag_hooks import before_outputs_are_deleted, before_the_dag
-from ionofilter.runner.embedding import refuse_unsupported, settle_default_target
+from ionofilter.runner.flags import refuse_dropped_settings
 from ionofilter.runner.inputs import Inputs
+from ionofilter.runner.internals import Job, Workflow, expect_early, keep_the_schedulers_words
 from ionofilter.runner.job import QUIET_VARIABLE
 from ionofilter.runner.locks import (
     claim_results,
     mark_alive,
     name_host,
-)
-from ionofilter.runner.profiles import refuse_dropped_settings
-from ionofilter.runner.quirks import (
-    drop_default_rate_limit,
-    expect_early,
-    keep_the_schedulers_words,
 )
 from ionofilter.study.config.layers import refuse_repeats
 from ionofilter.study.config.loading import (
@@ -101,88 +97,92 @@ def _arguments(rule: str, wildcards: Any) -> Arguments:
     return RULES[rule].arguments(getattr(wildcards, name) for name in RULES[rule].argument_names)
 
 
+@dataclass
+class Command:
+    """What `ionofilter run` tells the studies of the Snakefile that it runs, and learns of them.
+    They leave it to the command to show the jobs' errors and the answer."""
+
+    started_in: Path
+    studies: list["Study"] = field(default_factory=list)
+
+
+#: None under plain `snakemake`, which offers no way to hand an object to a Snakefile.
+running_command: ContextVar[Command | None] = ContextVar("command", default=None)
+
+
 class Study:
     """The plan, and the commands and resources of its jobs."""
 
-    #: `ionofilter run` sets `quiet`, since it shows the jobs' errors and the answer itself.
-    quiet = False
-    started_in = Path()
-    latest: "Study | None" = None
     environment = "../envs/ionofilter.yaml"
 
-    def __init__(self, config: dict[str, Any], workflow: Any) -> None:
-        self._workflow, self._folder, Study.latest = workflow, Path.cwd(), self
+    def __init__(self, config: dict[str, Any], of_snakemake: Any) -> None:
+        self._workflow = workflow = Workflow(of_snakemake)
+        self._folder, self._command = Path.cwd(), running_command.get()
+        if self._command:
+            self._command.studies.append(self)
         self._claim: IO[str] | None = None
         self._jobs: list[object] = []  # what `job` has given to the rules
-        self._checked: set[Any] = set()
         gc.freeze()  # or each garbage collection, up to the exit, walks all Snakemake's objects
-        self._alive = mark_alive() if workflow.is_main_process else None
+        self._alive = mark_alive() if workflow.is_main else None
         # A cluster job reads the Snakefile again, perhaps after the config has changed. So it is
-        # handed the plan's name, in a variable that Snakemake passes on. Each module has its own.
-        earlier = sum(name.startswith(_PLAN_VARIABLE) for name in workflow.envvars)
-        variable = f"{_PLAN_VARIABLE}{earlier + 1}"
+        # handed the plan's name, in a variable that Snakemake passes on.
+        variable = workflow.new_variable(_PLAN_VARIABLE)
         try:
-            self.plan = (
-                self._new_plan(config) if workflow.is_main_process else _saved_plan(variable)
-            )
+            self.plan = self._new_plan(config) if workflow.is_main else _saved_plan(variable)
         except InputError as error:
             sys.exit(f"Error: {error}")
         os.environ[variable] = quote(os.fsencode(self.plan.path))  # a job's command may hold it
-        workflow.register_envvars(variable)
+        workflow.pass_on(variable)
         os.environ.setdefault("PATH", os.defpath)  # Snakemake fails without one
-        self.inputs = Inputs(self.plan, self._is_made)
-        if workflow.is_main_process:
-            before_the_dag(workflow, self._prepare)
-            before_outputs_are_deleted(workflow, self._check)
+        self.inputs = Inputs(self.plan, workflow.makes, self._require_hooks)
+        if workflow.is_main:
+            workflow.before_the_dag(self._prepare)
+            workflow.before_outputs_are_deleted(self._check)
 
     def _new_plan(self, given: dict[str, Any]) -> Plan:
-        files, typed = self._workflow.configfiles, self._workflow.config_settings.config_args or ()
+        files, typed = self._workflow.config_files, self._workflow.typed_settings
         refuse_dropped_settings(typed, files)
-        if not self.quiet:  # `ionofilter run` has done so, before it added a profile's settings
+        if not self._command:  # `ionofilter run` has done so, before it added a profile's settings
             refuse_repeats(own_settings(typed))
-        self._config_files = [Path(file) for file in files]
         config = load_config(given, files, typed, self._default_config)
         for name, entry in config.missions.items():
             if config.without_products and entry.cycles is None:
                 print(f"missions.{name} names no cycles, so one is planned.", file=sys.stderr)
-        refuse_unsupported(self._workflow, config.results_dir)
-        return make_plan(config, self._slots(), patient=True)
+        self._workflow.refuse_unsupported(config.results_dir)
+        return make_plan(config, self._workflow.slots or _UNKNOWN_SLOTS, patient=True)
 
     def _default_config(self) -> Path:
         """The config file to take if the one given names no data. With `--directory`, it may be
         that of the folder that the run started from."""
-        path = default_config(Path(), self.started_in, Path(self._workflow.main_snakefile).parent)
-        if self._workflow.overwrite_workdir or not Path(DEFAULT_CONFIG).exists():
+        started_in = self._command.started_in if self._command else Path()
+        path = default_config(Path(), started_in, self._workflow.snakefile.parent)
+        if self._workflow.changed_directory or not Path(DEFAULT_CONFIG).exists():
             own = "the simulated default" if path == shipped(DEFAULT_CONFIG) else "the config"
             print(f"Taking {own} {path.absolute()}, to work in {self._folder}.", file=sys.stderr)
         return path
 
-    def _slots(self) -> int:
-        """How many jobs can run at once. On a cluster, `--cores` is only what one job may take."""
-        given = self._workflow.resource_settings
-        return max(given.cores or 0, given.nodes or 0) or _UNKNOWN_SLOTS
-
-    def _is_made(self, path: str) -> bool:
-        return any(rule.is_producer(path) for rule in self._workflow.rules)
+    def _require_hooks(self) -> None:
+        """Called by the second hook, and by what Snakemake asks in any case: a job's inputs when it
+        plans it, and its resources before it starts it."""
+        with _ending_on_errors():
+            self._workflow.require_hooks()
 
     def _prepare(self) -> Iterator[str]:
-        settle_default_target(self._workflow)
+        self._workflow.settle_default_target()
         with _ending_on_errors():
-            require_baselines(self.plan, self._is_made)
+            require_baselines(self.plan, self._workflow.makes)
         return to_make_again(self.plan, Written.into(self.plan.results))
 
-    def _check(self, jobs: list[Any]) -> None:
-        """Begin those of Snakemake's jobs that are this study's, and were not begun before."""
-        ours = {job for job in jobs if any(own is job.rule.params.get("job") for own in self._jobs)}
-        if new := ours - self._checked:
-            self._checked |= new
-            outputs = {Path(path) for job in new for path in job.output if not path.is_directory}
-            folders = (Path(path) for job in new for path in job.output if path.is_directory)
-            outputs |= {path for folder in folders for path in folder.glob("*")}
+    def _check(self, jobs: list[Job]) -> None:
+        """Begin those of Snakemake's jobs that are this study's."""
+        self._require_hooks()
+        if ours := [job for job in jobs if any(job.command is given for given in self._jobs)]:
+            outputs = {path for job in ours for path in job.files}
+            outputs |= {path for job in ours for folder in job.folders for path in folder.glob("*")}
             # Snakemake itself makes an empty log for a job that left none.
-            logs = {Path(path) for job in new for path in job.log}
+            logs = {log for job in ours for log in job.logs if log.exists() and log.stat().st_size}
             with _ending_on_errors():
-                self.begin(outputs | {log for log in logs if log.exists() and log.stat().st_size})
+                self.begin(outputs | logs)
 
     def begin(self, outputs: set[Path]) -> None:
         """Refuse a run that would lose a file in making the `outputs`. Else claim the results
@@ -192,10 +192,10 @@ class Study:
             str(own.folder) for own in all_series(plan) if Path(own.listing) in outputs
         ]
         written = Written.into(plan.results)
-        refuse_losses(plan, written, outputs, self._config_files)
-        if workflow.executor_plugin is None:  # it only deletes outputs
+        refuse_losses(plan, written, outputs, workflow.config_files)
+        if not workflow.executes:  # it only deletes outputs
             return
-        if workflow.dryrun:
+        if workflow.is_dry:
             atexit.register(self._print_forecast)
             return
         require_products(plan)
@@ -209,22 +209,19 @@ class Study:
         plan.save()
 
     def _print_forecast(self) -> None:
-        jobs = self._workflow.dag.needrun_jobs(exclude_finished=False)
-        if outputs := {str(path) for job in jobs for path in job.output}:
+        if outputs := self._workflow.outputs_to_make():
             print(forecast(self.plan, outputs), file=sys.stderr)
-
-    def _deployments(self) -> set[str]:
-        return {m.name.lower() for m in self._workflow.deployment_settings.deployment_method}
 
     def start(self) -> None:
         """Start the fork server, without which a small job would spend most of its time on imports.
         Jobs on a cluster or in another environment start by themselves."""
-        if not self._workflow.remote_exec:
+        workflow = self._workflow
+        if not workflow.is_remote_job:
             name_host(self._alive)
-            drop_default_rate_limit(self._workflow)
-        if self.quiet:
+            workflow.drop_default_rate_limit()
+        if self._command:
             os.environ[QUIET_VARIABLE] = "1"
-        if self._workflow.local_exec and not (self._workflow.remote_exec or self._deployments()):
+        if workflow.is_local and not (workflow.is_remote_job or workflow.deployments):
             fork_server.start([sys.executable, "-P", "-m", "ionofilter.runner.server"])
 
     def job(self, rule: str) -> Callable[[Any, Any], str]:
@@ -233,7 +230,7 @@ class Study:
         # Taking `output` marks this as a derived parameter, whose changes rerun nothing.
         def command(wildcards: Any, output: Any) -> str:
             start = [sys.executable, "-P", "-m", "ionofilter.runner"]
-            if "conda" in self._deployments():
+            if "conda" in self._workflow.deployments:
                 start = ["python", "-I", str(PACKAGE / "runner/elsewhere.py")]
             words = map(str, _arguments(rule, wildcards))
             return shlex.join([*start, self.plan.path, rule, *words])
@@ -245,6 +242,7 @@ class Study:
         """A rule's memory and time, as functions for Snakemake. Attempt n asks n times as much."""
 
         def needs(wildcards: Any) -> Resources:
+            self._require_hooks()
             return first_try(self.plan, rule, *_arguments(rule, wildcards))
 
         return {
@@ -297,7 +295,7 @@ class Study:
         """The lines to print after a run: the answer or else the metrics' warnings, and where the
         results are. There are none in a dry run, or if the results are not this config's."""
         workflow, results = self._workflow, self._folder / self.plan.results
-        if workflow.remote_exec or workflow.dryrun or not workflow.executor_plugin:
+        if workflow.is_remote_job or workflow.is_dry or not workflow.executes:
             return []
         written = Written.into(str(results))
 
@@ -318,5 +316,5 @@ class Study:
         return ["", *lines, ""]
 
     def print_summary(self) -> None:
-        if not self.quiet:
+        if not self._command:
             print(*self.answer(), sep="\n", end="")

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from ionofilter import InputError
-from ionofilter.cli.flags import read_flags
 from ionofilter.cli.run import _defaults
+from ionofilter.runner.flags import read_flags
 from ionofilter.study.config.loading import load_config, read_config
 from ionofilter.study.plan.making import make_plan
 from tests.helpers import BIN, ROOT, made_cases, one, run

@@ -66,6 +66,7 @@ def test_a_single_cycle_fills_32_cores(archive):
 def test_resources_follow_the_input_and_grow_on_retry(archive):
     next(archive.glob("c18/*.nc")).unlink()
     study = Study({"missions": {"jason3": {"products": str(archive)}}}, workflow_stub())
+    study._workflow.is_main = False  # as in a cluster's job, which needs no hooks
     large, small = (SimpleNamespace(mission="jason3", cycle=cycle) for cycle in ("017", "018"))
     memory, runtime = study.resources("cross_checks").values()
     assert memory(small, 1) < memory(large, 1) == memory(large, 2) / 2

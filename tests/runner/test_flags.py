@@ -2,7 +2,7 @@ import pytest
 from snakemake.cli import parse_args
 
 from ionofilter import InputError
-from ionofilter.cli.flags import read_flags
+from ionofilter.runner.flags import read_flags
 
 
 def as_snakemake_reads(text):

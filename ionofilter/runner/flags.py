@@ -1,17 +1,19 @@
-"""Snakemake's flags, as `ionofilter run` takes them.
+"""Snakemake's flags, from a command line and from its profiles.
 
-Snakemake keeps only the last of two `--config`, or of any other flag with a list of values. Here
-they add up.
+Snakemake keeps only the last of two `--config`, or of any other flag with a list of values, and
+drops a profile's if the command has one too. In `ionofilter run` they add up.
 """
 
+import sys
 from argparse import SUPPRESS, Action, ArgumentParser
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, NoReturn
 
-from snakemake.cli import get_argument_parser
-
 from ionofilter.errors import InputError
+from ionofilter.runner.internals import flag_actions, with_profiles, without_profiles
 
 
 @dataclass
@@ -54,7 +56,7 @@ def read_flags(words: list[str]) -> Flags:
         def __call__(self, parser: Any, namespace: Any, values: Any, *_: Any) -> None:
             flags.add(self, values)
 
-    for flag in get_argument_parser()._actions:
+    for flag in flag_actions():
         if flag.option_strings:
             options: Any = {"nargs": flag.nargs, "dest": flag.dest, "default": SUPPRESS}
             parser.add_argument(*flag.option_strings, action=Add, **options)
@@ -64,3 +66,39 @@ def read_flags(words: list[str]) -> Flags:
         parser.error(f"{unknown[0]} is no flag")
     flags.targets = rest + words[end + 1 :]
     return flags
+
+
+def says_cores(words: list[str]) -> bool:
+    """Whether a command line, or a profile that Snakemake finds for it, says what to run on."""
+    flags = with_profiles(words)
+    return flags is None or bool(flags.cores or flags.jobs or flags.executor not in (None, "local"))
+
+
+def profile_settings(words: Iterable[str]) -> dict[str, list[str]]:
+    """For each of the two flags that a command line has, the values that its profiles hold."""
+    given = without_profiles(list(words))
+    if not (flags := [flag for flag in ("config", "configfile") if getattr(given, flag)]):
+        return {}
+    profiles = given.profile if isinstance(given.profile, list) else [given.profile]
+    naming = [f"--profile={profile}" for profile in profiles if profile]
+    for flag in ("workflow_profile", "snakefile"):
+        if value := getattr(given, flag):
+            naming.append(f"--{flag.replace('_', '-')}={value}")
+    own = with_profiles(naming)
+    return {flag: list(map(str, getattr(own, flag) or [])) for flag in flags} if own else {}
+
+
+def refuse_dropped_settings(settings: Iterable[str], files: Iterable[Path]) -> None:
+    """Raise if plain `snakemake` has lost a profile's values, given those that it has kept."""
+    command = Path(sys.argv[0])
+    if "snakemake" not in (command.name, command.parent.name):
+        return
+    own, keys = profile_settings(sys.argv[1:]), {text.partition("=")[0] for text in settings}
+    dropped = [text for text in own.get("config", []) if text.partition("=")[0] not in keys]
+    dropped += [path for path in own.get("configfile", []) if Path(path).absolute() not in files]
+    if dropped:
+        raise InputError(
+            f"the profile's {', '.join(dropped)}: Snakemake drops a profile's `config` or "
+            "`configfile` when the command gives one too. Repeat that in the command, or use "
+            "`ionofilter run`, which takes both."
+        )

@@ -1,16 +1,14 @@
 """The warning that a mission's preset does not reproduce the agency's own correction."""
 
 from ionofilter.filter.agreement import LIMIT_MM, disagreement
-from ionofilter.study.plan.paths import output
 from ionofilter.study.plan.plan import Plan
-from ionofilter.support.storage.npz import open_arrays
+from ionofilter.study.work.cycles import each_cycle
 
 
 def against_the_agency(plan: Plan, name: str) -> list[str]:
     apart = []
-    for cycle in plan.missions[name].cycles:
-        with open_arrays(output(plan, "describe", name, cycle)) as file:
-            by_pass = zip(file["from_agency_mm"].tolist(), file["passes"].tolist(), strict=True)
+    for cycle, arrays in each_cycle(plan, "describe", name, ["from_agency_mm", "passes"]):
+        by_pass = zip(arrays["from_agency_mm"].tolist(), arrays["passes"].tolist(), strict=True)
         apart += [(mm, cycle, number) for mm, number in by_pass if mm > LIMIT_MM]
     if not apart:
         return []

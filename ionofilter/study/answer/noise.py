@@ -6,12 +6,11 @@ import pandas as pd
 from ionofilter.scores.description import SWH_STEP
 from ionofilter.statistics.moments import count, variance
 from ionofilter.statistics.scores import Score, score_columns
-from ionofilter.study.plan.paths import output
 from ionofilter.study.plan.plan import Plan
+from ionofilter.study.work.cycles import each_cycle
 from ionofilter.study.work.ground_tracks import GroundTracks
 from ionofilter.support.arrays import Floats
 from ionofilter.support.named_sums import NUMBER, Sums, add_up, declare, group
-from ionofilter.support.storage.npz import open_arrays
 
 _COLUMNS = ["wave_height", "n", "noise_mm", "noise_low_mm", "noise_high_mm"]
 #: The classes that the first row weights equally, so that selections with other seas compare.
@@ -28,11 +27,8 @@ def _noise(classes: Sums) -> Floats:
 
 
 def noise_table(plan: Plan, name: str, tracks: GroundTracks) -> pd.DataFrame:
-    parts = []
-    for cycle in plan.missions[name].cycles:
-        with open_arrays(output(plan, "describe", name, cycle)) as file:
-            parts.append(tracks.gather(cycle, file["by_pass_and_swh"]))
-    by_track, rows = add_up(np.stack(parts)), []
+    (by_track,) = tracks.total(each_cycle(plan, "describe", name, ["by_pass_and_swh"])).values()
+    rows = []
     usual = range(*(round(end / SWH_STEP) for end in _USUAL_M))
     for classes in (usual, *(range(k, k + 1) for k in range(by_track.shape[1] - 1))):
         if by_track["n"][:, classes].sum(axis=0).min() < _FEWEST:

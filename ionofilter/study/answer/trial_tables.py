@@ -1,6 +1,5 @@
 """The tables of the chosen sets' trials, whose intervals come from the gain's own bootstrap."""
 
-from collections.abc import Callable, Iterable
 from typing import Any
 
 import pandas as pd
@@ -9,12 +8,11 @@ from ionofilter.scores.cross_checks.trials import OFFSETS_KM
 from ionofilter.statistics.moments import count, rms
 from ionofilter.statistics.scores import Score, score_columns, size
 from ionofilter.study.config.sets import Row
-from ionofilter.study.plan.paths import output
 from ionofilter.study.plan.plan import Plan
 from ionofilter.study.work.chosen_sets import cross_checked_rows
+from ionofilter.study.work.cycles import each_cycle
 from ionofilter.study.work.ground_tracks import GroundTracks
-from ionofilter.support.named_sums import Sums, add_up, plus
-from ionofilter.support.storage.npz import open_arrays
+from ionofilter.support.named_sums import Sums, add_up
 
 TRIAL_SCORES = {
     "n_trials": Score("trials", count),
@@ -27,9 +25,12 @@ TRIAL_SCORES = {
 }
 
 
-def read_sums(path: str, key: str, rows: Iterable[Row]) -> dict[str, Sums]:
-    with open_arrays(path) as file:
-        return {row.id: file[f"{row.id}/{key}"] for row in rows}
+def trial_totals(
+    plan: Plan, rule: str, name: str, tracks: GroundTracks, key: str, rows: list[Row]
+) -> dict[str, Sums]:
+    """By set id, the sums of all cycles that a rule stored under a key."""
+    totals = tracks.total(each_cycle(plan, rule, name, {f"{row.id}/{key}" for row in rows}))
+    return {row.id: totals[f"{row.id}/{key}"] for row in rows}
 
 
 def cross_check_table(
@@ -37,14 +38,9 @@ def cross_check_table(
     rows: list[Row],
     labels: list[dict[str, Any]],
     scores: dict[str, Score],
-    of_cycle: Callable[[int], dict[str, Sums]],
+    totals: dict[str, Sums],
 ) -> pd.DataFrame:
-    """A set gets a row for each of the `labels`. `of_cycle` gives its sums by pass and label."""
-    totals: dict[str, Sums] = {}
-    for cycle in tracks.cycles:
-        for key, by_pass in of_cycle(cycle).items():
-            by_track = tracks.gather(cycle, by_pass)
-            totals[key] = plus(totals[key], by_track) if key in totals else by_track
+    """A set gets a row for each of the `labels`. `totals` holds its sums by track and label."""
 
     def frame(row: Row, index: int) -> pd.DataFrame:
         names = {"set": row.name, "set_id": row.set_id, "kind": row.kind, "sample": "all"}
@@ -58,8 +54,5 @@ def cross_check_table(
 
 def false_coast_table(plan: Plan, name: str, tracks: GroundTracks) -> pd.DataFrame:
     rows, labels = cross_checked_rows(plan, name), [{"past_edge_km": km} for km in OFFSETS_KM]
-
-    def of_cycle(cycle: int) -> dict[str, Sums]:
-        return read_sums(output(plan, "false_coasts", name, cycle), "false_coast", rows)
-
-    return cross_check_table(tracks, rows, labels, TRIAL_SCORES, of_cycle)
+    totals = trial_totals(plan, "false_coasts", name, tracks, "false_coast", rows)
+    return cross_check_table(tracks, rows, labels, TRIAL_SCORES, totals)

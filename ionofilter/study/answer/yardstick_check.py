@@ -1,6 +1,5 @@
 """How far the errors can be trusted on a mission's passes."""
 
-from collections import defaultdict
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -11,11 +10,10 @@ from ionofilter.statistics.bootstrap import Bootstrap
 from ionofilter.statistics.moments import MM, ratio
 from ionofilter.statistics.paired import MIN_TRACKS, Contest
 from ionofilter.study.answer.grounds import CHECKS
-from ionofilter.study.plan.paths import output
 from ionofilter.study.plan.plan import Plan
+from ionofilter.study.work.cycles import each_cycle
 from ionofilter.study.work.ground_tracks import GroundTracks
-from ionofilter.support.named_sums import Sums, add_up
-from ionofilter.support.storage.npz import open_arrays
+from ionofilter.support.named_sums import Sums
 from ionofilter.support.words import counted
 
 LEAST_CORRELATION = 0.8
@@ -51,14 +49,8 @@ def check_yardstick(sums: Sums, bootstrap: Bootstrap, negligible: float) -> Chec
 
 
 def check_table(plan: Plan, name: str, tracks: GroundTracks) -> pd.DataFrame:
-    by_cycle = defaultdict(list)
-    for cycle in plan.missions[name].cycles:
-        with open_arrays(output(plan, "describe", name, cycle)) as file:
-            for check in CHECKS:
-                by_cycle[check].append(tracks.gather(cycle, file[check]))
     rows = []
-    for check, parts in by_cycle.items():
-        sums = add_up(np.stack(parts))
+    for check, sums in tracks.total(each_cycle(plan, "describe", name, CHECKS)).items():
         found = check_yardstick(sums, tracks.bootstrap, plan.scoring.negligible_gain_mm2)
         rows.append({"check": check, **found._asdict()})
     return pd.DataFrame(rows)

@@ -12,9 +12,9 @@ from ionofilter.study.answer.trial_tables import (
     TRIAL_SCORES,
     cross_check_table,
     false_coast_table,
-    read_sums,
+    trial_totals,
 )
-from ionofilter.study.diagnostics.crossovers import read_crossovers
+from ionofilter.study.diagnostics.crossovers import Crossovers, read_crossovers
 from ionofilter.study.plan.paths import output
 from ionofilter.study.plan.plan import Plan
 from ionofilter.study.work.chosen_sets import banded_rows, cross_checked_rows
@@ -37,9 +37,10 @@ BAND_SCORES = {
 }
 
 
-def _differences(plan: Plan, name: str, cycle: int, ids: set[str]) -> dict[str, Floats]:
+def _differences(
+    plan: Plan, name: str, cycle: int, found: Crossovers, ids: set[str]
+) -> dict[str, Floats]:
     """Each set's sea level differences at a cycle's crossovers."""
-    found = read_crossovers(plan, name, cycle)
     with open_arrays(output(plan, "cross_checks", name, cycle)) as file:
         differences = {set_id: file[f"{set_id}/near"] for set_id in ids}
     for other in (cycle, *plan.missions[name].earlier(cycle)):
@@ -53,22 +54,20 @@ def cross_check_tables(plan: Plan, name: str) -> dict[str, pd.DataFrame]:
     tracks, rows = GroundTracks(plan, name), cross_checked_rows(plan, name)
     banded = banded_rows(rows, plan.missions[name].reference)
 
-    def withheld(cycle: int) -> dict[str, Sums]:
-        return read_sums(output(plan, "cross_checks", name, cycle), "withheld", rows)
-
-    def crossovers(cycle: int) -> dict[str, Sums]:
-        differences, reference = _differences(plan, name, cycle, {r.id for r in rows}), rows[0].id
-        at, passes = read_crossovers(plan, name, cycle).pass_index, len(withheld(cycle)[reference])
-        return {
-            set_id: crossover_sums(values, differences[reference], at, passes)[:, None]
+    def at_crossovers(cycle: int) -> tuple[int, dict[str, Sums]]:
+        found, passes = read_crossovers(plan, name, cycle), tracks.passes_in(cycle)
+        differences = _differences(plan, name, cycle, found, {row.id for row in rows})
+        reference = differences[rows[0].id]
+        return cycle, {
+            set_id: crossover_sums(values, reference, found.pass_index, passes)[:, None]
             for set_id, values in differences.items()
         }
 
-    def band(cycle: int) -> dict[str, Sums]:
-        files = output(plan, "cross_checks", name, cycle), output(plan, "false_coasts", name, cycle)
-        parts = [read_sums(path, "band", banded) for path in files]
-        return {row.id: np.hstack([part[row.id] for part in parts]) for row in banded}
-
+    crossovers = tracks.total(map(at_crossovers, plan.missions[name].cycles))
+    withheld = trial_totals(plan, "cross_checks", name, tracks, "withheld", rows)
+    rules = "cross_checks", "false_coasts"
+    parts = [trial_totals(plan, rule, name, tracks, "band", banded) for rule in rules]
+    band = {row.id: np.hstack([part[row.id] for part in parts]) for row in banded}
     runs = [{"hidden": length} for length in RUN_LENGTHS]
     return {
         "crossovers": cross_check_table(tracks, rows, [{}], CROSSOVER_SCORES, crossovers),

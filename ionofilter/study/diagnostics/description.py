@@ -20,11 +20,10 @@ from ionofilter.scores.description import (
 )
 from ionofilter.statistics.moments import count, mean, ratio, variance
 from ionofilter.study.answer.grounds import CHECKS
-from ionofilter.study.plan.paths import output
 from ionofilter.study.plan.plan import MissionPlan, Plan
+from ionofilter.study.work.cycles import each_cycle
 from ionofilter.support.arrays import Arrays, Floats
 from ionofilter.support.named_sums import Sums, add_up, plus
-from ionofilter.support.storage.npz import open_arrays, read_arrays
 
 NOISE_M, AMPLITUDE_M = 0.015, 0.005
 _PASSES, _RECORDS, _MARGIN = 12, 3000, 300
@@ -133,8 +132,7 @@ def description_tables(plan: Plan, name: str) -> tuple[dict[str, pd.DataFrame], 
     total: Arrays = {}
     by_cycle, by_hour, by_period = [], [], []
     shown: Arrays = {}
-    for cycle in mission.cycles:
-        sums = read_arrays(output(plan, "describe", name, cycle))
+    for cycle, sums in each_cycle(plan, "describe", name):
         if not shown or not shown["by_hour"]["n"].any():
             shown = sums | {"cycle": np.array(cycle)}  # the first cycle with something to show
         for key in sums.keys() - _NOT_SUMMED:
@@ -170,12 +168,8 @@ def description_tables(plan: Plan, name: str) -> tuple[dict[str, pd.DataFrame], 
     }, {key.split("/")[1]: sums for key, sums in total.items() if key.startswith("by_cell/")}
 
 
-def _table(paths: list[str], key: str, kept: dict[str, str]) -> pd.DataFrame:
-    def read(path: str) -> np.ndarray:
-        with open_arrays(path) as file:
-            return file[key]
-
-    sums = add_up(np.stack([read(path) for path in paths]))
+def _removed(plan: Plan, rule: str, name: str, key: str, kept: dict[str, str]) -> pd.DataFrame:
+    sums = add_up(np.stack([arrays[key] for _, arrays in each_cycle(plan, rule, name, [key])]))
     return pd.DataFrame(
         {
             "test": [*kept, "all"],
@@ -201,9 +195,7 @@ def editing_tables(plan: Plan, name: str) -> dict[str, pd.DataFrame]:
         "depth": words("at least {:g} m", scoring.crossover_min_depth_m),
         "difference": words("within ±{:g} m", scoring.crossover_max_difference_m),
     }
-    described = [output(plan, "describe", name, cycle) for cycle in mission.cycles]
-    crossed = [output(plan, "crossovers", name, cycle) for cycle in mission.cycles]
     return {
-        "sea_level_editing": _table(described, "sea_level_editing", records),
-        "crossover_editing": _table(crossed, "editing", crossovers),
+        "sea_level_editing": _removed(plan, "describe", name, "sea_level_editing", records),
+        "crossover_editing": _removed(plan, "crossovers", name, "editing", crossovers),
     }

@@ -13,15 +13,15 @@ from ionofilter.scores.cross_checks.changes import CHANGE_SUMS
 from ionofilter.scores.sums import CELL
 from ionofilter.statistics.cells import cell_fields
 from ionofilter.statistics.moments import MM, mean, ratio, variance
-from ionofilter.study.plan.paths import grids_file, output
+from ionofilter.study.plan.paths import grids_file
 from ionofilter.study.plan.plan import Plan
 from ionofilter.study.results.labels import Labels
 from ionofilter.study.work.batch_file import stored_sums
 from ionofilter.study.work.chosen_sets import answer_rows
+from ionofilter.study.work.cycles import each_cycle
 from ionofilter.support.arrays import Arrays, Floats
 from ionofilter.support.named_sums import Sums, flat, plus
 from ionofilter.support.storage.netcdf import FILLS, new_netcdf
-from ionofilter.support.storage.npz import open_arrays
 from ionofilter.version import FORMAT_VERSION, __version__
 
 CORRECTIONS = ("raw", "filtered", "difference")
@@ -60,9 +60,8 @@ def _of_the_answer(plan: Plan, name: str) -> dict[str, Field]:
     min_count = plan.scoring.min_cell_count
     for role, row in answer_rows(plan, name).items():
         sums = np.zeros(math.prod(map_shape(plan.missions[name].cell_degrees)), CHANGE_SUMS)
-        for cycle in plan.missions[name].cycles:
-            with open_arrays(output(plan, "cross_checks", name, cycle)) as file:
-                sums = plus(sums, file[f"{row.id}/by_cell"])
+        for _, arrays in each_cycle(plan, "cross_checks", name, [key := f"{row.id}/by_cell"]):
+            sums = plus(sums, arrays[key])
         ours, theirs = (cell_fields(sums["common"], min_count, key) for key in ("set", "reference"))
         explained, own = "sea level variance explained", f"the {role} set ({row.name})"
         beyond = f"{explained} by {own}, beyond the reference's"

@@ -1,6 +1,5 @@
 """What a few sets change on each pass, and the records of the passes that show it."""
 
-from collections.abc import Iterator
 from typing import cast
 
 import numpy as np
@@ -10,41 +9,40 @@ from ionofilter.filter.run import run_filter
 from ionofilter.filter.steps import step_series
 from ionofilter.statistics.columns import GAINS, KEPT, TOTAL, Judge, deciding_error
 from ionofilter.statistics.moments import MM, count, ratio
-from ionofilter.study.config.sets import REFERENCE
-from ionofilter.study.plan.paths import output
+from ionofilter.study.config.sets import REFERENCE, Row
 from ionofilter.study.plan.plan import Plan
 from ionofilter.study.work.chosen_sets import answer_rows, by_pass_rows
-from ionofilter.study.work.cycles import load_cycle
-from ionofilter.support.storage.npz import open_arrays
+from ionofilter.study.work.cycles import each_cycle, load_cycle
+from ionofilter.support.arrays import Arrays
 
+_STORED = "by_pass", "pass", "largest_difference", "latitude", "longitude"
 _EXAMPLE = ["example", "cycle", "pass", "set", "latitude", "longitude", "ocean", "raw_m"]
 _EXAMPLE += ["first_median_m", "filtered_m", "uncertainty_m", "flag", "set_m"]
 
 
-def _of_a_cycle(plan: Plan, name: str, cycle: int) -> Iterator[pd.DataFrame]:
-    with open_arrays(output(plan, "cross_checks", name, cycle)) as file:
-        for row in by_pass_rows(plan, name):
-            sums = file[f"{row.id}/by_pass"]
-            yield pd.DataFrame(
-                {
-                    "cycle": cycle,
-                    "pass": file[f"{row.id}/pass"],
-                    "set": row.name,
-                    "n_kept": count(sums["kept"]),
-                    "n_edited": count(sums["edited"]),
-                    KEPT: ratio(sums["kept_saved"], sums["kept"]) * MM**2,
-                    "largest_difference_mm": file[f"{row.id}/largest_difference"] * MM,
-                    "latitude": file[f"{row.id}/latitude"],
-                    "longitude": file[f"{row.id}/longitude"],
-                    "n_ocean": count(sums["ocean"]),
-                    TOTAL: ratio(sums["saved"], sums["ocean"]) * MM**2,
-                }
-            )
+def _of_a_cycle(cycle: int, row: Row, arrays: Arrays) -> pd.DataFrame:
+    sums = arrays[f"{row.id}/by_pass"]
+    return pd.DataFrame(
+        {
+            "cycle": cycle,
+            "pass": arrays[f"{row.id}/pass"],
+            "set": row.name,
+            "n_kept": count(sums["kept"]),
+            "n_edited": count(sums["edited"]),
+            KEPT: ratio(sums["kept_saved"], sums["kept"]) * MM**2,
+            "largest_difference_mm": arrays[f"{row.id}/largest_difference"] * MM,
+            "latitude": arrays[f"{row.id}/latitude"],
+            "longitude": arrays[f"{row.id}/longitude"],
+            "n_ocean": count(sums["ocean"]),
+            TOTAL: ratio(sums["saved"], sums["ocean"]) * MM**2,
+        }
+    )
 
 
 def _by_pass(plan: Plan, name: str, sets: pd.DataFrame) -> pd.DataFrame:
-    cycles = plan.missions[name].cycles
-    table = pd.concat(frame for cycle in cycles for frame in _of_a_cycle(plan, name, cycle))
+    rows = by_pass_rows(plan, name)
+    cycles = each_cycle(plan, "cross_checks", name, [f"{r.id}/{k}" for r in rows for k in _STORED])
+    table = pd.concat(_of_a_cycle(cycle, row, arrays) for cycle, arrays in cycles for row in rows)
     return table.merge(sets.loc[sets["mission"] == name, ["set", "self_assessed"]], how="left")
 
 

@@ -1,6 +1,6 @@
-"""The compact file that holds one cycle of one mission."""
+"""The compact file that holds one cycle of one mission, and what later jobs make of each."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,10 +12,11 @@ from ionofilter.filter.tracks import OPTIONAL, make_tracks
 from ionofilter.products.missions import Mission
 from ionofilter.products.reading.decode import TIME_UNITS, snap
 from ionofilter.scores.cycle import Cycle
-from ionofilter.study.plan.paths import cycle_file
+from ionofilter.study.plan.paths import cycle_file, output
 from ionofilter.study.plan.plan import Plan
 from ionofilter.support.arrays import Arrays, Floats, Ints
 from ionofilter.support.storage.netcdf import new_netcdf, open_netcdf, read_floats
+from ionofilter.support.storage.npz import open_arrays
 from ionofilter.version import FORMAT_VERSION
 
 #: The variables stored as 32-bit integers: the factor that each is multiplied by, and its unit.
@@ -154,3 +155,14 @@ def load_cycle(
     mission = plan.missions[name]
     limit = plan.scoring.max_abs_sla_m
     return read_cycle(cycle_file(plan, name, cycle), cycle, mission.mission, limit, since, only)
+
+
+def each_cycle(
+    plan: Plan, rule: str, name: str, keys: Iterable[str] | None = None
+) -> Iterator[tuple[int, Arrays]]:
+    """Each of a mission's cycles in order, with the arrays that a rule made of it, or some."""
+    wanted = None if keys is None else list(keys)
+    for cycle in plan.missions[name].cycles:
+        with open_arrays(output(plan, rule, name, cycle)) as file:
+            arrays = {key: file[key] for key in (file if wanted is None else wanted)}
+        yield cycle, arrays

@@ -1,5 +1,6 @@
 """The ground tracks of a mission's passes, by which sums are gathered and resampled."""
 
+from collections.abc import Iterable
 from itertools import count
 from typing import Any
 
@@ -16,8 +17,8 @@ from ionofilter.statistics.paired import MIN_TRACKS
 from ionofilter.study.config.select import in_words
 from ionofilter.study.plan.paths import batches_with
 from ionofilter.study.plan.plan import MissionPlan, Plan
-from ionofilter.support.arrays import Ints
-from ionofilter.support.named_sums import flat
+from ionofilter.support.arrays import Arrays, Ints
+from ionofilter.support.named_sums import flat, plus
 from ionofilter.support.storage.npz import open_arrays
 
 _BY_CLASS = ("total_error", "withheld")  # the judges whose gains have an interval in each class
@@ -60,7 +61,7 @@ class GroundTracks:
         """Read each cycle's passes from the batch file that holds `set_id`, by default the
         reference. Every batch file of a cycle lists the same passes."""
         mission, scoring = plan.missions[name], plan.scoring
-        self.cycles, shared = list(mission.cycles), {}
+        shared = {}
         for cycle in mission.cycles:
             (path,) = batches_with(plan, name, cycle, {set_id or mission.rows[0].id})
             with open_arrays(path) as file:
@@ -110,3 +111,15 @@ class GroundTracks:
         by_track = np.zeros((self.size, *by_pass.shape[1:]), by_pass.dtype)
         np.add.at(flat(by_track), self._rows[cycle], flat(by_pass))
         return by_track
+
+    def total(self, cycles: Iterable[tuple[int, Arrays]]) -> Arrays:
+        """Add up the cycles' sums by pass, each under its key, into sums by ground track."""
+        totals: Arrays = {}
+        for cycle, arrays in cycles:
+            for key, by_pass in arrays.items():
+                by_track = self.gather(cycle, by_pass)
+                totals[key] = plus(totals[key], by_track) if key in totals else by_track
+        return totals
+
+    def passes_in(self, cycle: int) -> int:
+        return len(self._rows[cycle])

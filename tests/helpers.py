@@ -9,6 +9,7 @@ from types import SimpleNamespace
 
 import netCDF4
 import numpy as np
+import pandas as pd
 import pytest
 import yaml
 from snakemake.path_modifier import PathModifier
@@ -23,10 +24,12 @@ from ionofilter.scores.cycle import Cycle
 from ionofilter.simulate.products import simulate_records
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.metrics import ingest
-from ionofilter.study.metrics.input_tables import input_tables
+from ionofilter.study.metrics.input_tables import file_tables
+from ionofilter.study.metrics.warnings import Doubt, _of_products
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import cycle_file
 from ionofilter.study.work.cycles import read_records
+from ionofilter.study.work.manifests import Manifests
 from ionofilter.support.yaml_text import read_yaml
 from tests.warm import run_warm
 
@@ -179,7 +182,9 @@ def ingested(folder, config=None):
             number: {key: values[a:b] for key, values in records.items()}
             for number, a, b in zip(numbers.tolist(), start, start[1:], strict=False)
         }
-        return passes, input_tables(plan, name)[1]
+        manifests = Manifests(plan, name)
+        doubts = pd.DataFrame(_of_products(manifests), columns=Doubt._fields)
+        return passes, file_tables(manifests) | {"warnings": doubts}
 
 
 def filtered(path, **options):

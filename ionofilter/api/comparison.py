@@ -18,18 +18,18 @@ from ionofilter.products.files.finding import find_products
 from ionofilter.products.missions import Mission
 from ionofilter.products.reading.reader import read_product
 from ionofilter.runner.in_process import rules_until, run_jobs
-from ionofilter.study.answer.agreement import against_the_agency
-from ionofilter.study.answer.yardstick_check import check_table, failed_checks, gim_warnings
+from ionofilter.study.answer.parameters.grid import ScoredGrid
+from ionofilter.study.answer.recommendation import Choice
+from ionofilter.study.answer.warnings import mission_warnings
+from ionofilter.study.answer.yardstick_check import check_table
 from ionofilter.study.config.models import StudyConfig
 from ionofilter.study.config.sets import REFERENCE, derived_row
 from ionofilter.study.config.stages import Stage
-from ionofilter.study.metrics.input_tables import baseline_table, input_tables
-from ionofilter.study.metrics.warnings import doubts
+from ionofilter.study.metrics.comparison import Comparison
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import table_file
 from ionofilter.study.plan.plan import Plan
 from ionofilter.study.results.csv_files import read_table
-from ionofilter.study.work.ground_tracks import GroundTracks
 from ionofilter.support.validation import check
 
 PathLikes = str | PathLike[str] | Iterable[str | PathLike[str]]
@@ -77,16 +77,14 @@ def _entry(mission: Mission) -> tuple[str, dict[str, Any]]:
 
 
 def _comparison(plan: Plan, name: str) -> pd.DataFrame:
-    """Run a study of one mission to its metrics, with the checks that the answer would make."""
+    """Run a study of one mission to its metrics, and give the warnings that its answer would."""
     run_jobs(plan, {*rules_until(Stage.METRICS), "describe"})
-    for warning in input_tables(plan, name)[1]["warnings"]["warning"]:
-        warnings.warn(f"products: {warning}.", InputWarning, stacklevel=3)
-    table = read_table(table_file(plan, "comparison"))
-    texts = failed_checks(check_table(plan, name, GroundTracks(plan, name)))
-    texts += doubts(plan, name, table) + against_the_agency(plan, name) + gim_warnings(plan, table)
-    for warning in texts + baseline_table(plan, name)[1]:
-        warnings.warn(f"{warning}.", InputWarning, stacklevel=3)
-    return table
+    comparison = Comparison(plan, name)
+    checks = check_table(plan, name, comparison.tracks)
+    grid = ScoredGrid(plan, name, comparison.overall, comparison.judge)
+    for doubt in mission_warnings(plan, Choice(plan, comparison), checks, grid):
+        warnings.warn(f"{doubt.warning}.", InputWarning, stacklevel=3)
+    return read_table(table_file(plan, "comparison"))
 
 
 def compare(
@@ -108,8 +106,8 @@ def compare(
     `schemes` holds your own filters by name, each a function or `my_filters.py:function`.
 
     Sets in a dict keep their names. Those in a list are named by their changes, and one that equals
-    another gets a warning and no row. It runs a study's own jobs, on one core. Each column's name
-    ends in its unit.
+    another gets a warning and no row. It runs a study's own jobs, on one core, and gives that
+    study's warnings. Each column's name ends in its unit.
 
     >>> _ = ionofilter.simulate_products("products")
     >>> table = ionofilter.compare("products", {"smooth": {"lanczos_cutoff": 100}})

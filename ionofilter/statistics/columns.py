@@ -1,6 +1,6 @@
 """The names of the columns that decide. Nothing here computes, so the report may import it."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -12,9 +12,9 @@ Judge = Literal["kept_error", "total_error", "withheld"]
 GAINS = {"kept_error": KEPT, "total_error": TOTAL, "withheld": WITHHELD}
 
 
-def deciding_error(choose_by: Judge, sets: pd.DataFrame) -> Judge:
+def deciding_error(choose_by: Judge, kept_errors: Any) -> Judge:
     """Without a sea level, no record is kept, and total error has to decide."""
-    return choose_by if sets["kept_error_mm"].notna().any() else "total_error"
+    return choose_by if pd.notna(kept_errors).any() else "total_error"
 
 
 def with_ends(score: str) -> list[str]:

@@ -1,9 +1,12 @@
+import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 import ionofilter
 from ionofilter.simulate.products import simulate_pass
 from ionofilter.study.results.csv_files import read_table
+from tests.jobs import study_tables
 
 
 def test_it_equals_the_studys_table_on_the_sentinel6_passes(data, real_results):
@@ -49,3 +52,21 @@ def test_bad_arguments(tmp_path, arguments, message):
     good = {"products": simulate_pass(tmp_path, "jason3", 3, 1, 1), "sets": []}
     with pytest.raises(ionofilter.InputError, match=message):
         ionofilter.compare(**good | arguments)
+
+
+def test_it_gives_the_warnings_of_a_study_of_the_same_passes(tmp_path):
+    """Passes cut to 60 records get warnings of both stages, and of their files."""
+    (folder := tmp_path / "cut").mkdir()
+    for number in (1, 2):
+        path = simulate_pass(tmp_path / "whole", "jason1", 3, number, 1)
+        with xr.open_dataset(path, decode_cf=False) as product:
+            middle = int(np.flatnonzero(product.surface_type == 0)[300])
+            product.isel(time=slice(middle, middle + 60)).to_netcdf(folder / path.name)
+    sets = {"idle": {"adaptive_smoothing": 2}}
+    with pytest.warns(ionofilter.InputWarning) as given:
+        ionofilter.compare(folder, sets)
+    config = {"missions": {"jason1": {"products": str(folder)}}, "sets": sets}
+    of_the_study = study_tables(tmp_path / "study", config)["warnings"]["warning"]
+    assert [str(warning.message) for warning in given] == [f"{text}." for text in of_the_study]
+    for words in ("too short to judge windows", "ignores adaptive_smoothing"):
+        assert of_the_study.str.contains(words).any()

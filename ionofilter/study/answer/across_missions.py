@@ -22,7 +22,6 @@ _COLUMNS += ["loss_percent", "loss_mm2", "loss_low_mm2", "loss_high_mm2", "outco
 class MissionScores(NamedTuple):
     grid: ScoredGrid
     choice: Choice
-    outcome: str
 
     def by_changes(self) -> pd.DataFrame:
         """The allowed sets that other missions may have too, with their `excess` over the best
@@ -55,7 +54,7 @@ def _loss(mission: MissionScores, own: "pd.Series[Any]") -> dict[str, Any]:
         "loss_mm2": loss,
         "loss_low_mm2": low,
         "loss_high_mm2": high,
-        "outcome": mission.outcome,
+        "outcome": choice.recommendation["outcome"],
     }
 
 

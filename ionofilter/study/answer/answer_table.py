@@ -1,14 +1,11 @@
 """`answer.csv`: the recommended set and the best, beside the raw correction and the reference."""
 
-from typing import Any
-
 import pandas as pd
 
 from ionofilter.filter.parameters import identity
 from ionofilter.statistics.bootstrap import ROUGH_TRACKS
-from ionofilter.statistics.columns import GAINS, KEPT, TOTAL, WITHHELD, Judge, with_ends
-from ionofilter.statistics.paired import Pick
-from ionofilter.study.answer.recommendation import Choice
+from ionofilter.statistics.columns import GAINS, KEPT, TOTAL, WITHHELD, with_ends
+from ionofilter.study.answer.recommendation import Choice, role_sets
 from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.plan.plan import MissionPlan
 
@@ -25,27 +22,6 @@ _COLUMNS = [
     *("total_error_mm", *with_ends(TOTAL), "self_assessed"),
     *("n_ground_tracks", "n_tracks_better", "n_tracks_worse", "interval", "as_agency"),
 ]
-
-
-def role_sets(choice: Choice) -> dict[str, dict[str, Any]]:
-    """Each role's set, and what was shown of it. `low` and `high` allow for its being picked."""
-
-    def found(pick: Pick, judge: Judge) -> dict[str, Any]:
-        if not pick.column:
-            return {"set": REFERENCE, "sure": "no gain"}
-        tracks = {"n_tracks_better": pick.wins, "n_tracks_worse": pick.losses}
-        ends = {"low": pick.low, "high": pick.high}
-        return {"set": choice.names[pick.column], "sure": pick.sure, "judge": judge} | tracks | ends
-
-    roles = {
-        "raw": {"set": "raw"},
-        REFERENCE: {"set": REFERENCE},
-        "recommended": {"set": REFERENCE},
-    }
-    if choice.pick.column:
-        role = "recommended" if choice.pick.beyond_doubt else "candidate"
-        roles[role] = found(choice.pick, choice.judge)
-    return roles | {"best": found(*choice.best())}
 
 
 def answer_table(

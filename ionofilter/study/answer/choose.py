@@ -2,8 +2,7 @@
 
 import pandas as pd
 
-from ionofilter.study.answer.answer_table import role_sets
-from ionofilter.study.answer.recommendation import Choice
+from ionofilter.study.answer.recommendation import Choice, role_sets
 from ionofilter.study.metrics.comparison import Comparison, parameter_sets
 from ionofilter.study.plan.plan import Plan
 from ionofilter.study.work.chosen_sets import Chosen, write_chosen
@@ -24,10 +23,9 @@ def _to_cross_check(plan: Plan, name: str, overall: pd.DataFrame, chosen: list[s
 
 def _chosen(plan: Plan, name: str) -> Chosen:
     comparison = Comparison(plan, name)
-    overall = comparison.overall()
-    found = role_sets(Choice(plan, name, comparison, overall))
+    found = role_sets(Choice(plan, comparison))
     roles = {role: own["set"] for role, own in found.items() if role not in ("raw", "reference")}
-    return Chosen(_to_cross_check(plan, name, overall, [*roles.values()]), roles)
+    return Chosen(_to_cross_check(plan, name, comparison.overall, [*roles.values()]), roles)
 
 
 def run(plan: Plan) -> None:

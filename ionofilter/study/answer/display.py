@@ -145,7 +145,10 @@ def _parameters(mission: MissionPlan, rows: list[Row]) -> Iterator[Line]:
 
 def shown(plan: Plan, answer: pd.DataFrame, reason: str) -> MissionAnswer:
     """`answer` holds a mission's rows of `answer.csv`, and `reason` is its recommendation's."""
-    labels, judge = labels_of(answer), deciding_error(plan.scoring.choose_by, answer)
+    labels, judge = (
+        labels_of(answer),
+        deciding_error(plan.scoring.choose_by, answer["kept_error_mm"]),
+    )
     mission = plan.missions[labels["mission"]]
     rows: list[Any] = answer.drop_duplicates("set").to_dict("records")
     about = counted(rows[0]["n_ocean"], "ocean record")

@@ -1,19 +1,20 @@
 """The choice among one mission's sets, and the row of `recommendation.csv` that tells it."""
 
 from dataclasses import replace
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ionofilter.filter.parameters import changes_from
+from ionofilter.scores.yardstick import ASSUMED_PRICE_MM
 from ionofilter.statistics.columns import GAINS, KEPT, TOTAL, WITHHELD, Judge, with_ends
 from ionofilter.statistics.moments import ratio
 from ionofilter.statistics.paired import MIN_TRACKS, Pick
 from ionofilter.statistics.ranking import VETOES, Outcome, best_of_all, edits_more, outcome
-from ionofilter.study.answer.yardstick_check import lost_record_price
 from ionofilter.study.config.sets import REFERENCE
-from ionofilter.study.metrics.comparison import Comparison, parameter_sets
+from ionofilter.study.metrics.comparison import Comparison, parameter_sets, without_gim
 from ionofilter.study.plan.plan import Plan
 from ionofilter.support.arrays import Ints
 from ionofilter.support.rounding import rounded
@@ -38,6 +39,15 @@ def _plainness(changes: list[dict[str, Any]], sampled: bool) -> Ints:
     return np.asarray(2 * (counts + sampled * unround * counts.max()) + unround)
 
 
+def _lost_record_price(plan: Plan, overall: pd.DataFrame) -> str:
+    """What an edited record was taken to cost, in words."""
+    if (price := plan.scoring.lost_record_error_mm) is not None:
+        return f"an error of {price:g} mm"
+    if without_gim(overall):
+        return f"GIM's error, or {ASSUMED_PRICE_MM:g} mm without GIM"
+    return "GIM's error"
+
+
 class Choice:
     """Picks the set to recommend among the `allowed`: those that differ from the reference only in
     numbers, edit no more, and have no veto. No simulated truth has a say.
@@ -46,10 +56,9 @@ class Choice:
     with the reference.
     """
 
-    def __init__(
-        self, plan: Plan, name: str, comparison: Comparison, overall: pd.DataFrame
-    ) -> None:
-        mission, sets = plan.missions[name], parameter_sets(overall)
+    def __init__(self, plan: Plan, comparison: Comparison) -> None:
+        mission, overall = plan.missions[comparison.name], comparison.overall
+        sets = parameter_sets(overall)
         changes = {k: changes_from(mission.reference, mission.parameters(k)) for k in sets["set"]}
         plainest_first = sorted(changes, key=lambda k: (k != REFERENCE, len(changes[k]), k))
         self.sets = sets = sets.set_index("set").loc[plainest_first].reset_index()
@@ -57,17 +66,24 @@ class Choice:
         sets["needs_other_software"] = [not _only_numbers(changes[k]) for k in self.names]
         sets["edits_more"] = edits_more(sets)
         self._negligible = plan.scoring.negligible_gain_mm2
-        self._price = lost_record_price(plan, overall)
+        self._price = _lost_record_price(plan, overall)
 
-        self._own = own = sets["self_assessed"].to_numpy(bool)
+        self._self_assessed = assessed = sets["self_assessed"].to_numpy(bool)
         self._unvetoed = (sets["veto"] == "").to_numpy()
-        eligible = ~(sets["needs_other_software"] | sets["edits_more"]).to_numpy() & (own == own[0])
-        self.allowed = eligible & self._unvetoed
-        self.judge: Judge = "withheld" if own[0] else comparison.judge
+        adoptable = ~(sets["needs_other_software"] | sets["edits_more"]).to_numpy()
+        self._eligible = adoptable & (assessed == assessed[0])
+        self.allowed = self._eligible & self._unvetoed
+        self.judge: Judge = "withheld" if assessed[0] else comparison.judge
+        self._contest_by = cache(lambda judge: comparison.contest(judge, self.names))
         plainness = _plainness([changes[k] for k in self.names], plan.sampled)
-        self.contest = replace(comparison.contest(self.judge, self.names), plainness=plainness)
-        self.pick = self.contest.pick(self.allowed)
-        self._without_vetoes = self.contest.pick(eligible)
+        self.contest = replace(self._contest_by(self.judge), plainness=plainness)
+        self.pick: Pick = self.contest.pick(self.allowed)
+        #: The place of the recommended set.
+        self.recommended = self.pick.column if self.pick.beyond_doubt else 0
+
+    @cached_property
+    def _without_vetoes(self) -> Pick:
+        return self.contest.pick(self._eligible)
 
     def _outcome(self) -> tuple[Outcome, str]:
         """The outcome, and its reason as a clause."""
@@ -103,7 +119,7 @@ class Choice:
         alone = f"; the answer holds for these {counted(tracks.count, 'ground track')} alone"
         return found, reason + (alone if tracks.by_pass else "")
 
-    def _at_other_prices(self, recommended: int) -> dict[str, Any]:
+    def _at_other_prices(self) -> dict[str, Any]:
         """The columns on a lost record's price, and on the choice at half and at twice that. A set
         other than the reference holds if it still beats the reference beyond luck."""
         judge, reference = self.comparison.judge, self.sets.iloc[0]
@@ -113,12 +129,14 @@ class Choice:
             "lost_record_price": self._price,
             "lost_record_error_mm": np.sqrt(ratio(np.asarray(lost.errors).sum(), edited)).item(),
         }
-        alone = np.arange(len(self.names)) == recommended
+        alone = np.arange(len(self.names)) == self.recommended
         for word, factor in (("half", 0.5), ("twice", 2.0)):
             contest = self.contest.at_price(lost, factor) if self.judge == judge else self.contest
             pick = contest.pick(self.allowed)
             winner = pick.column if pick.beyond_doubt else 0
-            holds = winner == recommended or contest.pick(alone, among=self.allowed).beyond_doubt
+            holds = (
+                winner == self.recommended or contest.pick(alone, among=self.allowed).beyond_doubt
+            )
             answers[f"holds_at_{word}_price"] = holds
             answers[f"recommended_at_{word}_price"] = self.names[winner]
         return answers
@@ -126,8 +144,8 @@ class Choice:
     def best(self) -> tuple[Pick, Judge]:
         """The best of all the sets without a veto, proven or not, and the judge that picked it."""
         judge = self.comparison.judge
-        error, withheld = (self.comparison.contest(j, self.names) for j in (judge, "withheld"))
-        pick, contest = best_of_all(error, withheld, self._own, self._unvetoed)
+        error, withheld = self._contest_by(judge), self._contest_by("withheld")
+        pick, contest = best_of_all(error, withheld, self._self_assessed, self._unvetoed)
         if contest is withheld:
             judge = "withheld"
         gains = contest.gains.sum(axis=0)
@@ -135,17 +153,17 @@ class Choice:
             return self.pick, judge  # among fewer sets, less evidence is enough
         return pick, judge
 
+    @cached_property
     def recommendation(self) -> dict[str, Any]:
         """The row of recommendation.csv. Its scores are the candidate's, also where the reference
         is recommended, and the gain that chose it is corrected for the luck of picking."""
         (found, reason), pick, leader = self._outcome(), self.pick, self._without_vetoes.column
-        recommended = pick.column if found == "better" else 0
         scores = self.sets.loc[pick.column, _REPORTED].to_dict()
         if pick.column:
             gain, low, high = with_ends(GAINS[self.judge])
             scores |= {gain: pick.gain, low: pick.low, high: pick.high}
         return {
-            "recommended": self.names[recommended],
+            "recommended": self.names[self.recommended],
             "candidate": self.names[pick.column],
             "outcome": found,
             "reason": reason,
@@ -155,5 +173,26 @@ class Choice:
             "n_edited_reference": self.sets.at[0, "n_edited"],
             "n_ground_tracks": self.comparison.tracks.count,
             "vetoed": "" if self.allowed[leader] else self.names[leader],
-            **self._at_other_prices(recommended),
+            **self._at_other_prices(),
         }
+
+
+def role_sets(choice: Choice) -> dict[str, dict[str, Any]]:
+    """Each role's set, and what was shown of it. `low` and `high` allow for its being picked."""
+
+    def found(pick: Pick, judge: Judge) -> dict[str, Any]:
+        if not pick.column:
+            return {"set": REFERENCE, "sure": "no gain"}
+        tracks = {"n_tracks_better": pick.wins, "n_tracks_worse": pick.losses}
+        ends = {"low": pick.low, "high": pick.high}
+        return {"set": choice.names[pick.column], "sure": pick.sure, "judge": judge} | tracks | ends
+
+    roles = {
+        "raw": {"set": "raw"},
+        REFERENCE: {"set": REFERENCE},
+        "recommended": {"set": REFERENCE},
+    }
+    if choice.pick.column:
+        role = "recommended" if choice.recommended else "candidate"
+        roles[role] = found(choice.pick, choice.judge)
+    return roles | {"best": found(*choice.best())}

@@ -57,7 +57,7 @@ def printed(answers: list[MissionAnswer], notes: dict[str, list[str]]) -> list[s
     return [*lines, *_table(names, abreast(answers), "reference → recommended"), *_key(answers)]
 
 
-def brought_lines(
+def user_lines(
     mission: MissionPlan, baselines: pd.DataFrame, overall: pd.DataFrame, judge: str
 ) -> list[str]:
     """A line of the summary for each of the user's schemes and baselines, whether or not it won."""

@@ -5,18 +5,16 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ionofilter.scores.yardstick import ASSUMED_PRICE_MM
 from ionofilter.statistics.bootstrap import Bootstrap
 from ionofilter.statistics.moments import MM, ratio
 from ionofilter.statistics.paired import MIN_TRACKS, Contest
-from ionofilter.study.answer.grounds import CHECKS
 from ionofilter.study.plan.plan import Plan
 from ionofilter.study.work.cycles import each_cycle
 from ionofilter.study.work.ground_tracks import GroundTracks
 from ionofilter.support.named_sums import Sums
-from ionofilter.support.words import counted
 
 LEAST_CORRELATION = 0.8
+CHECKS = {"open_ocean": "in the open ocean", "gaps": "in gaps"}
 
 
 class Check(NamedTuple):
@@ -54,36 +52,3 @@ def check_table(plan: Plan, name: str, tracks: GroundTracks) -> pd.DataFrame:
         found = check_yardstick(sums, tracks.bootstrap, plan.scoring.negligible_gain_mm2)
         rows.append({"check": check, **found._asdict()})
     return pd.DataFrame(rows)
-
-
-def _without_gim(overall: pd.DataFrame) -> int:
-    return int(overall.loc[overall["set"] == "gim", "n_edited"].item())
-
-
-def lost_record_price(plan: Plan, overall: pd.DataFrame) -> str:
-    """What an edited record was taken to cost, in words."""
-    if (price := plan.scoring.lost_record_error_mm) is not None:
-        return f"an error of {price:g} mm"
-    if _without_gim(overall):
-        return f"GIM's error, or {ASSUMED_PRICE_MM:g} mm without GIM"
-    return "GIM's error"
-
-
-def failed_checks(checks: pd.DataFrame) -> list[str]:
-    return [
-        f"the error's model fails its check against withheld values {CHECKS[row.check]} (rank "
-        f"correlation {row.rank_correlation:.2f}), so it may rank the sets wrongly. Compare with "
-        "`withheld_gain_mm2` in comparison.csv"
-        for row in checks.itertuples()
-        if row.verdict == "failed"
-    ]
-
-
-def gim_warnings(plan: Plan, overall: pd.DataFrame) -> list[str]:
-    if plan.scoring.lost_record_error_mm is not None or not (lacking := _without_gim(overall)):
-        return []
-    return [
-        f"GIM is missing at {counted(lacking, 'ocean record')}, where an edited record counts as "
-        f"an error of {ASSUMED_PRICE_MM:g} mm. To name another price, set "
-        "`scoring.lost_record_error_mm`"
-    ]

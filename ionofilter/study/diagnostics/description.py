@@ -19,7 +19,7 @@ from ionofilter.scores.description import (
     wavelengths_km,
 )
 from ionofilter.statistics.moments import count, mean, ratio, variance
-from ionofilter.study.answer.grounds import CHECKS
+from ionofilter.study.answer.yardstick_check import CHECKS
 from ionofilter.study.plan.plan import MissionPlan, Plan
 from ionofilter.study.work.cycles import each_cycle
 from ionofilter.support.arrays import Arrays, Floats

@@ -81,7 +81,10 @@ def _example_table(plan: Plan, name: str, by_pass: pd.DataFrame, judge: Judge) -
 def pass_tables(plan: Plan, name: str, sets: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """`sets` is the comparison of all the missions. As in the metrics, the total error is given
     only if it decides for any of them."""
-    judges = {k: deciding_error(plan.scoring.choose_by, own) for k, own in sets.groupby("mission")}
+    judges = {
+        k: deciding_error(plan.scoring.choose_by, own["kept_error_mm"])
+        for k, own in sets.groupby("mission")
+    }
     by_pass = _by_pass(plan, name, sets)
     if "total_error" not in judges.values():
         by_pass = by_pass.drop(columns=["n_ocean", TOTAL])

@@ -1,1 +1,1 @@
-"""The first stage: the comparison of the sets, and the accounts of the inputs."""
+"""The first stage: from the products to the comparison of the sets."""

@@ -1,6 +1,7 @@
 """One mission's tables of scores, from its merged sums."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,12 +18,13 @@ from ionofilter.statistics.paired import Contest
 from ionofilter.statistics.ranking import ranked, vetoes
 from ionofilter.statistics.scores import PASS_SCORES, SCORES, score_columns, squared_error
 from ionofilter.study.config.sets import REFERENCE
-from ionofilter.study.plan.paths import manifest_file, output
+from ionofilter.study.metrics.input_tables import baseline_manifests
+from ionofilter.study.plan.paths import output
 from ionofilter.study.plan.plan import Plan
 from ionofilter.study.work.ground_tracks import GroundTracks
+from ionofilter.study.work.manifests import Manifests
 from ionofilter.support.arrays import Arrays
 from ionofilter.support.named_sums import Sums
-from ionofilter.support.storage.files import read_json
 from ionofilter.support.storage.npz import open_arrays
 
 #: The first columns, after `mission` and `data`: the note's two metrics, and the error.
@@ -64,7 +66,7 @@ class Comparison:
     """One mission's scores. Rows are sorted, so that no table depends on the config's order."""
 
     def __init__(self, plan: Plan, name: str) -> None:
-        self._plan, self._mission = plan, plan.missions[name]
+        self._plan, self.name, self._mission = plan, name, plan.missions[name]
         self._rows = sorted(self._mission.rows, key=lambda row: row.name)
         self._files = [
             output(plan, "merge", name, chunk) for chunk, ids in plan.chunks[name].items() if ids
@@ -73,9 +75,16 @@ class Comparison:
         ids = (set_id for chunk in plan.chunks[name].values() for set_id in chunk)
         self._place = {set_id: k for k, set_id in enumerate(ids)}
         self._sums = self._read("all")
-        kept = pd.DataFrame({"kept_error_mm": SCORES["kept_error_mm"](self._sums)})
         #: The error that decides.
-        self.judge = deciding_error(plan.scoring.choose_by, kept)
+        self.judge = deciding_error(plan.scoring.choose_by, SCORES["kept_error_mm"](self._sums))
+
+    @cached_property
+    def manifests(self) -> Manifests:
+        return Manifests(self._plan, self.name)
+
+    @cached_property
+    def baselines(self) -> list[dict[str, Any]]:
+        return baseline_manifests(self._plan, self.name)
 
     def _read(self, key: str, names: Iterable[str] | None = None) -> Any:
         """One of the merge's arrays, for all rows or for the named ones."""
@@ -130,6 +139,7 @@ class Comparison:
             for key in names
         }
 
+    @cached_property
     def overall(self) -> pd.DataFrame:
         parameters = self._parameters(self._mission.model.model_fields)
         scores = score_columns(SCORES | PASS_SCORES, self._sums, self._margins("all"))
@@ -143,7 +153,7 @@ class Comparison:
         return ranked(table[[*_FIRST, *table.columns.drop(_FIRST)]], self.judge)
 
     def _date(self, cycle: int) -> str:
-        seconds = read_json(manifest_file(self._plan, self._mission.name, cycle))["mean_time"]
+        seconds = self.manifests.by_cycle[cycle]["mean_time"]
         return "" if seconds is None else str(to_datetime(np.array(seconds)))[:10]
 
     def by_cycle(self) -> pd.DataFrame:
@@ -162,6 +172,11 @@ class Comparison:
         margins = {GAINS[j]: self._read(f"classes/{GAINS[j]}") for j in self.tracks.counts}
         frame = pd.DataFrame(names | score_columns(SCORES, self._read("classes").ravel(), margins))
         return frame[frame["n_ocean"] > 0]
+
+
+def without_gim(overall: pd.DataFrame) -> int:
+    """The ocean records at which GIM is missing."""
+    return int(overall.loc[overall["set"] == "gim", "n_edited"].item())
 
 
 def parameter_sets(table: pd.DataFrame) -> pd.DataFrame:

@@ -107,10 +107,10 @@ def run(plan: Plan, name: str, cycle: int) -> list[str]:
 
     write_cycle(Path(cycle_file(plan, name, cycle)), cycle, passes, whole)
     selected = sum(int(own["ocean"].sum()) for own in passes.values())
-    account = {"files": entries, "skipped": bad.skipped, "n_selected": selected}
+    manifest = {"files": entries, "skipped": bad.skipped, "n_selected": selected}
     time = np.concatenate([np.empty(0), *(own["time"] for own in passes.values())])
-    account["mean_time"] = time.mean() if len(time) else None
-    write_json(manifest_file(plan, name, cycle), account)
+    manifest["mean_time"] = time.mean() if len(time) else None
+    write_json(manifest_file(plan, name, cycle), manifest)
     used = (entry for entry in entries if entry["status"] != "superseded")
     noted = [f"{entry['file']}: {note}." for entry in used for note in entry["notes"]]
     return noted + [f"skipped {file}: {why}" for file, why in bad.skipped.items()]

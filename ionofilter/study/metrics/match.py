@@ -35,8 +35,8 @@ def _used_sources(plan: Plan, name: str, number: int) -> list[Source]:
     """The products from which an ingested cycle has records."""
     if plan.missions[name].satellite:
         return cycle_sources(plan, name, number)
-    account = read_json(manifest_file(plan, name, number))
-    used = {product_name(entry["file"]) for entry in account["files"] if entry["status"] == "used"}
+    manifest = read_json(manifest_file(plan, name, number))
+    used = {product_name(entry["file"]) for entry in manifest["files"] if entry["status"] == "used"}
     sources = []
     for source in cycle_sources(plan, name, number):
         with suppress(InputError):  # it was skipped
@@ -92,11 +92,11 @@ def _require_utc(values: Floats, tracks: Tracks, spacing: float, where: str) -> 
 
 
 def _arrays(plan: Plan, name: str, key: str, series: _ByCycle) -> Iterator[tuple[str, Any]]:
-    """Each cycle's values under its number, and then the `account` of them, as JSON."""
+    """Each cycle's values under its number, and then the `manifest` of them, as JSON."""
     mission = plan.missions[name]
     baseline, spacing = mission.baselines[key], mission.mission.spacing_s
     where = f"missions.{name}.baselines.{baseline.name}"
-    account, n_with_raw, n_given = Counter[str](), 0, 0
+    manifest, n_with_raw, n_given = Counter[str](), 0, 0
     for number in mission.cycles:
         records = read_records(cycle_file(plan, name, number), _READ)[2]
         said = f"{where}, cycle {number}"
@@ -112,10 +112,10 @@ def _arrays(plan: Plan, name: str, key: str, series: _ByCycle) -> Iterator[tuple
         _require_utc(timed, tracks, spacing, said)
         given, with_raw = np.isfinite(values), found & np.isfinite(tracks.raw)
         counted = {"n_ocean": ocean, "n_matched": found & ocean, "n_values": given & ocean}
-        account.update({what: int(own.sum()) for what, own in counted.items()})
+        manifest.update({what: int(own.sum()) for what, own in counted.items()})
         n_with_raw, n_given = n_with_raw + with_raw.sum(), n_given + given[with_raw].sum()
         yield str(number), values
-    if not account["n_matched"]:
+    if not manifest["n_matched"]:
         raise InputError(
             f"{where}: none of its records has the time and the place of one of the study's ocean "
             "records. Give the files of this satellite and these cycles, with times in UTC."
@@ -123,7 +123,7 @@ def _arrays(plan: Plan, name: str, key: str, series: _ByCycle) -> Iterator[tuple
     require_values(n_given, n_with_raw, where)
     used = series.used
     about = {"n_files": len(used), "checksum": digest(sorted(used)), "adaptive": any(used.values())}
-    yield "account", np.array(json.dumps({**account, **about}))
+    yield "manifest", np.array(json.dumps({**manifest, **about}))
 
 
 def run(plan: Plan, name: str, key: str) -> None:

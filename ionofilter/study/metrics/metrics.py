@@ -1,16 +1,17 @@
-"""Rule `metrics`: the comparison of the sets, the accounts of the inputs, and the provenance."""
+"""Rule `metrics`: the comparison of the sets, the tables of the inputs, and the provenance."""
 
 from collections import defaultdict
 from pathlib import Path
 
 import pandas as pd
 
+from ionofilter.filter.plausibility import require_values
 from ionofilter.statistics.columns import GAINS, Judge, with_ends
 from ionofilter.study.config.sets import spell
 from ionofilter.study.metrics.comparison import Comparison
-from ionofilter.study.metrics.input_tables import baseline_table, input_tables, skipped_warning
+from ionofilter.study.metrics.input_tables import baseline_table, file_tables
 from ionofilter.study.metrics.provenance import record
-from ionofilter.study.metrics.warnings import doubts, require_functions_give_values
+from ionofilter.study.metrics.warnings import metric_warnings, warning_lines
 from ionofilter.study.plan.paths import printed_file, table_file
 from ionofilter.study.plan.plan import MissionPlan, Plan
 from ionofilter.study.results.csv_files import write_table
@@ -25,7 +26,7 @@ _VARIANCE = ["explained_cm2", *with_ends("gain_cm2")]
 _COUNTS_AFTER_EDITING = ["n_edited_raw_only", "n_edited_filtered_only", "n_edited_both"]
 
 
-def metrics_table(
+def _metrics_table(
     overall: pd.DataFrame, varied: list[str], errors: list[Judge], labels: int
 ) -> pd.DataFrame:
     """The rows of `metrics.csv`, with room left for some columns of labels. Where too many
@@ -36,7 +37,7 @@ def metrics_table(
     return overall[["set", *varied[:room], *scores, *flattered]]
 
 
-def one_at_a_time_table(
+def _one_at_a_time_table(
     mission: MissionPlan, overall: pd.DataFrame, errors: list[Judge]
 ) -> pd.DataFrame:
     moves = [(name, spell(value), row) for name, value, row in mission.one_at_a_time]
@@ -46,28 +47,38 @@ def one_at_a_time_table(
     return table.merge(overall[["set", *scores, "self_assessed"]], how="left")
 
 
+def _require_functions_give_values(plan: Plan, name: str, overall: pd.DataFrame) -> None:
+    """Over the whole study, and by a function's fullest set: another may merely be a poor one."""
+    n_values = overall["n_ocean"] - overall["n_edited"]
+    n_raw = n_values[overall["set"] == "raw"].item()
+    for scheme in plan.missions[name].schemes:
+        if len(own := n_values[overall["scheme"] == scheme.name]):
+            require_values(own.max(), n_raw, f"schemes.{scheme.name}: {scheme.code.reference}")
+
+
 def run(plan: Plan) -> None:
     frames = defaultdict(list)
     comparisons, labels, lines = {name: Comparison(plan, name) for name in plan.missions}, {}, []
     errors = sorted({"kept_error", *(comparison.judge for comparison in comparisons.values())})
     for name, mission in plan.missions.items():
-        comparison, (data, tables) = comparisons[name], input_tables(plan, name)
-        labels[name] = mission_labels(plan, name, data)
-        tables["comparison"] = overall = comparison.overall()
-        require_functions_give_values(plan, name, overall)
-        tables["metrics"] = metrics_table(overall, plan.varied, errors, len(labels[name]))
-        tables["one_at_a_time"] = one_at_a_time_table(mission, overall, errors)
-        tables["baselines"], warnings = baseline_table(plan, name)
-        warnings += doubts(plan, name, overall)
-        warnings += filter(None, [comparison.tracks.too_short, *tables.pop("warnings")["warning"]])
-        warnings += skipped_warning(plan, tables["skipped"])
+        comparison = comparisons[name]
+        manifests, overall = comparison.manifests, comparison.overall
+        labels[name] = mission_labels(plan, manifests)
+        _require_functions_give_values(plan, name, overall)
+        tables = file_tables(manifests) | {
+            "comparison": overall,
+            "metrics": _metrics_table(overall, plan.varied, errors, len(labels[name])),
+            "one_at_a_time": _one_at_a_time_table(mission, overall, errors),
+            "baselines": baseline_table(comparison.baselines),
+        }
         scored = f"{len(mission.rows):,} corrections, {counted(len(mission.cycles), 'cycle')}"
-        lines += [f"{name} ({data} data): {scored}", *(f"  Warning: {text}." for text in warnings)]
+        lines.append(f"{name} ({manifests.data} data): {scored}")
+        lines += warning_lines(plan, metric_warnings(plan, comparison), manifests)
         for table, frame in tables.items():
             frames[table].append(labelled(frame, labels[name]))
 
     Written.into(plan.results).remove(after_the_metrics(plan))
-    record(plan)
+    record(plan, {name: labels[name]["data"] for name in labels})
     for table, parts in frames.items():
         write_table(table_file(plan, table), parts)
     for table, make in (("by_cycle", Comparison.by_cycle), ("by_class", Comparison.by_class)):

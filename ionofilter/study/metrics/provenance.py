@@ -2,17 +2,17 @@
 
 from pathlib import Path
 
-from ionofilter.study.metrics.input_tables import input_tables
 from ionofilter.study.plan.paths import SERIES_MARK, output
 from ionofilter.study.plan.plan import Plan
 from ionofilter.study.results.outdated import outdated
 from ionofilter.study.results.provenance import write_provenance
+from ionofilter.study.work.manifests import Manifests
 from ionofilter.support.storage.written import Written, writing_into
 
 
-def record(plan: Plan) -> None:
-    """Remove the results of other configs, and write this one's provenance."""
-    kinds = {name: input_tables(plan, name)[0] for name in plan.missions}
+def record(plan: Plan, kinds: dict[str, str]) -> None:
+    """Remove the results of other configs, and write this one's provenance. `kinds` tells whether
+    each mission's data are real."""
     written = Written.into(plan.results)
     written.remove(outdated(plan, written), [Path(own, SERIES_MARK) for own in plan.exporting])
     with writing_into(plan.results, plan.key):
@@ -22,8 +22,8 @@ def record(plan: Plan) -> None:
 def record_once(plan: Plan) -> None:
     """For a later stage, which is the first to run if only its own keys have changed."""
     if Written.into(plan.results).made_for(Path(output(plan, "provenance"))) != plan.key:
-        record(plan)
+        run(plan)
 
 
 def run(plan: Plan) -> None:
-    record(plan)
+    record(plan, {name: Manifests(plan, name).data for name in plan.missions})

@@ -58,7 +58,7 @@ def run(plan: Plan, name: str) -> None:
         more = any(SCORES[count](sums) > SCORES[count](most) for count in EDITED)
         return more, float(SCORES[f"{comparison.judge}_mm"](sums))
 
-    sets = comparison.overall().assign(more=edits_more)
+    sets = comparison.overall.assign(more=edits_more)
     samples = sets[sets["set"].isin([row for _, row in mission.grid]) & (sets["veto"] == "")]
     rows = {
         row.id: asdict(row)

@@ -171,7 +171,7 @@ def run(plan: Plan, name: str) -> None:
     with open_netcdf(grids_file(plan, name)) as file:
         maps = {key: read_floats(variable) for key, variable in file.variables.items()}
     mission = plan.missions[name]
-    judge = deciding_error(plan.scoring.choose_by, table("comparison"))
+    judge = deciding_error(plan.scoring.choose_by, table("comparison")["kept_error_mm"])
     view = View(table, maps, judge, mission.mission.step_km, extent(mission.selection))
     label = mission.mission.label
     for key in FIGURE_NAMES:

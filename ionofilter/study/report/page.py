@@ -16,7 +16,7 @@ from PIL import Image
 from ionofilter.filter.parameters import changes_from, identity
 from ionofilter.statistics.columns import deciding_error
 from ionofilter.study.answer.display import abreast, footnotes, shown
-from ionofilter.study.answer.grounds import grounds
+from ionofilter.study.answer.yardstick_check import CHECKS
 from ionofilter.study.config.sets import spell
 from ionofilter.study.plan.paths import figure_files, output, parameter_file, table_file
 from ionofilter.study.plan.plan import Plan
@@ -54,6 +54,25 @@ def packed_figure(path: Path) -> dict[str, object] | None:
     return {"base64": text, "width": few.width, "height": few.height}
 
 
+def _price(choice: Any) -> str:
+    """`choice` is a row of `recommendation.csv`."""
+    text = f"In the error, an edited record counts as {choice['lost_record_price']}"
+    if pd.notna(choice["lost_record_error_mm"]) and "GIM" in text:
+        text += f" ({choice['lost_record_error_mm']:.0f} mm at the reference's)"
+    if not (choice["holds_at_half_price"] and choice["holds_at_twice_price"]):
+        return f"{text}. The choice depends on that: see the warnings."
+    return f"{text}. The choice holds at half and at twice that."
+
+
+def _checked(checks: pd.DataFrame) -> str:
+    results = []
+    for row in checks.itertuples():
+        results.append(f"{row.verdict} {CHECKS[row.check]}")
+        if pd.notna(row.rank_correlation):
+            results[-1] += f" (rank correlation {row.rank_correlation:.2f})"
+    return f"The yardstick's check on these passes: {'; '.join(results)}."
+
+
 def _figures(plan: Plan, name: str) -> dict[str, list[Any]]:
     """The figures that have anything to show, by their part of the page."""
     parts = defaultdict(list)
@@ -89,10 +108,12 @@ def _mission(plan: Plan, name: str, tables: dict[str, pd.DataFrame]) -> dict[str
         "data": choice["data"],
         "selected": selected(labels_of(own["recommendation"])),
         "answer": shown(plan, own["answer"], choice["reason"]),
-        "grounds": grounds(choice, own["yardstick"]),
+        "grounds": [_price(choice), _checked(own["yardstick"])],
         "passes": own["comparison"]["n_passes"].iloc[0],
         "cycles": len(mission.cycles),
-        "charts": chart_data(mission, own, deciding_error(plan.scoring.choose_by, own["answer"])),
+        "charts": chart_data(
+            mission, own, deciding_error(plan.scoring.choose_by, own["answer"]["kept_error_mm"])
+        ),
         "figures": _figures(plan, name),
         "plot": _plot_command(plan, name, own["answer"]),
         "tables": folded_tables(own),

@@ -125,7 +125,7 @@ def _answer(folder: Path, shared: set[str], judge: Judge) -> dict[str, str]:
         return dict(_table(folder, "recommendation")[["mission", "recommended"]].to_numpy())
     lines = {}
     for mission, rows in _table(folder, "answer").groupby("mission"):
-        error = judge if judge == "total_error" else deciding_error(judge, rows)
+        error = judge if judge == "total_error" else deciding_error(judge, rows["kept_error_mm"])
         for role, name, mm, edited in rows[["role", "set", f"{error}_mm", "n_edited"]].to_numpy():
             scores = f"{error.replace('_', ' ')} {mm:.2f} mm, {edited:,} edited"
             lines[f"{mission}, {role}"] = f"{name} ({scores})"

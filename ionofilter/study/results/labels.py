@@ -5,21 +5,19 @@ from typing import Any
 import pandas as pd
 
 from ionofilter.study.config.select import in_words
-from ionofilter.study.plan.paths import manifest_file
 from ionofilter.study.plan.plan import Plan
-from ionofilter.support.storage.files import read_json
+from ionofilter.study.work.manifests import Manifests
 from ionofilter.support.words import counted
 
 #: `mission` and `data`; and if the study selects anything, `selection` and `n_selected`.
 Labels = dict[str, Any]
 
 
-def mission_labels(plan: Plan, name: str, data: str) -> Labels:
-    mission, labels = plan.missions[name], dict[str, Any](mission=name, data=data)
-    if any(own.selection for own in plan.missions.values()):
-        accounts = (read_json(manifest_file(plan, name, cycle)) for cycle in mission.cycles)
-        labels["selection"] = in_words(mission.selection)
-        labels["n_selected"] = sum(account["n_selected"] for account in accounts)
+def mission_labels(plan: Plan, manifests: Manifests) -> Labels:
+    labels: Labels = {"mission": manifests.mission.name, "data": manifests.data}
+    if any(mission.selection for mission in plan.missions.values()):
+        labels["selection"] = in_words(manifests.mission.selection)
+        labels["n_selected"] = sum(cycle["n_selected"] for cycle in manifests.by_cycle.values())
     return labels
 
 

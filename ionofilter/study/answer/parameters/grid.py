@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ionofilter.statistics.columns import deciding_error
+from ionofilter.statistics.columns import Judge
 from ionofilter.statistics.ranking import edits_more
 from ionofilter.study.config.models import Grid
 from ionofilter.study.config.sampling import read_grid
@@ -19,10 +19,10 @@ SCORES = ["explained_cm2", "gain_cm2", "n_edited", *_ERRORS, "withheld_gain_mm2"
 class ScoredGrid:
     """A grid's `points`, the swept values as asked for, and in `sets` a row of scores for each."""
 
-    def __init__(self, plan: Plan, name: str, overall: pd.DataFrame) -> None:
+    def __init__(self, plan: Plan, name: str, overall: pd.DataFrame, judge: Judge) -> None:
         self.mission, self.config = plan.missions[name], Grid.model_validate(plan.config["grid"])
         self.fixed, self.axes = read_grid(self.config, self.mission.reference)
-        self.judge = deciding_error(plan.scoring.choose_by, overall)
+        self.judge = judge
         self.points = [point for point, _ in self.mission.grid]
         sets = overall.assign(edits_more=edits_more).set_index("set")
         sets = sets.loc[[name for _, name in self.mission.grid]].reset_index()

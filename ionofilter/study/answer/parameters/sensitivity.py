@@ -113,13 +113,22 @@ def _note(grid: ScoredGrid, sets: pd.Index, parameters: int) -> str:
     )
 
 
-def _rows(grid: ScoredGrid) -> Iterator[tuple[Any, ...]]:
+def _by_scheme(grid: ScoredGrid) -> Iterator[tuple[Any, pd.DataFrame, pd.DataFrame, str]]:
+    """Each scheme in which anything is swept, with its sets, their points, and its note."""
     for scheme, sets in grid.sets.groupby("scheme", sort=False):
         spelt = [{k: spell(v) for k, v in grid.points[i].items()} for i in sets.index]
         points = pd.DataFrame(spelt).drop(columns="scheme", errors="ignore")
-        if points.empty:
-            continue
-        note = _note(grid, sets.index, points.shape[1])
+        if not points.empty:
+            yield scheme, sets, points, _note(grid, sets.index, points.shape[1])
+
+
+def sampling_warnings(grid: ScoredGrid) -> list[str]:
+    schemes = _by_scheme(grid) if grid.config.mode == "sample" else ()
+    return list(dict.fromkeys(note for *_, note in schemes if note))
+
+
+def _rows(grid: ScoredGrid) -> Iterator[tuple[Any, ...]]:
+    for scheme, sets, points, note in _by_scheme(grid):
         for score in grid.scores:
             if score not in ("kept_gain_mm2", "total_gain_mm2") and sets[score].notna().any():
                 found = _METHODS[grid.config.mode](points, on_its_scale(sets[score]).to_numpy())

@@ -1,0 +1,34 @@
+"""The manifests, in which `ingest` tells what became of each cycle's products."""
+
+from typing import Any
+
+from ionofilter.errors import InputError
+from ionofilter.study.plan.paths import manifest_file
+from ionofilter.study.plan.plan import Plan
+from ionofilter.support.storage.files import read_json
+
+
+class Manifests:
+    """Those of one mission."""
+
+    def __init__(self, plan: Plan, name: str) -> None:
+        self.mission = plan.missions[name]
+        self.by_cycle = {n: read_json(manifest_file(plan, name, n)) for n in self.mission.cycles}
+        self.files: list[dict[str, Any]] = []
+        #: Each one's cycle, path and reason.
+        self.skipped: list[tuple[Any, ...]] = [(None, *why) for why in self.mission.skipped.items()]
+        for cycle, manifest in self.by_cycle.items():
+            self.files += [{"cycle": cycle, **entry} for entry in manifest["files"]]
+            self.skipped += [(cycle, *why) for why in manifest["skipped"].items()]
+        self.used = [entry for entry in self.files if entry["status"] == "used"]
+
+    @property
+    def data(self) -> str:
+        """`real` or `simulated`."""
+        kinds = {entry["simulated"]: entry["file"] for entry in self.used}
+        if len(kinds) > 1:
+            raise InputError(
+                f"missions.{self.mission.name}: {kinds[True]} is simulated, but {kinds[False]} is "
+                "real. Give each kind a mission of its own."
+            )
+        return "simulated" if True in kinds else "real"

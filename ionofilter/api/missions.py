@@ -8,44 +8,31 @@ from typing import Any
 
 from ionofilter.errors import InputError, as_path, suggest, wrong_type
 from ionofilter.filter.parameters import FilterParameters, own_names
-from ionofilter.products.builtin import builtin_name, describe, describe_entry
+from ionofilter.products.builtin import Entry, builtin_name, describe
 from ionofilter.products.missions import Mission
 from ionofilter.support.validation import check
 from ionofilter.support.yaml_text import overlay, read_yaml
 
 MissionLike = str | PathLike[str] | Mapping[str, Any]
 
-_OF_A_STUDY = (
-    "select",
-    "baselines",
-    "extends",
-    "reference",
-    "products",
-    "simulate",
-    "cycles",
-    "format_version",
-)
 
-
-def _from_entry(name: str, entry: Any, where: str) -> Mission:
+def _from_entry(name: str, given: Any, where: str) -> Mission:
     """Return the mission of a config's entry, with its `reference` laid over the preset, as in a
     study."""
-    if not isinstance(entry, Mapping):
-        raise InputError(f"{where}: it describes no mission. Write `key: value` lines under it.")
-    changes = {key: value for key, value in entry.items() if key not in _OF_A_STUDY}
-    if entry.get("reference"):
-        preset = {"preset": own_names(changes.get("preset", {}), where)}
-        changes |= overlay(preset, {"preset": own_names(entry["reference"], where)})
-    if not (name or "extends" in entry or "variables" in entry):
+    entry, changes = Entry.read(name, given, where), dict[str, Any]()
+    if not (name or "extends" in given or "variables" in given):
         raise InputError(f"{where}: it has no `extends`. Name the built-in mission to start from.")
-    mission = describe_entry(name, entry.get("extends"), changes, where)
+    if entry.reference:
+        preset = {"preset": own_names(given.get("preset", {}), where)}
+        changes = overlay(preset, {"preset": entry.reference})
+    mission = entry.mission(**changes)
     check(FilterParameters, mission.preset, where)
     return mission
 
 
 def _from_settings(settings: Mapping[str, Any], name: str, where: str) -> Mission:
     if "missions" not in settings:
-        return _from_entry("", settings, where)
+        return _from_entry("", {k: v for k, v in settings.items() if k != "format_version"}, where)
     entries = settings["missions"] if isinstance(settings["missions"], Mapping) else {}
     if not name and len(entries) != 1:
         raise InputError(

@@ -10,7 +10,7 @@ from ionofilter.errors import InputError, InputWarning, as_path
 from ionofilter.filter.parameters import FilterParameters, own_names
 from ionofilter.filter.user.parameters import parameters_with
 from ionofilter.filter.user.schemes import Schemes, find_schemes, selecting
-from ionofilter.products.builtin import builtin_missions, builtin_name, describe_entry
+from ionofilter.products.builtin import Entry, builtin_missions, builtin_name
 from ionofilter.products.missions import Mission
 from ionofilter.support.validation import FormatVersion, Model, check
 from ionofilter.support.yaml_text import read_yaml
@@ -64,20 +64,18 @@ def read_parameter_file(path: str | PathLike[str]) -> ParameterFile:
     check(_Versioned, {"format_version": content.pop("format_version", FORMAT_VERSION)}, str(path))
     if "missions" not in content:
         return ParameterFile(str(path), own_names(content, str(path)))
-    try:
-        ((name, entry),) = content["missions"].items()
-        changes = {key: entry[key] for key in entry.keys() & Mission.model_fields.keys()}
-        values = dict(entry["reference"])
-    except (AttributeError, KeyError, TypeError, ValueError):
+    missions = content["missions"] if isinstance(content["missions"], dict) else {}
+    name, given = next(iter(missions.items()), ("", None))
+    if len(missions) != 1 or not isinstance(given, dict) or "reference" not in given:
         raise InputError(
             f"{path}: `missions` must hold one mission with a `reference`. Give a file from a "
             "study's `recommended` folder, or list the parameters alone."
-        ) from None
-    if base := builtin_name(entry.get("extends") or name):
-        changes.pop("label", None)  # so that the mission still tells which one it extends
-    known = base or changes
-    mission = describe_entry(name, entry.get("extends"), changes, str(path)) if known else None
-    return ParameterFile(str(path), own_names(values, str(path)), mission)
+        )
+    entry = Entry.read(name, given, str(path))
+    if entry.base:
+        entry.description.pop("label", None)  # so that the mission still tells which one it extends
+    known = entry.base or entry.description.keys() - {"extends"}
+    return ParameterFile(str(path), entry.reference, entry.mission() if known else None)
 
 
 def load_parameters(

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 
@@ -12,6 +12,9 @@ from ionofilter.filter.parameters import own_names
 from ionofilter.products.missions import Mission, normalised
 from ionofilter.support.validation import check, listed
 from ionofilter.support.yaml_text import overlay
+
+#: The keys of a mission's entry that tell what to study. The others describe the mission.
+STUDY_KEYS = ("products", "simulate", "cycles", "reference", "select", "baselines")
 
 
 @cache
@@ -93,13 +96,34 @@ def _carried_over(description: dict[str, Any], changes: Mapping[str, Any]) -> di
     return description
 
 
-def describe_entry(
-    name: str, extends: str | None, changes: Mapping[str, Any], where: str
-) -> Mission:
-    """Return the mission of a config's entry, which names a built-in one, extends one, or describes
-    a new one in full."""
-    whole = extends is None and builtin_name(name) is None and "variables" in changes
-    return describe(None if whole else extends or name, changes, where)
+class Entry(NamedTuple):
+    """A mission's entry in a config, in a parameter file or in a dict."""
+
+    name: str
+    description: dict[str, Any]  # its keys that describe the mission, with `extends`
+    reference: dict[str, Any]
+    where: str
+
+    @classmethod
+    def read(cls, name: str, given: Any, where: str) -> "Entry":
+        if not isinstance(given, Mapping):
+            raise InputError(
+                f"{where}: it describes no mission. Write `key: value` lines under it."
+            )
+        description = {key: value for key, value in given.items() if key not in STUDY_KEYS}
+        return cls(name, description, own_names(given.get("reference") or {}, where), where)
+
+    @property
+    def base(self) -> str | None:
+        """The built-in mission that it names or extends."""
+        return builtin_name(self.description.get("extends") or self.name)
+
+    def mission(self, **more: Any) -> Mission:
+        """It is a built-in one with changes, or a new one that is described in full."""
+        changes = self.description | more
+        extends = changes.pop("extends", None)
+        whole = extends is None and self.base is None and "variables" in changes
+        return describe(None if whole else extends or self.name, changes, self.where)
 
 
 @cache

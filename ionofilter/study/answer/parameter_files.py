@@ -6,7 +6,7 @@ import pandas as pd
 import yaml
 
 from ionofilter.filter.parameters import effective
-from ionofilter.products.missions import Mission
+from ionofilter.products.builtin import Entry
 from ionofilter.study.answer.display import MissionAnswer, caveats
 from ionofilter.study.plan.paths import parameter_file
 from ionofilter.study.plan.plan import Plan
@@ -23,8 +23,8 @@ def _comment(text: str) -> str:
 
 
 def write_parameter_files(plan: Plan, told: MissionAnswer, answer: pd.DataFrame) -> None:
-    name, given = told.name, plan.config["missions"][told.name]
-    described = {k: v for k, v in given.items() if k == "extends" or k in Mission.model_fields}
+    name = told.name
+    described = Entry.read(name, plan.config["missions"][name], name).description
     for role in PARAMETER_FOLDERS:
         row = answer.set_index("role").loc[role]
         kind = "Recommended" if role == "recommended" else "Found"

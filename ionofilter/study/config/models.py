@@ -96,11 +96,6 @@ class MissionChoice(Model):
             raise ValueError("a simulated mission has no `all`. List its `cycles`")
         return self
 
-    @property
-    def changes(self) -> dict[str, Any]:
-        """What this entry changes in the mission's description."""
-        return self.model_dump(include=self.model_fields_set & set(Mission.model_fields))
-
 
 def _entry_model() -> type[MissionChoice]:
     """An entry may also hold any part of a description, which is checked once it is complete."""

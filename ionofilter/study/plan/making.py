@@ -12,7 +12,7 @@ from ionofilter.download.holdings import command_for
 from ionofilter.errors import InputError
 from ionofilter.filter.user.parameters import parameters_with
 from ionofilter.filter.user.schemes import BUILT_IN, UserScheme, find_schemes, require_used
-from ionofilter.products.builtin import builtin_name, describe_entry
+from ionofilter.products.builtin import Entry
 from ionofilter.products.files.finding import NoProducts
 from ionofilter.products.files.names import name_facts
 from ionofilter.products.files.sources import Source
@@ -49,10 +49,9 @@ _MOST_CORES = 64  # more jobs than this only add start-up time
 
 
 def _simulation(
-    name: str, entry: MissionChoice, config: StudyConfig, plan: Plan, mission: Mission
+    name: str, base: str | None, config: StudyConfig, plan: Plan, mission: Mission
 ) -> tuple[str, int]:
     """The key of a mission's simulated products, and the passes in each cycle."""
-    base = builtin_name(entry.extends or name)
     if base not in SATELLITES:
         raise InputError(
             f"missions.{name}: this mission cannot be simulated. "
@@ -89,7 +88,8 @@ def _plan_mission(
     name: str, entry: MissionChoice, config: StudyConfig, plan: Plan, schemes: list[UserScheme]
 ) -> MissionPlan:
     where, model = f"missions.{name}", parameters_with(schemes)
-    mission = describe_entry(name, entry.extends, entry.changes, where)
+    given = Entry.read(name, plan.config["missions"][name], where)
+    mission, base = given.mission(), given.base
 
     selection = plan_selection(config, name, mission)
     finished = plan_baselines(config, name, plan)
@@ -113,14 +113,14 @@ def _plan_mission(
         cycles[cycle] = CyclePlan(key, simulated, files, int(records), {})
 
     if entry.simulate:
-        simulated, passes = _simulation(name, entry, config, plan, mission)
+        simulated, passes = _simulation(name, base, config, plan, mission)
         for cycle in entry.cycles or []:
             add(cycle, simulated, simulated, [], passes)
     elif config.without_products:
         for cycle in entry.cycles or [1]:
             add(cycle, "without products", "", [], mission.passes_per_cycle)
     else:
-        patterns, base = config.patterns(name), builtin_name(entry.extends or name)
+        patterns = config.patterns(name)
         try:
             found, baselines = scan(patterns, mission, entry.cycles, bad)
         except InputError as error:
@@ -152,7 +152,7 @@ def _plan_mission(
     degrees = config.scoring.cell_degrees or cell_degrees(selection)
     scoring = keys.scoring_of(plan, Stage.SWEEP), mission.preset, degrees
     scoring_key = digest(sets.rows[0].id, scoring, plan.code["sweep"])
-    satellite = builtin_name(entry.extends or name) or "" if entry.simulate else ""
+    satellite = base if base and entry.simulate else ""
     description = mission.model_dump()
     return MissionPlan(
         *(name, description, satellite, scoring_key, *sets, cycles, bad.skipped),

@@ -5,7 +5,10 @@ import pytest
 import yaml
 
 from ionofilter import InputError
+from ionofilter.products.builtin import STUDY_KEYS
+from ionofilter.products.missions import Mission
 from ionofilter.study.config.loading import load_config
+from ionofilter.study.config.models import MissionEntry
 from ionofilter.study.config.schema import schema_text
 from ionofilter.study.plan.making import make_plan
 from tests.helpers import ROOT
@@ -202,3 +205,8 @@ def test_aliases_that_nest_are_refused_by_their_size(form):
     Path("big.yaml").write_text("sets: &a {a: *a}")
     with pytest.raises(InputError, match="holds itself"):
         load_config({}, ["big.yaml"])
+
+
+def test_each_key_of_an_entry_either_describes_the_mission_or_tells_what_to_study():
+    assert set(MissionEntry.model_fields) == {*STUDY_KEYS, "extends", *Mission.model_fields}
+    assert not set(STUDY_KEYS) & set(Mission.model_fields)

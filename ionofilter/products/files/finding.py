@@ -1,10 +1,10 @@
-"""Finding products as they were downloaded: in folders, by globs and in containers."""
+"""Finding files, and products as they were downloaded: in folders, by globs and in containers."""
 
 import glob
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 from ionofilter.errors import InputError
 from ionofilter.products.files.names import best_variants
@@ -31,7 +31,18 @@ def _is_product(path: str) -> bool:
     return is_product(path.rpartition("/")[2], open_it)
 
 
-def _walk(folder: str, seen: set[str]) -> Iterator[str]:
+class Sought(NamedTuple):
+    """What a search takes, by each file's path. A file that is named outright is always taken."""
+
+    in_folder: Callable[[str], bool]
+    by_glob: Callable[[str], bool]
+    among_results: bool  # whether it enters the folders of a study's own NetCDF files
+
+
+_PRODUCTS = Sought(_is_product, _is_product, among_results=False)
+
+
+def _walk(folder: str, sought: Sought, seen: set[str]) -> Iterator[str]:
     real = os.path.realpath(folder)
     if real in seen:
         return
@@ -42,14 +53,15 @@ def _walk(folder: str, seen: set[str]) -> Iterator[str]:
         raise unreadable(folder, error) from None
     for entry in entries:
         if entry.is_dir():
-            if not entry.name.startswith(".") and not _written_by_a_study(entry.path):
-                yield from _walk(entry.path, seen)
-        elif _is_product(entry.path):
+            wanted = sought.among_results or not _written_by_a_study(entry.path)
+            if wanted and not entry.name.startswith("."):
+                yield from _walk(entry.path, sought, seen)
+        elif sought.in_folder(entry.path):
             yield entry.path
 
 
-def _expand(pattern: str) -> list[str]:
-    """Return the folders and products that match a glob, leaving out a study's own results.
+def _expand(pattern: str, sought: Sought) -> list[str]:
+    """Return the folders and the sought files that match a glob.
 
     Only the part of the path that does not exist is a pattern, so a folder may be named `[new]`.
     """
@@ -59,10 +71,18 @@ def _expand(pattern: str) -> list[str]:
     def ours(path: Path) -> bool:
         return any(_written_by_a_study(stem / part) for part in (path, *path.parents) if part.name)
 
-    named = set(_STUDY_FOLDERS) & set(Path(rest).parts)  # a glob that names one may enter it
+    # A glob that names one of a study's folders may enter it.
+    enters = sought.among_results or set(_STUDY_FOLDERS) & set(Path(rest).parts)
     names = glob.glob(rest, root_dir=stem, recursive=True)
-    found = sorted(str(stem / name) for name in names if named or not ours(Path(name)))
-    return [path for path in found if os.path.isdir(path) or _is_product(path)]
+    found = sorted(str(stem / name) for name in names if enters or not ours(Path(name)))
+    return [path for path in found if os.path.isdir(path) or sought.by_glob(path)]
+
+
+def files_at(pattern: str, sought: Sought) -> Iterator[str]:
+    """A file, or the sought files in a folder or at a glob."""
+    seen: set[str] = set()
+    for path in [pattern] if os.path.lexists(pattern) else _expand(pattern, sought):
+        yield from _walk(path, sought, seen) if os.path.isdir(path) else [path]
 
 
 def _zarr_stores(pattern: str) -> Iterator[str]:
@@ -77,10 +97,7 @@ def find_files(patterns: Iterable[str]) -> list[str]:
     files: dict[str, None] = {}
     for given in patterns:
         pattern = os.path.normpath(os.path.expanduser(given))
-        found: list[str] = []
-        seen: set[str] = set()
-        for path in [pattern] if os.path.lexists(pattern) else _expand(pattern):
-            found.extend(_walk(path, seen) if os.path.isdir(path) else [path])
+        found = list(files_at(pattern, _PRODUCTS))
         if not found and (store := next(_zarr_stores(pattern), None)):
             raise InputError(
                 f"{store}: this is a Zarr store, and ionofilter reads only NetCDF. Use the "

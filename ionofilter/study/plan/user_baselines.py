@@ -4,13 +4,14 @@ import glob
 import io
 import os
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import filterfalse
 from pathlib import Path
 
 from ionofilter.errors import InputError
+from ionofilter.products.files.finding import Sought, files_at
 from ionofilter.products.files.sources import SUFFIX, starts_as_netcdf
 from ionofilter.study.config.models import StudyConfig
 from ionofilter.study.plan.plan import BaselinePlan, Plan
@@ -18,24 +19,20 @@ from ionofilter.support.storage.files import digest, is_scratch
 from ionofilter.support.storage.written import Written
 
 
-def _under(folder: Path) -> Iterator[Path]:
-    """As for products, what is hidden is passed over."""
-    for path in folder.rglob("*.[nN][cC]*"):
-        hidden = any(part.startswith(".") for part in path.relative_to(folder).parts)
-        if SUFFIX.search(path.name) and not hidden:
-            yield path
+def _has_netcdf_name(path: str) -> bool:
+    name = os.path.basename(path).lower()
+    return ".nc" in name and not name.startswith(".") and bool(SUFFIX.search(name))
+
+
+def _is_netcdf(path: str) -> bool:
+    return bool(SUFFIX.search(path)) or starts_as_netcdf(partial(io.FileIO, path))
+
+
+_BASELINES = Sought(_has_netcdf_name, _is_netcdf, among_results=True)
 
 
 def _files(pattern: str, where: str) -> list[str]:
-    """A file, the NetCDF files that a glob finds, or those under a folder."""
-    files: list[Path] = []
-    named = os.path.exists(pattern)
-    for path in map(Path, [pattern] if named else glob.glob(pattern, recursive=True)):
-        if path.is_dir():
-            files += _under(path)
-        elif named or SUFFIX.search(path.name) or starts_as_netcdf(partial(io.FileIO, path)):
-            files.append(path)
-    if not (found := [str(path) for path in files if path.is_file()]):
+    if not (found := list(filter(os.path.isfile, files_at(pattern, _BASELINES)))):
         raise InputError(
             f"{where}: no NetCDF file at {pattern}. Correct the path, which starts from `data_dir`."
         )

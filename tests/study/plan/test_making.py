@@ -136,3 +136,16 @@ def test_the_jobs_that_share_the_sweeps_key_read_no_key_of_a_later_stage():
     for job in ("metrics/sweep", "answer/describe"):
         source = (ROOT / f"ionofilter/runner/jobs/{job}.py").read_text()
         assert "scoring." in source and not any(key in source for key in later)
+
+
+@pytest.mark.parametrize("files", ["mine [new]", "mine [new]/*/*.nc"])
+def test_a_baselines_files_are_found_as_products_are(archive, tmp_path, files):
+    """Through a link to a folder, and under a name that looks like a glob."""
+    for folder in ("disk", "mine [new]"):
+        (tmp_path / folder).mkdir()
+    for name in ("a_ionofilter.nc", ".hidden.nc", "notes.txt"):
+        (tmp_path / "disk" / name).write_text("x")
+    (tmp_path / "mine [new]/link").symlink_to(tmp_path / "disk")
+    given = {"mine": {"files": str(tmp_path / files), "variable": "iono"}}
+    (baseline,) = plan(archive, baselines=given).baselines.values()
+    assert baseline.files == [str(tmp_path / "mine [new]/link/a_ionofilter.nc")]

@@ -26,7 +26,7 @@ from ionofilter.study.config.models import StudyConfig
 from ionofilter.study.config.sets import REFERENCE, derived_row
 from ionofilter.study.config.stages import Stage
 from ionofilter.study.metrics.comparison import Comparison
-from ionofilter.study.plan.making import make_plan
+from ionofilter.study.plan.making import make_plan, plan_missions
 from ionofilter.study.plan.paths import table_file
 from ionofilter.study.plan.plan import Plan
 from ionofilter.study.results.csv_files import read_table
@@ -136,8 +136,6 @@ def compare(
             "scoring": scoring or {},
         }
         own = find_schemes(schemes or {})
-        # The first plan only finds the reference, but it too must use each function.
-        config["sets"] = {f"scheme={each.name}": {"scheme": each.name} for each in own}
-        base = make_plan(check(StudyConfig, config, ""), 1, own).missions[name].reference
+        base = plan_missions(check(StudyConfig, config, ""), own).missions[name].reference
         config["sets"] = _named(sets, base)
         return _comparison(make_plan(check(StudyConfig, config, ""), 1, own), name)

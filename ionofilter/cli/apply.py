@@ -67,11 +67,11 @@ def _series(product: Product, parameters: FilterParameters, fill: str | None) ->
 
 
 def _try_the_function(filtering: Filtering, sources: list[Source]) -> None:
-    """Check a user's function on a few products, before any is written. It may fail on some, and a
-    product that cannot be read or filtered is told of in its turn."""
+    """Check a user's function on a few products, before any is written. A product that cannot be
+    read or filtered is told of in its turn, also if that holds for all the few."""
     counts, where, stride = np.zeros(2, int), "", 1 + len(sources) // _TRIED
     for k, source in enumerate(own for first in range(stride) for own in sources[first::stride]):
-        if k >= _TRIED and counts.any() and gives_values(*counts):
+        if k >= _TRIED and (not where or (counts.any() and gives_values(*counts))):
             return
         try:
             product, parameters = filtering.read(source)

@@ -127,21 +127,23 @@ def _same(value: Floats, flag: Bytes, other_value: Floats, other_flag: Bytes) ->
 
 
 @helper
-def _add_kept(s: Any, series: _Series, i: int, c: float, filled: bool, edge: bool) -> None:
+def _add_kept(
+    s: Any, series: _Series, i: int, c: float, expected: float, filled: bool, edge: bool
+) -> None:
     """Add what counts only at a kept record: one whose sea level passes the editing."""
-    r, mean, price = series.reference[i], series.mean[i], series.price[i]
-    own, theirs = (c - mean) ** 2 + series.variance[i], (r - mean) ** 2 + series.variance[i]
-    if own != own:
-        own = price
-        s.kept.lost += own
+    r, price = series.reference[i], series.price[i]
+    of_reference = (r - series.mean[i]) ** 2 + series.variance[i]
+    if expected != expected:
+        expected = price
+        s.kept.lost += expected
     elif filled:
-        s.kept.fills += own
+        s.kept.fills += expected
     elif edge:
-        s.kept.edges += own
+        s.kept.edges += expected
     else:
-        s.kept.open_ocean += own
+        s.kept.open_ocean += expected
     s.kept.n += 1
-    s.kept.saved += (theirs if theirs == theirs else price) - own
+    s.kept.saved += (of_reference if of_reference == of_reference else price) - expected
     s.truth_kept += (c - series.truth[i]) ** 2 if c == c else series.true_price[i]
     if abs(c - r) <= _NEAR_M:
         s.shift.n += series.weight[i]
@@ -173,9 +175,9 @@ def _accumulate(
         for i in range(a, b):
             h, c, r, raw = series.sla[i], value[i], series.reference[i], series.raw[i]
             s.outliers += flag[i] == Flag.FILLED_OUTLIER or flag[i] == Flag.NONE_OUTLIER
-            if h == h:
-                _add_kept(s, series, i, c, flag[i] != Flag.FILTERED, runs.edge[run] > 0)
             expected = (c - series.mean[i]) ** 2 + series.variance[i]
+            if h == h:
+                _add_kept(s, series, i, c, expected, flag[i] != Flag.FILTERED, runs.edge[run] > 0)
             if expected != expected:
                 s.total.lost += series.price[i]
             elif flag[i] == Flag.FILTERED:

@@ -1,6 +1,7 @@
 """The key `select`: which records a study scores."""
 
 import calendar
+from collections.abc import Mapping
 from datetime import date, timedelta
 from typing import Annotated, Any, Self
 
@@ -65,6 +66,11 @@ def _two_ends(given: Any) -> Any:
     return given
 
 
+def hours_of(ends: Mapping[str, Any]) -> tuple[float, float]:
+    """An end that is left out is midnight."""
+    return ends["from"] or 0, 24 if ends["to"] is None else ends["to"]
+
+
 def _range(name: str, kind: Any, hours: bool = False) -> Any:
     """The type of `{from: …, to: …}`, which is kept as a dict. Either end may be left out."""
     fields: dict[str, Any] = dict.fromkeys(("from", "to"), (kind | None, None))
@@ -74,7 +80,7 @@ def _range(name: str, kind: Any, hours: bool = False) -> Any:
         if low is None and high is None:
             raise ValueError("it has no end. Give `from`, `to` or both")
         if hours:
-            low, high = low or 0, 24 if high is None else high
+            low, high = hours_of(own)
             if low % 24 == high % 24 and (low, high) != (0, 24):
                 raise ValueError(
                     f"from {low:g} to {high:g} h may mean no time or the whole day. Give two times "

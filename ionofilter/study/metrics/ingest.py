@@ -12,7 +12,7 @@ from ionofilter.errors import InputError
 from ionofilter.geography.regions import Extent, Polygons
 from ionofilter.geography.sphere import arc_km, local_hour, unit_vectors
 from ionofilter.products.reading.decode import EPOCH
-from ionofilter.study.config.select import Selection
+from ionofilter.study.config.select import Selection, hours_of
 from ionofilter.study.metrics.gathering import gather
 from ionofilter.study.plan.paths import cycle_file, manifest_file
 from ionofilter.study.plan.plan import Plan
@@ -31,7 +31,7 @@ def _within(values: Any, ends: Mapping[str, Any]) -> Bools:
 
 
 def _at_hours(hours: Floats, ends: Mapping[str, Any]) -> Bools:
-    low, high = ends["from"] or 0, 24 if ends["to"] is None else ends["to"]
+    low, high = hours_of(ends)
     return (hours >= low) & (hours < high) if low < high else (hours >= low) | (hours < high)
 
 
@@ -110,6 +110,7 @@ def run(plan: Plan, name: str, cycle: int) -> list[str]:
     manifest = {"files": entries, "skipped": bad.skipped, "n_selected": selected}
     time = np.concatenate([np.empty(0), *(own["time"] for own in passes.values())])
     manifest["mean_time"] = time.mean() if len(time) else None
+    manifest["span"] = time.min(initial=np.inf), time.max(initial=-np.inf)
     write_json(manifest_file(plan, name, cycle), manifest)
     used = (entry for entry in entries if entry["status"] != "superseded")
     noted = [f"{entry['file']}: {note}." for entry in used for note in entry["notes"]]

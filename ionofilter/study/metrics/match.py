@@ -18,24 +18,25 @@ from ionofilter.products.files.names import product_name
 from ionofilter.products.files.sources import Source, keeping_containers_open, members
 from ionofilter.products.reading.external_correction import read_finished
 from ionofilter.study.metrics.matching import Piece, better_shift, match
-from ionofilter.study.plan.paths import cycle_file, manifest_file, output
+from ionofilter.study.plan.paths import cycle_file, output
 from ionofilter.study.plan.plan import BaselinePlan, Plan
 from ionofilter.study.plan.scan import cycle_sources
 from ionofilter.study.plan.user_baselines import files_of, made_from
 from ionofilter.study.work.cycles import load_cycle, read_records
+from ionofilter.study.work.manifests import Manifests
 from ionofilter.support.arrays import Floats
-from ionofilter.support.storage.files import digest, read_json
+from ionofilter.support.storage.files import digest
 from ionofilter.support.storage.npz import write_arrays
 from ionofilter.support.storage.written import writing_into
 
+# A `Cycle` would not do, since its times run on through a leap second.
 _READ = ("time", "latitude", "longitude", "ocean", "any_ocean")
 
 
-def _used_sources(plan: Plan, name: str, number: int) -> list[Source]:
+def _used_sources(plan: Plan, name: str, number: int, manifest: Any) -> list[Source]:
     """The products from which an ingested cycle has records."""
     if plan.missions[name].satellite:
         return cycle_sources(plan, name, number)
-    manifest = read_json(manifest_file(plan, name, number))
     used = {product_name(entry["file"]) for entry in manifest["files"] if entry["status"] == "used"}
     sources = []
     for source in cycle_sources(plan, name, number):
@@ -53,17 +54,13 @@ class _ByCycle:
         self._mission, self._baseline, self._scratch = mission.mission, baseline, scratch
         self._places: dict[int, list[tuple[int, str]]] = defaultdict(list)
         self.used: dict[str, bool] = {}  # by checksum, whether our adaptive scheme made the file
-        spans = {number: self._span(cycle_file(plan, name, number)) for number in mission.cycles}
+        manifests, spacing = Manifests(plan, name).by_cycle, mission.mission.spacing_s
+        spans = {n: (m["span"][0] - spacing, m["span"][1] + spacing) for n, m in manifests.items()}
         for file in baseline.files:
             self._sort(Source(file), spans)
         for number in () if baseline.files else mission.cycles:
-            for source in _used_sources(plan, name, number):
+            for source in _used_sources(plan, name, number, manifests[number]):
                 self._sort(source, {number: spans[number]})
-
-    def _span(self, path: str) -> tuple[float, float]:
-        time = read_records(path, ["time"])[2]["time"]
-        spacing = self._mission.spacing_s
-        return time.min(initial=np.inf) - spacing, time.max(initial=-np.inf) + spacing
 
     def _sort(self, source: Source, spans: dict[int, tuple[float, float]]) -> None:
         content, own = source.read(), self._baseline

@@ -211,18 +211,24 @@ def _code() -> dict[str, str]:
     return code | {"package": package_digest()}
 
 
-def make_plan(
-    config: StudyConfig, cores: int, schemes: list[UserScheme] | None = None, patient: bool = False
-) -> Plan:
-    """`schemes` take the place of the config's, which can hold no function itself. If `patient`, a
-    baseline's files may be missing, since a rule that is not yet known may make them."""
-    schemes = schemes or find_schemes(config.schemes)
+def plan_missions(config: StudyConfig, schemes: list[UserScheme]) -> Plan:
+    """The first part of a plan: each mission's cycles and sets, but no jobs."""
     plan = Plan(config.model_dump(exclude={"missions"}), _code(), {})
     plan.config["missions"] = {
         name: entry.model_dump(exclude_unset=True) for name, entry in config.missions.items()
     }
     for name, entry in config.missions.items():
         plan.missions[name] = _plan_mission(name, entry, config, plan, schemes)
+    return plan
+
+
+def make_plan(
+    config: StudyConfig, cores: int, schemes: list[UserScheme] | None = None, patient: bool = False
+) -> Plan:
+    """`schemes` take the place of the config's, which can hold no function itself. If `patient`, a
+    baseline's files may be missing, since a rule that is not yet known may make them."""
+    schemes = schemes or find_schemes(config.schemes)
+    plan = plan_missions(config, schemes)
     sets = (row.values for mission in plan.missions.values() for row in mission.rows if row.values)
     require_used((scheme.name for scheme in schemes), (own["scheme"] for own in sets), "schemes")
     if not patient:

@@ -21,11 +21,13 @@ from ionofilter.runner import in_process
 from ionofilter.runner.workflow import Study
 from ionofilter.study.plan.paths import batches_with, output
 from ionofilter.study.plan.rules import RULES
-from tests.helpers import OWN_BASELINE, OWN_FILTER, ROOT, SMALL_STUDY, one, run, workflow_stub
+from tests.helpers import ROOT, SMALL_STUDY, USER_BASELINE, USER_FILTER, one, run, workflow_stub
 
 MISSION, CYCLE = "jason3", 21
-WITH_OWN = SMALL_STUDY | OWN_FILTER | {"write_filtered": ["reference"]}
-WITH_OWN["missions"] = {MISSION: SMALL_STUDY["missions"][MISSION] | {"baselines": OWN_BASELINE}}
+WITH_USER_CODE = SMALL_STUDY | USER_FILTER | {"write_filtered": ["reference"]}
+WITH_USER_CODE["missions"] = {
+    MISSION: SMALL_STUDY["missions"][MISSION] | {"baselines": USER_BASELINE}
+}
 WORKFLOW = workflow_stub(
     executor_plugin="local",
     dryrun=False,
@@ -91,7 +93,7 @@ def run_each_job(small_study, folder):
         jobs["merge_plain"] = jobs["merge"]  # they share a module
 
         study._claim.close()
-        study = Study(WITH_OWN, WORKFLOW)
+        study = Study(WITH_USER_CODE, WORKFLOW)
         mission = study.plan.missions[MISSION]
         jobs["match"] = _run(study, "match", MISSION, min(mission.baselines))
         (batch,) = batches_with(study.plan, MISSION, CYCLE, {mission.by_name["mine"].id})

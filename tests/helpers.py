@@ -37,8 +37,8 @@ ROOT = Path(__file__).parents[1]
 DATA = ROOT.parent / "shared" / "data"
 BIN = Path(sys.executable).parent
 
-OWN_BASELINE = {"model": {"variable": "iono_cor_gim", "made_from_raw": False}}
-OWN_FILTER = {
+USER_BASELINE = {"model": {"variable": "iono_cor_gim", "made_from_raw": False}}
+USER_FILTER = {
     "schemes": {"gauss": f"{ROOT}/tests/study/own_filters.py:gaussian"},
     "sets": {"mine": {"scheme": "gauss"}},
 }

@@ -22,7 +22,7 @@ from ionofilter.scores.batch import Batch
 from ionofilter.scores.corrections import Filtered
 from ionofilter.statistics.bootstrap import Bootstrap
 from ionofilter.statistics.columns import GAINS
-from ionofilter.statistics.paired import Contest
+from ionofilter.statistics.paired import PairedComparison
 from ionofilter.statistics.scores import SCORES, squared_error
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.metrics import ingest, simulate
@@ -98,7 +98,9 @@ def false_winners(studies: list[Sums]) -> tuple[int, int]:
     for sums in studies:
         errors, counts = squared_error(sums["kept"]), sums["kept"]["n"][:, 0]
         bootstrap = Bootstrap(counts > 0, 1000, 1)
-        contest = Contest(errors[:, :1] - errors, counts, bootstrap, errors[:, 0], negligible=0.25)
+        contest = PairedComparison(
+            errors[:, :1] - errors, counts, bootstrap, errors[:, 0], negligible=0.25
+        )
         claimed += contest.pick(allowed).beyond_doubt
     return int(allowed.sum()) - 1, claimed
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ionofilter.api.missions import MissionLike, resolve_mission
 from ionofilter.errors import InputError, InputWarning, as_path, wrong_type
-from ionofilter.filter.parameters import FilterParameters, own_names
+from ionofilter.filter.parameters import FilterParameters, canonical_names
 from ionofilter.filter.user.schemes import Schemes, find_schemes
 from ionofilter.products.builtin import builtin_missions, builtin_name
 from ionofilter.products.files.finding import find_products
@@ -41,7 +41,7 @@ def _changes(given: object, where: str) -> dict[str, Any]:
         return given.model_dump()
     if not isinstance(given, Mapping):
         raise wrong_type(where, given, "FilterParameters, or a dict of those that change")
-    return dict(own_names(given, where))
+    return dict(canonical_names(given, where))
 
 
 def _named(sets: object, reference: FilterParameters) -> dict[str, dict[str, Any]]:
@@ -135,7 +135,7 @@ def compare(
             "results_dir": folder,
             "scoring": scoring or {},
         }
-        own = find_schemes(schemes or {})
-        base = plan_missions(check(StudyConfig, config, ""), own).missions[name].reference
+        user_schemes = find_schemes(schemes or {})
+        base = plan_missions(check(StudyConfig, config, ""), user_schemes).missions[name].reference
         config["sets"] = _named(sets, base)
-        return _comparison(make_plan(check(StudyConfig, config, ""), 1, own), name)
+        return _comparison(make_plan(check(StudyConfig, config, ""), 1, user_schemes), name)

@@ -15,7 +15,13 @@ from ionofilter.api.arrays import as_floats, check_parameters, filter_arrays
 from ionofilter.api.missions import MissionLike, resolve_mission
 from ionofilter.errors import InputError, InputWarning, as_path, wrong_type
 from ionofilter.filter.agreement import difference_mm, disagreement
-from ionofilter.filter.parameters import FilterParameters, effective, inputs, own_names, user_scheme
+from ionofilter.filter.parameters import (
+    FilterParameters,
+    canonical_names,
+    effective,
+    inputs,
+    user_scheme,
+)
 from ionofilter.filter.result import NO_GIM, Flag, filled_with_gim
 from ionofilter.filter.user.parameters import parameters_with
 from ionofilter.filter.user.schemes import Schemes, find_schemes, selecting
@@ -229,14 +235,14 @@ def _parameters(
     mission: Mission | None,
     schemes: Schemes | None,
 ) -> FilterParameters:
-    own, base = find_schemes(schemes or {}), mission.preset if mission else {}
+    user_schemes, base = find_schemes(schemes or {}), mission.preset if mission else {}
     if isinstance(given, FilterParameters):
-        if not own:
+        if not user_schemes:
             return given
         base = given.model_dump(include=set(FilterParameters.model_fields))
         given = effective(given) if user_scheme(given) else None
-    changes = selecting(own, own_names(given or {}, "parameters"), "parameters")
-    return check(parameters_with(own), base | changes, "parameters")
+    changes = selecting(user_schemes, canonical_names(given or {}, "parameters"), "parameters")
+    return check(parameters_with(user_schemes), base | changes, "parameters")
 
 
 def filter_dataset(

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ionofilter.errors import InputError, as_path, suggest, wrong_type
-from ionofilter.filter.parameters import FilterParameters, own_names
+from ionofilter.filter.parameters import FilterParameters, canonical_names
 from ionofilter.products.builtin import Entry, builtin_name, describe
 from ionofilter.products.missions import Mission
 from ionofilter.support.validation import check
@@ -23,7 +23,7 @@ def _from_entry(name: str, given: Any, where: str) -> Mission:
     if not (name or "extends" in given or "variables" in given):
         raise InputError(f"{where}: it has no `extends`. Name the built-in mission to start from.")
     if entry.reference:
-        preset = {"preset": own_names(given.get("preset", {}), where)}
+        preset = {"preset": canonical_names(given.get("preset", {}), where)}
         changes = overlay(preset, {"preset": entry.reference})
     mission = entry.mission(**changes)
     check(FilterParameters, mission.preset, where)

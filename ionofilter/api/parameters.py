@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ionofilter.api.missions import MissionLike, resolve_mission
 from ionofilter.errors import InputError, InputWarning, as_path
-from ionofilter.filter.parameters import FilterParameters, own_names
+from ionofilter.filter.parameters import FilterParameters, canonical_names
 from ionofilter.filter.user.parameters import parameters_with
 from ionofilter.filter.user.schemes import Schemes, find_schemes, selecting
 from ionofilter.products.builtin import Entry, builtin_missions, builtin_name
@@ -49,7 +49,9 @@ class ParameterFile(NamedTuple):
                 f"{self.path} was recommended for {studied}, and is used for {mission.label}. "
                 "Each mission has its own noise and preset, so study this one too"
             )
-        ours, theirs = (own.model_dump(exclude=_NOT_READING) for own in (self.mission, mission))
+        ours, theirs = (
+            described.model_dump(exclude=_NOT_READING) for described in (self.mission, mission)
+        )
         if keys := ", ".join(f"`{key}`" for key in ours if ours[key] != theirs[key]):
             return (
                 f"{self.path} was studied with its own {keys}, so other values will result. To "
@@ -63,7 +65,7 @@ def read_parameter_file(path: str | PathLike[str]) -> ParameterFile:
     content = read_yaml(Path(as_path(path, "path")))
     check(_Versioned, {"format_version": content.pop("format_version", FORMAT_VERSION)}, str(path))
     if "missions" not in content:
-        return ParameterFile(str(path), own_names(content, str(path)))
+        return ParameterFile(str(path), canonical_names(content, str(path)))
     missions = content["missions"] if isinstance(content["missions"], dict) else {}
     name, given = next(iter(missions.items()), ("", None))
     if len(missions) != 1 or not isinstance(given, dict) or "reference" not in given:
@@ -102,5 +104,9 @@ def load_parameters(
         base = described.parameters.model_dump()
     if described and (misfit := file.misfit(described)):
         warnings.warn(f"{misfit}.", InputWarning, stacklevel=2)
-    own = find_schemes(schemes or {})
-    return check(parameters_with(own), base | selecting(own, file.values, str(path)), str(path))
+    user_schemes = find_schemes(schemes or {})
+    return check(
+        parameters_with(user_schemes),
+        base | selecting(user_schemes, file.values, str(path)),
+        str(path),
+    )

@@ -70,7 +70,9 @@ def _try_the_function(filtering: Filtering, sources: list[Source]) -> None:
     """Check a user's function on a few products, before any is written. A product that cannot be
     read or filtered is told of in its turn, also if that holds for all the few."""
     counts, where, stride = np.zeros(2, int), "", 1 + len(sources) // _TRIED
-    for k, source in enumerate(own for first in range(stride) for own in sources[first::stride]):
+    for k, source in enumerate(
+        source for first in range(stride) for source in sources[first::stride]
+    ):
         if k >= _TRIED and (not where or (counts.any() and gives_values(*counts))):
             return
         try:
@@ -79,7 +81,7 @@ def _try_the_function(filtering: Filtering, sources: list[Source]) -> None:
         except InputError:
             continue
         records.check(result, parameters)
-        counts += [np.isfinite(own).sum() for own in (result.filtered, records.tracks.raw)]
+        counts += [np.isfinite(values).sum() for values in (result.filtered, records.tracks.raw)]
         where = call_of(parameters)
     require_values(counts[0], counts[1], where)
 

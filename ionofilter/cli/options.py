@@ -8,7 +8,7 @@ from typing import Any
 from ionofilter.api.missions import resolve_mission
 from ionofilter.api.parameters import ParameterFile, read_parameter_file
 from ionofilter.errors import InputError
-from ionofilter.filter.parameters import FilterParameters, ignoring, own_names
+from ionofilter.filter.parameters import FilterParameters, canonical_names, ignoring
 from ionofilter.filter.sea_state import NO_WAVES
 from ionofilter.filter.user.parameters import parameters_with
 from ionofilter.filter.user.schemes import UserScheme, find_schemes, selecting
@@ -75,7 +75,7 @@ class Filtering:
             name, equals, value = setting.partition("=")
             if not equals or not value.strip():
                 raise InputError(f"--set {setting}: no value. Write it as --set NAME=VALUE.")
-            changes |= own_names({name.strip(): parse_yaml(value, f"--set {name}")})
+            changes |= canonical_names({name.strip(): parse_yaml(value, f"--set {name}")})
         where = ", ".join([file.path for file in files] + (["--set"] if arguments.set else []))
         schemes = find_schemes(dict(map(_named_function, arguments.scheme)), "--scheme")
         changes, model = selecting(schemes, changes, "--scheme"), parameters_with(schemes)

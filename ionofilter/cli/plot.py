@@ -29,7 +29,7 @@ def _beside_the_preset(
     preset: FilterParameters,
     parameters: FilterParameters,
 ) -> None:
-    theirs, ours = (run_filter(tracks, own).filtered for own in (preset, parameters))
+    theirs, ours = (run_filter(tracks, settings).filtered for settings in (preset, parameters))
     records = places.assign(raw_m=tracks.raw, filtered_m=theirs, set_m=ours)
     edited = records.loc[records["ocean"], ["set_m", "filtered_m"]].isna().sum()
     title = f"The set edits {counted(edited['set_m'], 'record')} against {edited['filtered_m']:,}."

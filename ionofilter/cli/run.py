@@ -25,10 +25,12 @@ from ionofilter.support.yaml_text import is_utf16, read_yaml
 def _defaults(flags: Flags) -> list[str]:
     """Return the flags to add unless the user chose otherwise: use all cores, rerun the jobs that a
     kill left incomplete, and take our Snakefile if the folder has none of a study."""
-    defaults, own = [], Path("Snakefile")
+    defaults, snakefile = [], Path("Snakefile")
     if not flags.has("ignore_incomplete"):
         defaults.append("--rerun-incomplete")
-    of_a_study = own.is_file() and re.search(b'ionofilter|"workflow/Snakefile"', own.read_bytes())
+    of_a_study = snakefile.is_file() and re.search(
+        b'ionofilter|"workflow/Snakefile"', snakefile.read_bytes()
+    )
     if not flags.has("snakefile") and not of_a_study:
         defaults.append(f"--snakefile={ionofilter.snakefile()}")
     if not says_cores(flags.words() + defaults):
@@ -61,9 +63,10 @@ def _find_a_writable_cache(folder: Path) -> None:
         cache.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=cache).close()
     except OSError:
-        os.environ["XDG_CACHE_HOME"] = own = str(folder.absolute() / ".snakemake/cache")
+        os.environ["XDG_CACHE_HOME"] = instead = str(folder.absolute() / ".snakemake/cache")
         print(
-            f"{cache} cannot be written, so {own} is used. To choose another, set XDG_CACHE_HOME.",
+            f"{cache} cannot be written, so {instead} is used. To choose another, set "
+            "XDG_CACHE_HOME.",
             file=sys.stderr,
         )
 

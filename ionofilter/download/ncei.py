@@ -86,14 +86,14 @@ class Ncei:
 
     def _expected(self, urls: list[str], name: str, size: int | None) -> Expected:
         for url in urls:
-            own = url.rpartition("/")[2].startswith(name)
-            text = (self.read(url) if own else self._manifest(url)).decode(errors="replace")
+            of_the_file = url.rpartition("/")[2].startswith(name)
+            text = (self.read(url) if of_the_file else self._manifest(url)).decode(errors="replace")
             if "<html" in text.lower():
                 self._manifest.cache_clear()
                 raise Failure("the server sent a web page for the checksum")
             for line in text.splitlines():
                 found = re.search(r"\b([0-9a-f]{64}|[0-9a-f]{32})\b", line, re.I)
-                if found and (own or name in line):
+                if found and (of_the_file or name in line):
                     return Expected(size, found[1])
         return Expected(size)
 

@@ -66,10 +66,10 @@ class Order:
     def mission(self) -> Mission:
         return builtin_missions()[self.name]
 
-    def _is_as_good_as(self, own: Granule, offered: Granule) -> bool:
+    def _is_as_good_as(self, held: Granule, offered: Granule) -> bool:
         """Whether a file on disk ranks high enough that the offered one need not be fetched."""
         depth = 3 if self.upgrade else 2
-        return own.rank[:depth] >= offered.rank[:depth] and (offered.reduced or not own.reduced)
+        return held.rank[:depth] >= offered.rank[:depth] and (offered.reduced or not held.reduced)
 
     def _is_intact(self, source: Source, offer: Offer) -> bool:
         """Whether a file on disk is whole, since one that came from elsewhere may be truncated. It
@@ -85,21 +85,21 @@ class Order:
         return False
 
     def _survey_cycle(
-        self, cycle: int, passes: set[int] | None, own: dict[Granule, Source]
+        self, cycle: int, passes: set[int] | None, held: dict[Granule, Source]
     ) -> None:
         offers = best_offers(self.retries(partial(self.archive.offers, cycle)), self.mission, cycle)
         offers = [(offer, g) for offer, g in offers if passes is None or g.passes & passes]
-        if not offers and not own:
+        if not offers and not held:
             self.missing[f"the archive has no {'such pass' if passes else 'file'}"].add(cycle)
-        index = Granules(own)
+        index = Granules(held)
         for offer, granule in offers:
             target = self.folder / f"cycle{cycle:03d}" / offer.name
             copies = [other for other in index.like(granule) if self._is_as_good_as(other, granule)]
-            if intact := next((c for c in copies if self._is_intact(own[c], offer)), None):
+            if intact := next((c for c in copies if self._is_intact(held[c], offer)), None):
                 self.counts["held"] += 1
                 self.baselines[intact.baseline].add(cycle)
                 continue
-            for path in (Path(own[copy].path) for copy in copies):
+            for path in (Path(held[copy].path) for copy in copies):
                 if path.name == offer.name:  # a study would stop at it, so it is replaced
                     target = path
             self.counts["damaged"] += bool(copies)

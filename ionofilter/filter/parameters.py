@@ -37,21 +37,21 @@ NOTE_NAMES = {
     "spline_points": "NB_PTS_INTERP_SPLINE",
     "spline_distance_km": "DISTANCE",
 }
-_OWN_NAMES = {note: own for own, note in NOTE_NAMES.items()}
+_OWN_NAMES = {note: name for name, note in NOTE_NAMES.items()}
 
 
-def own_name(key: str) -> str:
+def canonical_name(key: str) -> str:
     return _OWN_NAMES.get(str(key).upper(), key)
 
 
-def own_names(given: Any, where: str = "") -> Any:
+def canonical_names(given: Any, where: str = "") -> Any:
     """Parameters by name, with ours in the place of the note's names. Call it before laying them
     over others. What is no mapping is returned as it is, for a later check to refuse."""
     if not isinstance(given, Mapping):
         return given
     spelt: dict[Any, Any] = {}
     for key in given:
-        name = own_name(key)
+        name = canonical_name(key)
         if name in spelt:
             cause = f"{spelt[name]} and {key} are one parameter. Keep one of them."
             raise InputError(f"{where}: {cause}" if where else cause)
@@ -114,7 +114,7 @@ class FilterParameters(Model):
 
     def __init__(self, /, **values: Any) -> None:
         try:
-            super().__init__(**own_names(values))
+            super().__init__(**canonical_names(values))
         except ValidationError as error:
             raise explain(error) from None
 
@@ -157,7 +157,7 @@ class FilterParameters(Model):
 
     def replace(self, **changes: Any) -> "FilterParameters":
         """Return a copy with some values changed, validated like any other."""
-        return type(self)(**{**self.model_dump(), **own_names(changes)})
+        return type(self)(**{**self.model_dump(), **canonical_names(changes)})
 
 
 def user_scheme(parameters: FilterParameters) -> UserScheme | None:
@@ -169,18 +169,20 @@ def call_of(parameters: FilterParameters) -> str:
     """How a message names a set: by its scheme, or by the call of the user's function."""
     if not (scheme := user_scheme(parameters)):
         return f"the {parameters.scheme} scheme"
-    given = (f"{own}={getattr(parameters, name)!r}" for name, own in scheme.parameters.items())
+    given = (
+        f"{argument}={getattr(parameters, name)!r}" for name, argument in scheme.parameters.items()
+    )
     return f"schemes.{scheme.name}: {scheme.code.reference}({', '.join(['raw', *given])})"
 
 
 @lru_cache(maxsize=64)
 def _read_by(model: type[FilterParameters], scheme: str) -> set[str]:
     if scheme in model._user_schemes:
-        own = list(model._user_schemes[scheme].parameters)
+        read = list(model._user_schemes[scheme].parameters)
     else:
         adaptive, names = scheme == "adaptive", FilterParameters.model_fields
-        own = [name for name in names if name.startswith("adaptive_") == adaptive]
-    return {"scheme", "sea_state_denoising", *own}
+        read = [name for name in names if name.startswith("adaptive_") == adaptive]
+    return {"scheme", "sea_state_denoising", *read}
 
 
 def reads(model: type[FilterParameters], scheme: str, name: str) -> bool:

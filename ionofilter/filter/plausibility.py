@@ -36,7 +36,9 @@ def _fill_value(values: Floats, impossible: Bools, tracks: Tracks) -> float | No
     all, and is a whole number, or a hundred times their size, or the same in three places."""
     at = np.flatnonzero(impossible)
     passes, wild = np.searchsorted(tracks.start, at, "right") - 1, values[at]
-    low, high = (own.reduceat(tracks.raw, tracks.start[:-1])[passes] for own in (np.fmin, np.fmax))
+    low, high = (
+        extreme.reduceat(tracks.raw, tracks.start[:-1])[passes] for extreme in (np.fmin, np.fmax)
+    )
     beyond = ~((wild >= low - 1e-6) & (wild <= high + 1e-6))
     far = np.abs(wild) > 100 * np.fmax(np.fmax(-low, high), 1)
     starts = beyond & ((at == 0) | (values[at - 1] != wild))
@@ -51,18 +53,18 @@ def _unit_or_sign(values: Floats, tracks: Tracks) -> str:
     values, raw, gim = values[both], tracks.raw[both], tracks.gim[both]
     if len(both) < _ENOUGH or not values.any():  # zeros stand for no correction at all
         return ""
-    own, usual, size, spread = np.median([values, raw, np.abs(values), np.abs(raw)], axis=1)
+    median, usual, size, spread = np.median([values, raw, np.abs(values), np.abs(raw)], axis=1)
     model = np.nanmedian(gim) if np.isfinite(gim).any() else usual
     small, large = sorted(np.abs([usual, model]))
     least = small / _FACTOR if small > _SMALLEST_M else min(spread, large) / 100
-    said = f"its values are typically {own:+.3g} m, and the raw ones {usual:+.3g} m."
+    said = f"its values are typically {median:+.3g} m, and the raw ones {usual:+.3g} m."
     if not least <= size <= _FACTOR * max(spread, large, _SMALLEST_M):
         return (
             f"{said} Its unit is likely another. Give metres; a baseline's `scale` is 0.01 for "
             "centimetres, and -0.0022 for TEC units"
         )
     mirrored = np.median(np.abs(values + raw)) < np.median(np.abs(values - raw))
-    if mirrored and own > max(0, usual + _SMALLEST_M):
+    if mirrored and median > max(0, usual + _SMALLEST_M):
         return (
             f"{said} It has the wrong sign, that of the delay. Turn it round; for a baseline, give "
             "`scale: -1`"

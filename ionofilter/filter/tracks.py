@@ -46,7 +46,7 @@ class Tracks:
     def only(self, first: int, end: int) -> "Tracks":
         """The passes `first:end`, sharing memory with these."""
         part = slice(self.start[first], self.start[end])
-        arrays = {own.name: getattr(self, own.name)[part] for own in fields(self)[1:-1]}
+        arrays = {field.name: getattr(self, field.name)[part] for field in fields(self)[1:-1]}
         start = self.start[first : end + 1] - self.start[first]
         return replace(self, start=start, names=self.names[first:end], **arrays)
 

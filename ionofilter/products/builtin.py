@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from ionofilter.errors import InputError, suggest
-from ionofilter.filter.parameters import own_names
+from ionofilter.filter.parameters import canonical_names
 from ionofilter.products.missions import Mission, normalised
 from ionofilter.support.validation import check, listed
 from ionofilter.support.yaml_text import overlay
@@ -45,10 +45,10 @@ def describe(name: str | None, changes: Mapping[str, Any], where: str) -> Missio
         base = _descriptions()[key]
     changes = dict(changes)
     if "preset" in changes:
-        changes["preset"] = own_names(changes["preset"], f"{where}.preset")
+        changes["preset"] = canonical_names(changes["preset"], f"{where}.preset")
     if isinstance(presets := changes.get("baseline_presets"), Mapping):
         changes["baseline_presets"] = {
-            pattern: own_names(values, f"{where}.baseline_presets")
+            pattern: canonical_names(values, f"{where}.baseline_presets")
             for pattern, values in presets.items()
         }
     names = set(map(normalised, listed(changes.get("mission_names"))))
@@ -62,7 +62,7 @@ def describe(name: str | None, changes: Mapping[str, Any], where: str) -> Missio
 def _refuse_unread(mission: Mission, where: str) -> None:
     """Refuse a role that nothing reads, unless it is only inherited from a built-in mission."""
     for role in sorted(mission.variables.keys() - mission.roles):
-        inherited = (listed(own["variables"].get(role)) for own in _descriptions().values())
+        inherited = (listed(builtin["variables"].get(role)) for builtin in _descriptions().values())
         if mission.variables[role] not in inherited:
             raise InputError(
                 f"{where}: variables: nothing reads the role '{role}', which is in no test and no "
@@ -73,8 +73,8 @@ def _refuse_unread(mission: Mission, where: str) -> None:
 def _carried_over(description: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """Carry the user's `variables` into every layout, and their `preset` into the preset of every
     processing baseline, unless `changes` sets those layouts or presets itself."""
-    own, preset = changes.get("variables"), changes.get("preset")
-    if isinstance(own, dict) and "layouts" not in changes:
+    variables, preset = changes.get("variables"), changes.get("preset")
+    if isinstance(variables, dict) and "layouts" not in changes:
         description["layouts"] = {
             name: layout
             and overlay(
@@ -82,7 +82,7 @@ def _carried_over(description: dict[str, Any], changes: Mapping[str, Any]) -> di
                 {
                     "variables": {
                         role: [*listed(names), *listed(layout["variables"].get(role))]
-                        for role, names in own.items()
+                        for role, names in variables.items()
                     }
                 },
             )
@@ -111,7 +111,7 @@ class Entry(NamedTuple):
                 f"{where}: it describes no mission. Write `key: value` lines under it."
             )
         description = {key: value for key, value in given.items() if key not in STUDY_KEYS}
-        return cls(name, description, own_names(given.get("reference") or {}, where), where)
+        return cls(name, description, canonical_names(given.get("reference") or {}, where), where)
 
     @property
     def base(self) -> str | None:

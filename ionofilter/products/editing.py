@@ -13,9 +13,9 @@ EDITING_SUMS = declare(candidates=NUMBER, removed=NUMBER, alone=NUMBER)
 
 def _in_the_limits_convention(longitude: Floats, limits: Limits) -> Floats:
     """Longitudes are read as 0 to 360. Limits outside that span say where their turn starts."""
-    lows = [own for own in (limits.above, limits.at_least) if own is not None]
-    highs = [own for own in (limits.below, limits.at_most) if own is not None]
-    if all(0 <= own <= 360 for own in lows + highs):
+    lows = [limit for limit in (limits.above, limits.at_least) if limit is not None]
+    highs = [limit for limit in (limits.below, limits.at_most) if limit is not None]
+    if all(0 <= limit <= 360 for limit in lows + highs):
         return longitude
     start = max(lows) if lows and highs else -180
     return np.round((longitude - start) % 360 + start, 6)

@@ -200,9 +200,11 @@ class Mission(Model):
     def _consistent(self) -> Self:
         tested = [role for tests in (self.editing, self.ocean) for role in tests if tests[role]]
         tested += self.sea_level_tests
-        if own := {"raw", "agency", "ssha", "ssha_correction"}.intersection(self.sea_level_tests):
+        if reserved := {"raw", "agency", "ssha", "ssha_correction"}.intersection(
+            self.sea_level_tests
+        ):
             raise ValueError(
-                f"sea_level_editing: a limit on '{min(own)}' would favour some sets. Remove it"
+                f"sea_level_editing: a limit on '{min(reserved)}' would favour some sets. Remove it"
             )
         for role in (*REQUIRED, *tested, *(role for terms in self.recipes for role in terms)):
             if role not in self.variables:
@@ -274,8 +276,8 @@ class Mission(Model):
     @property
     def roles(self) -> set[str]:
         """The roles that anything reads."""
-        recipes = [own.recipes for own in (self, *self.layouts.values()) if own]
-        terms = (role for own in recipes for recipe in own for role in recipe)
+        recipes = [layout.recipes for layout in (self, *self.layouts.values()) if layout]
+        terms = (role for alternatives in recipes for recipe in alternatives for role in recipe)
         tested = *self.editing, *self.ocean, *self.sea_level_editing
         return {*_READ, *tested, *terms, *self.wet_by_flag.values()}
 

@@ -112,7 +112,7 @@ def cycles_and_passes(product: Product) -> Arrays:
     series, mission = Series.of(product), product.mission
     time, latitude = series.tracks.time, series.tracks.latitude
     spans = [slice(a, b) for a, b in pairwise(series.tracks.start) if b > a]
-    crossings = [equator_crossing(time[own], latitude[own], mission) for own in spans]
+    crossings = [equator_crossing(time[span], latitude[span], mission) for span in spans]
     claims = list(claims_of(product.stated_passes(product.cycle or 0), crossings))
     passes = np.full(len(series.tracks.start) - 1, np.nan)
     cycles = np.full_like(passes, np.nan if product.cycle is None else product.cycle)

@@ -84,8 +84,12 @@ def profile_settings(words: Iterable[str]) -> dict[str, list[str]]:
     for flag in ("workflow_profile", "snakefile"):
         if value := getattr(given, flag):
             naming.append(f"--{flag.replace('_', '-')}={value}")
-    own = with_profiles(naming)
-    return {flag: list(map(str, getattr(own, flag) or [])) for flag in flags} if own else {}
+    of_profiles = with_profiles(naming)
+    return (
+        {flag: list(map(str, getattr(of_profiles, flag) or [])) for flag in flags}
+        if of_profiles
+        else {}
+    )
 
 
 def refuse_dropped_settings(settings: Iterable[str], files: Iterable[Path]) -> None:
@@ -93,9 +97,14 @@ def refuse_dropped_settings(settings: Iterable[str], files: Iterable[Path]) -> N
     command = Path(sys.argv[0])
     if "snakemake" not in (command.name, command.parent.name):
         return
-    own, keys = profile_settings(sys.argv[1:]), {text.partition("=")[0] for text in settings}
-    dropped = [text for text in own.get("config", []) if text.partition("=")[0] not in keys]
-    dropped += [path for path in own.get("configfile", []) if Path(path).absolute() not in files]
+    of_profiles, keys = (
+        profile_settings(sys.argv[1:]),
+        {text.partition("=")[0] for text in settings},
+    )
+    dropped = [text for text in of_profiles.get("config", []) if text.partition("=")[0] not in keys]
+    dropped += [
+        path for path in of_profiles.get("configfile", []) if Path(path).absolute() not in files
+    ]
     if dropped:
         raise InputError(
             f"the profile's {', '.join(dropped)}: Snakemake drops a profile's `config` or "

@@ -30,7 +30,7 @@ from ionofilter.study.config.loading import (
     DEFAULT_CONFIG,
     default_config,
     load_config,
-    own_settings,
+    study_settings,
 )
 from ionofilter.study.plan.making import make_plan, package_digest, require_products
 from ionofilter.study.plan.paths import (
@@ -143,7 +143,7 @@ class Study:
         files, typed = self._workflow.config_files, self._workflow.typed_settings
         refuse_dropped_settings(typed, files)
         if not self._command:  # `ionofilter run` has done so, before it added a profile's settings
-            refuse_repeats(own_settings(typed))
+            refuse_repeats(study_settings(typed))
         config = load_config(given, files, typed, self._default_config)
         for name, entry in config.missions.items():
             if config.without_products and entry.cycles is None:
@@ -157,8 +157,8 @@ class Study:
         started_in = self._command.started_in if self._command else Path()
         path = default_config(Path(), started_in, self._workflow.snakefile.parent)
         if self._workflow.changed_directory or not Path(DEFAULT_CONFIG).exists():
-            own = "the simulated default" if path == shipped(DEFAULT_CONFIG) else "the config"
-            print(f"Taking {own} {path.absolute()}, to work in {self._folder}.", file=sys.stderr)
+            which = "the simulated default" if path == shipped(DEFAULT_CONFIG) else "the config"
+            print(f"Taking {which} {path.absolute()}, to work in {self._folder}.", file=sys.stderr)
         return path
 
     def _require_hooks(self) -> None:
@@ -189,7 +189,7 @@ class Study:
         folder and save the plan, or in a dry run print its cost at exit."""
         plan, workflow = self.plan, self._workflow
         plan.exporting += [
-            str(own.folder) for own in all_series(plan) if Path(own.listing) in outputs
+            str(series.folder) for series in all_series(plan) if Path(series.listing) in outputs
         ]
         written = Written.into(plan.results)
         refuse_losses(plan, written, outputs, workflow.config_files)

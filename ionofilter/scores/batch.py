@@ -67,12 +67,12 @@ class Batch:
     def _withheld_sums(self, correction: Correction) -> Sums:
         """The sums of a correction's and the reference's errors at the withheld records, by pass
         and class. They stay zero for a baseline that can predict nothing."""
-        own = self._of_reference
+        tallied = self._of_reference
         if correction.first_part_id != self._reference.first_part_id:
-            own = self._tally(self.withheld.errors(correction, self._reference_errors))
+            tallied = self._tally(self.withheld.errors(correction, self._reference_errors))
         sums = np.zeros(self._shape, SUMS["withheld"])
-        if own["n"].any():
-            sums["n"], sums["set"] = own["n"], own["set"]
+        if tallied["n"].any():
+            sums["n"], sums["set"] = tallied["n"], tallied["set"]
             sums["reference"] = self._of_reference["set"]
         return sums
 

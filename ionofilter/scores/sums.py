@@ -164,8 +164,8 @@ def _accumulate(
     """Write a set's `_OF_RUN` sums to `by_run`, which comes in holding those of the set before.
     Runs whose values and flags equal `last_value` and `last_flag` are not summed again."""
     numbers = np.zeros(by_run.shape[1])
-    own: Any = numbers.view(_OF_RUN)[0]
-    s, lost = own.sums, own.lost
+    of_run: Any = numbers.view(_OF_RUN)[0]
+    s, lost = of_run.sums, of_run.lost
     for run in range(len(runs.first)):
         a, b = runs.first[run], runs.end[run]
         if len(last_value) and _same(value[a:b], flag[a:b], last_value[a:b], last_flag[a:b]):
@@ -236,8 +236,8 @@ def _accumulate(
 
         s.ocean = s.total.n = b - a
         s.total.edges, s.total.open_ocean = (filtered, 0.0) if runs.edge[run] else (0.0, filtered)
-        own.cost = filtered + s.total.fills + s.total.lost
-        s.total.saved = runs.reference[run] - own.cost
+        of_run.cost = filtered + s.total.fills + s.total.lost
+        s.total.saved = runs.reference[run] - of_run.cost
         by_run[run] = numbers
 
 
@@ -255,19 +255,19 @@ def _gather(
     added, always in the same order, so that no sum depends on the sets scored before."""
     with_names: Any = by_run.reshape(-1).view(_OF_RUN)
     for run in range(len(runs.first)):
-        numbers, own = by_run[run], with_names[run]
+        numbers, of_run = by_run[run], with_names[run]
         of_pass, of_joint = by_pass[runs.pass_index[run]], by_joint[runs.joint[run]]
         for k in range(len(of_pass)):
             of_pass[k] += numbers[k]
             of_joint[k] += numbers[k]
         for row in runs.rows[run]:
-            gains[runs.pass_index[run], row] += own.sums.total.saved
+            gains[runs.pass_index[run], row] += of_run.sums.total.saved
         cell, lost = by_cell[runs.cell[run]], lost_by_cell[runs.cell[run]]
-        cell.total += own.sums.common.set.total
-        cell.squares += own.sums.common.set.squares
-        lost.n += own.lost.n
-        lost.bare.total += own.lost.bare.total
-        lost.bare.squares += own.lost.bare.squares
+        cell.total += of_run.sums.common.set.total
+        cell.squares += of_run.sums.common.set.squares
+        lost.n += of_run.lost.n
+        lost.bare.total += of_run.lost.bare.total
+        lost.bare.squares += of_run.lost.bare.squares
 
 
 class Scorer:
@@ -338,12 +338,16 @@ class Scorer:
         return class_rows(self._joint[np.searchsorted(self._ocean, records)])
 
     def __call__(self, result: FilterResult) -> SetSums:
-        own, sigma, by_run = (result.filtered, result.flag), result.uncertainty, flat(self._by_run)
+        given, sigma, by_run = (
+            (result.filtered, result.flag),
+            result.uncertainty,
+            flat(self._by_run),
+        )
         if sigma is None:
-            _accumulate(self._runs, self._series, *own, np.empty(0), *self._last, by_run)
+            _accumulate(self._runs, self._series, *given, np.empty(0), *self._last, by_run)
         else:  # its sums depend on more than the values and flags
-            _accumulate(self._runs, self._series, *own, sigma, *_NO_SET, by_run)
-        self._last = own if sigma is None else _NO_SET
+            _accumulate(self._runs, self._series, *given, sigma, *_NO_SET, by_run)
+        self._last = given if sigma is None else _NO_SET
 
         by_pass, by_joint = np.zeros(len(self._empty), SUMS), np.zeros(math.prod(SHAPE), SUMS)
         by_cell, lost = np.zeros(len(self.bare), PAIR), np.zeros(len(self.bare), BARE)

@@ -1,6 +1,6 @@
 """Checking the yardstick against withheld raw values, which rest on no model.
 
-A fixed panel of sets, the probes, is judged both ways at the same records. The panel runs from too
+A fixed panel of test sets is judged both ways at the same records. The panel runs from too
 little smoothing to too much, so the check means the same whichever sets a study sweeps.
 """
 
@@ -17,8 +17,8 @@ from ionofilter.scores.yardstick import yardstick
 from ionofilter.support.arrays import Arrays, Bools, Floats, Ints
 from ionofilter.support.named_sums import Sums, add_up, group, tally
 
-#: Each probe's errors at the same records: against the yardstick, and against withheld raw values.
-PROBE_SUMS = group("yardstick", "withheld")
+#: Each test set's errors at the same records: against the yardstick and against withheld values.
+CHECK_SUMS = group("yardstick", "withheld")
 
 _IN_OPEN_OCEAN = [
     FilterParameters(
@@ -46,14 +46,14 @@ def _tally(passes: Ints, size: int, by_yardstick: Floats, by_withheld: Floats) -
 
 
 def _open_ocean(cycle: Cycle, seed: int, rounds: int | None) -> Sums:
-    """The `PROBE_SUMS` at the withheld records, by pass and probe. A probe runs on all records to
-    meet the yardstick, and without the withheld values to predict them."""
+    """The `CHECK_SUMS` at the withheld records, by pass and test set. A test set runs on all
+    records to meet the yardstick, and without the withheld values to predict them."""
     withheld, tracks = Withheld(cycle, seed, rounds), cycle.tracks
     at, sums = withheld.records, []
     mean = yardstick(tracks).mean[at]
-    for probe in _IN_OPEN_OCEAN:
-        off = run_filter(tracks, probe).filtered[at] - mean
-        misses = np.nan_to_num(off), withheld.errors(Filtered("probe", probe))
+    for test_set in _IN_OPEN_OCEAN:
+        off = run_filter(tracks, test_set).filtered[at] - mean
+        misses = np.nan_to_num(off), withheld.errors(Filtered("test_set", test_set))
         sums.append(_tally(cycle.pass_index[at], len(cycle.passes), *misses))
     return np.stack(sums, axis=1)
 
@@ -71,8 +71,8 @@ def _shifted_gaps(cycle: Cycle, share: float) -> Bools:
 
 
 def _in_gaps(cycle: Cycle, share: float, scored: Bools) -> Sums:
-    """The `PROBE_SUMS` by pass and probe, in a pass's own gaps moved along it by `share`. Neither
-    the probes nor the yardstick see the withheld values, as in a real gap."""
+    """The `CHECK_SUMS` by pass and test set, in a pass's own gaps moved along it by `share`.
+    Neither the test sets nor the yardstick see the withheld values, as in a real gap."""
     withheld = _shifted_gaps(cycle, share)
     tracks = cycle.tracks.without(withheld)
     mean = yardstick(tracks).mean
@@ -80,10 +80,10 @@ def _in_gaps(cycle: Cycle, share: float, scored: Bools) -> Sums:
     raw, gim, sums = cycle.tracks.raw[at], tracks.gim[at], []
     stand_in = np.where(np.isnan(gim), np.median(mean[at]) if len(at) else np.nan, gim)
     for count in _COUNTS:
-        probe = FilterParameters(median_min_count=count, lanczos_min_count=count)
-        first = first_part(tracks, probe)
+        test_set = FilterParameters(median_min_count=count, lanczos_min_count=count)
+        first = first_part(tracks, test_set)
         for km in _DISTANCES_KM:
-            values = last_part(tracks, first, probe.replace(spline_distance_km=km)).filtered[at]
+            values = last_part(tracks, first, test_set.replace(spline_distance_km=km)).filtered[at]
             values = np.where(np.isnan(values), stand_in, values)
             sums.append(
                 _tally(cycle.pass_index[at], len(cycle.passes), values - mean[at], values - raw)
@@ -91,8 +91,8 @@ def _in_gaps(cycle: Cycle, share: float, scored: Bools) -> Sums:
     return np.stack(sums, axis=1)
 
 
-def probe_sums(cycle: Cycle, seed: int, rounds: int | None) -> Arrays:
-    """For each check, its `PROBE_SUMS` by pass and probe."""
+def check_sums(cycle: Cycle, seed: int, rounds: int | None) -> Arrays:
+    """For each check, its `CHECK_SUMS` by pass and test set."""
     scored = predictable(cycle.tracks, cycle.sla_usable)
     gaps = [_in_gaps(cycle, share, scored) for share in _SHIFTS]
     return {"open_ocean": _open_ocean(cycle, seed, rounds), "gaps": add_up(np.stack(gaps))}

@@ -37,9 +37,9 @@ def _gross_errors(surface: Surface, rng: np.random.Generator) -> Floats:
 
 def echo(surface: Surface, satellite: Satellite, rng: np.random.Generator) -> Echo:
     n = len(surface.swh)
-    shared, own, power, spread, shape, height = rng.normal(size=(6, n + 1))
+    shared, apart, power, spread, shape, height = rng.normal(size=(6, n + 1))
     # Neighbours share a little of their noise.
-    shared, own = (white[1:] + 0.1 * white[:-1] for white in (shared, own))
+    shared, apart = (white[1:] + 0.1 * white[:-1] for white in (shared, apart))
     sigma = satellite.c_noise * roughness(surface)
 
     ice_db = 18 * np.tanh(9 * surface.ice)
@@ -52,6 +52,6 @@ def echo(surface: Surface, satellite: Satellite, rng: np.random.Generator) -> Ec
         "swh": np.abs(surface.swh + 0.12 * height[1:]),
         "swh_c": surface.swh - 0.2 + _WAVE_NOISE * sigma * shared,
     }
-    noise = sigma * (_SHARED * shared + np.sqrt(1 - _SHARED**2) * own)
+    noise = sigma * (_SHARED * shared + np.sqrt(1 - _SHARED**2) * apart)
     bias = _ICE_BIAS * np.maximum(ice_db - 4, 0) + _TILT_BIAS * tilt
     return Echo(fields, noise + bias + _gross_errors(surface, rng))

@@ -18,7 +18,7 @@ _AT_ONCE = 1000  # sets whose flipped sums are held together
 
 
 class Pick(NamedTuple):
-    """A contest's leader. Gains are in mm²."""
+    """The leader of a paired comparison. Gains are in mm²."""
 
     column: int
     gain: float  # on ground tracks that had no part in picking
@@ -62,7 +62,7 @@ def _evidence_threshold(shares: Floats, chance: float) -> float:
 
 
 @dataclass(frozen=True)
-class Contest:
+class PairedComparison:
     """Some sets' gains over the reference by one judge, with ground tracks in rows and sets in
     columns. Of sets with equal gains, the first is picked."""
 
@@ -74,22 +74,22 @@ class Contest:
     biases: Floats | None = None  # for an error, each set's; see `total_gain_margins`
     plainness: Ints | None = None  # each set's rank, the plainest lowest; see `_leader`
 
-    def against(self, column: int) -> "Contest":
-        """The same contest, with the set in `column` in the place of the reference."""
+    def against(self, column: int) -> "PairedComparison":
+        """The same comparison, with the set in `column` in the place of the reference."""
         errors = None if self.errors is None else self.errors - self.gains[:, column]
         biases = None if self.biases is None else self.biases - self.biases[column]
         gains = self.gains - self.gains[:, [column]]
         return replace(self, gains=gains, errors=errors, biases=biases)
 
-    def averaged(self, columns: Any) -> "Contest":
-        """The contest of one set, whose gains are the mean of those in `columns`."""
+    def averaged(self, columns: Any) -> "PairedComparison":
+        """The comparison of one set, whose gains are the mean of those in `columns`."""
         biases = None if self.biases is None else self.biases[columns].mean(keepdims=True)
         gains = self.gains[:, columns].mean(axis=1, keepdims=True)
         return replace(self, gains=gains, biases=biases)
 
-    def at_price(self, lost: "Contest", factor: float) -> "Contest":
-        """The same contest with each lost record's error multiplied by `factor`. `lost` is the
-        contest on those records' part of the error alone."""
+    def at_price(self, lost: "PairedComparison", factor: float) -> "PairedComparison":
+        """The same comparison with each lost record's error multiplied by `factor`. `lost` is the
+        one on those records' part of the error alone."""
         assert self.errors is not None and lost.errors is not None
         extra = factor**2 - 1
         return replace(
@@ -141,14 +141,14 @@ class Contest:
             gains[plainness != plainness[near].min()] = -np.inf
         return int(gains.argmax())
 
-    def pick(self, allowed: Bools, contests: int = 1, among: Bools | None = None) -> Pick:
+    def pick(self, allowed: Bools, picks: int = 1, among: Bools | None = None) -> Pick:
         """Pick the leader of the `allowed` sets, and test whether it beats the reference. The test
-        allows for luck `among` a wider field of sets, and among `contests` such picks."""
+        allows for luck `among` a wider field of sets, and among so many `picks`."""
         used, threshold = np.flatnonzero(self.counts > 0), np.inf
         forms, counts = self._forms(allowed), self.counts[used]
         if len(used) >= MIN_TRACKS and self.bootstrap.conclusive:
             field = forms if among is None else self._forms(among)
-            threshold = _evidence_threshold(_evidence_shares(field), 0.05 / contests)
+            threshold = _evidence_threshold(_evidence_shares(field), 0.05 / picks)
         best = self._leader(forms, counts, threshold, allowed)
         column, evidence = np.flatnonzero(allowed)[best], self._evidence(forms, counts)[:, best]
 
@@ -159,10 +159,10 @@ class Contest:
         means, _, highs = self.intervals(allowed)
         # Cap the held-out gain at the leader's own, since the parts may have picked other sets.
         gain = np.minimum(ratio(held_out.sum(), counts.sum()), means[best])
-        own = self.gains[:, [column]]
+        of_leader = self.gains[:, [column]]
         # Each part also helps to pick for the others, which adds doubt where their picks differ.
         *each, apart = self.bootstrap.mean_half_widths(
-            np.hstack([held_out, own, held_out - own]), self.counts
+            np.hstack([held_out, of_leader, held_out - of_leader]), self.counts
         )
         ((below, above),) = self._margins(np.hypot([max(each)], apart), [column])
         return Pick(
@@ -172,8 +172,8 @@ class Contest:
             high=float(gain + above),
             most=float(highs.max()),
             tracks=len(used),
-            wins=int((own > 0).sum()),
-            losses=int((own < 0).sum()),
+            wins=int((of_leader > 0).sum()),
+            losses=int((of_leader < 0).sum()),
             beyond_doubt=bool(evidence.max() > threshold),
             lower_mean=bool(evidence[0] > threshold),
         )

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ionofilter.statistics.columns import GAINS, WITHHELD, Judge
-from ionofilter.statistics.paired import MIN_TRACKS, Contest, Pick
+from ionofilter.statistics.paired import MIN_TRACKS, PairedComparison, Pick
 from ionofilter.support.arrays import Bools
 
 #: Each veto, and what the set does to earn it, however small its error seems. Only sea level can
@@ -50,29 +50,34 @@ def ranked(sets: pd.DataFrame, judge: Judge) -> pd.DataFrame:
     def by(gain: str, some: pd.DataFrame) -> pd.DataFrame:
         return some.sort_values([gain, "n_edited", "set"], ascending=[False, True, True])
 
-    own = by(WITHHELD, sets[sets["self_assessed"]])
+    assessed = by(WITHHELD, sets[sets["self_assessed"]])
     others = by(GAINS[judge], sets[~sets["self_assessed"]])
-    ahead = own[WITHHELD] > others[WITHHELD].iloc[:1].max()
-    return sets.loc[[*own.index[ahead], *others.index, *own.index[~ahead]]]
+    ahead = assessed[WITHHELD] > others[WITHHELD].iloc[:1].max()
+    return sets.loc[[*assessed.index[ahead], *others.index, *assessed.index[~ahead]]]
 
 
 def best_of_all(
-    error: Contest, withheld: Contest, self_assessed: Bools, allowed: Bools
-) -> tuple[Pick, Contest]:
-    """The leader of the `allowed` sets, proven or not, and the contest that picked it. The first
-    set is the reference. The error flatters self-assessed sets, so they lead by withheld values."""
-    errors, misses = (contest.gains.sum(axis=0) for contest in (error, withheld))
-    own, others = allowed & self_assessed, allowed & ~self_assessed
+    error: PairedComparison, withheld: PairedComparison, self_assessed: Bools, allowed: Bools
+) -> tuple[Pick, PairedComparison]:
+    """The leader of the `allowed` sets, proven or not, and the comparison that picked it. The
+    first set is the reference. The error flatters self-assessed sets: withheld values judge them.
+    """
+    errors, misses = (paired.gains.sum(axis=0) for paired in (error, withheld))
+    assessed, others = allowed & self_assessed, allowed & ~self_assessed
     if self_assessed[0]:  # the error only picks which of the other sets competes
-        own[np.where(others, errors, -np.inf).argmax()] = True
-        return withheld.pick(own), withheld
+        assessed[np.where(others, errors, -np.inf).argmax()] = True
+        return withheld.pick(assessed), withheld
     holder = error.pick(others)
-    own &= errors >= errors[holder.column]  # withheld values do not see the records that it edits
-    if own.any():
-        challenge = withheld.against(holder.column).pick(own)
+    assessed &= (
+        errors >= errors[holder.column]
+    )  # withheld values do not see the records that it edits
+    if assessed.any():
+        challenge = withheld.against(holder.column).pick(assessed)
         leads = misses[challenge.column] > max(misses[holder.column], 0)
         if leads and (challenge.beyond_doubt or not holder.beyond_doubt):
-            return withheld.pick(np.arange(len(own)) == challenge.column, among=own), withheld
+            return withheld.pick(
+                np.arange(len(assessed)) == challenge.column, among=assessed
+            ), withheld
     return holder, error
 
 

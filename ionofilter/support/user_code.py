@@ -22,7 +22,7 @@ Function = Callable[..., Any]
 _FORMS = "`my_filters.py:name` or `package.module:name`"
 
 
-def own_traceback(error: BaseException) -> str:
+def user_traceback(error: BaseException) -> str:
     """The traceback of an error in the user's code, without the frame that called that."""
     frames = error.__traceback__ and error.__traceback__.tb_next
     lines = traceback.format_exception(type(error), error, frames, chain=False)
@@ -53,7 +53,7 @@ def _load(reference: str, folder: Path, where: str) -> tuple[Function, UserModul
         except (Exception, SystemExit) as error:
             raise InputError(
                 f"{where}: {target} cannot be imported. Mend it, or install what it needs.\n"
-                + own_traceback(error)
+                + user_traceback(error)
             ) from None
     if not callable(function := getattr(module, name, None)):
         known = (key for key, value in vars(module).items() if inspect.isfunction(value))

@@ -30,13 +30,15 @@ _ONE_AT_A_TIME = threading.RLock()
 def _library_folders() -> list[Path]:
     folders = [Path(entry) for entry in sys.path]
     installed = (f for f in folders if f.name.endswith("-packages") or any(f.glob("*.dist-info")))
-    return [own.resolve() for own in (PACKAGE, Path(sysconfig.get_path("stdlib")), *installed)]
+    return [
+        folder.resolve() for folder in (PACKAGE, Path(sysconfig.get_path("stdlib")), *installed)
+    ]
 
 
 @cache
 def _is_the_users(place: str) -> bool:
     paths = Path(place), Path(place).resolve()  # an installed file may be a link into a store
-    return not any(path.is_relative_to(own) for own in _library_folders() for path in paths)
+    return not any(path.is_relative_to(folder) for folder in _library_folders() for path in paths)
 
 
 def _place(module: object) -> str | None:
@@ -51,8 +53,10 @@ def _take_out() -> dict[str, ModuleType]:
     """Remove all the user's modules from `sys.modules`, and return them."""
     loaded = sys.modules.copy()
     tops = (name for name in loaded if "." not in name and not name.startswith("__"))
-    own = {name for name in tops if (place := _place(loaded[name])) and _is_the_users(place)}
-    return {name: sys.modules.pop(name) for name in loaded if name.partition(".")[0] in own}
+    of_the_user = {
+        name for name in tops if (place := _place(loaded[name])) and _is_the_users(place)
+    }
+    return {name: sys.modules.pop(name) for name in loaded if name.partition(".")[0] in of_the_user}
 
 
 def _source_text(path: Path) -> str:

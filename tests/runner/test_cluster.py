@@ -14,13 +14,13 @@ from ionofilter.runner.job import run_rule
 from ionofilter.runner.workflow import _saved_plan
 from ionofilter.study.plan.plan import Plan
 from ionofilter.study.plan.rules import RULES
-from tests.helpers import BIN, OWN_BASELINE, OWN_FILTER, ROOT, one, run, snakemake, table_bytes
+from tests.helpers import BIN, ROOT, USER_BASELINE, USER_FILTER, one, run, snakemake, table_bytes
 
 pytestmark = pytest.mark.cluster
 
 SAMPLED = {
-    "missions": {"jason3": {"simulate": True, "cycles": 20, "baselines": OWN_BASELINE}},
-    **OWN_FILTER,
+    "missions": {"jason3": {"simulate": True, "cycles": 20, "baselines": USER_BASELINE}},
+    **USER_FILTER,
     "simulation": {"passes_per_cycle": 2},
     "grid": {"mode": "sample", "samples": 4},
     "scoring": {"withheld_rounds": 1},

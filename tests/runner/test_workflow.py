@@ -16,10 +16,10 @@ import ionofilter
 from ionofilter.simulate.products import simulate_cycle, simulate_pass
 from tests.helpers import (
     BIN,
-    OWN_BASELINE,
-    OWN_FILTER,
     ROOT,
     SMALL_STUDY,
+    USER_BASELINE,
+    USER_FILTER,
     run,
     snakemake,
     snakemake_command,
@@ -254,9 +254,9 @@ def test_slurm_gives_the_same_tables_though_a_nodes_jobs_are_killed(tmp_path):
     """One cycle is whole, since that is what decides a job's memory."""
     simulate_cycle(tmp_path / "in", "jason3", 20, range(1, 255), 1)
     config = SMALL_STUDY | {"batch_size": 8, "grid": {"mode": "sample", "samples": 6}}
-    config |= OWN_FILTER | {"sets": config["sets"] | OWN_FILTER["sets"]}
+    config |= USER_FILTER | {"sets": config["sets"] | USER_FILTER["sets"]}
     config["missions"] = config["missions"] | {
-        "whole": {"extends": "jason3", "products": str(tmp_path / "in"), "baselines": OWN_BASELINE}
+        "whole": {"extends": "jason3", "products": str(tmp_path / "in"), "baselines": USER_BASELINE}
     }
     snakemake(tmp_path / "local", config, "--", "details")
 

@@ -7,7 +7,7 @@ from ionofilter.scores.corrections import Filtered
 from ionofilter.simulate.products import thinned_passes
 from ionofilter.statistics.bootstrap import Bootstrap
 from ionofilter.statistics.moments import mean
-from ionofilter.statistics.paired import Contest
+from ionofilter.statistics.paired import PairedComparison
 from ionofilter.statistics.scores import SCORES, Score, squared_error
 from ionofilter.support.named_sums import add_up, declare, group, tally
 from tests.helpers import simulated_cycle
@@ -126,13 +126,13 @@ def kept_contest(sums, bootstrap):
     errors = squared_error(sums["kept"])
     reference = errors[:, 0] + sums["kept"]["saved"][:, 0] * 1e6
     gains = np.hstack([0 * errors[:, :1], reference[:, None] - errors])
-    return Contest(gains, sums["kept"]["n"][:, 0], bootstrap, reference, negligible=0.25)
+    return PairedComparison(gains, sums["kept"]["n"][:, 0], bootstrap, reference, negligible=0.25)
 
 
 def withheld_contest(sums, bootstrap):
     own = sums["withheld"]
     gains = np.hstack([0 * own["n"][:, :1], own["reference"]["squares"] - own["set"]["squares"]])
-    return Contest(gains * 1e6, own["n"][:, 0], bootstrap)
+    return PairedComparison(gains * 1e6, own["n"][:, 0], bootstrap)
 
 
 @pytest.mark.parametrize("judge", [kept_contest, withheld_contest])

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from ionofilter.statistics.bootstrap import Bootstrap
-from ionofilter.statistics.paired import Contest
+from ionofilter.statistics.paired import PairedComparison
 from ionofilter.statistics.ranking import best_of_all, outcome, ranked, vetoes
 
 
@@ -17,7 +17,7 @@ def contest(true_gains, noise, seed, tracks=40):
         size=(tracks, len(true_gains))
     )
     gains = np.hstack([0 * counts, gains])
-    return Contest(gains, counts[:, 0], Bootstrap(np.ones(tracks, bool), 500, seed))
+    return PairedComparison(gains, counts[:, 0], Bootstrap(np.ones(tracks, bool), 500, seed))
 
 
 def pick(found, **options):
@@ -85,7 +85,9 @@ def on_80_tracks(gains, seed, error=100):
     """The reference, with this squared error in mm², and sets with these gains on each track."""
     counts = np.full(80, 2000.0)
     gains = np.hstack([np.zeros((80, 1)), gains]) * counts[:, None]
-    return Contest(gains, counts, Bootstrap(np.ones(80, bool), 200, seed), error * counts, 0.25)
+    return PairedComparison(
+        gains, counts, Bootstrap(np.ones(80, bool), 200, seed), error * counts, 0.25
+    )
 
 
 def test_no_set_wins_on_another_sets_proof():

@@ -36,10 +36,10 @@ def smooth(
     carry_diagonal, carry_next, carry_off, carry_y, carry_next_y = 0.0, 0.0, 0.0, 0.0, 0.0
     for i in range(n):
         before, here, after = bend[i], bend[i + 1], bend[i + 2]
-        own = (
+        alone = (
             weight[i] + level * stiffness[i] + before + 4 * here + after + tilt[i + 1] + tilt[i + 2]
         )
-        inverse = 1 / (own - carry_diagonal)
+        inverse = 1 / (alone - carry_diagonal)
         off = -2 * (here + after) - tilt[i + 2] - carry_off
         forced = weight[i] * y[i] - carry_y
         near[i], far[i] = off * inverse, after * inverse

@@ -65,8 +65,8 @@ def _noise_variance(residual: Floats, present: Floats, rms: Floats, m: Model) ->
     out = local_mean(size, present, m.noise_window, 8.0, _USUAL_NOISE / _ABS_TO_SIGMA)
     powers, counts = window_sums(power, m.noise_window), window_sums(known, m.noise_window)
     for i in range(n):
-        own = power[i] * counts[i] / powers[i] if known[i] > 0 else 1.0
-        out[i] = max(_ABS_TO_SIGMA * out[i], _NOISE_FLOOR) ** 2 * (1 + m.rms_share * (own - 1))
+        relative = power[i] * counts[i] / powers[i] if known[i] > 0 else 1.0
+        out[i] = max(_ABS_TO_SIGMA * out[i], _NOISE_FLOOR) ** 2 * (1 + m.rms_share * (relative - 1))
     return out
 
 

@@ -13,7 +13,7 @@ from ionofilter.filter.result import FilterResult, Flag
 from ionofilter.filter.tracks import Tracks
 from ionofilter.filter.user.schemes import UserScheme
 from ionofilter.support.arrays import Floats, Ints
-from ionofilter.support.user_code import Function, own_traceback
+from ionofilter.support.user_code import Function, user_traceback
 
 _LONGEST_HOLE = 4000  # steps, more than a pass; records without positions may hold a longer one
 _LARGEST_M = 1e6  # beyond this a value is as good as infinite, since its sums would overflow
@@ -72,7 +72,7 @@ def _call(function: Function, names: list[str], tracks: Tracks, records: slice) 
         remedy = (
             "Its inputs are read-only, so copy them." if "read-only" in str(error) else "Mend it."
         )
-        raise _Refused(f"it failed. {remedy}\n{own_traceback(error)}") from None
+        raise _Refused(f"it failed. {remedy}\n{user_traceback(error)}") from None
 
 
 def _stretches(tracks: Tracks) -> Iterator[tuple[int, slice]]:
@@ -84,7 +84,7 @@ def _stretches(tracks: Tracks) -> Iterator[tuple[int, slice]]:
 
 
 def user_part(scheme: UserScheme, tracks: Tracks, parameters: FilterParameters) -> FilterResult:
-    settings = {own: getattr(parameters, name) for name, own in scheme.parameters.items()}
+    settings = {argument: getattr(parameters, name) for name, argument in scheme.parameters.items()}
     filtered = np.full(len(tracks.raw), np.nan)
     with scheme.code.running() as function:
         with_settings = partial(function, **settings)

@@ -50,7 +50,7 @@ def parameters_with(schemes: Sequence[UserScheme]) -> type[FilterParameters]:
     names = (*BUILT_IN, *(scheme.name for scheme in schemes))
     fields: dict[str, Any] = {"scheme": (Literal[names], FilterParameters().scheme)}
     for scheme in schemes:
-        for name, own in scheme.parameters.items():
+        for name, argument in scheme.parameters.items():
             if (
                 name in fields
                 or name in FilterParameters.model_fields
@@ -58,9 +58,9 @@ def parameters_with(schemes: Sequence[UserScheme]) -> type[FilterParameters]:
             ):
                 raise InputError(
                     f"schemes.{scheme.name}: its parameter's name, {name}, is taken. Rename the "
-                    f"scheme, or the argument `{own}`."
+                    f"scheme, or the argument `{argument}`."
                 )
-            fields[name] = _kind(scheme.defaults[own]), scheme.defaults[own]
+            fields[name] = _kind(scheme.defaults[argument]), scheme.defaults[argument]
     model: type[FilterParameters] = create_model(
         "FilterParameters", __base__=FilterParameters, **fields
     )

@@ -40,7 +40,7 @@ class UserScheme:
     @property
     def parameters(self) -> dict[str, str]:
         """The function's name for each parameter, by the name that it has in a set."""
-        return {f"{self.name}_{own}": own for own in self.defaults}
+        return {f"{self.name}_{argument}": argument for argument in self.defaults}
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "UserScheme":

@@ -107,16 +107,16 @@ class NetcdfFile:
 
     def _place(self, name: str) -> tuple[Any, bytes]:
         """Return a variable's open HDF5 group (None if there is none), and its name in that."""
-        home, _, own = name.strip("/").rpartition("/")
+        home, _, leaf = name.strip("/").rpartition("/")
         if home not in self._groups:
             group = self._file.get(home or "/")
             self._groups[home] = group.id if isinstance(group, h5py.Group) else None
-        return self._groups[home], own.encode()
+        return self._groups[home], leaf.encode()
 
     def has(self, name: str) -> bool:
         if isinstance(self._file, h5py.File):
-            group, own = self._place(name)
-            return bool(group is not None and own and group.links.exists(own))
+            group, leaf = self._place(name)
+            return bool(group is not None and leaf and group.links.exists(leaf))
         return name in self._file.variables
 
     def shape(self, name: str) -> tuple[int, ...]:

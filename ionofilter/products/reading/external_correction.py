@@ -19,14 +19,14 @@ _USUAL = {"time": ["time"], "latitude": ["latitude", "lat"], "longitude": ["long
 _PART = 500_000  # samples that are decoded at a time
 
 
-class Finished(NamedTuple):
+class ExternalCorrection(NamedTuple):
     samples: Floats  # four rows, in time order: time, value, latitude and longitude; NaN if unknown
     adaptive: bool  # the file says that our adaptive scheme made it
 
 
 def _variable(file: NetcdfFile, source: Source, mission: Mission, variable: str) -> str:
-    known = (own for role in ("raw", "gim") for own in mission.variables.get(role, []))
-    in_groups = (str(PurePosixPath(own).parent / variable) for own in known)
+    known = (name for role in ("raw", "gim") for name in mission.variables.get(role, []))
+    in_groups = (str(PurePosixPath(name).parent / variable) for name in known)
     if name := next(
         filter(file.has, [variable, *spellings(variable.strip("/")), *in_groups]), None
     ):
@@ -42,12 +42,12 @@ def _usual_names(role: str, variable: str) -> Iterator[str]:
     path = PurePosixPath(variable.strip("/"))
     endings = ["", *(path.name[k:] for k, letter in enumerate(path.name) if letter == "_")]
     for ending in endings:
-        yield from (str(group / own) + ending for group in path.parents for own in _USUAL[role])
+        yield from (str(group / name) + ending for group in path.parents for name in _USUAL[role])
 
 
 def _first(file: NetcdfFile, names: Iterable[str], size: int) -> str | None:
     """The first of these variables that has `size` values."""
-    there = filter(file.has, (spelt for own in names for spelt in (own, *spellings(own))))
+    there = filter(file.has, (spelt for name in names for spelt in (name, *spellings(name))))
     return next((name for name in there if math.prod(file.shape(name)) == size), None)
 
 
@@ -59,9 +59,9 @@ def _metres(stored: Stored, where: str, scale: float) -> Floats:
         raise InputError(f"{error} Or give the factor to metres as `scale`.") from None
 
 
-def read_finished(
+def read_correction(
     content: bytes, source: Source, mission: Mission, variable: str, time: str | None, scale: float
-) -> Iterator[Finished]:
+) -> Iterator[ExternalCorrection]:
     """Yield a file's series in parts. The times and places are sought under their usual names, and
     under the mission's."""
     with opened(content, source) as file:
@@ -76,7 +76,7 @@ def read_finished(
                 "Give a series along the track, and name its times in `time`."
             )
         parts: list[slice | None] = [None]
-        if size > _PART and all(file.shape(own) == shape for own in (times, *places) if own):
+        if size > _PART and all(file.shape(name) == shape for name in (times, *places) if name):
             rows = math.ceil(shape[0] * _PART / size)
             parts = [slice(first, first + rows) for first in range(0, shape[0], rows)]
         for part in parts:
@@ -84,10 +84,10 @@ def read_finished(
                 seconds := decode_time(file.stored(times, part), f"{source}: {times}"),
                 _metres(file.stored(name, part), f"{source}: {name}", scale),
                 *(
-                    decode(file.stored(own, part), own, place=True) if own else seconds * np.nan
-                    for own in places
+                    decode(file.stored(name, part), name, place=True) if name else seconds * np.nan
+                    for name in places
                 ),
             ]
             order = np.argsort(seconds, axis=None, kind="stable")[: np.isfinite(seconds).sum()]
-            in_order = np.array([own.ravel()[order] for own in samples])
-            yield Finished(in_order, file.attribute("filter_scheme") == "adaptive")
+            in_order = np.array([row.ravel()[order] for row in samples])
+            yield ExternalCorrection(in_order, file.attribute("filter_scheme") == "adaptive")

@@ -236,7 +236,7 @@ def _refuse_the_second_band(file: NetcdfFile, product: Product) -> None:
         role: partial(file.text, name, "long_name")
         for role, name in names.items()
         if role in product.fields
-        and any(own.endswith(f"/ku/{name}") for own in mission.variables.get(role, []))
+        and any(path.endswith(f"/ku/{name}") for path in mission.variables.get(role, []))
     }
     if role := checks.second_band(product.fields, mission, merged):
         raise InputError(

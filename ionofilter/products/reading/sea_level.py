@@ -119,8 +119,8 @@ def rebuild(fields: dict[str, Floats], mission: Mission) -> SeaLevel:
         and complete[0] not in faultless
         and not (best and best.misfit <= mission.ssha_tolerance_m)
     ):
-        own = {role: faults[role] for role in ("altitude", *complete[0]) if role in faults}
-        return _with_faulty_terms(own, complete[0], fields, target, mission)
+        faulty = {role: faults[role] for role in ("altitude", *complete[0]) if role in faults}
+        return _with_faulty_terms(faulty, complete[0], fields, target, mission)
     if best and not best.misfit > mission.ssha_tolerance_m:
         if target is None or best.values is None:
             return best

@@ -46,7 +46,9 @@ def _replacing(product: Product) -> Replacing:
 
 
 def _variables(group: Any) -> Iterator[tuple[str, Any]]:
-    yield from ((f"{group.path}/{name}".lstrip("/"), own) for name, own in group.variables.items())
+    yield from (
+        (f"{group.path}/{name}".lstrip("/"), variable) for name, variable in group.variables.items()
+    )
     for inner in group.groups.values():
         yield from _variables(inner)
 
@@ -62,7 +64,7 @@ class _Copy:
     def find(self, name: str | None) -> str | None:
         """A variable's name in this file, whose groups may have been flattened, if it has it."""
         names = (name, *spellings(name)) if name else ()
-        return next((own for own in names if own in self.variables), None)
+        return next((name for name in names if name in self.variables), None)
 
     def read(self, name: str) -> Floats:
         return decode((self.variables[name][:], self.variables[name].__dict__), name)
@@ -104,9 +106,9 @@ class _Copy:
         if times is None:
             return values
         kept = self.product.distinct()
-        own = self.product.get("time")[kept]
-        nearest = np.searchsorted((own[1:] + own[:-1]) / 2, times)
-        inside = np.abs(times - own[nearest]) < 0.6 * self.product.mission.spacing_s
+        record_times = self.product.get("time")[kept]
+        nearest = np.searchsorted((record_times[1:] + record_times[:-1]) / 2, times)
+        inside = np.abs(times - record_times[nearest]) < 0.6 * self.product.mission.spacing_s
         return np.where(inside, values[kept][nearest], np.nan)
 
 
@@ -123,7 +125,7 @@ def _updated(
     def fitting(rest: Floats) -> Bools:
         return np.asarray(np.abs(rest + old - stored) <= _ROUNDING_M)
 
-    rest = max(rests, key=lambda own: fitting(own).sum(), default=stored * np.nan)
+    rest = max(rests, key=lambda candidate: fitting(candidate).sum(), default=stored * np.nan)
     trusted = fitting(rest).sum() >= 0.99 * np.isfinite(rest + old + stored).sum()
     recovered = np.isnan(old) & allowed & trusted
     rest = np.where(fitting(rest) | recovered, rest, stored - old)
@@ -168,11 +170,11 @@ def _follow_with_anomaly(
     surfaces, between which a higher rate's is interpolated."""
     times, (old, new, everywhere) = copy.times(name), corrections
     old, new = copy.held(old, times), copy.held(new, times)
-    if times is not None and (own := copy.find(anomaly.correction)):
+    if times is not None and (correction_name := copy.find(anomaly.correction)):
         kept = copy.product.distinct()
         between = np.interp(times, copy.product.get("time")[kept], everywhere[kept])
-        old = copy.read(own)
-        new = copy.write(own, np.where(np.isnan(between) | np.isnan(new), new, between))
+        old = copy.read(correction_name)
+        new = copy.write(correction_name, np.where(np.isnan(between) | np.isnan(new), new, between))
 
     def term(word: str) -> Floats:
         if word in terms:

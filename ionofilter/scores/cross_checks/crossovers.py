@@ -77,10 +77,10 @@ def find_crossovers(north: Cycle, south: Cycle) -> tuple[Side, Side]:
     return Side(i, s), Side(j, t)
 
 
-def crossover_sums(own: Floats, reference: Floats, pass_index: Ints, passes: int) -> Sums:
+def crossover_sums(differences: Floats, reference: Floats, pass_index: Ints, passes: int) -> Sums:
     """The `CROSSOVER_SUMS` by pass, from each crossover's sea level difference under the set
-    (`own`) and under the reference."""
+    (`differences`) and under the reference."""
     sums = np.zeros(passes, CROSSOVER_SUMS)
-    sums["crossovers"] = np.bincount(pass_index, np.isfinite(own), passes)
-    sums["common"] = tally(pass_index, passes, set=own, reference=reference)
+    sums["crossovers"] = np.bincount(pass_index, np.isfinite(differences), passes)
+    sums["common"] = tally(pass_index, passes, set=differences, reference=reference)
     return sums

@@ -40,17 +40,17 @@ class MissionScores(NamedTuple):
         return pd.Series(names, name="set").to_frame().join(sets.set_index("set"), "set", "inner")
 
 
-def _loss(mission: MissionScores, own: "pd.Series[Any]") -> dict[str, Any]:
+def _loss(mission: MissionScores, row: "pd.Series[Any]") -> dict[str, Any]:
     choice = mission.choice
     best = choice.sets["set"][choice.sets[GAINS[choice.judge]][choice.allowed].fillna(0).idxmax()]
-    contest = choice.comparison.contest(choice.judge, [own["set"], best]).against(0)
-    loss, low, high = contest.intervals([1])[:, 0]
+    paired = choice.comparison.paired(choice.judge, [row["set"], best]).against(0)
+    loss, low, high = paired.intervals([1])[:, 0]
     return {
-        "changes": own.name,
-        **own[["set", "set_id", "self_assessed", "total_error_mm"]],
+        "changes": row.name,
+        **row[["set", "set_id", "self_assessed", "total_error_mm"]],
         "best": best,
         "judge": choice.judge,
-        "loss_percent": None if own["self_assessed"] else 100 * own["excess"],
+        "loss_percent": None if row["self_assessed"] else 100 * row["excess"],
         "loss_mm2": loss,
         "loss_low_mm2": low,
         "loss_high_mm2": high,
@@ -65,9 +65,14 @@ def across_missions(missions: Mapping[str, MissionScores]) -> dict[str, pd.DataF
     if len(missions) == 1:
         return {name: pd.DataFrame(columns=_COLUMNS) for name in missions}
     tables = {name: mission.by_changes() for name, mission in missions.items()}
-    excess = pd.concat({name: own["excess"] for name, own in tables.items()}, axis=1, join="inner")
-    voters = [name for name, own in missions.items() if own.choice.pick.tracks >= MIN_TRACKS]
+    excess = pd.concat(
+        {name: table["excess"] for name, table in tables.items()}, axis=1, join="inner"
+    )
+    voters = [name for name, scores in missions.items() if scores.choice.pick.tracks >= MIN_TRACKS]
     mean = excess[voters or list(missions)].mean(axis=1).dropna()
     changes = mean.idxmin() if len(mean) else REFERENCE
-    rows = {name: _loss(own, tables[name].loc[[changes]].iloc[0]) for name, own in missions.items()}
+    rows = {
+        name: _loss(scores, tables[name].loc[[changes]].iloc[0])
+        for name, scores in missions.items()
+    }
     return {name: pd.DataFrame([row])[_COLUMNS] for name, row in rows.items()}

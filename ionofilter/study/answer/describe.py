@@ -4,7 +4,7 @@ import numpy as np
 
 from ionofilter.products.editing import editing_sums
 from ionofilter.scores.description import describe
-from ionofilter.scores.test_sets import probe_sums
+from ionofilter.scores.test_sets import check_sums
 from ionofilter.study.plan.paths import cycle_file, output
 from ionofilter.study.plan.plan import Plan
 from ionofilter.study.work.cycles import load_cycle, read_records
@@ -28,5 +28,5 @@ def run(plan: Plan, name: str, number: int) -> None:
     preset, degrees = mission.mission.parameters, mission.cell_degrees
     sums = describe(cycle, mission.reference, preset, degrees)
     sums["sea_level_editing"] = _sea_level_editing(plan, name, number)
-    sums |= probe_sums(cycle, plan.scoring.seed, plan.scoring.withheld_rounds)
+    sums |= check_sums(cycle, plan.scoring.seed, plan.scoring.withheld_rounds)
     write_arrays(output(plan, "describe", name, number), sums.items())

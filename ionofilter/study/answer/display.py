@@ -125,7 +125,7 @@ def _figures(rows: list[Row], judge: str) -> Iterator[Line]:
     }
     for label, cell in lines.items():
         cells = [cell(row) for row in rows]
-        if any(own.text for own in cells):
+        if any(cell.text for cell in cells):
             yield Line(label, cells)
 
 
@@ -176,9 +176,9 @@ def shown(plan: Plan, answer: pd.DataFrame, reason: str) -> MissionAnswer:
 def footnotes(answers: list[MissionAnswer]) -> list[str]:
     """What a reader of these answers' tables must know beside them."""
     notes = []
-    if any(own.labels["data"] == "simulated" for own in answers):
+    if any(answer.labels["data"] == "simulated" for answer in answers):
         notes.append("An answer from simulated data is no advice for real products.")
-    if any(own.picked_within for own in answers):
+    if any(answer.picked_within for answer in answers):
         notes.append(_WIDER)
     return notes
 
@@ -186,12 +186,16 @@ def footnotes(answers: list[MissionAnswer]) -> list[str]:
 def abreast(answers: list[MissionAnswer]) -> list[Line]:
     """Each mission's figures in one cell: the reference's, and then any recommended set's."""
     fullest_first = sorted(answers, key=lambda answer: -len(answer.figures))
-    lines = {label: [Cell()] * len(answers) for own in fullest_first for label, _ in own.figures}
+    lines = {
+        label: [Cell()] * len(answers) for answer in fullest_first for label, _ in answer.figures
+    }
     for k, answer in enumerate(answers):
-        own = next(n for n, column in enumerate(answer.columns) if "recommended" in column.roles)
+        advised = next(
+            n for n, column in enumerate(answer.columns) if "recommended" in column.roles
+        )
         for label, cells in answer.figures:
-            texts = filter(None, (cells[n].text for n in sorted({1, own})))
-            lines[label][k] = Cell(" → ".join(texts), cells[own].mark)
+            texts = filter(None, (cells[n].text for n in sorted({1, advised})))
+            lines[label][k] = Cell(" → ".join(texts), cells[advised].mark)
     return [
         Line(label, cells)
         for label, cells in lines.items()

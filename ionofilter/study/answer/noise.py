@@ -22,7 +22,7 @@ def _noise(classes: Sums) -> Floats:
     """The deviation in mm, with the same weight for each class."""
     names = (classes.dtype.names or ())[1:]
     return np.asarray(
-        10 * np.sqrt(np.mean([variance(classes[own], "value") for own in names], axis=0))
+        10 * np.sqrt(np.mean([variance(classes[name], "value") for name in names], axis=0))
     )
 
 
@@ -43,7 +43,11 @@ def noise_table(plan: Plan, name: str, tracks: GroundTracks) -> pd.DataFrame:
         columns = score_columns({"noise_mm": score}, total, margins)
         label = f"{classes.start * SWH_STEP:g} to {classes.stop * SWH_STEP:g} m"
         rows.append(
-            [label, count(total["noise"]["n"]).item(), *(own.item() for own in columns.values())]
+            [
+                label,
+                count(total["noise"]["n"]).item(),
+                *(column.item() for column in columns.values()),
+            ]
         )
     table = pd.DataFrame(rows, columns=_COLUMNS)
     return table.assign(noise_low_mm=table["noise_low_mm"].clip(lower=0))

@@ -34,8 +34,8 @@ def _only_numbers(changes: dict[str, Any]) -> bool:
 def _plainness(changes: list[dict[str, Any]], sampled: bool) -> Ints:
     """Each set's rank: by its number of changes, and then round numbers first. A sample, though,
     comes after every plain set."""
-    unround = np.array([any(rounded(v) != v for v in own.values()) for own in changes])
-    counts = np.array([len(own) for own in changes])
+    unround = np.array([any(rounded(v) != v for v in change.values()) for change in changes])
+    counts = np.array([len(change) for change in changes])
     return np.asarray(2 * (counts + sampled * unround * counts.max()) + unround)
 
 
@@ -52,7 +52,7 @@ class Choice:
     """Picks the set to recommend among the `allowed`: those that differ from the reference only in
     numbers, edit no more, and have no veto. No simulated truth has a say.
 
-    `sets`, `names`, `allowed` and the columns of the `contest` have the same order, which starts
+    `sets`, `names`, `allowed` and the columns of `paired` have the same order, which starts
     with the reference.
     """
 
@@ -74,16 +74,16 @@ class Choice:
         self._eligible = adoptable & (assessed == assessed[0])
         self.allowed = self._eligible & self._unvetoed
         self.judge: Judge = "withheld" if assessed[0] else comparison.judge
-        self._contest_by = cache(lambda judge: comparison.contest(judge, self.names))
+        self._paired_by = cache(lambda judge: comparison.paired(judge, self.names))
         plainness = _plainness([changes[k] for k in self.names], plan.sampled)
-        self.contest = replace(self._contest_by(self.judge), plainness=plainness)
-        self.pick: Pick = self.contest.pick(self.allowed)
+        self.paired = replace(self._paired_by(self.judge), plainness=plainness)
+        self.pick: Pick = self.paired.pick(self.allowed)
         #: The place of the recommended set.
         self.recommended = self.pick.column if self.pick.beyond_doubt else 0
 
     @cached_property
     def _without_vetoes(self) -> Pick:
-        return self.contest.pick(self._eligible)
+        return self.paired.pick(self._eligible)
 
     def _outcome(self) -> tuple[Outcome, str]:
         """The outcome, and its reason as a clause."""
@@ -123,7 +123,7 @@ class Choice:
         """The columns on a lost record's price, and on the choice at half and at twice that. A set
         other than the reference holds if it still beats the reference beyond luck."""
         judge, reference = self.comparison.judge, self.sets.iloc[0]
-        lost = self.comparison.contest(judge, self.names, ("lost",))
+        lost = self.comparison.paired(judge, self.names, ("lost",))
         edited = reference["n_edited" if judge == "total_error" else "n_edited_good_sla"]
         answers = {
             "lost_record_price": self._price,
@@ -131,11 +131,11 @@ class Choice:
         }
         alone = np.arange(len(self.names)) == self.recommended
         for word, factor in (("half", 0.5), ("twice", 2.0)):
-            contest = self.contest.at_price(lost, factor) if self.judge == judge else self.contest
-            pick = contest.pick(self.allowed)
+            paired = self.paired.at_price(lost, factor) if self.judge == judge else self.paired
+            pick = paired.pick(self.allowed)
             winner = pick.column if pick.beyond_doubt else 0
             holds = (
-                winner == self.recommended or contest.pick(alone, among=self.allowed).beyond_doubt
+                winner == self.recommended or paired.pick(alone, among=self.allowed).beyond_doubt
             )
             answers[f"holds_at_{word}_price"] = holds
             answers[f"recommended_at_{word}_price"] = self.names[winner]
@@ -144,11 +144,11 @@ class Choice:
     def best(self) -> tuple[Pick, Judge]:
         """The best of all the sets without a veto, proven or not, and the judge that picked it."""
         judge = self.comparison.judge
-        error, withheld = self._contest_by(judge), self._contest_by("withheld")
-        pick, contest = best_of_all(error, withheld, self._self_assessed, self._unvetoed)
-        if contest is withheld:
+        error, withheld = self._paired_by(judge), self._paired_by("withheld")
+        pick, paired = best_of_all(error, withheld, self._self_assessed, self._unvetoed)
+        if paired is withheld:
             judge = "withheld"
-        gains = contest.gains.sum(axis=0)
+        gains = paired.gains.sum(axis=0)
         if judge == self.judge and gains[self.pick.column] >= gains[pick.column]:
             return self.pick, judge  # among fewer sets, less evidence is enough
         return pick, judge

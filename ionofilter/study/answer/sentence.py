@@ -33,7 +33,7 @@ def _gains(row: Row, reference: Row) -> Iterator[str]:
     if (judge := row["judge"]) == "withheld":
         yield f"lowers the squared error at withheld values by {row['withheld_gain_mm2']:.2f} mm²"
     else:
-        old, new = (own[f"{judge}_mm"] for own in (reference, row))
+        old, new = (scores[f"{judge}_mm"] for scores in (reference, row))
         yield f"lowers the {judge.replace('_', ' ')} from {old:.2f} to {new:.2f} mm"
     if fewer := reference["n_edited"] - row["n_edited"]:
         yield f"edits {counted(fewer, 'record')} fewer"

@@ -57,7 +57,7 @@ def mission_warnings(
         *_failed_checks(checks),
         *_against_the_agency(plan, comparison.name),
         *_of_the_choice(choice.recommendation),
-        *edge_warnings(grid, comparison.contest, plan.scoring.negligible_gain_mm2),
+        *edge_warnings(grid, comparison.paired, plan.scoring.negligible_gain_mm2),
         *sampling_warnings(grid),
     ]
     doubts = [*metric_warnings(plan, comparison), *map(Doubt, texts)]

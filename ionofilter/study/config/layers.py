@@ -6,7 +6,7 @@ from itertools import combinations, product
 from typing import Any
 
 from ionofilter.errors import InputError
-from ionofilter.filter.parameters import own_name
+from ionofilter.filter.parameters import canonical_name
 from ionofilter.products.builtin import builtin_name
 from ionofilter.support.yaml_text import parse_yaml
 
@@ -20,7 +20,7 @@ def _name(above: Keys, key: str) -> str:
         case ("missions",):
             return builtin_name(key) or key
         case ("grid", "parameters") | ("sets", _) | ("missions", _, "reference" | "preset"):
-            return own_name(key)
+            return canonical_name(key)
     return key
 
 

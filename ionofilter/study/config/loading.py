@@ -62,8 +62,8 @@ def _mappings(by_pyyaml: Any, by_us: Any) -> Iterator[tuple[Any, Any]]:
 
 def default_config(*folders: Path) -> Path:
     """The config file of the first folder that has one, or else the shipped simulated study."""
-    own = (folder / DEFAULT_CONFIG for folder in folders)
-    if found := next(filter(Path.exists, own), None):
+    paths = (folder / DEFAULT_CONFIG for folder in folders)
+    if found := next(filter(Path.exists, paths), None):
         return found
     for inside in (Path.cwd(), *Path.cwd().parents):
         if inside.name in _OF_A_STUDY and (inside.parent / DEFAULT_CONFIG).exists():
@@ -99,7 +99,7 @@ def _as_we_read_it(parsed: Layer, paths: list[Path], typed: list[str]) -> Layer:
     return given
 
 
-def own_settings(typed: Iterable[str]) -> list[str]:
+def study_settings(typed: Iterable[str]) -> list[str]:
     """Those of the words after `--config` that are a study's, and not the user's own workflow's."""
     return [word for word in typed if re.split("[.=]", word)[0] in StudyConfig.model_fields]
 
@@ -117,7 +117,7 @@ def load_config(
     usually the folder's `config/config.yaml`, and whose grid they replace if they have one. What
     was typed comes on top, and changes its own keys alone.
     """
-    paths, typed = [Path(file) for file in files], own_settings(typed)
+    paths, typed = [Path(file) for file in files], study_settings(typed)
     given = _as_we_read_it(parsed, paths, typed)
     layers = [within(read_yaml(path), given) for path in paths]
     settings = [within(read_setting(word), given) for word in typed if is_nested(word)]

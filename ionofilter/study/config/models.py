@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, create_model, field_validator, model_validator
 
 from ionofilter.errors import InputError
-from ionofilter.filter.parameters import own_names
+from ionofilter.filter.parameters import canonical_names
 from ionofilter.products.builtin import builtin_name
 from ionofilter.products.missions import Mission
 from ionofilter.study.config.grid_values import read_values
@@ -42,7 +42,7 @@ def names_data(entry: dict[str, Any]) -> bool:
     return "products" in entry or "simulate" in entry
 
 
-Settings = Annotated[dict[str, Any], BeforeValidator(own_names), BeforeValidator(or_empty)]
+Settings = Annotated[dict[str, Any], BeforeValidator(canonical_names), BeforeValidator(or_empty)]
 Cycles = Annotated[
     list[int] | None,
     BeforeValidator(read_cycles, json_schema_input_type=int | str | list[int | str] | None),
@@ -121,7 +121,7 @@ class Grid(Model):
     """With `mode: sample`, the same seed gives the same sets."""
     parameters: Annotated[
         dict[str, Annotated[Many[Any], BeforeValidator(read_values), Field(min_length=1)]],
-        BeforeValidator(own_names),
+        BeforeValidator(canonical_names),
         BeforeValidator(or_empty),
     ] = Field(default_factory=dict)
     """The values of each filter parameter: a list, steps such as `{from: 20, to: 100, step: 20}`,

@@ -105,7 +105,7 @@ def read_grid(grid: Grid, reference: FilterParameters) -> tuple[Point, dict[str,
     if grid.mode == "sample" and set(swept) <= {"scheme"}:
         schemes = axes.get("scheme", [reference.scheme])
         for name, ends in DEFAULT_SPANS.items():
-            if name not in fixed and any(reads(model, str(own), name) for own in schemes):
+            if name not in fixed and any(reads(model, str(scheme), name) for scheme in schemes):
                 swept[name] = Span(*ends)
     return fixed, swept
 

@@ -76,11 +76,11 @@ def _range(name: str, kind: Any, hours: bool = False) -> Any:
     fields: dict[str, Any] = dict.fromkeys(("from", "to"), (kind | None, None))
 
     def checked(ends: Model) -> dict[str, Any]:
-        low, high = (own := ends.model_dump()).values()
+        low, high = (given := ends.model_dump()).values()
         if low is None and high is None:
             raise ValueError("it has no end. Give `from`, `to` or both")
         if hours:
-            low, high = hours_of(own)
+            low, high = hours_of(given)
             if low % 24 == high % 24 and (low, high) != (0, 24):
                 raise ValueError(
                     f"from {low:g} to {high:g} h may mean no time or the whole day. Give two times "
@@ -88,7 +88,7 @@ def _range(name: str, kind: Any, hours: bool = False) -> Any:
                 )
         elif None not in (low, high) and low > high:
             raise ValueError(f"from {low} to {high} holds nothing. Correct an end")
-        return own
+        return given
 
     return Annotated[
         create_model(name, __base__=Model, **fields),
@@ -149,8 +149,8 @@ def holds_any_day(selection: Selection, first: date, last: date) -> bool:
 
 def _between(ends: dict[str, Any], unit: str = "") -> str:
     low, high = (
-        own if own is None or isinstance(own, str) else f"{own:g}"
-        for own in (ends["from"], ends["to"])
+        end if end is None or isinstance(end, str) else f"{end:g}"
+        for end in (ends["from"], ends["to"])
     )
     if low and high:
         return f"{low} to {high}{unit}"

@@ -117,7 +117,7 @@ def _one_at_a_time(
     others = get_args(model.model_fields["scheme"].annotation)
     schemes = [reference.scheme, *axes.get("scheme", []), "operational", *others]
     for name in (name for name in model.model_fields if name in axes):
-        scheme = next(own for own in schemes if reads(model, str(own), name))
+        scheme = next(scheme for scheme in schemes if reads(model, str(scheme), name))
         listed = axis.round_values() if isinstance(axis := axes[name], Span) else axis
         values = rising([getattr(reference, name), *listed])
         for value in values if len(values) > 1 else ():

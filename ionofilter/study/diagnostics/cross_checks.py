@@ -21,8 +21,8 @@ def _of_whole_passes(plan: Plan, name: str, cycle: Cycle) -> Results:
     by_pass = {row.id for row in by_pass_rows(plan, name)}
     corrections = corrections_of(plan, name, cross_checked_rows(plan, name), cycle)
     shared = corrections[0].first_part_id  # the reference's, which must be filtered first
-    first = correct_all([own for own in corrections if own.first_part_id == shared], cycle.tracks)
-    others = correct_all([own for own in corrections if own.first_part_id != shared], cycle.tracks)
+    first = correct_all([c for c in corrections if c.first_part_id == shared], cycle.tracks)
+    others = correct_all([c for c in corrections if c.first_part_id != shared], cycle.tracks)
     reference = next(first)
     changes = Changes(cycle, reference[1].filtered, plan.scoring.lost_record_error_mm)
     for correction, result in chain([reference], first, others):

@@ -63,11 +63,13 @@ def _of_the_answer(plan: Plan, name: str) -> dict[str, Field]:
         for _, arrays in each_cycle(plan, "cross_checks", name, [key := f"{row.id}/by_cell"]):
             sums = plus(sums, arrays[key])
         ours, theirs = (cell_fields(sums["common"], min_count, key) for key in ("set", "reference"))
-        explained, own = "sea level variance explained", f"the {role} set ({row.name})"
-        beyond = f"{explained} by {own}, beyond the reference's"
+        explained, whose = "sea level variance explained", f"the {role} set ({row.name})"
+        beyond = f"{explained} by {whose}, beyond the reference's"
         fields |= {
-            f"dvar_{role}": Field(ours["cm2"], "cm2", f"{explained} by {own}"),
-            f"percent_{role}": Field(ours["percent"], "percent", f"share of {explained} by {own}"),
+            f"dvar_{role}": Field(ours["cm2"], "cm2", f"{explained} by {whose}"),
+            f"percent_{role}": Field(
+                ours["percent"], "percent", f"share of {explained} by {whose}"
+            ),
             f"gain_{role}": Field(ours["cm2"] - theirs["cm2"], "cm2", beyond),
             f"percent_gain_{role}": Field(
                 ours["percent"] - theirs["percent"], "percent", f"share of {beyond}"
@@ -76,19 +78,19 @@ def _of_the_answer(plan: Plan, name: str) -> dict[str, Field]:
                 f"{error}_gain_{role}": Field(
                     ratio(sums[saved], sums[records]) * MM**2,
                     "mm2",
-                    f"squared {error} error of the reference, less that of {own}",
+                    f"squared {error} error of the reference, less that of {whose}",
                 )
                 for error, saved, records in _ERRORS
             },
             f"newly_edited_{role}": Field(
                 sums["newly_edited"],
                 "1",
-                f"ocean records edited by {own}, but not by the reference",
+                f"ocean records edited by {whose}, but not by the reference",
             ),
             f"no_longer_edited_{role}": Field(
                 sums["no_longer_edited"],
                 "1",
-                f"ocean records edited by the reference, not by {own}",
+                f"ocean records edited by the reference, not by {whose}",
             ),
         }
     return fields

@@ -82,8 +82,8 @@ def pass_tables(plan: Plan, name: str, sets: pd.DataFrame) -> dict[str, pd.DataF
     """`sets` is the comparison of all the missions. As in the metrics, the total error is given
     only if it decides for any of them."""
     judges = {
-        k: deciding_error(plan.scoring.choose_by, own["kept_error_mm"])
-        for k, own in sets.groupby("mission")
+        k: deciding_error(plan.scoring.choose_by, rows["kept_error_mm"])
+        for k, rows in sets.groupby("mission")
     }
     by_pass = _by_pass(plan, name, sets)
     if "total_error" not in judges.values():

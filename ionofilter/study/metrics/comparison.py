@@ -14,7 +14,7 @@ from ionofilter.scores.sums import PARTS
 from ionofilter.statistics.cells import CELL_SCORES
 from ionofilter.statistics.columns import GAINS, KEPT, Judge, deciding_error, with_ends
 from ionofilter.statistics.moments import MM, count
-from ionofilter.statistics.paired import Contest
+from ionofilter.statistics.paired import PairedComparison
 from ionofilter.statistics.ranking import ranked, vetoes
 from ionofilter.statistics.scores import PASS_SCORES, SCORES, score_columns, squared_error
 from ionofilter.study.config.sets import REFERENCE
@@ -98,9 +98,9 @@ class Comparison:
     def _margins(self, split: str) -> Arrays:
         return {name: self._read(f"{split}/{name}") for name, s in SCORES.items() if s.interval}
 
-    def contest(
+    def paired(
         self, judge: Judge, names: Iterable[str], parts: tuple[str, ...] = PARTS
-    ) -> Contest:
+    ) -> PairedComparison:
         """Some sets' gains by ground track: at withheld values, or in some parts of an error."""
         sums, bootstrap = (
             self._read(f"tracks/{judge}", [REFERENCE, *names]).T,
@@ -108,10 +108,10 @@ class Comparison:
         )
         if judge == "withheld":
             gains = (sums["reference"]["squares"] - sums["set"]["squares"]) * MM**2
-            return Contest(gains[:, 1:], sums["n"][:, 0], bootstrap)
+            return PairedComparison(gains[:, 1:], sums["n"][:, 0], bootstrap)
         errors, negligible = squared_error(sums, parts), self._plan.scoring.negligible_gain_mm2
         gains, biases = errors[:, :1] - errors[:, 1:], sums["bias"][:, 1:].sum(axis=0) * MM**2
-        return Contest(gains, sums["n"][:, 0], bootstrap, errors[:, 0], negligible, biases)
+        return PairedComparison(gains, sums["n"][:, 0], bootstrap, errors[:, 0], negligible, biases)
 
     def tracks_with_values(self, names: Iterable[str]) -> int:
         """The number of ground tracks on which any of these sets gives a value."""

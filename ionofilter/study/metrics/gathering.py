@@ -125,17 +125,17 @@ def _numbers(readings: list[Reading], mission: Mission) -> list[list[int]]:
         crossings += of_file
     numbers = iter(number_passes(crossings, claims, mission.pass_seconds))
     found = [[next(numbers) for _ in reading.pieces] for reading in readings]
-    for reading, own in zip(readings, found, strict=True):
+    for reading, of_reading in zip(readings, found, strict=True):
         notes = reading.entry["notes"]
         for where, stated in reading.stated.items():
-            if own and stated not in own:
+            if of_reading and stated not in of_reading:
                 notes.append(
                     f"the pass number in the {where} is not what the times and latitudes give"
                 )
-        if own and not claims:
+        if of_reading and not claims:
             notes.append("no name or header tells a pass number, so passes count from the first")
         last = max([mission.passes_per_cycle, *reading.stated.values()])  # some cycles are longer
-        if own and max(own) > last + PASSES_IN_A_GRANULE:
+        if of_reading and max(of_reading) > last + PASSES_IN_A_GRANULE:
             notes.append("it runs past the end of its cycle, and those passes count to this cycle")
     return found
 

@@ -86,7 +86,9 @@ def narrow(passes: dict[int, Arrays], selection: Selection) -> dict[int, Arrays]
         area = Polygons(region) if "type" in region else Extent.between(**region)
         selection = selection | {"region": area}
     selected = {number: _selected(records, selection) for number, records in passes.items()}
-    return {n: passes[n] | {"ocean": own.astype("i1")} for n, own in selected.items() if own.any()}
+    return {
+        n: passes[n] | {"ocean": mask.astype("i1")} for n, mask in selected.items() if mask.any()
+    }
 
 
 def run(plan: Plan, name: str, cycle: int) -> list[str]:
@@ -101,14 +103,14 @@ def run(plan: Plan, name: str, cycle: int) -> list[str]:
     require_tests(entries, mission.selection, f"missions.{name}.select")
     whole = 0
     if mission.selection:
-        good = (own["ocean"] & own["usable"] & (own["failures"] == 0) for own in passes.values())
-        whole = max(1, sum(int(own.sum()) for own in good))
+        good = (p["ocean"] & p["usable"] & (p["failures"] == 0) for p in passes.values())
+        whole = max(1, sum(int(mask.sum()) for mask in good))
         passes = narrow(passes, mission.selection)
 
     write_cycle(Path(cycle_file(plan, name, cycle)), cycle, passes, whole)
-    selected = sum(int(own["ocean"].sum()) for own in passes.values())
+    selected = sum(int(records["ocean"].sum()) for records in passes.values())
     manifest = {"files": entries, "skipped": bad.skipped, "n_selected": selected}
-    time = np.concatenate([np.empty(0), *(own["time"] for own in passes.values())])
+    time = np.concatenate([np.empty(0), *(records["time"] for records in passes.values())])
     manifest["mean_time"] = time.mean() if len(time) else None
     manifest["span"] = time.min(initial=np.inf), time.max(initial=-np.inf)
     write_json(manifest_file(plan, name, cycle), manifest)

@@ -16,7 +16,7 @@ from ionofilter.filter.plausibility import check_correction, require_values
 from ionofilter.filter.tracks import Tracks
 from ionofilter.products.files.names import product_name
 from ionofilter.products.files.sources import Source, keeping_containers_open, members
-from ionofilter.products.reading.external_correction import read_finished
+from ionofilter.products.reading.external_correction import read_correction
 from ionofilter.study.metrics.matching import Piece, better_shift, match
 from ionofilter.study.plan.paths import cycle_file, output
 from ionofilter.study.plan.plan import BaselinePlan, Plan
@@ -63,10 +63,10 @@ class _ByCycle:
                 self._sort(source, {number: spans[number]})
 
     def _sort(self, source: Source, spans: dict[int, tuple[float, float]]) -> None:
-        content, own = source.read(), self._baseline
+        content, baseline = source.read(), self._baseline
         checksum, ends = hashlib.sha256(content).hexdigest(), list(spans.values())
-        asked = own.variable, own.time, own.scale
-        for samples, adaptive in read_finished(content, source, self._mission, *asked):
+        asked = baseline.variable, baseline.time, baseline.scale
+        for samples, adaptive in read_correction(content, source, self._mission, *asked):
             for number, (first, end) in zip(spans, np.searchsorted(samples[0], ends), strict=True):
                 if first < end:
                     self.used[checksum] = adaptive
@@ -109,7 +109,7 @@ def _arrays(plan: Plan, name: str, key: str, series: _ByCycle) -> Iterator[tuple
         _require_utc(timed, tracks, spacing, said)
         given, with_raw = np.isfinite(values), found & np.isfinite(tracks.raw)
         counted = {"n_ocean": ocean, "n_matched": found & ocean, "n_values": given & ocean}
-        manifest.update({what: int(own.sum()) for what, own in counted.items()})
+        manifest.update({what: int(mask.sum()) for what, mask in counted.items()})
         n_with_raw, n_given = n_with_raw + with_raw.sum(), n_given + given[with_raw].sum()
         yield str(number), values
     if not manifest["n_matched"]:

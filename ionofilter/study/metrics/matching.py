@@ -14,7 +14,7 @@ _NEAR_DEGREES = 0.1  # two steps along the track; another satellite is further a
 _SAME_S, _SAME_M = 0.005, 0.00011  # files round their times, and their values to 0.1 mm
 _STRAYS = 2  # records at which files may disagree, as at a leap second or at a 20-Hz file's end
 
-#: Samples of one file in time order, with the rows of `Finished.samples`, and that file's name.
+#: One file's `ExternalCorrection.samples` in time order, and its name.
 Piece = tuple[Floats, str]
 _MOST_SHIFT = 120  # steps; atomic, GPS and terrestrial time are all nearer to UTC than this
 _BLOCK, _FEWEST_BLOCKS, _MOST_BLOCKS = 256, 20, 100
@@ -59,8 +59,8 @@ def _at_records(samples: Floats, records: Arrays, spacing: float) -> tuple[Bools
         return found, np.nan_to_num(values[here]), 1.0 * np.isfinite(values[here])
     ends = np.searchsorted(samples[0], records["time"][found] + [[-spacing / 2], [spacing / 2]])
     total, count = (
-        np.diff(np.append(0, np.cumsum(own))[ends], axis=0)[0]
-        for own in (np.nan_to_num(samples[1]), np.isfinite(samples[1]))
+        np.diff(np.append(0, np.cumsum(series))[ends], axis=0)[0]
+        for series in (np.nan_to_num(samples[1]), np.isfinite(samples[1]))
     )
     return found, total / np.maximum(count, 1), count * step / spacing
 
@@ -77,10 +77,12 @@ def match(pieces: Iterable[Piece], records: Arrays, spacing: float, where: str =
     )
     for samples, name in _without_repeats(pieces):
         near = order[slice(*np.searchsorted(times, samples[0, [0, -1]] + [-spacing, spacing]))]
-        held, own, share = _at_records(samples, {k: v[near] for k, v in records.items()}, spacing)
+        held, offered, share = _at_records(
+            samples, {k: v[near] for k, v in records.items()}, spacing
+        )
         found[at := near[held]] = True
         both = np.minimum(covered[at], share) > 0.9
-        apart = np.abs(values[at] - own) * both
+        apart = np.abs(values[at] - offered) * both
         if where and (count := np.count_nonzero(apart > _SAME_M)) > _STRAYS:
             raise InputError(
                 f"{where}: {holder[at[apart.argmax()]]} and {name} overlap and disagree, at "
@@ -88,8 +90,8 @@ def match(pieces: Iterable[Piece], records: Arrays, spacing: float, where: str =
                 "`files`, with one value for each time."
             )
         adds = (share > 0) & (covered[at] < 0.99)
-        at, own, share = at[adds], own[adds], share[adds]
-        values[at] += (own - values[at]) * share / (covered[at] + share)
+        at, offered, share = at[adds], offered[adds], share[adds]
+        values[at] += (offered - values[at]) * share / (covered[at] + share)
         covered[at], holder[at] = covered[at] + share, name
     return Matched(np.where(covered > 0, snap(values), np.nan), found)
 

@@ -52,8 +52,10 @@ def _require_functions_give_values(plan: Plan, name: str, overall: pd.DataFrame)
     n_values = overall["n_ocean"] - overall["n_edited"]
     n_raw = n_values[overall["set"] == "raw"].item()
     for scheme in plan.missions[name].schemes:
-        if len(own := n_values[overall["scheme"] == scheme.name]):
-            require_values(own.max(), n_raw, f"schemes.{scheme.name}: {scheme.code.reference}")
+        if len(of_scheme := n_values[overall["scheme"] == scheme.name]):
+            require_values(
+                of_scheme.max(), n_raw, f"schemes.{scheme.name}: {scheme.code.reference}"
+            )
 
 
 def run(plan: Plan) -> None:

@@ -46,9 +46,9 @@ def _ignored(plan: Plan, name: str) -> list[str]:
         "grid.parameters": (plan.config["grid"]["parameters"], of_grid),
     }
     for key, changes in plan.config["sets"].items():
-        own = mission.parameters(key)
-        changed = [k for k in changes if getattr(own, k) != getattr(mission.reference, k)]
-        asked[f"sets.{key}"] = changed, {own.scheme}
+        parameters = mission.parameters(key)
+        changed = [k for k in changes if getattr(parameters, k) != getattr(mission.reference, k)]
+        asked[f"sets.{key}"] = changed, {parameters.scheme}
     return [
         f"{where}: {ignoring(mission.model, min(schemes), unread)}"
         for where, (names, schemes) in asked.items()

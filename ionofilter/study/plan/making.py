@@ -92,8 +92,8 @@ def _plan_mission(
     mission, base = given.mission(), given.base
 
     selection = plan_selection(config, name, mission)
-    finished = plan_baselines(config, name, plan)
-    named = {baseline.name: key for key, baseline in finished.items()}
+    user_baselines = plan_baselines(config, name, plan)
+    named = {baseline.name: key for key, baseline in user_baselines.items()}
 
     def rows_for(mission: Mission) -> Sets:
         values = mission.preset | entry.reference
@@ -136,7 +136,7 @@ def _plan_mission(
                 f"{', '.join(patterns)}. Add the files, or change `cycles` or `products`."
                 + command_for(base, absent, patterns)
             )
-        found = {cycle: own for cycle, own in found.items() if may_hold(selection, own)}
+        found = {cycle: stamps for cycle, stamps in found.items() if may_hold(selection, stamps)}
         if not found:
             raise InputError(
                 f"{where}.select: no cycle holds the selected days, by its files' names. Change "
@@ -157,7 +157,7 @@ def _plan_mission(
     return MissionPlan(
         *(name, description, satellite, scoring_key, *sets, cycles, bad.skipped),
         schemes=schemes,
-        baselines=finished,
+        baselines=user_baselines,
         selection=selection,
         cell_degrees=degrees,
     )
@@ -230,7 +230,9 @@ def make_plan(
     schemes = schemes or find_schemes(config.schemes)
     plan = plan_missions(config, schemes)
     sets = (row.values for mission in plan.missions.values() for row in mission.rows if row.values)
-    require_used((scheme.name for scheme in schemes), (own["scheme"] for own in sets), "schemes")
+    require_used(
+        (scheme.name for scheme in schemes), (values["scheme"] for values in sets), "schemes"
+    )
     if not patient:
         require_baselines(plan, lambda path: False)
 

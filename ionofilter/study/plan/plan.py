@@ -156,7 +156,7 @@ class Plan:
     def varied(self) -> list[str]:
         """The parameters that vary within any mission, the grid's first."""
         missions = self.missions.values()
-        swept = [own.parameter for mission in missions for own in mission.one_at_a_time]
+        swept = [move.parameter for mission in missions for move in mission.one_at_a_time]
         return list(dict.fromkeys([*swept, *(name for m in missions for name in m.varied)]))
 
     @property
@@ -172,7 +172,7 @@ class Plan:
         """The real products, and the files of the user's baselines."""
         for mission in self.missions.values():
             yield from (path for cycle in mission.cycles.values() for path, *_ in cycle.files)
-            yield from (file for own in mission.baselines.values() for file in own.files)
+            yield from (file for baseline in mission.baselines.values() for file in baseline.files)
 
     def save(self) -> None:
         def fields(item: Any) -> dict[str, Any]:

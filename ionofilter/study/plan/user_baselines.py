@@ -75,7 +75,7 @@ def plan_baselines(config: StudyConfig, mission: str, plan: Plan) -> dict[str, B
         if not _awaited(baseline):
             baseline.files = files_of(baseline, mission)
         key = made_from(baseline, plan)
-        same = (own for own, keys in matched.items() if keys == {key})
+        same = (baseline_id for baseline_id, keys in matched.items() if keys == {key})
         planned[next(same, digest(key, list(matched)))] = baseline
     return planned
 

@@ -23,7 +23,11 @@ _LOOKS = {
 
 
 def _changed(view: View) -> list[Column]:
-    return [own for own in set_columns(view["answer"]) if own.roles[0] not in ("raw", "reference")]
+    return [
+        column
+        for column in set_columns(view["answer"])
+        if column.roles[0] not in ("raw", "reference")
+    ]
 
 
 def _label(column: Column) -> str:
@@ -39,27 +43,27 @@ def variance(figure: Figure, view: View) -> None:
         return nothing(figure, style.NO_CHANGE)
     grid = panels(figure, len(sets), 2, 0.6 + 3.2 * len(sets), width_ratios=(3.2, 1))
     unit = "ΔVAR less the reference's (cm²)"
-    for row, own in zip(grid, sets, strict=True):
-        draw_cells(row, view, "gain", own.roles[0], f"{_label(own)}: blue is better", unit)
+    for row, column in zip(grid, sets, strict=True):
+        draw_cells(row, view, "gain", column.roles[0], f"{_label(column)}: blue is better", unit)
     why = "These gains lie within cells. The answer's gain is pooled, so it also holds the variance"
     figure.supxlabel(f"{why} between cells, and can be far larger than their mean.", fontsize=9)
 
 
-def _gained_and_lost(axes: Any, view: View, own: Column) -> None:
+def _gained_and_lost(axes: Any, view: View, column: Column) -> None:
     world(axes, view)
     totals = []
     for kind, colour, marker in (
         ("no_longer_edited", style.BLUE, "o"),
         ("newly_edited", style.RED, "v"),
     ):
-        counts = view.maps[f"{kind}_{own.roles[0]}"]
+        counts = view.maps[f"{kind}_{column.roles[0]}"]
         rows, columns = np.nonzero(counts)
         places = on_the_map(view, view.maps["longitude"][columns]), view.maps["latitude"][rows]
         sizes = 3 + 25 * np.sqrt(counts[rows, columns] / max(counts.max(), 20))
         axes.scatter(*places, sizes, colour, marker=marker, linewidths=0, alpha=0.85, zorder=4)
         totals.append(counts.sum())
     gained, lost = (f"{total:,.0f}" for total in totals)
-    axes.set_title(f"{_label(own)}\nRecords gained (blue ●): {gained}; lost (red ▼): {lost}")
+    axes.set_title(f"{_label(column)}\nRecords gained (blue ●): {gained}; lost (red ▼): {lost}")
 
 
 def error_and_edited(figure: Figure, view: View) -> None:
@@ -69,11 +73,13 @@ def error_and_edited(figure: Figure, view: View) -> None:
     flattered = _flattered(view)
     figure.set_size_inches(10, 3 + 3.8 * len(sets))
     grid = figure.add_gridspec(len(sets) + 1, len(sets), height_ratios=[1.7] * len(sets) + [1])
-    for k, own in enumerate(sets):
-        title = _label(own) + (", by its own model" if own.set in flattered else ": blue is better")
-        field, unit = f"{error}_gain_{own.roles[0]}", f"Gain in {error} error (mm²)"
+    for k, column in enumerate(sets):
+        title = _label(column) + (
+            ", by its own model" if column.set in flattered else ": blue is better"
+        )
+        field, unit = f"{error}_gain_{column.roles[0]}", f"Gain in {error} error (mm²)"
         draw_field(figure.add_subplot(grid[k, :]), view, field, title, unit, DIVERGING)
-        _gained_and_lost(figure.add_subplot(grid[-1, k]), view, own)
+        _gained_and_lost(figure.add_subplot(grid[-1, k]), view, column)
 
 
 def _date_axis(axes: Any, cycles: pd.DataFrame) -> None:
@@ -100,10 +106,12 @@ def by_cycle(figure: Figure, view: View) -> None:
     reference = style.broken_at_gaps(cycles)
     dates = pd.to_datetime(reference["date"]).ffill()
     level.plot(dates, reference["var_without_cm2"], "x-", color=style.GREEN, label="No correction")
-    for own in set_columns(view["answer"]):
-        rows, role = style.broken_at_gaps(table[table["set"] == own.set]), own.roles[0]
+    for column in set_columns(view["answer"]):
+        rows, role = style.broken_at_gaps(table[table["set"] == column.set]), column.roles[0]
         look = dict(zip(("color", "marker"), _LOOKS[role], strict=True), fillstyle="none", ms=6)
-        label = _label(own) + (", error by its own model" if own.set in _flattered(view) else "")
+        label = _label(column) + (
+            ", error by its own model" if column.set in _flattered(view) else ""
+        )
         level.plot(dates, reference["var_with_cm2"] - rows["gain_cm2"], label=label, **look)
         explained.plot(dates, rows["explained_cm2"], **look)
         count.plot(dates, rows["n_edited"], **look)

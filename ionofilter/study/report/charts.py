@@ -32,14 +32,15 @@ def _sets(mission: MissionPlan, table: pd.DataFrame) -> dict[str, Any]:
     """The sets' names and scores, a list for each column. `changes` holds the parameters that
     select a set when they are laid over the mission's preset."""
     preset, reads = _preset(mission), mission.reads
-    own = {key for key, value in (mission.rows[0].values or {}).items() if value != preset[key]}
+    changed = {key for key, value in (mission.rows[0].values or {}).items() if value != preset[key]}
 
     def changes(name: str) -> dict[str, str] | None:
         values = mission.by_name[name].values
         return values and {
             key: spell(value)
             for key, value in values.items()
-            if reads(values["scheme"], key) and (value != preset[key] or key in {"scheme", *own})
+            if reads(values["scheme"], key)
+            and (value != preset[key] or key in {"scheme", *changed})
         }
 
     return {
@@ -56,8 +57,8 @@ def chart_data(
     sets, preset = tables["comparison"].set_index("set"), _preset(mission)
     gains = [*with_ends(GAINS[judge]), *with_ends(WITHHELD)]
     sets.update(answer.drop_duplicates("set").set_index("set")[gains])  # their intervals are wider
-    own = f"{judge}_mm", *with_ends(GAINS[judge]), f"truth_{judge}_mm"
-    sets = sets.rename(columns=dict(zip(own, _ERROR, strict=True)))
+    of_judge = f"{judge}_mm", *with_ends(GAINS[judge]), f"truth_{judge}_mm"
+    sets = sets.rename(columns=dict(zip(of_judge, _ERROR, strict=True)))
     return {
         "name": mission.name,
         "simulated": answer["data"].iloc[0] == "simulated",

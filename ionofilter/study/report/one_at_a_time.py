@@ -60,9 +60,9 @@ def _draw(column: Any, rows: pd.DataFrame, judge: str) -> None:
     square = errors**2 + rows[gain]  # the reference's
     low, high = ((square - rows[end]).clip(0) ** 0.5 for end in (most, least))
     error.vlines(x, low, high, color=style.SKY, zorder=1)
-    if (own := rows["self_assessed"].eq(True).to_numpy()).any():
+    if (assessed := rows["self_assessed"].eq(True).to_numpy()).any():
         hollow = {"color": style.BLUE, "markerfacecolor": "white"}
-        error.plot(x[own], errors[own], "o", label="Flattered by its own model", **hollow)
+        error.plot(x[assessed], errors[assessed], "o", label="Flattered by its own model", **hollow)
 
 
 def one_at_a_time(figure: Figure, view: View) -> None:

@@ -90,7 +90,7 @@ def _plot_command(plan: Plan, name: str, answer: pd.DataFrame) -> str:
         return ""
     role, chosen = others.iloc[0][["role", "set"]]
     changes = changes_from(mission.reference, mission.parameters(chosen))
-    files = {own: parameter_file(plan, name, own) for own in PARAMETER_FOLDERS}
+    files = {kind: parameter_file(plan, name, kind) for kind in PARAMETER_FOLDERS}
     words = ["--parameters", files.get(role, files["reference"])]
     if role not in files:
         words += [word for key, new in changes.items() for word in ("--set", f"{key}={spell(new)}")]
@@ -100,25 +100,25 @@ def _plot_command(plan: Plan, name: str, answer: pd.DataFrame) -> str:
 
 
 def _mission(plan: Plan, name: str, tables: dict[str, pd.DataFrame]) -> dict[str, Any]:
-    own = {key: table[table["mission"] == name] for key, table in tables.items()}
-    mission, choice = plan.missions[name], own["recommendation"].iloc[0]
+    rows = {key: table[table["mission"] == name] for key, table in tables.items()}
+    mission, choice = plan.missions[name], rows["recommendation"].iloc[0]
     return {
         "name": name,
         "label": mission.mission.label,
         "data": choice["data"],
-        "selected": selected(labels_of(own["recommendation"])),
-        "answer": shown(plan, own["answer"], choice["reason"]),
-        "grounds": [_price(choice), _checked(own["yardstick"])],
-        "passes": own["comparison"]["n_passes"].iloc[0],
+        "selected": selected(labels_of(rows["recommendation"])),
+        "answer": shown(plan, rows["answer"], choice["reason"]),
+        "grounds": [_price(choice), _checked(rows["yardstick"])],
+        "passes": rows["comparison"]["n_passes"].iloc[0],
         "cycles": len(mission.cycles),
         "charts": chart_data(
-            mission, own, deciding_error(plan.scoring.choose_by, own["answer"]["kept_error_mm"])
+            mission, rows, deciding_error(plan.scoring.choose_by, rows["answer"]["kept_error_mm"])
         ),
         "figures": _figures(plan, name),
-        "plot": _plot_command(plan, name, own["answer"]),
-        "tables": folded_tables(own),
-        "warnings": own["warnings"].to_dict("records"),
-        "skipped": len(own["skipped"]),
+        "plot": _plot_command(plan, name, rows["answer"]),
+        "tables": folded_tables(rows),
+        "warnings": rows["warnings"].to_dict("records"),
+        "skipped": len(rows["skipped"]),
     }
 
 

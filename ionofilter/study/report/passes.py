@@ -111,15 +111,15 @@ def passes(figure: Figure, view: View) -> None:
         return nothing(figure, style.NO_CHANGE)
     scores, titled = view["by_pass"].set_index(["cycle", "pass", "set"]), {}
     for (example, cycle, track), records in table.groupby(["example", "cycle", "pass"], sort=False):
-        own, reference = (scores.loc[cycle, track, key] for key in (name, "reference"))
-        gain = own[GAINS[view.judge]]
+        of_set, reference = (scores.loc[cycle, track, key] for key in (name, "reference"))
+        gain = of_set[GAINS[view.judge]]
         gain = f"{'loses' if gain < 0 else 'gains'} {number(abs(gain), '.2f')} mm²"
         gain += f" in {view.judge.replace('_', ' ')}"
-        gain += ", by its own model" if own["self_assessed"] else ""
-        edited = f"edits {counted(own['n_edited'], 'record')} against {reference['n_edited']:,}"
+        gain += ", by its own model" if of_set["self_assessed"] else ""
+        edited = f"edits {counted(of_set['n_edited'], 'record')} against {reference['n_edited']:,}"
         where = f"{str(example).capitalize()}: cycle {cycle}, pass {track}"
         titled[f"{where}. The set {gain}, and {edited}."] = records
-    (column,) = (own for own in set_columns(view["answer"]) if own.set == name)
+    (column,) = (column for column in set_columns(view["answer"]) if column.set == name)
     draw_passes(figure, titled, f"{column.labels[0].capitalize()}: {name}", view)
 
 

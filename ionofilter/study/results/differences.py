@@ -53,13 +53,13 @@ def _changed(a: Mapping[str, Any], b: Mapping[str, Any]) -> list[str]:
 
 
 def _software(provenance: dict[str, Any]) -> dict[str, Any]:
-    own = {
+    versions = {
         "ionofilter": recorded_release(provenance),
         "python": provenance["versions"].get("python"),
     }
     for name, scheme in provenance.get("schemes", {}).items():
-        own[f"the source of {name}"] = digest(scheme["sources"])
-    return own | recorded_packages(provenance)
+        versions[f"the source of {name}"] = digest(scheme["sources"])
+    return versions | recorded_packages(provenance)
 
 
 def _selection(selection: dict[str, Any]) -> dict[str, str]:

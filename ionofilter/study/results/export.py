@@ -37,7 +37,7 @@ def run(plan: Plan, name: str, number: int, folder: str) -> None:
         for path, track, (a, b) in zip(paths, cycle.passes.tolist(), spans, strict=True):
             records = {key: values[a:b] for key, values in inputs.items()}
             numbers = {"cycle_number": number, "pass_number": track}
-            records |= {key: np.full(b - a, own) for key, own in numbers.items()}
+            records |= {key: np.full(b - a, value) for key, value in numbers.items()}
             about = {"mission_name": label, **numbers}
             about |= {"source": "see tables/inputs.csv", "set": plan.exports[folder]}
             records |= result_series(result, slice(a, b))

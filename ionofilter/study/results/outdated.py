@@ -41,8 +41,8 @@ def outdated(plan: Plan, written: Written) -> Iterator[Path]:
 
 def after_the_metrics(plan: Plan) -> list[Path]:
     by_rule = results_by_rule(plan)
-    later = (own for rule, own in by_rule.items() if rule not in ("provenance", "metrics"))
-    return [Path(path) for own in later for path in own]
+    later = (paths for rule, paths in by_rule.items() if rule not in ("provenance", "metrics"))
+    return [Path(path) for paths in later for path in paths]
 
 
 def _is_whole(series: Series) -> bool:
@@ -55,7 +55,11 @@ def to_make_again(plan: Plan, written: Written) -> Iterator[str]:
     """The outputs whose jobs must run, though Snakemake may find them up to date."""
     stale = {p for p, key in _keys(plan).items() if written.made_for(p) != key or not p.exists()}
     yield from (p for paths in results_by_rule(plan).values() for p in paths if Path(p) in stale)
-    yield from (own.listing for own in all_series(plan) if own.mark in stale or not _is_whole(own))
+    yield from (
+        series.listing
+        for series in all_series(plan)
+        if series.mark in stale or not _is_whole(series)
+    )
     # A baseline's files may be missing too, until a rule makes them.
     yield from (path for path in all_outputs(plan, "match") if not os.path.exists(path))
     planned = {series.folder for series in all_series(plan)}

@@ -24,9 +24,11 @@ from ionofilter.support.validation import check
 def _gather_products(config: dict[str, Any], results: Path) -> None:
     """Rewrite the config so that every product lies under `data_dir`, the one key to change."""
     root, home = config["data_dir"], Path(os.path.abspath(results))
-    own = Path(os.path.normpath(config["results_dir"]))
-    if not own.is_absolute() and home.parts[-len(own.parts) :] == own.parts:
-        beside = Path(*home.parts[: -len(own.parts)], root)  # if the results have not been moved
+    recorded = Path(os.path.normpath(config["results_dir"]))
+    if not recorded.is_absolute() and home.parts[-len(recorded.parts) :] == recorded.parts:
+        beside = Path(
+            *home.parts[: -len(recorded.parts)], root
+        )  # if the results have not been moved
         root = os.path.normpath(beside) if beside.exists() else root
     lists = []  # of paths, which are rewritten in place
     for entry in config["missions"].values():

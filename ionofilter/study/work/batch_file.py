@@ -81,13 +81,13 @@ def write_batch(
     write_arrays(path, arrays(), compressed=True)
 
 
-def _read_set(own: Arrays, shared: Arrays) -> Stored:
-    kept, cells = named(shared["bare"] - own["lost"], BARE), np.zeros(len(own["lost"]), CELL)
+def _read_set(stored: Arrays, shared: Arrays) -> Stored:
+    kept, cells = named(shared["bare"] - stored["lost"], BARE), np.zeros(len(stored["lost"]), CELL)
     cells["n"], cells["bare"] = kept["n"], kept["bare"]
-    cells["set"] = named(shared["reference_cells"] + own["cells"], PAIR)
+    cells["set"] = named(shared["reference_cells"] + stored["cells"], PAIR)
     flat(cells)[cells["n"] == 0] = 0  # the rounding to 32 bits must not linger
-    gains = {"total_error": own["gains"], "withheld": own["withheld_gains"]}
-    passes, classes = (named(own[key], SUMS) for key in ("passes", "classes"))
+    gains = {"total_error": stored["gains"], "withheld": stored["withheld_gains"]}
+    passes, classes = (named(stored[key], SUMS) for key in ("passes", "classes"))
     return Stored(
         passes, classes, cells, shared["cell_ids"], {k: v.astype("f8") for k, v in gains.items()}
     )

@@ -33,13 +33,16 @@ def cross_checked_rows(plan: Plan, name: str) -> list[Row]:
 
 def answer_rows(plan: Plan, name: str) -> dict[str, Row]:
     """The rows that the answer holds against the reference, by role."""
-    return {role: plan.missions[name].by_name[own] for role, own in _read(plan, name).roles.items()}
+    return {
+        role: plan.missions[name].by_name[set_name]
+        for role, set_name in _read(plan, name).roles.items()
+    }
 
 
 def by_pass_rows(plan: Plan, name: str) -> list[Row]:
     """The rows that are scored pass by pass: the reference, the answer's and the named sets."""
     names = REFERENCE, *_read(plan, name).roles.values(), *plan.config["sets"]
-    return [plan.missions[name].by_name[own] for own in dict.fromkeys(names)]
+    return [plan.missions[name].by_name[set_name] for set_name in dict.fromkeys(names)]
 
 
 def banded_rows(rows: list[Row], reference: FilterParameters) -> list[Row]:

@@ -138,7 +138,7 @@ def read_cycle(
         speed=mission.ground_speed,
         **{name: r.pop(name) for name in OPTIONAL},
     )
-    names = tuple(f"{mission.label} cycle {number}, pass {own}" for own in passes)
+    names = tuple(f"{mission.label} cycle {number}, pass {track}" for track in passes)
     tracks = replace(tracks, names=names)
     # Sea level's own editing: the same for every set, and fixed before any filter runs.
     r["sla_usable"] = r["ocean"] & (r.pop("failures") == 0)

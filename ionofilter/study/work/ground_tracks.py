@@ -68,8 +68,8 @@ class GroundTracks:
                 shared[cycle] = {
                     key: file[key] for key in ("tracks", "scored", "lengths", *_BY_CLASS)
                 }
-        tracks = {cycle: own["tracks"] for cycle, own in shared.items()}
-        if mission.selection and not any(len(own) for own in tracks.values()):
+        tracks = {cycle: arrays["tracks"] for cycle, arrays in shared.items()}
+        if mission.selection and not any(len(ids) for ids in tracks.values()):
             raise InputError(
                 f"missions.{name}.select: no ocean record is selected "
                 f"({in_words(mission.selection)}). Widen the selection, or add cycles."
@@ -82,13 +82,13 @@ class GroundTracks:
         self.by_pass = self.count < MIN_TRACKS <= len(of_scored)
         if self.by_pass:
             numbers = count()
-            tracks = {c: np.fromiter(numbers, np.int64, len(own)) for c, own in tracks.items()}
+            tracks = {c: np.fromiter(numbers, np.int64, len(ids)) for c, ids in tracks.items()}
         self.too_short = _too_short(
             mission, np.concatenate([s["lengths"] for s in shared.values()])
         )
         flown = np.unique(np.concatenate(list(tracks.values())))
         self.size = len(flown)
-        self._rows = {cycle: np.searchsorted(flown, own) for cycle, own in tracks.items()}
+        self._rows = {cycle: np.searchsorted(flown, ids) for cycle, ids in tracks.items()}
         scored = sum(self.gather(c, s["scored"] * 1.0) for c, s in shared.items())
         #: Each judge's records by ground track and class.
         self.counts: dict[str, Any] = {

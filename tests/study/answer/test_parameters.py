@@ -11,7 +11,7 @@ import ionofilter
 from ionofilter.cli.clean import unneeded
 from ionofilter.filter.parameters import changes_from
 from ionofilter.statistics.bootstrap import Bootstrap
-from ionofilter.statistics.paired import Contest
+from ionofilter.statistics.paired import PairedComparison
 from ionofilter.study.answer.parameters.edges import edge_warnings
 from ionofilter.study.answer.parameters.grid import SCORES, ScoredGrid
 from ionofilter.study.answer.parameters.sensitivity import sensitivity_table
@@ -101,7 +101,7 @@ def advice(gain, noise=0.1, **grid):
     def contests(judge, names):
         apart = np.random.default_rng(0).normal(0, noise, (40, len(names)))
         by_track = [gains[name] for name in names] + apart - apart.mean(axis=0)
-        return Contest(by_track, counts, Bootstrap(counts > 0, 100, 0))
+        return PairedComparison(by_track, counts, Bootstrap(counts > 0, 100, 0))
 
     return "".join(text.partition("Try ")[2] for text in edge_warnings(found, contests, 0.25))
 

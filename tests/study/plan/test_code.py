@@ -11,7 +11,7 @@ from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.paths import all_outputs, results_by_rule
 from ionofilter.study.plan.rules import RULES
 from ionofilter.support import source
-from tests.each_job import WITH_OWN
+from tests.each_job import WITH_USER_CODE
 from tests.helpers import ROOT
 
 
@@ -31,7 +31,7 @@ def renamed(before, after):
 def plan_after(tmp_path_factory):
     """Makes the plan as if a line had been added to one file of the package."""
     read = Path.read_bytes
-    config = load_config(WITH_OWN | {"results_dir": str(tmp_path_factory.mktemp("none"))})
+    config = load_config(WITH_USER_CODE | {"results_dir": str(tmp_path_factory.mktemp("none"))})
 
     @cache
     def plan(changed=None, line=None):

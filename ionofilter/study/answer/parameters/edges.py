@@ -12,7 +12,7 @@ import pandas as pd
 from ionofilter.errors import InputError
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.statistics.columns import GAINS, Judge
-from ionofilter.statistics.paired import Contest
+from ionofilter.statistics.paired import PairedComparison
 from ionofilter.study.answer.parameters.grid import ScoredGrid
 from ionofilter.study.config.sampling import Axis, Span
 from ionofilter.study.config.sets import spell
@@ -41,8 +41,8 @@ _ANY = (-np.inf, np.inf)  # for a parameter of the user's
 _LEAST_PAIRS, _AGREEING = 6, 0.75  # of a sample's pairs, and the share that must favour the edge
 
 Pair = tuple[int, int]  # the grid's points at an edge, and further in
-#: Gives a judge's contest of some sets, by their names.
-Contests = Callable[[Judge, list[str]], Contest]
+#: Gives a judge's paired comparison of some sets, by their names.
+Compare = Callable[[Judge, list[str]], PairedComparison]
 
 
 def _from_edge(axis: Axis, value: Any, side: int) -> int:
@@ -76,17 +76,17 @@ def _edge_pairs(grid: ScoredGrid, name: str, gains: "pd.Series[float]", side: in
     return pairs if len(pairs) >= _LEAST_PAIRS and agreeing >= _AGREEING * len(pairs) else []
 
 
-def _measurably_better(contest: Contest, negligible: float, tests: int) -> bool:
+def _measurably_better(paired: PairedComparison, negligible: float, tests: int) -> bool:
     """Whether the first of each two sets beats the second, by more than a negligible gain in the
     median pair, and beyond doubt over the ground tracks."""
-    gains = contest.gains[:, ::2] - contest.gains[:, 1::2]
-    if np.median(gains.sum(axis=0)) <= negligible * contest.counts.sum():
+    gains = paired.gains[:, ::2] - paired.gains[:, 1::2]
+    if np.median(gains.sum(axis=0)) <= negligible * paired.counts.sum():
         return False
-    errors = (
-        None if contest.errors is None else contest.errors - contest.gains[:, 1::2].mean(axis=1)
+    errors = None if paired.errors is None else paired.errors - paired.gains[:, 1::2].mean(axis=1)
+    mean = PairedComparison(
+        gains.mean(axis=1, keepdims=True), paired.counts, paired.bootstrap, errors
     )
-    paired = Contest(gains.mean(axis=1, keepdims=True), contest.counts, contest.bootstrap, errors)
-    return paired.pick(np.ones(1, bool), tests).beyond_doubt
+    return mean.pick(np.ones(1, bool), tests).beyond_doubt
 
 
 def _wider(best: FilterParameters, name: str, edge: float, side: int) -> str:
@@ -102,7 +102,7 @@ def _wider(best: FilterParameters, name: str, edge: float, side: int) -> str:
     return ""
 
 
-def edge_warnings(grid: ScoredGrid, contests: Contests, negligible: float) -> list[str]:
+def edge_warnings(grid: ScoredGrid, compare: Compare, negligible: float) -> list[str]:
     """A warning, with spans to try, where an end of what was swept is measurably better than the
     values further in: by the error, or by withheld values for self-assessed sets."""
     spans, names = [], grid.sets["set"]
@@ -115,8 +115,8 @@ def edge_warnings(grid: ScoredGrid, contests: Contests, negligible: float) -> li
         sets = sets.query("veto == ''").sort_values(order, ascending=[True, False])
         gains = sets[GAINS[judge]].dropna()
         for side, edge in ((-1, min(axis)), (1, max(axis))) if len(gains) else ():
-            paired = [names[k] for pair in _edge_pairs(grid, name, gains, side) for k in pair]
-            if paired and _measurably_better(contests(judge, paired), negligible, len(grid.axes)):
+            pairs = [names[k] for pair in _edge_pairs(grid, name, gains, side) for k in pair]
+            if pairs and _measurably_better(compare(judge, pairs), negligible, len(grid.axes)):
                 best = grid.mission.parameters(names[gains.index[0]])
                 spans.append(_wider(best, name, edge, side))
     if text := "; ".join(filter(None, spans)):

@@ -34,8 +34,8 @@ class ScoredGrid:
         ignores the parameter are left out, since they would dilute its effect."""
         points = enumerate(zip(self.points, self.sets["scheme"], strict=True))
         reads = self.mission.reads
-        own = {k: p[name] for k, (p, scheme) in points if name in p and reads(scheme, name)}
-        return pd.Series(own, dtype=object)
+        values = {k: p[name] for k, (p, scheme) in points if name in p and reads(scheme, name)}
+        return pd.Series(values, dtype=object)
 
 
 def on_its_scale(scores: "pd.Series[float]") -> "pd.Series[float]":

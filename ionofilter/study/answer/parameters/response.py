@@ -40,23 +40,23 @@ def _labelled(grid: ScoredGrid, labels: dict[str, "pd.Series[str]"]) -> pd.DataF
 
 
 def _curves(grid: ScoredGrid, comparison: Comparison) -> Iterator[tuple[Any, ...]]:
-    contests = {
-        GAINS[judge]: comparison.contest(judge, grid.sets["set"]) for judge in get_args(Judge)
+    by_score = {
+        GAINS[judge]: comparison.paired(judge, grid.sets["set"]) for judge in get_args(Judge)
     }
 
     def interval(score: str, sets: pd.Index) -> list[float]:
         """The 95 % interval of some sets' mean gain; NaN for a score that has none."""
-        if score not in contests:
+        if score not in by_score:
             return [np.nan, np.nan]
-        return list(contests[score].averaged(sets).intervals([0])[1:, 0])
+        return list(by_score[score].averaged(sets).intervals([0])[1:, 0])
 
     tables = {name: _labelled(grid, {name: _labels(grid, name, _BINS)}) for name in grid.axes}
     for score in grid.scores:
         for name, table in tables.items():
             for value, rows in table.dropna(subset=score).groupby(name, sort=False):
-                own, ends = rows[score], interval(score, rows.index)
-                spread = own.mean(), own.min(), own.max(), len(own)
-                yield name, value, score, *spread, *ends, own.median()
+                scores, ends = rows[score], interval(score, rows.index)
+                spread = scores.mean(), scores.min(), scores.max(), len(scores)
+                yield name, value, score, *spread, *ends, scores.median()
 
 
 def _pairs(grid: ScoredGrid) -> Iterator[pd.DataFrame]:

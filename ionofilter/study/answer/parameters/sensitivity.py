@@ -132,8 +132,8 @@ def _rows(grid: ScoredGrid) -> Iterator[tuple[Any, ...]]:
         for score in grid.scores:
             if score not in ("kept_gain_mm2", "total_gain_mm2") and sets[score].notna().any():
                 found = _METHODS[grid.config.mode](points, on_its_scale(sets[score]).to_numpy())
-                for name, own in zip(points, found, strict=True):
-                    yield scheme, name, score, *own.ravel(), note
+                for name, shares in zip(points, found, strict=True):
+                    yield scheme, name, score, *shares.ravel(), note
 
 
 def sensitivity_table(grid: ScoredGrid) -> pd.DataFrame:

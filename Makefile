@@ -3,7 +3,7 @@ CORES ?= all
 DATA ?= ../shared/data
 BIN := .venv/bin
 
-.PHONY: study docs open-questions test lint bench bench-scale bench-note bench-quarter bench-choice bench-intervals bench-sampling bench-adaptive bench-release bench-compiling bench-reading bench-default bench-own bench-growth bench-region test-cluster test-slow test-slurm test-wheel test-lowest test-dry-runs realism schema lock
+.PHONY: study docs open-questions test lint bench test-cluster test-slow test-slurm test-wheel test-lowest test-dry-runs realism schema lock
 
 study: .venv/.installed
 	@$(BIN)/ionofilter run --cores $(CORES)
@@ -30,50 +30,10 @@ lint: .venv/.installed-dev
 	$(BIN)/snakemake --lint
 	$(BIN)/snakemake --dry-run --quiet rules
 
-bench: .venv/.installed-dev
-	$(BIN)/python -m benchmarks
-
-bench-scale: .venv/.installed-dev
-	$(BIN)/python -m benchmarks scale
-
-bench-note: .venv/.installed-dev
-	$(BIN)/python -m benchmarks note
-
-bench-quarter: .venv/.installed-dev
-	$(BIN)/python -m benchmarks quarter
-
-bench-choice: .venv/.installed-dev
-	$(BIN)/python -m benchmarks choice
-
-bench-intervals: .venv/.installed-dev
-	$(BIN)/python -m benchmarks intervals
-
-bench-sampling: .venv/.installed-dev
-	$(BIN)/python -m benchmarks sampling
-
-bench-adaptive: .venv/.installed-dev
-	$(BIN)/python -m benchmarks adaptive
-
-bench-release: .venv/.installed-dev
-	$(BIN)/python -m benchmarks release
-
-bench-compiling: .venv/.installed-dev
-	$(BIN)/python -m benchmarks compiling
-
-bench-reading: .venv/.installed-dev
-	$(BIN)/python -m benchmarks reading
-
-bench-default: .venv/.installed-dev
-	$(BIN)/python -m benchmarks default
-
-bench-own: .venv/.installed-dev
-	$(BIN)/python -m benchmarks own
-
-bench-growth: .venv/.installed-dev
-	$(BIN)/python -m benchmarks growth
-
-bench-region: .venv/.installed-dev
-	$(BIN)/python -m benchmarks region
+# `make bench-NAME` runs one benchmark. benchmarks/__main__.py lists the names.
+bench: bench-speed
+bench-%: .venv/.installed-dev
+	$(BIN)/python -m benchmarks $*
 
 test-dry-runs: .venv/.installed-dev
 	scripts/dry-runs

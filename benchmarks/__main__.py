@@ -2,6 +2,7 @@
 
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 from ionofilter.support.cache import prepare_process
@@ -24,45 +25,42 @@ def main(which: str = "speed") -> int:
     from benchmarks.accuracy import adaptive, choice, intervals, region, sampling
     from benchmarks.harness import Targets, simulated_study, snakemake
 
-    targets = Targets()
-    data = Path(__file__).parents[2] / "shared/data"
+    targets, data = Targets(), Path(__file__).parents[2] / "shared/data"
+
+    def speed(folder: Path) -> None:
+        config = simulated_study("20-23")
+        snakemake(folder, config, "--cores", "2", "--", "ingested")
+        kernel.run(folder, targets)
+        reading.run(data, targets)
+        workflow.run(folder, config, targets)
+
+    def choice_and_intervals(folder: Path) -> None:
+        choice.run(folder, data, targets)
+        intervals.run(folder, targets)
+
+    benchmarks: dict[str, Callable[[Path], None]] = {
+        "speed": speed,
+        "adaptive": lambda folder: adaptive.run(folder, data, targets),
+        "choice": choice_and_intervals,
+        "compiling": lambda folder: compiling.run(folder, targets),
+        "default": lambda folder: default.run(folder, targets),
+        "growth": lambda folder: growth.run(folder, targets),
+        "intervals": lambda folder: intervals.run(folder, targets),
+        "note": lambda folder: note.run(folder, targets, only_the_quarter=False),
+        "own": lambda folder: own.run(folder, targets),
+        "quarter": lambda folder: note.run(folder, targets, only_the_quarter=True),
+        "reading": lambda folder: reading.against_the_release(folder, data, targets),
+        "region": lambda folder: region.run(folder, targets),
+        "release": lambda folder: release.run(folder, targets),
+        "sampling": lambda folder: sampling.run(folder, data, targets),
+        "scale": lambda folder: scale.run(folder, targets),
+    }
+    if which not in benchmarks:
+        sys.exit(f"{which}: no such benchmark. Give one of {', '.join(benchmarks)}.")
     if which != "adaptive":
         print("All data are simulated, but where a line says real.", flush=True)
     with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        if which == "scale":
-            scale.run(folder, targets)
-        elif which == "choice":
-            choice.run(folder, data, targets)
-            intervals.run(folder, targets)
-        elif which == "intervals":
-            intervals.run(folder, targets)
-        elif which == "sampling":
-            sampling.run(folder, data, targets)
-        elif which in ("note", "quarter"):
-            note.run(folder, targets, only_the_quarter=which == "quarter")
-        elif which == "reading":
-            reading.against_the_release(folder, data, targets)
-        elif which == "compiling":
-            compiling.run(folder, targets)
-        elif which == "adaptive":
-            adaptive.run(folder, data, targets)
-        elif which == "default":
-            default.run(folder, targets)
-        elif which == "growth":
-            growth.run(folder, targets)
-        elif which == "own":
-            own.run(folder, targets)
-        elif which == "region":
-            region.run(folder, targets)
-        elif which == "release":
-            release.run(folder, targets)
-        else:
-            config = simulated_study("20-23")
-            snakemake(folder, config, "--cores", "2", "--", "ingested")
-            kernel.run(folder, targets)
-            reading.run(data, targets)
-            workflow.run(folder, config, targets)
+        benchmarks[which](Path(scratch))
     return 1 if targets.missed else 0
 
 

@@ -13,7 +13,7 @@ from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
 from ionofilter.study.work.cycles import load_cycle
 from ionofilter.support.arrays import Floats
-from tests.study.own_filters import gaussian
+from tests.study.user_filters import gaussian
 
 _WIDTHS = (10, 15, 25, 35, 45, 55)
 

@@ -39,7 +39,7 @@ BIN = Path(sys.executable).parent
 
 USER_BASELINE = {"model": {"variable": "iono_cor_gim", "made_from_raw": False}}
 USER_FILTER = {
-    "schemes": {"gauss": f"{ROOT}/tests/study/own_filters.py:gaussian"},
+    "schemes": {"gauss": f"{ROOT}/tests/study/user_filters.py:gaussian"},
     "sets": {"mine": {"scheme": "gauss"}},
 }
 SMALL_STUDY = {

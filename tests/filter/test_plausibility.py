@@ -22,7 +22,7 @@ from ionofilter.products.series import Series
 from ionofilter.simulate.satellites import SATELLITES
 from tests.helpers import simulated_cycle
 from tests.jobs import study_tables
-from tests.study.own_filters import gaussian
+from tests.study.user_filters import gaussian
 
 
 def sound_corrections(tracks, preset):

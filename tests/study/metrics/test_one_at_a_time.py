@@ -189,7 +189,7 @@ def test_a_set_that_only_drops_quiet_records_gains_nothing(tmp_path, swept, more
     config = {
         "missions": {"jason1": entry},
         "simulation": {"passes_per_cycle": 6},
-        "schemes": {"choosy": f"{ROOT}/tests/study/own_filters.py:choosy"},
+        "schemes": {"choosy": f"{ROOT}/tests/study/user_filters.py:choosy"},
         "scoring": {"withheld_rounds": 1},
         "grid": swept,
     }

@@ -20,9 +20,9 @@ from ionofilter.study.plan.paths import batches_with
 from ionofilter.study.results.csv_files import read_table
 from tests.helpers import BIN, ROOT, one, snakemake, snakemake_command
 from tests.jobs import study_tables
-from tests.study import own_filters
+from tests.study import user_filters
 
-FILTERS = Path(own_filters.__file__)
+FILTERS = Path(user_filters.__file__)
 SCHEMES = {"gauss": "mine.py:gaussian", "gauss_box": "mine.py:boxcar"}
 SMALL = {
     "missions": {"jason3": {"simulate": True, "cycles": 20}},
@@ -117,8 +117,8 @@ def test_it_gets_a_pass_on_the_time_grid():
 @pytest.mark.filterwarnings("ignore:invalid value")
 def test_apply_filter_dataset_and_compare_agree_with_the_function(folder, capsys):
     path, _ = ionofilter.simulate_products("products")
-    product, given = ionofilter.open_product(path), {"gauss": own_filters.gaussian}
-    direct = own_filters.gaussian(product.iono_raw.where(product.usable).values, sigma=10)
+    product, given = ionofilter.open_product(path), {"gauss": user_filters.gaussian}
+    direct = user_filters.gaussian(product.iono_raw.where(product.usable).values, sigma=10)
     found = ionofilter.filter_dataset(product, {"gauss_sigma": 10}, schemes=given).iono_filtered
     assert np.nanmedian(abs(found - direct)) < 1e-12  # holes in time shift only their neighbours
 
@@ -264,7 +264,7 @@ def test_a_sampled_study_runs_to_its_report_and_is_repeated_from_its_results(fol
 def test_the_guides_table_of_real_passes(data):
     sets = {"plain": {}, "clipped": {"gauss_clip": 0.04}}
     sets = {name: {"scheme": "gauss", "gauss_sigma": 40, **own} for name, own in sets.items()}
-    table = ionofilter.compare(data / "sentinel6a", sets, schemes={"gauss": own_filters.gaussian})
+    table = ionofilter.compare(data / "sentinel6a", sets, schemes={"gauss": user_filters.gaussian})
     guide = (ROOT / "docs/guides/own-filter.md").read_text()
     for row in table[table.kind != "baseline"].itertuples():
         assert f"| {row.explained_cm2:.2f} | {row.n_edited:,} | {row.kept_error_mm:.2f} |" in guide

@@ -25,7 +25,8 @@ from tests.helpers import BIN, ROOT, one, run
 from tests.release.surface import assert_kept_or_in_the_changelog, surface
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
-LATEST = "c45958b"
+#: The last release whose results have their checksums, and so can be run into again.
+LATEST = "b4373d0"
 SNAKEMAKE = [BIN / "snakemake", "--cores", "2"]
 
 
@@ -35,9 +36,14 @@ def release(request):
 
 
 @pytest.fixture(scope="module")
-def rerun(release, tmp_path_factory):
+def rerun(tmp_path_factory):
+    """Today's run of the study, whose config and products are the same in every release."""
     folder = tmp_path_factory.mktemp("upgraded")
-    shutil.copytree(release / "study", folder, dirs_exist_ok=True)
+    for part in ("config", "products"):
+        for paths in zip(*(sorted(r.glob(f"study/{part}/*")) for r in RELEASES), strict=True):
+            assert len({path.read_bytes() for path in paths}) == 1
+    without_results = shutil.ignore_patterns("results")
+    shutil.copytree(RELEASES[0] / "study", folder, dirs_exist_ok=True, ignore=without_results)
     run(SNAKEMAKE, cwd=folder)
     return folder
 
@@ -45,6 +51,10 @@ def rerun(release, tmp_path_factory):
 @pytest.fixture(scope="module")
 def today():
     return surface()
+
+
+def contents(folder):
+    return {p.relative_to(folder): p.is_dir() or p.read_bytes() for p in folder.rglob("*")}
 
 
 def test_every_public_name_argument_flag_key_and_rule_is_still_there(release, today):
@@ -102,9 +112,17 @@ def test_the_study_runs_again_with_every_column_set_id_and_output(release, rerun
     assert len(list(rerun.glob("results/recommended/**/*.yaml"))) == 3
 
 
-def test_every_target_still_works(rerun):
+def test_old_results_are_left_whole_and_every_target_works_once_they_are_moved(
+    release, rerun, tmp_path
+):
+    study = shutil.copytree(release / "study", tmp_path / "study")
+    assert "these results have no `.ionofilter/`" in run(SNAKEMAKE, cwd=study, succeeds=False)
+    assert contents(study / "results") == contents(release / "study/results")
+    (study / "results").rename(study / "old")
+    for part in ("results", "products"):
+        shutil.copytree(rerun / part, study / part, dirs_exist_ok=True)
     targets = "ingested", "tables", "details", "all"
-    assert "Nothing to be done" in run([*SNAKEMAKE, "--", *targets], cwd=rerun)
+    assert "Nothing to be done" in run([*SNAKEMAKE, "--", *targets], cwd=study)
 
 
 def test_a_stored_recommendation_is_still_a_parameter_file_and_a_fragment(release, rerun):
@@ -115,34 +133,23 @@ def test_a_stored_recommendation_is_still_a_parameter_file_and_a_fragment(releas
 
 
 @pytest.fixture
-def its_code(release, cache):
+def its_code(cache):
     """It stays in pytest's cache, so that its kernels are compiled by the first run alone."""
-    code = subprocess.run(["git", "archive", release.name], cwd=ROOT, capture_output=True)
+    code = subprocess.run(["git", "archive", LATEST], cwd=ROOT, capture_output=True)
     if code.returncode:
         pytest.skip("needs the repository's history")
-    folder = cache.mkdir(f"release-{release.name}")
+    folder = cache.mkdir(f"release-{LATEST}")
     subprocess.run(["tar", "-x", "-C", folder], input=code.stdout, check=True)
     compileall.compile_dir(folder / "ionofilter", quiet=1)
     return folder
 
 
-@pytest.mark.parametrize(
-    "release",
-    [
-        pytest.param(path, marks=[] if path.name == LATEST else pytest.mark.slow)
-        for path in RELEASES
-    ],
-    indirect=True,
-    ids=lambda path: path.name,
-)
-def test_a_folder_that_the_release_itself_ran_gives_what_a_fresh_one_does(
-    release, its_code, rerun, tmp_path
-):
+def test_a_folder_that_the_last_release_ran_gives_what_a_fresh_one_does(its_code, rerun, tmp_path):
     """With the work files and Snakemake's records that only the release's own code can make."""
     old, study = os.environ | {"PYTHONPATH": str(its_code)}, tmp_path / "study"
     run([sys.executable, "-m", "ionofilter", "init", study], cwd=tmp_path, env=old)
     for part in ("config", "products"):
-        shutil.copytree(release / "study" / part, study / part, dirs_exist_ok=True)
+        shutil.copytree(rerun / part, study / part, dirs_exist_ok=True)
     run([BIN / "snakemake", "--cores", "1", "--", "details"], cwd=study, env=old)
     before = set(study.glob("results/work/*/c*-*"))
     names = "tables/mine.csv", "figures/jason1/coast.svg", "work/plans/0123456789ab.json"

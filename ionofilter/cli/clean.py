@@ -28,7 +28,7 @@ def _needed(plan: Plan, written: Written) -> Iterator[str | Path]:
         yield from written.under(Path(listing).parent)
 
 
-def _unneeded(plan: Plan, written: Written) -> dict[Path, list[Path]]:
+def unneeded(plan: Plan, written: Written) -> dict[Path, list[Path]]:
     """The study's own work files and simulated products that the plan does not need. Those of a
     folder that holds nothing needed, such as a cycle's, are listed under that folder."""
     needed = {Path(os.path.realpath(path)) for path in _needed(plan, written)}
@@ -77,7 +77,7 @@ def run(arguments: Namespace) -> int:
     if Path(plan.work).exists():
         claim_results(plan.results).close()  # a study in another folder may be running
     written = Written.into(plan.results)
-    found = _unneeded(plan, written)
+    found = unneeded(plan, written)
     sizes = {place: sum(path.stat().st_size for path in paths) for place, paths in found.items()}
     if not sizes:
         print(f"Nothing to remove from {plan.results}.")

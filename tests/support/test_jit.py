@@ -41,12 +41,12 @@ def test_kernels_run_with_nowhere_to_cache():
 
 def test_the_rule_compile_calls_every_kernel_that_a_job_does(tmp_path):
     script = """
-from types import SimpleNamespace
 from ionofilter.support import jit
 compiled = jit._compiled
 jit._compiled = lambda function, kinds: print(function.__name__) or compiled(function, kinds)
-from ionofilter.study.metrics.compile import run
-run(SimpleNamespace(compiled_file="marks/done.json"))
+from ionofilter.study.metrics import compile
+compile.output = lambda plan, rule: "marks/done.json"
+compile.run(None)
 """
     sources = (path.read_text() for path in PACKAGE.rglob("*.py"))
     kernels = {name for text in sources for name in re.findall(r"@kernel\ndef (\w+)", text)}

@@ -9,7 +9,7 @@ study: .venv/.installed
 	@$(BIN)/ionofilter run --cores $(CORES)
 
 docs: .venv/.installed-dev
-	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs/site . build/site
+	IONOFILTER_DESCRIBE_KEYS=1 $(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs/site . build/site
 	$(BIN)/pytest --quiet -m manual tests/test_manual.py
 	@echo "Open build/site/docs/index.html."
 
@@ -57,7 +57,7 @@ realism: .venv/.installed
 	$(BIN)/python -m benchmarks.accuracy.realism $(DATA)/sentinel6a
 
 schema: .venv/.installed
-	$(BIN)/python -m ionofilter.study.config.schema > workflow/schemas/config.schema.json
+	IONOFILTER_DESCRIBE_KEYS=1 $(BIN)/python -m ionofilter.study.config.schema > workflow/schemas/config.schema.json
 
 LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \
 	--no-header --no-annotate --extra slurm

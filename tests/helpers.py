@@ -1,6 +1,7 @@
 """What many tests need."""
 
 import contextlib
+import os
 import subprocess
 import sys
 import warnings
@@ -85,6 +86,13 @@ def run(command, succeeds=True, **options):
     assert (status == 0) == succeeds, output[-4000:]
     assert "Traceback" not in output, output[-4000:]
     return output
+
+
+def with_described_keys(*words):
+    """What Python prints, in a process whose models read their keys' docstrings."""
+    return run(
+        [sys.executable, *words], cwd=ROOT, env=os.environ | {"IONOFILTER_DESCRIBE_KEYS": "1"}
+    )
 
 
 def snakemake(folder, config, *arguments, succeeds=True, **options):

@@ -19,7 +19,7 @@ from docs.site import reference, tutorial
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.plan.making import make_plan
 from ionofilter.support.yaml_text import parse_yaml
-from tests.helpers import BIN, ROOT, run
+from tests.helpers import BIN, ROOT, run, with_described_keys
 
 PAGES = [
     *sorted(ROOT.glob("*.md")),
@@ -58,10 +58,9 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_reference_pages_are_current():
-    """In a process of its own, since a command's process drops the models' docstrings."""
     script = "import json; from docs.site.reference import pages; print(json.dumps(pages()))"
     written = {path.name: path.read_text("utf-8") for path in reference.FOLDER.iterdir()}
-    assert written == json.loads(run([sys.executable, "-c", script], cwd=ROOT)), "run `make docs`"
+    assert written == json.loads(with_described_keys("-c", script)), "run `make docs`"
 
 
 @pytest.mark.parametrize("name", reference.PUBLIC)

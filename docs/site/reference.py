@@ -51,7 +51,7 @@ def _keys(model: type[BaseModel]) -> str:
     for name, field in model.model_fields.items():
         plain = not (field.is_required() or field.default_factory or model is Mission)
         default = f"`{json.dumps(field.default).strip(chr(34))}`" if plain else ""
-        assert field.description, f"{model.__name__}.{name} has no docstring"
+        assert field.description, f"{model.__name__}.{name} has no docstring; use `make docs`"
         lines.append(f"| `{name}` | {default} | {' '.join(field.description.split())} |")
     return "\n".join(lines)
 

@@ -10,9 +10,6 @@ from ionofilter.support.storage.files import PACKAGE
 #: The workflow points this at its work folder, for nodes where nothing else is writable.
 FALLBACK_VARIABLE = "IONOFILTER_FALLBACK_CACHE"
 
-#: Whether this process is a command or a job of ours, and not a user's program.
-own_process = False
-
 
 @cache
 def cache_folder() -> Path | None:
@@ -42,8 +39,6 @@ def prepare_process() -> None:
     Parallel work is always in separate processes, so each keeps to one thread. No file is written
     by two of them, so HDF5's locks, which some cluster file systems refuse, are not needed.
     """
-    global own_process
-    own_process = True
     for library in ("OMP", "OPENBLAS", "MKL", "NUMEXPR", "NUMBA"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
     os.environ["VECLIB_MAXIMUM_THREADS"] = "1"

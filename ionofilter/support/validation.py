@@ -1,5 +1,6 @@
 """Checking what users type against a model, and saying what is wrong in one message."""
 
+import os
 import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
@@ -8,7 +9,6 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Val
 from pydantic import model_validator as validator
 
 from ionofilter.errors import InputError, suggest
-from ionofilter.support import cache
 from ionofilter.version import FORMAT_VERSION
 
 T = TypeVar("T")
@@ -59,7 +59,8 @@ class Model(BaseModel):
         frozen=True,
         extra="forbid",
         allow_inf_nan=False,
-        use_attribute_docstrings=not cache.own_process,  # slow, and only the schema needs them
+        # Reading them costs half a second, and only the schema and the manual need them.
+        use_attribute_docstrings="IONOFILTER_DESCRIBE_KEYS" in os.environ,
         coerce_numbers_to_str=True,
         defer_build=True,
     )

@@ -1,4 +1,4 @@
-"""The config's JSON Schema, for editors: `python -m ionofilter.study.config.schema` prints it."""
+"""The config's JSON Schema, for editors: `make schema` writes it."""
 
 import json
 

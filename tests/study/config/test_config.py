@@ -9,9 +9,8 @@ from ionofilter.products.builtin import STUDY_KEYS
 from ionofilter.products.missions import Mission
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.config.models import MissionEntry
-from ionofilter.study.config.schema import schema_text
 from ionofilter.study.plan.making import make_plan
-from tests.helpers import ROOT
+from tests.helpers import ROOT, with_described_keys
 
 CLEAN = """\
 missions:
@@ -174,7 +173,7 @@ def test_a_fragment_adds_to_a_mission_however_it_is_spelt():
 
 def test_the_schema_is_current_and_the_shipped_configs_meet_it():
     text = (ROOT / "workflow/schemas/config.schema.json").read_text()
-    assert text == schema_text(), "run `make schema`"
+    assert text == with_described_keys("-m", "ionofilter.study.config.schema"), "run `make schema`"
     for path in (ROOT / "config").glob("*.yaml"):
         given = yaml.safe_load(path.read_text())
         jsonschema.validate(given, yaml.safe_load(text))

@@ -3,6 +3,7 @@
 import os
 import re
 import resource
+import shutil
 import signal
 import subprocess
 import sys
@@ -72,8 +73,18 @@ def test_a_new_value_or_cycle_filters_only_what_is_new(tiny_tables, tmp_path):
     assert set((tmp_path / "results/tables/comparison.csv").read_text().splitlines()) == before
 
 
-def test_resuming_after_kills_at_random_moments(tiny_tables, tmp_path):
-    """Each comes a moment after some more of the 15 jobs. Only the last leaves a lock."""
+def test_resuming_after_a_failed_write_and_kills_at_random_moments(tiny_tables, tmp_path):
+    """A limit on file size makes writes fail part-way, as a full disk does. Each kill then comes a
+    moment after some more of the 15 jobs. Only the last leaves a lock."""
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000))
+
+    output = snakemake(tmp_path, TINY_STUDY, *RESUME, succeeds=False, preexec_fn=limit)
+    assert "Check the free space" in output
+    assert not list(tmp_path.rglob("*.part"))
+    shutil.rmtree(tmp_path / "results/logs")  # by which the jobs are counted
+
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     rng = np.random.default_rng(5)
     for jobs, seconds in zip((1, 4, 7, 10), rng.uniform(0, 0.3, 4), strict=True):
@@ -86,19 +97,6 @@ def test_resuming_after_kills_at_random_moments(tiny_tables, tmp_path):
             os.killpg(started.pid, signal.SIGKILL)
     snakemake(tmp_path, None, "--unlock")
     run(command)
-    assert table_bytes(tmp_path / "results") == tiny_tables
-
-
-def test_resuming_after_writes_fail(tiny_tables, tmp_path):
-    """A limit on file size makes writes fail part-way, as a full disk does."""
-
-    def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000))
-
-    output = snakemake(tmp_path, TINY_STUDY, *RESUME, succeeds=False, preexec_fn=limit)
-    assert "Check the free space" in output
-    assert not list(tmp_path.rglob("*.part"))
-    snakemake(tmp_path, None, *RESUME)
     assert table_bytes(tmp_path / "results") == tiny_tables
 
 

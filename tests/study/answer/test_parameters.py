@@ -170,7 +170,7 @@ SAMPLED = {
 @pytest.fixture(scope="module")
 def sampled(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sampled")
-    snakemake(folder, SAMPLED)
+    snakemake(folder, SAMPLED, "--", "tables")
     return folder
 
 

@@ -11,6 +11,9 @@ Judge = Literal["kept_error", "total_error", "withheld"]
 #: The column that holds each judge's gain.
 GAINS = {"kept_error": KEPT, "total_error": TOTAL, "withheld": WITHHELD}
 
+#: The yardstick's checks, and where each is made.
+CHECKS = {"open_ocean": "in the open ocean", "gaps": "in gaps"}
+
 
 def deciding_error(choose_by: Judge, kept_errors: Any) -> Judge:
     """Without a sea level, no record is kept, and total error has to decide."""

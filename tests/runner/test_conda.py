@@ -16,7 +16,7 @@ from tests.helpers import ROOT, one, run, table_bytes
 def test_every_job_runs_on_the_environments_packages_alone(small_study, each_job):
     assert set(each_job.jobs) == set(RULES)
     for job in each_job.jobs.values():
-        assert job["command"].startswith(f"python -I {ROOT}/ionofilter/runner/jobs/_elsewhere.py")
+        assert job["command"].startswith(f"python -I {ROOT}/ionofilter/runner/elsewhere.py")
     assert table_bytes(each_job.folder / "results") == table_bytes(small_study / "results")
     provenance = json.loads((each_job.folder / "results/provenance.json").read_text())
     assert provenance["versions"]["snakemake"] == version("snakemake")

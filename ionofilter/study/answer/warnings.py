@@ -6,11 +6,11 @@ from typing import Any
 import pandas as pd
 
 from ionofilter.filter.agreement import LIMIT_MM, disagreement
+from ionofilter.statistics.columns import CHECKS
 from ionofilter.study.answer.parameters.edges import edge_warnings
 from ionofilter.study.answer.parameters.grid import ScoredGrid
 from ionofilter.study.answer.parameters.sensitivity import sampling_warnings
 from ionofilter.study.answer.recommendation import Choice
-from ionofilter.study.answer.yardstick_check import CHECKS
 from ionofilter.study.metrics.warnings import Doubt, metric_warnings
 from ionofilter.study.plan.plan import Plan
 from ionofilter.study.work.cycles import each_cycle

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ionofilter.statistics.bootstrap import Bootstrap
+from ionofilter.statistics.columns import CHECKS
 from ionofilter.statistics.moments import MM, ratio
 from ionofilter.statistics.paired import MIN_TRACKS, PairedComparison
 from ionofilter.study.plan.plan import Plan
@@ -14,7 +15,6 @@ from ionofilter.study.work.ground_tracks import GroundTracks
 from ionofilter.support.named_sums import Sums
 
 LEAST_CORRELATION = 0.8
-CHECKS = {"open_ocean": "in the open ocean", "gaps": "in gaps"}
 
 
 class Check(NamedTuple):

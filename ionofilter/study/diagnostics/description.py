@@ -18,8 +18,8 @@ from ionofilter.scores.description import (
     SWH_STEP,
     wavelengths_km,
 )
+from ionofilter.statistics.columns import CHECKS
 from ionofilter.statistics.moments import count, mean, ratio, variance
-from ionofilter.study.answer.yardstick_check import CHECKS
 from ionofilter.study.plan.plan import MissionPlan, Plan
 from ionofilter.study.work.cycles import each_cycle
 from ionofilter.support.arrays import Arrays, Floats

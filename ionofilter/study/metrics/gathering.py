@@ -22,7 +22,7 @@ from ionofilter.products.passes import (
     number_passes,
 )
 from ionofilter.study.metrics.pieces import Reading, read_pieces
-from ionofilter.study.plan.scan import BadFiles
+from ionofilter.study.plan.plan import BadFiles
 from ionofilter.support.arrays import Arrays, Bools, Floats
 
 Stream = tuple[int, int]  # the rank of a mode and of a timeliness; higher is better

@@ -14,9 +14,8 @@ from ionofilter.geography.sphere import arc_km, local_hour, unit_vectors
 from ionofilter.products.reading.decode import EPOCH
 from ionofilter.study.config.select import Selection, hours_of
 from ionofilter.study.metrics.gathering import gather
-from ionofilter.study.plan.paths import cycle_file, manifest_file
-from ionofilter.study.plan.plan import Plan
-from ionofilter.study.plan.scan import BadFiles, cycle_sources
+from ionofilter.study.plan.paths import cycle_file, cycle_sources, manifest_file
+from ionofilter.study.plan.plan import BadFiles, Plan
 from ionofilter.study.plan.selection import ROLES
 from ionofilter.study.work.cycles import unpack, write_cycle
 from ionofilter.support.arrays import Arrays, Bools, Floats

@@ -18,9 +18,8 @@ from ionofilter.products.files.names import product_name
 from ionofilter.products.files.sources import Source, keeping_containers_open, members
 from ionofilter.products.reading.external_correction import read_correction
 from ionofilter.study.metrics.matching import Piece, better_shift, match
-from ionofilter.study.plan.paths import cycle_file, output
+from ionofilter.study.plan.paths import cycle_file, cycle_sources, output
 from ionofilter.study.plan.plan import BaselinePlan, Plan
-from ionofilter.study.plan.scan import cycle_sources
 from ionofilter.study.plan.user_baselines import files_of, made_from
 from ionofilter.study.work.cycles import load_cycle, read_records
 from ionofilter.study.work.manifests import Manifests

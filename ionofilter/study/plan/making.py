@@ -23,9 +23,9 @@ from ionofilter.study.config.sets import BASELINES, Row, Sets, make_rows
 from ionofilter.study.config.stages import Stage
 from ionofilter.study.plan import keys
 from ionofilter.study.plan.paths import batch_folder, cycle_folder
-from ionofilter.study.plan.plan import CyclePlan, MissionPlan, Plan
+from ionofilter.study.plan.plan import BadFiles, CyclePlan, MissionPlan, Plan
 from ionofilter.study.plan.rules import RULES
-from ionofilter.study.plan.scan import BadFiles, scan
+from ionofilter.study.plan.scan import scan
 from ionofilter.study.plan.selection import cell_degrees, may_hold, plan_selection
 from ionofilter.study.plan.user_baselines import plan_baselines, require_baselines
 from ionofilter.support.source import code_digest, package_files, source_files

@@ -4,9 +4,11 @@ from collections.abc import Set
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ionofilter.products.files.sources import Source
 from ionofilter.study.plan import keys, rules
 from ionofilter.study.plan.plan import MissionPlan, Plan
 from ionofilter.study.plan.rules import RULES, Rule
+from ionofilter.support.storage.files import read_json
 
 #: An empty file among a cycle's series, whose note tells their key. Snakemake dates a folder by it.
 SERIES_MARK = ".snakemake_timestamp"
@@ -88,6 +90,15 @@ def manifest_file(plan: Plan, name: str, cycle: int) -> Path:
 def simulated_list(plan: Plan, name: str, cycle: int) -> Path:
     """It names a cycle's simulated products. Any other file in their folder is not studied."""
     return Path(output(plan, "simulate", name, cycle))
+
+
+def cycle_sources(plan: Plan, name: str, number: int) -> list[Source]:
+    """A planned cycle's products."""
+    cycle = plan.missions[name].cycles[number]
+    if cycle.simulated:
+        listing = simulated_list(plan, name, number)
+        return [Source(str(listing.parent / file)) for file in read_json(listing)]
+    return [Source(path, member, tuple(places)) for path, member, places in cycle.files]
 
 
 def batch_folder(plan: Plan, name: str, cycle: int) -> Path:

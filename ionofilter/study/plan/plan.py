@@ -8,15 +8,32 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from ionofilter.errors import InputError
 from ionofilter.filter.parameters import FilterParameters, reads
 from ionofilter.filter.user.parameters import parameters_with
 from ionofilter.filter.user.schemes import UserScheme
+from ionofilter.products.files.sources import Source
 from ionofilter.products.missions import Mission
 from ionofilter.study.config.models import Scoring
 from ionofilter.study.config.sets import Alone, Row
 from ionofilter.study.config.stages import Stage
 from ionofilter.support.storage.files import digest, read_json, write_json
 from ionofilter.support.storage.written import writing_into
+
+SKIP_HINT = "To go on without such files, set `skip_bad_files: true`."
+
+
+class BadFiles:
+    """Stops at the first product that cannot be used, or, if told to skip such, keeps the list."""
+
+    def __init__(self, skip: bool) -> None:
+        self.skip = skip
+        self.skipped: dict[str, str] = {}
+
+    def add(self, source: Source, error: InputError) -> None:
+        if not self.skip:
+            raise InputError(f"{error} {SKIP_HINT}") from None
+        self.skipped[str(source)] = str(error).removeprefix(f"{source}: ")
 
 
 def _series_folder(name: str) -> str:

@@ -11,25 +11,9 @@ from ionofilter.products.files.finding import find_files
 from ionofilter.products.files.names import mission_by_name, name_facts, wrong_mission
 from ionofilter.products.files.sources import Source, keeping_containers_open, members, unreadable
 from ionofilter.products.missions import Mission
-from ionofilter.study.plan.paths import simulated_list
-from ionofilter.study.plan.plan import Plan
-from ionofilter.support.storage.files import read_json
+from ionofilter.study.plan.plan import BadFiles
 
-SKIP_HINT = "To go on without such files, set `skip_bad_files: true`."
 TAR = re.compile(r"(?<!\.SEN[36])\.(tar(\.\w+)?|t[gx]z|tbz2?|tzst)$", re.I)
-
-
-class BadFiles:
-    """Stops at the first bad file, or, if told to skip them, keeps the list."""
-
-    def __init__(self, skip: bool) -> None:
-        self.skip = skip
-        self.skipped: dict[str, str] = {}
-
-    def add(self, source: Source, error: InputError) -> None:
-        if not self.skip:
-            raise InputError(f"{error} {SKIP_HINT}") from None
-        self.skipped[str(source)] = str(error).removeprefix(f"{source}: ")
 
 
 def _by_name(source: Source, mission: Mission) -> tuple[int, str] | None:
@@ -98,12 +82,3 @@ def scan(patterns: list[str], mission: Mission, wanted: list[int] | None, bad: B
             for member in place(Source(path), listed=False):
                 place(member, listed=True)
     return Found(dict(sorted(cycles.items())), baselines)
-
-
-def cycle_sources(plan: Plan, name: str, number: int) -> list[Source]:
-    """A planned cycle's products."""
-    cycle = plan.missions[name].cycles[number]
-    if cycle.simulated:
-        listing = simulated_list(plan, name, number)
-        return [Source(str(listing.parent / file)) for file in read_json(listing)]
-    return [Source(path, member, tuple(places)) for path, member, places in cycle.files]

@@ -14,9 +14,8 @@ import pandas as pd
 from PIL import Image
 
 from ionofilter.filter.parameters import changes_from, identity
-from ionofilter.statistics.columns import deciding_error
+from ionofilter.statistics.columns import CHECKS, deciding_error
 from ionofilter.study.answer.display import abreast, footnotes, shown
-from ionofilter.study.answer.yardstick_check import CHECKS
 from ionofilter.study.config.sets import spell
 from ionofilter.study.plan.paths import figure_files, output, parameter_file, table_file
 from ionofilter.study.plan.plan import Plan

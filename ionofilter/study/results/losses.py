@@ -9,6 +9,7 @@ from ionofilter.products.files.names import name_facts
 from ionofilter.products.files.sources import Source
 from ionofilter.study.plan.paths import (
     all_series,
+    cycle_sources,
     output,
     results_by_rule,
     simulated_list,
@@ -16,7 +17,6 @@ from ionofilter.study.plan.paths import (
 )
 from ionofilter.study.plan.plan import Plan
 from ionofilter.study.plan.rules import RULES
-from ionofilter.study.plan.scan import cycle_sources
 from ionofilter.study.results.outdated import after_the_metrics, outdated
 from ionofilter.support.storage.written import Written
 

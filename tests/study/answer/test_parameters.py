@@ -33,7 +33,7 @@ def scored(function, **grid):
     scores = dict.fromkeys([*SCORES, "n_edited_good_sla"], np.nan)
     scores |= {"explained_cm2": value, "total_gain_mm2": value}
     return ScoredGrid(
-        plan, "jason3", sets.assign(**scores, self_assessed=False, veto=""), "kept_error"
+        plan, "jason3", sets.assign(**scores, self_assessed=False, veto=""), "total_error"
     )
 
 

@@ -134,7 +134,7 @@ def test_the_jobs_that_share_the_sweeps_key_read_no_key_of_a_later_stage():
         key for key, field in Scoring.model_fields.items() if Stage.SWEEP not in field.metadata
     ]
     for job in ("metrics/sweep", "answer/describe"):
-        source = (ROOT / f"ionofilter/runner/jobs/{job}.py").read_text()
+        source = (ROOT / f"ionofilter/study/{job}.py").read_text()
         assert "scoring." in source and not any(key in source for key in later)
 
 

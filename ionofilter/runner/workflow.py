@@ -269,11 +269,11 @@ class Study:
 
     @property
     def series_folder(self) -> str:
-        return f"{self.plan.results}/{SERIES_FOLDER}"
+        return self.plan.in_results(SERIES_FOLDER)
 
     @property
     def series_file(self) -> str:
-        return f"{self.plan.results}/{SERIES_FILE}"
+        return self.plan.in_results(SERIES_FILE)
 
     @property
     def constraints(self) -> dict[str, str]:

@@ -16,7 +16,7 @@ _PRIVATE = ("work/", "simulated/")
 
 
 def _path(plan: Plan, template: str, **wildcards: str) -> str:
-    return f"{plan.results}/{template.format(**wildcards)}"
+    return plan.in_results(template.format(**wildcards))
 
 
 def _of_a_cycle(mission: MissionPlan, cycle: int) -> dict[str, str]:
@@ -62,7 +62,7 @@ def output_patterns(plan: Plan, rule: str) -> list[str]:
 
 def log_pattern(plan: Plan, rule: str) -> str:
     job = "-".join(f"{{{name}}}" for name in RULES[rule].wildcards).replace("-{cycle}", "/c{cycle}")
-    return f"{plan.results}/logs/{rule}/{job}".removesuffix("/") + ".log"
+    return plan.in_results(f"logs/{rule}/{job}".removesuffix("/") + ".log")
 
 
 def results_by_rule(plan: Plan) -> dict[str, list[str]]:

@@ -145,9 +145,13 @@ class Plan:
     def results(self) -> str:
         return str(os.path.normpath(self.config["results_dir"]))
 
+    def in_results(self, path: str) -> str:
+        """Spelt as `Path` would, since Snakemake takes `./a` and `a` for two files."""
+        return f"{self.results}/{path}".removeprefix("./")
+
     @property
     def work(self) -> str:
-        return f"{self.results}/work"
+        return self.in_results("work")
 
     @cached_property
     def scoring(self) -> Scoring:

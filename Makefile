@@ -3,7 +3,7 @@ CORES ?= all
 DATA ?= ../shared/data
 BIN := .venv/bin
 
-.PHONY: study docs open-questions test lint bench test-cluster test-slow test-slurm test-wheel test-lowest test-dry-runs realism schema lock
+.PHONY: study docs open-questions test lint bench test-cluster test-long test-slow test-slurm test-wheel test-lowest test-dry-runs realism schema lock
 
 study: .venv/.installed
 	@$(BIN)/ionofilter run --cores $(CORES)
@@ -40,6 +40,10 @@ test-dry-runs: .venv/.installed-dev
 
 test-cluster: .venv/.installed-dev
 	$(BIN)/pytest -m cluster --numprocesses 2
+
+test-long: .venv/.installed-dev
+	@$(BIN)/python -m compileall -q ionofilter
+	$(BIN)/pytest -m long --numprocesses 2 --dist loadfile
 
 test-slow: .venv/.installed-dev
 	$(BIN)/pytest -m slow

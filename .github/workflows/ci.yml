@@ -32,4 +32,4 @@ jobs:
           python-version: "3.14"
           cache: pip
           cache-dependency-path: requirements*.txt
-      - run: make test
+      - run: make test test-long

@@ -78,6 +78,7 @@ def test_an_interrupt_while_figures_are_drawn_again(small_study, copied_study):
     assert results(copied_study) == results(small_study)
 
 
+@pytest.mark.long
 def test_a_live_run_keeps_its_lock_and_a_killed_one_does_not(small_study, copied_study):
     process = started(copied_study, "-R", "tables")
     summary = copied_study / "results/summary.txt"

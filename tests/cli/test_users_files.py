@@ -211,7 +211,10 @@ def kill_a_run(folder, seconds):
 
 @pytest.mark.parametrize(
     ("seed", "changes", "kills"),
-    [(1, 1, 0), *(pytest.param(seed, 3, 2, marks=pytest.mark.slow) for seed in (2, 3))],
+    [
+        pytest.param(1, 1, 0, marks=pytest.mark.long),
+        *(pytest.param(seed, 3, 2, marks=pytest.mark.slow) for seed in (2, 3)),
+    ],
 )
 def test_after_any_change_of_config_the_users_files_stay_and_ours_are_a_fresh_runs(
     tmp_path, seed, changes, kills

@@ -144,6 +144,7 @@ def its_code(cache):
     return folder
 
 
+@pytest.mark.long
 def test_a_folder_that_the_last_release_ran_gives_what_a_fresh_one_does(its_code, rerun, tmp_path):
     """With the work files and Snakemake's records that only the release's own code can make."""
     old, study = os.environ | {"PYTHONPATH": str(its_code)}, tmp_path / "study"

@@ -7,12 +7,14 @@ import subprocess
 import sys
 from importlib.metadata import version
 
+import pytest
 import yaml
 
 from ionofilter.study.plan.rules import RULES
 from tests.helpers import ROOT, one, run, table_bytes
 
 
+@pytest.mark.long
 def test_every_job_runs_on_the_environments_packages_alone(small_study, each_job):
     assert set(each_job.jobs) == set(RULES)
     for job in each_job.jobs.values():

@@ -48,12 +48,14 @@ def test_a_second_run_does_nothing_on_any_cores(copied_study):
     assert "Nothing to be done" in snakemake(copied_study, None, "--cores", "32")
 
 
+@pytest.mark.long
 def test_tables_do_not_depend_on_cores_or_batches(small_study, tmp_path):
     snakemake(tmp_path, SMALL_STUDY | {"batch_size": 3}, "--cores", "1", "--", "details")
     assert len(list(tmp_path.glob("results/work/*/*/*/sums/*.npz"))) >= 8
     assert table_bytes(tmp_path / "results") == table_bytes(small_study / "results")
 
 
+@pytest.mark.long
 def test_a_new_value_or_cycle_filters_only_what_is_new(tiny_tables, tmp_path):
     grid = {"parameters": TINY_STUDY["grid"]["parameters"] | {"lanczos_cutoff": [35]}}
     first = TINY_STUDY | {"missions": {"jason3": {"simulate": True, "cycles": 20}}}
@@ -73,6 +75,7 @@ def test_a_new_value_or_cycle_filters_only_what_is_new(tiny_tables, tmp_path):
     assert set((tmp_path / "results/tables/comparison.csv").read_text().splitlines()) == before
 
 
+@pytest.mark.long
 def test_resuming_after_a_failed_write_and_kills_at_random_moments(tiny_tables, tmp_path):
     """A limit on file size makes writes fail part-way, as a full disk does. Each kill then comes a
     moment after some more of the 15 jobs. Only the last leaves a lock."""

@@ -70,6 +70,7 @@ def true_total_gain(hundred_seeds, error="total"):
 
 
 @pytest.mark.xfail(strict=True, reason="it is 15.1 % under the truth: see docs/scores.md")
+@pytest.mark.long
 def test_over_all_seeds_the_gain_in_total_error_is_the_true_one(hundred_seeds):
     estimate = SCORES["total_gain_mm2"](pooled(hundred_seeds, "smooth"))
     print(f"total_gain_mm2: {estimate:.3f} against the true {true_total_gain(hundred_seeds):.3f}")
@@ -79,11 +80,13 @@ def test_over_all_seeds_the_gain_in_total_error_is_the_true_one(hundred_seeds):
 @pytest.mark.xfail(
     strict=True, reason="16 passes seldom hold the rare large errors: see docs/scores.md"
 )
+@pytest.mark.long
 def test_the_interval_of_total_error_covers_the_true_gain(hundred_seeds):
     assert covered(hundred_seeds, "total_gain_mm2", true_total_gain(hundred_seeds)) >= 90
 
 
 @pytest.mark.parametrize("error", ["kept", "total"])
+@pytest.mark.long
 def test_on_a_whole_cycles_tracks_the_interval_holds_the_true_gain(hundred_seeds, error):
     pool, score = (
         np.concatenate([sums["smooth"] for _, sums in hundred_seeds]),
@@ -105,6 +108,7 @@ def own_mean_covered(hundred_seeds, name):
 
 
 @pytest.mark.parametrize("name", ["gain_cm2", "withheld_gain_mm2"])
+@pytest.mark.long
 def test_an_interval_is_no_narrower_than_the_scatter_between_seeds(hundred_seeds, name):
     assert own_mean_covered(hundred_seeds, name) >= 90
 
@@ -118,6 +122,7 @@ def test_an_interval_is_no_narrower_than_the_scatter_between_seeds(hundred_seeds
         ),
     ],
 )
+@pytest.mark.long
 def test_an_interval_is_no_wider_than_the_scatter_between_seeds(hundred_seeds, name):
     assert own_mean_covered(hundred_seeds, name) <= 99
 
@@ -136,6 +141,7 @@ def withheld_contest(sums, bootstrap):
 
 
 @pytest.mark.parametrize("judge", [kept_contest, withheld_contest])
+@pytest.mark.long
 def test_where_no_set_is_truly_better_a_winner_is_seldom_claimed(hundred_seeds, judge):
     def true_error(name):
         return SCORES["truth_kept_error_mm"](pooled(hundred_seeds, name))

@@ -209,6 +209,7 @@ def test_cycles_outside_the_dates_are_not_opened_and_an_entry_overrides(tmp_path
     assert list(make_plan(load_config(config), 1).missions["jason3"].cycles) == [20]
 
 
+@pytest.mark.long
 def test_few_tracks_are_resampled_by_pass_in_a_report_of_two_regions(tmp_path):
     entry = {"extends": "jason3", "simulate": True, "cycles": "20-25"}
     config = SIMULATED | {

@@ -5,6 +5,8 @@ import re
 import subprocess
 import sys
 
+import pytest
+
 from ionofilter.support.storage.files import PACKAGE
 from tests.helpers import run
 
@@ -19,6 +21,7 @@ print(value, "compiled" if compiling.buffer else "loaded")
 COMMAND = [sys.executable, "-c", PROBE]
 
 
+@pytest.mark.long
 def test_many_fill_an_empty_cache_and_a_truncated_one_heals(tmp_path):
     env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     racers = [

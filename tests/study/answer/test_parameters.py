@@ -207,6 +207,7 @@ def test_one_set_for_all_missions_has_the_least_mean_loss(sampled):
     assert (common.loss_mm2 >= 0).all()
 
 
+@pytest.mark.long
 def test_more_samples_sweep_only_the_new_sets(sampled, tmp_path, monkeypatch):
     shutil.copytree(sampled, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)

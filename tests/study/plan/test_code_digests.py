@@ -57,6 +57,7 @@ def test_a_change_to_what_describes_a_mission_reads_its_products_again(plan_afte
 
 
 @pytest.mark.parametrize("rule", RULES)
+@pytest.mark.long
 def test_a_change_to_any_file_that_a_job_uses_renames_its_work(
     rule, each_job, plan_after, plumbing
 ):

@@ -49,9 +49,7 @@ class ParameterFile(NamedTuple):
                 f"{self.path} was recommended for {studied}, and is used for {mission.label}. "
                 "Each mission has its own noise and preset, so study this one too"
             )
-        ours, theirs = (
-            described.model_dump(exclude=_NOT_READING) for described in (self.mission, mission)
-        )
+        ours, theirs = (m.model_dump(exclude=_NOT_READING) for m in (self.mission, mission))
         if keys := ", ".join(f"`{key}`" for key in ours if ours[key] != theirs[key]):
             return (
                 f"{self.path} was studied with its own {keys}, so other values will result. To "
@@ -105,8 +103,5 @@ def load_parameters(
     if described and (misfit := file.misfit(described)):
         warnings.warn(f"{misfit}.", InputWarning, stacklevel=2)
     user_schemes = find_schemes(schemes or {})
-    return check(
-        parameters_with(user_schemes),
-        base | selecting(user_schemes, file.values, str(path)),
-        str(path),
-    )
+    changes = selecting(user_schemes, file.values, str(path))
+    return check(parameters_with(user_schemes), base | changes, str(path))

@@ -28,9 +28,8 @@ def _defaults(flags: Flags) -> list[str]:
     defaults, snakefile = [], Path("Snakefile")
     if not flags.has("ignore_incomplete"):
         defaults.append("--rerun-incomplete")
-    of_a_study = snakefile.is_file() and re.search(
-        b'ionofilter|"workflow/Snakefile"', snakefile.read_bytes()
-    )
+    text = snakefile.read_bytes() if snakefile.is_file() else b""
+    of_a_study = re.search(b'ionofilter|"workflow/Snakefile"', text)
     if not flags.has("snakefile") and not of_a_study:
         defaults.append(f"--snakefile={ionofilter.snakefile()}")
     if not says_cores(flags.words() + defaults):
@@ -64,11 +63,8 @@ def _find_a_writable_cache(folder: Path) -> None:
         tempfile.TemporaryFile(dir=cache).close()
     except OSError:
         os.environ["XDG_CACHE_HOME"] = instead = str(folder.absolute() / ".snakemake/cache")
-        print(
-            f"{cache} cannot be written, so {instead} is used. To choose another, set "
-            "XDG_CACHE_HOME.",
-            file=sys.stderr,
-        )
+        remedy = "To choose another, set XDG_CACHE_HOME"
+        print(f"{cache} cannot be written, so {instead} is used. {remedy}.", file=sys.stderr)
 
 
 def run(arguments: Namespace) -> int:

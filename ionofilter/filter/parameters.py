@@ -169,9 +169,7 @@ def call_of(parameters: FilterParameters) -> str:
     """How a message names a set: by its scheme, or by the call of the user's function."""
     if not (scheme := user_scheme(parameters)):
         return f"the {parameters.scheme} scheme"
-    given = (
-        f"{argument}={getattr(parameters, name)!r}" for name, argument in scheme.parameters.items()
-    )
+    given = (f"{arg}={getattr(parameters, name)!r}" for name, arg in scheme.parameters.items())
     return f"schemes.{scheme.name}: {scheme.code.reference}({', '.join(['raw', *given])})"
 
 

@@ -36,9 +36,7 @@ def _fill_value(values: Floats, impossible: Bools, tracks: Tracks) -> float | No
     all, and is a whole number, or a hundred times their size, or the same in three places."""
     at = np.flatnonzero(impossible)
     passes, wild = np.searchsorted(tracks.start, at, "right") - 1, values[at]
-    low, high = (
-        extreme.reduceat(tracks.raw, tracks.start[:-1])[passes] for extreme in (np.fmin, np.fmax)
-    )
+    low, high = (end.reduceat(tracks.raw, tracks.start[:-1])[passes] for end in (np.fmin, np.fmax))
     beyond = ~((wild >= low - 1e-6) & (wild <= high + 1e-6))
     far = np.abs(wild) > 100 * np.fmax(np.fmax(-low, high), 1)
     starts = beyond & ((at == 0) | (values[at - 1] != wild))

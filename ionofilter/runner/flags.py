@@ -84,12 +84,8 @@ def profile_settings(words: Iterable[str]) -> dict[str, list[str]]:
     for flag in ("workflow_profile", "snakefile"):
         if value := getattr(given, flag):
             naming.append(f"--{flag.replace('_', '-')}={value}")
-    of_profiles = with_profiles(naming)
-    return (
-        {flag: list(map(str, getattr(of_profiles, flag) or [])) for flag in flags}
-        if of_profiles
-        else {}
-    )
+    held = with_profiles(naming)
+    return {flag: list(map(str, getattr(held, flag) or [])) for flag in flags} if held else {}
 
 
 def refuse_dropped_settings(settings: Iterable[str], files: Iterable[Path]) -> None:
@@ -97,14 +93,9 @@ def refuse_dropped_settings(settings: Iterable[str], files: Iterable[Path]) -> N
     command = Path(sys.argv[0])
     if "snakemake" not in (command.name, command.parent.name):
         return
-    of_profiles, keys = (
-        profile_settings(sys.argv[1:]),
-        {text.partition("=")[0] for text in settings},
-    )
-    dropped = [text for text in of_profiles.get("config", []) if text.partition("=")[0] not in keys]
-    dropped += [
-        path for path in of_profiles.get("configfile", []) if Path(path).absolute() not in files
-    ]
+    held, keys = profile_settings(sys.argv[1:]), {text.partition("=")[0] for text in settings}
+    dropped = [text for text in held.get("config", []) if text.partition("=")[0] not in keys]
+    dropped += [path for path in held.get("configfile", []) if Path(path).absolute() not in files]
     if dropped:
         raise InputError(
             f"the profile's {', '.join(dropped)}: Snakemake drops a profile's `config` or "

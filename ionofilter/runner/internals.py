@@ -180,11 +180,8 @@ class Workflow:
         scheduler = getattr(self._workflow, "scheduler", None)
         limiter = getattr(scheduler, "job_rate_limiter", None)
         limit = getattr(limiter, "max_jobs", None), getattr(limiter, "timespan", None)
-        if (
-            scheduler
-            and limit == (100, 1)
-            and not any(w.startswith("--max-jobs") for w in sys.argv)
-        ):
+        given = any(word.startswith("--max-jobs") for word in sys.argv)
+        if scheduler and limit == (100, 1) and not given:
             scheduler.job_rate_limiter = None
 
     def before_the_dag(self, prepare: Callable[[], Iterable[str]]) -> None:

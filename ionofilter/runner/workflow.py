@@ -20,11 +20,7 @@ from ionofilter.runner.flags import refuse_dropped_settings
 from ionofilter.runner.inputs import Inputs
 from ionofilter.runner.internals import Job, Workflow, expect_early, keep_the_schedulers_words
 from ionofilter.runner.job import QUIET_VARIABLE
-from ionofilter.runner.locks import (
-    claim_results,
-    mark_alive,
-    name_host,
-)
+from ionofilter.runner.locks import claim_results, mark_alive, name_host
 from ionofilter.study.config.layers import refuse_repeats
 from ionofilter.study.config.loading import (
     DEFAULT_CONFIG,
@@ -32,16 +28,8 @@ from ionofilter.study.config.loading import (
     load_config,
     study_settings,
 )
+from ionofilter.study.plan import paths
 from ionofilter.study.plan.making import make_plan, package_digest, require_products
-from ionofilter.study.plan.paths import (
-    all_outputs,
-    all_series,
-    log_pattern,
-    output,
-    output_patterns,
-    printed_file,
-    results_by_rule,
-)
 from ionofilter.study.plan.plan import Plan
 from ionofilter.study.plan.resources import Resources, first_try, forecast
 from ionofilter.study.plan.rules import RULES, SERIES_FILE, SERIES_FOLDER, Arguments
@@ -135,6 +123,8 @@ class Study:
         workflow.pass_on(variable)
         os.environ.setdefault("PATH", os.defpath)  # Snakemake fails without one
         self.inputs = Inputs(self.plan, workflow.makes, self._require_hooks)
+        self.series_folder = self.plan.in_results(SERIES_FOLDER)
+        self.series_file = self.plan.in_results(SERIES_FILE)
         if workflow.is_main:
             workflow.before_the_dag(self._prepare)
             workflow.before_outputs_are_deleted(self._check)
@@ -189,7 +179,7 @@ class Study:
         folder and save the plan, or in a dry run print its cost at exit."""
         plan, workflow = self.plan, self._workflow
         plan.exporting += [
-            str(series.folder) for series in all_series(plan) if Path(series.listing) in outputs
+            str(s.folder) for s in paths.all_series(plan) if Path(s.listing) in outputs
         ]
         written = Written.into(plan.results)
         refuse_losses(plan, written, outputs, workflow.config_files)
@@ -204,7 +194,9 @@ class Study:
             left_by_a_kill = filter(is_scratch, written.under(written.results))
             written.remove(left_by_a_kill)
         keep_the_schedulers_words()
-        expect_early(output(plan, "provenance"))  # the first job that writes tables writes it too
+        expect_early(
+            paths.output(plan, "provenance")
+        )  # the first job that writes tables writes it too
         plan.software = software()
         plan.save()
 
@@ -251,29 +243,21 @@ class Study:
         }
 
     def outputs(self, rule: str) -> list[str]:
-        return output_patterns(self.plan, rule)
+        return paths.output_patterns(self.plan, rule)
 
     def log(self, rule: str) -> str:
-        return log_pattern(self.plan, rule)
+        return paths.log_pattern(self.plan, rule)
 
     def results(self, *rules: str) -> list[str]:
         """The outputs of some rules that a user reads."""
-        return [path for rule in rules for path in results_by_rule(self.plan)[rule]]
+        return [path for rule in rules for path in paths.results_by_rule(self.plan)[rule]]
 
     def printed_file(self, rule: str) -> str:
-        return printed_file(self.plan, rule)
+        return paths.printed_file(self.plan, rule)
 
     def everything(self) -> list[str]:
-        results = self.results(*results_by_rule(self.plan))
-        return [*results, self.printed_file("tables"), *all_outputs(self.plan, "export")]
-
-    @property
-    def series_folder(self) -> str:
-        return self.plan.in_results(SERIES_FOLDER)
-
-    @property
-    def series_file(self) -> str:
-        return self.plan.in_results(SERIES_FILE)
+        results = self.results(*paths.results_by_rule(self.plan))
+        return [*results, self.printed_file("tables"), *paths.all_outputs(self.plan, "export")]
 
     @property
     def constraints(self) -> dict[str, str]:
@@ -288,7 +272,7 @@ class Study:
 
     @property
     def series_constraints(self) -> dict[str, str]:
-        cycles = _any_of({f"{series.cycle:03d}" for series in all_series(self.plan)})
+        cycles = _any_of({f"{series.cycle:03d}" for series in paths.all_series(self.plan)})
         return self.constraints | {"cycle": cycles, "number": r"-?\d+"}
 
     def answer(self) -> list[str]:

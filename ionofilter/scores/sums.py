@@ -338,11 +338,8 @@ class Scorer:
         return class_rows(self._joint[np.searchsorted(self._ocean, records)])
 
     def __call__(self, result: FilterResult) -> SetSums:
-        given, sigma, by_run = (
-            (result.filtered, result.flag),
-            result.uncertainty,
-            flat(self._by_run),
-        )
+        given, sigma = (result.filtered, result.flag), result.uncertainty
+        by_run = flat(self._by_run)
         if sigma is None:
             _accumulate(self._runs, self._series, *given, np.empty(0), *self._last, by_run)
         else:  # its sums depend on more than the values and flags

@@ -68,16 +68,14 @@ def best_of_all(
         assessed[np.where(others, errors, -np.inf).argmax()] = True
         return withheld.pick(assessed), withheld
     holder = error.pick(others)
-    assessed &= (
-        errors >= errors[holder.column]
-    )  # withheld values do not see the records that it edits
+    # Withheld values do not see the records that a set edits.
+    assessed &= errors >= errors[holder.column]
     if assessed.any():
         challenge = withheld.against(holder.column).pick(assessed)
         leads = misses[challenge.column] > max(misses[holder.column], 0)
         if leads and (challenge.beyond_doubt or not holder.beyond_doubt):
-            return withheld.pick(
-                np.arange(len(assessed)) == challenge.column, among=assessed
-            ), withheld
+            challenger = np.arange(len(assessed)) == challenge.column
+            return withheld.pick(challenger, among=assessed), withheld
     return holder, error
 
 

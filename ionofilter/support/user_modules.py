@@ -30,9 +30,7 @@ _ONE_AT_A_TIME = threading.RLock()
 def _library_folders() -> list[Path]:
     folders = [Path(entry) for entry in sys.path]
     installed = (f for f in folders if f.name.endswith("-packages") or any(f.glob("*.dist-info")))
-    return [
-        folder.resolve() for folder in (PACKAGE, Path(sysconfig.get_path("stdlib")), *installed)
-    ]
+    return [path.resolve() for path in (PACKAGE, Path(sysconfig.get_path("stdlib")), *installed)]
 
 
 @cache

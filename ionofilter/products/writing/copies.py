@@ -46,9 +46,7 @@ def _replacing(product: Product) -> Replacing:
 
 
 def _variables(group: Any) -> Iterator[tuple[str, Any]]:
-    yield from (
-        (f"{group.path}/{name}".lstrip("/"), variable) for name, variable in group.variables.items()
-    )
+    yield from ((f"{group.path}/{name}".lstrip("/"), v) for name, v in group.variables.items())
     for inner in group.groups.values():
         yield from _variables(inner)
 

@@ -65,14 +65,9 @@ def across_missions(missions: Mapping[str, MissionScores]) -> dict[str, pd.DataF
     if len(missions) == 1:
         return {name: pd.DataFrame(columns=_COLUMNS) for name in missions}
     tables = {name: mission.by_changes() for name, mission in missions.items()}
-    excess = pd.concat(
-        {name: table["excess"] for name, table in tables.items()}, axis=1, join="inner"
-    )
+    excess = pd.concat({name: tables[name]["excess"] for name in tables}, axis=1, join="inner")
     voters = [name for name, scores in missions.items() if scores.choice.pick.tracks >= MIN_TRACKS]
     mean = excess[voters or list(missions)].mean(axis=1).dropna()
     changes = mean.idxmin() if len(mean) else REFERENCE
-    rows = {
-        name: _loss(scores, tables[name].loc[[changes]].iloc[0])
-        for name, scores in missions.items()
-    }
+    rows = {name: _loss(missions[name], tables[name].loc[[changes]].iloc[0]) for name in missions}
     return {name: pd.DataFrame([row])[_COLUMNS] for name, row in rows.items()}

@@ -24,9 +24,7 @@ def _to_cross_check(plan: Plan, name: str, overall: pd.DataFrame, chosen: list[s
 def _chosen(plan: Plan, name: str) -> Chosen:
     comparison = Comparison(plan, name)
     found = role_sets(Choice(plan, comparison))
-    roles = {
-        role: picked["set"] for role, picked in found.items() if role not in ("raw", "reference")
-    }
+    roles = {role: found[role]["set"] for role in found if role not in ("raw", "reference")}
     return Chosen(_to_cross_check(plan, name, comparison.overall, [*roles.values()]), roles)
 
 

@@ -145,10 +145,8 @@ def _parameters(mission: MissionPlan, rows: list[Row]) -> Iterator[Line]:
 
 def shown(plan: Plan, answer: pd.DataFrame, reason: str) -> MissionAnswer:
     """`answer` holds a mission's rows of `answer.csv`, and `reason` is its recommendation's."""
-    labels, judge = (
-        labels_of(answer),
-        deciding_error(plan.scoring.choose_by, answer["kept_error_mm"]),
-    )
+    labels = labels_of(answer)
+    judge = deciding_error(plan.scoring.choose_by, answer["kept_error_mm"])
     mission = plan.missions[labels["mission"]]
     rows: list[Any] = answer.drop_duplicates("set").to_dict("records")
     about = counted(rows[0]["n_ocean"], "ocean record")
@@ -186,13 +184,9 @@ def footnotes(answers: list[MissionAnswer]) -> list[str]:
 def abreast(answers: list[MissionAnswer]) -> list[Line]:
     """Each mission's figures in one cell: the reference's, and then any recommended set's."""
     fullest_first = sorted(answers, key=lambda answer: -len(answer.figures))
-    lines = {
-        label: [Cell()] * len(answers) for answer in fullest_first for label, _ in answer.figures
-    }
+    lines = {label: [Cell()] * len(answers) for a in fullest_first for label, _ in a.figures}
     for k, answer in enumerate(answers):
-        advised = next(
-            n for n, column in enumerate(answer.columns) if "recommended" in column.roles
-        )
+        advised = ["recommended" in column.roles for column in answer.columns].index(True)
         for label, cells in answer.figures:
             texts = filter(None, (cells[n].text for n in sorted({1, advised})))
             lines[label][k] = Cell(" → ".join(texts), cells[advised].mark)

@@ -21,9 +21,8 @@ _FEWEST = 10  # records in each class of a row
 def _noise(classes: Sums) -> Floats:
     """The deviation in mm, with the same weight for each class."""
     names = (classes.dtype.names or ())[1:]
-    return np.asarray(
-        10 * np.sqrt(np.mean([variance(classes[name], "value") for name in names], axis=0))
-    )
+    variances = [variance(classes[name], "value") for name in names]
+    return np.asarray(10 * np.sqrt(np.mean(variances, axis=0)))
 
 
 def noise_table(plan: Plan, name: str, tracks: GroundTracks) -> pd.DataFrame:
@@ -42,12 +41,7 @@ def noise_table(plan: Plan, name: str, tracks: GroundTracks) -> pd.DataFrame:
         margins = {"noise_mm": tracks.bootstrap.margins(score, sums)}
         columns = score_columns({"noise_mm": score}, total, margins)
         label = f"{classes.start * SWH_STEP:g} to {classes.stop * SWH_STEP:g} m"
-        rows.append(
-            [
-                label,
-                count(total["noise"]["n"]).item(),
-                *(column.item() for column in columns.values()),
-            ]
-        )
+        n = count(total["noise"]["n"]).item()
+        rows.append([label, n, *(column.item() for column in columns.values())])
     table = pd.DataFrame(rows, columns=_COLUMNS)
     return table.assign(noise_low_mm=table["noise_low_mm"].clip(lower=0))

@@ -134,9 +134,8 @@ class Choice:
             paired = self.paired.at_price(lost, factor) if self.judge == judge else self.paired
             pick = paired.pick(self.allowed)
             winner = pick.column if pick.beyond_doubt else 0
-            holds = (
-                winner == self.recommended or paired.pick(alone, among=self.allowed).beyond_doubt
-            )
+            stays = winner == self.recommended
+            holds = stays or paired.pick(alone, among=self.allowed).beyond_doubt
             answers[f"holds_at_{word}_price"] = holds
             answers[f"recommended_at_{word}_price"] = self.names[winner]
         return answers

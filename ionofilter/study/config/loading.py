@@ -22,13 +22,7 @@ from ionofilter.study.config.layers import (
 from ionofilter.study.config.models import StudyConfig, names_data
 from ionofilter.support.storage.files import shipped
 from ionofilter.support.validation import check
-from ionofilter.support.yaml_text import (
-    as_typed,
-    overlay,
-    parse_yaml,
-    read_text,
-    read_yaml,
-)
+from ionofilter.support.yaml_text import as_typed, overlay, parse_yaml, read_text, read_yaml
 
 DEFAULT_CONFIG = "config/config.yaml"
 _OF_A_STUDY = ("config", "results", "workflow")  # folders in which no other study is meant to start

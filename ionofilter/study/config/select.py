@@ -148,10 +148,8 @@ def holds_any_day(selection: Selection, first: date, last: date) -> bool:
 
 
 def _between(ends: dict[str, Any], unit: str = "") -> str:
-    low, high = (
-        end if end is None or isinstance(end, str) else f"{end:g}"
-        for end in (ends["from"], ends["to"])
-    )
+    given = ends["from"], ends["to"]
+    low, high = (end if end is None or isinstance(end, str) else f"{end:g}" for end in given)
     if low and high:
         return f"{low} to {high}{unit}"
     return f"from {low}{unit}" if low else f"up to {high}{unit}"

@@ -81,10 +81,8 @@ def _example_table(plan: Plan, name: str, by_pass: pd.DataFrame, judge: Judge) -
 def pass_tables(plan: Plan, name: str, sets: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """`sets` is the comparison of all the missions. As in the metrics, the total error is given
     only if it decides for any of them."""
-    judges = {
-        k: deciding_error(plan.scoring.choose_by, rows["kept_error_mm"])
-        for k, rows in sets.groupby("mission")
-    }
+    kept_errors = sets.groupby("mission")["kept_error_mm"]
+    judges = {k: deciding_error(plan.scoring.choose_by, errors) for k, errors in kept_errors}
     by_pass = _by_pass(plan, name, sets)
     if "total_error" not in judges.values():
         by_pass = by_pass.drop(columns=["n_ocean", TOTAL])

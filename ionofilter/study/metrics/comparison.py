@@ -68,9 +68,8 @@ class Comparison:
     def __init__(self, plan: Plan, name: str) -> None:
         self._plan, self.name, self._mission = plan, name, plan.missions[name]
         self._rows = sorted(self._mission.rows, key=lambda row: row.name)
-        self._files = [
-            output(plan, "merge", name, chunk) for chunk, ids in plan.chunks[name].items() if ids
-        ]
+        chunks = (chunk for chunk, ids in plan.chunks[name].items() if ids)
+        self._files = [output(plan, "merge", name, chunk) for chunk in chunks]
         self.tracks = GroundTracks(plan, name)
         ids = (set_id for chunk in plan.chunks[name].values() for set_id in chunk)
         self._place = {set_id: k for k, set_id in enumerate(ids)}

@@ -85,9 +85,7 @@ def narrow(passes: dict[int, Arrays], selection: Selection) -> dict[int, Arrays]
         area = Polygons(region) if "type" in region else Extent.between(**region)
         selection = selection | {"region": area}
     selected = {number: _selected(records, selection) for number, records in passes.items()}
-    return {
-        n: passes[n] | {"ocean": mask.astype("i1")} for n, mask in selected.items() if mask.any()
-    }
+    return {n: passes[n] | {"ocean": selected[n].astype("i1")} for n in passes if selected[n].any()}
 
 
 def run(plan: Plan, name: str, cycle: int) -> list[str]:

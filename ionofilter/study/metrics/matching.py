@@ -77,9 +77,8 @@ def match(pieces: Iterable[Piece], records: Arrays, spacing: float, where: str =
     )
     for samples, name in _without_repeats(pieces):
         near = order[slice(*np.searchsorted(times, samples[0, [0, -1]] + [-spacing, spacing]))]
-        held, offered, share = _at_records(
-            samples, {k: v[near] for k, v in records.items()}, spacing
-        )
+        nearby = {key: column[near] for key, column in records.items()}
+        held, offered, share = _at_records(samples, nearby, spacing)
         found[at := near[held]] = True
         both = np.minimum(covered[at], share) > 0.9
         apart = np.abs(values[at] - offered) * both

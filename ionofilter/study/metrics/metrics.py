@@ -53,9 +53,8 @@ def _require_functions_give_values(plan: Plan, name: str, overall: pd.DataFrame)
     n_raw = n_values[overall["set"] == "raw"].item()
     for scheme in plan.missions[name].schemes:
         if len(of_scheme := n_values[overall["scheme"] == scheme.name]):
-            require_values(
-                of_scheme.max(), n_raw, f"schemes.{scheme.name}: {scheme.code.reference}"
-            )
+            where = f"schemes.{scheme.name}: {scheme.code.reference}"
+            require_values(of_scheme.max(), n_raw, where)
 
 
 def run(plan: Plan) -> None:
@@ -84,7 +83,6 @@ def run(plan: Plan) -> None:
     for table, parts in frames.items():
         write_table(table_file(plan, table), parts)
     for table, make in (("by_cycle", Comparison.by_cycle), ("by_class", Comparison.by_class)):
-        write_table(
-            table_file(plan, table), (labelled(make(comparisons[k]), labels[k]) for k in labels)
-        )
+        rows = (labelled(make(comparisons[name]), labels[name]) for name in labels)
+        write_table(table_file(plan, table), rows)
     write_json(Path(printed_file(plan, "metrics")), lines)

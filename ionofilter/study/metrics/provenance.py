@@ -14,9 +14,8 @@ def record(plan: Plan, kinds: dict[str, str]) -> None:
     """Remove the results of other configs, and write this one's provenance. `kinds` tells whether
     each mission's data are real."""
     written = Written.into(plan.results)
-    written.remove(
-        outdated(plan, written), [Path(folder, SERIES_MARK) for folder in plan.exporting]
-    )
+    marks = [Path(folder, SERIES_MARK) for folder in plan.exporting]
+    written.remove(outdated(plan, written), marks)
     with writing_into(plan.results, plan.key):
         write_provenance(plan, kinds)
 

@@ -230,9 +230,7 @@ def make_plan(
     schemes = schemes or find_schemes(config.schemes)
     plan = plan_missions(config, schemes)
     sets = (row.values for mission in plan.missions.values() for row in mission.rows if row.values)
-    require_used(
-        (scheme.name for scheme in schemes), (values["scheme"] for values in sets), "schemes"
-    )
+    require_used((scheme.name for scheme in schemes), (s["scheme"] for s in sets), "schemes")
     if not patient:
         require_baselines(plan, lambda path: False)
 

@@ -160,9 +160,8 @@ class Series(NamedTuple):
 def series_of(plan: Plan, name: str, cycle: int, series: str) -> Series:
     folder = _path(plan, rules.SERIES_FOLDER, mission=name, series=series, cycle=f"{cycle:03d}")
     job = name, cycle, series
-    return Series(
-        name, cycle, keys.of_export(plan, *job), Path(folder), output(plan, "export", *job)
-    )
+    listing = output(plan, "export", *job)
+    return Series(name, cycle, keys.of_export(plan, *job), Path(folder), listing)
 
 
 def all_series(plan: Plan) -> list[Series]:

@@ -99,9 +99,7 @@ def _guarded(frame: pd.DataFrame) -> pd.DataFrame:
 def _floats_as_text(frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with its floats as text. Pandas takes four times as long to format them."""
     floats = {name: frame[name].tolist() for name in frame if frame[name].dtype == "float64"}
-    texts = {
-        name: [f"{x:.9g}" if x == x else "" for x in values] for name, values in floats.items()
-    }
+    texts = {name: [f"{x:.9g}" if x == x else "" for x in floats[name]] for name in floats}
     return frame.assign(**{name: pd.array(column, object) for name, column in texts.items()})
 
 

@@ -12,11 +12,7 @@ from ionofilter.products.files.names import product_name
 from ionofilter.statistics.columns import Judge, deciding_error
 from ionofilter.study.config.select import in_words
 from ionofilter.study.results.csv_files import read_table
-from ionofilter.study.results.provenance import (
-    read_provenance,
-    recorded_packages,
-    recorded_release,
-)
+from ionofilter.study.results.provenance import read_provenance, recorded_packages, recorded_release
 from ionofilter.support.storage.files import digest
 from ionofilter.support.words import counted
 

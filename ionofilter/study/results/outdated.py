@@ -29,9 +29,7 @@ def outdated(plan: Plan, written: Written) -> Iterator[Path]:
     """The study's own results that are not current, but for the provenance and the series that this
     run replaces. Each is looked at only as it is asked for, since other jobs may be writing."""
     keys, replaced = _keys(plan), {Path(output(plan, "provenance")), *map(Path, plan.exporting)}
-    stale = {
-        series.folder: written.made_for(series.mark) != series.key for series in all_series(plan)
-    }
+    stale = {s.folder: written.made_for(s.mark) != s.key for s in all_series(plan)}
     for path in written.under(written.results, but=_KEPT):
         if is_scratch(path) or path in replaced or path.parent in replaced:
             continue
@@ -55,11 +53,7 @@ def to_make_again(plan: Plan, written: Written) -> Iterator[str]:
     """The outputs whose jobs must run, though Snakemake may find them up to date."""
     stale = {p for p, key in _keys(plan).items() if written.made_for(p) != key or not p.exists()}
     yield from (p for paths in results_by_rule(plan).values() for p in paths if Path(p) in stale)
-    yield from (
-        series.listing
-        for series in all_series(plan)
-        if series.mark in stale or not _is_whole(series)
-    )
+    yield from (s.listing for s in all_series(plan) if s.mark in stale or not _is_whole(s))
     # A baseline's files may be missing too, until a rule makes them.
     yield from (path for path in all_outputs(plan, "match") if not os.path.exists(path))
     planned = {series.folder for series in all_series(plan)}

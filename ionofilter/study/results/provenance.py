@@ -73,9 +73,8 @@ def read_provenance(folder: Path) -> dict[str, Any]:
 def recorded_packages(provenance: dict[str, Any]) -> dict[str, str]:
     """The packages' versions by name. Releases before 0.4.0 recorded only the main ones."""
     main = {name.lower(): provenance["versions"].get(name) for name in ("snakemake", *_PACKAGES)}
-    return {
-        name: number for name, number in (main | provenance.get("packages", {})).items() if number
-    }
+    packages = main | provenance.get("packages", {})
+    return {name: number for name, number in packages.items() if number}
 
 
 def recorded_release(provenance: dict[str, Any]) -> str:

@@ -26,9 +26,8 @@ def _gather_products(config: dict[str, Any], results: Path) -> None:
     root, home = config["data_dir"], Path(os.path.abspath(results))
     recorded = Path(os.path.normpath(config["results_dir"]))
     if not recorded.is_absolute() and home.parts[-len(recorded.parts) :] == recorded.parts:
-        beside = Path(
-            *home.parts[: -len(recorded.parts)], root
-        )  # if the results have not been moved
+        # Where the products are, if the results have not been moved.
+        beside = Path(*home.parts[: -len(recorded.parts)], root)
         root = os.path.normpath(beside) if beside.exists() else root
     lists = []  # of paths, which are rewritten in place
     for entry in config["missions"].values():

@@ -33,10 +33,8 @@ def cross_checked_rows(plan: Plan, name: str) -> list[Row]:
 
 def answer_rows(plan: Plan, name: str) -> dict[str, Row]:
     """The rows that the answer holds against the reference, by role."""
-    return {
-        role: plan.missions[name].by_name[set_name]
-        for role, set_name in _read(plan, name).roles.items()
-    }
+    rows = plan.missions[name].by_name
+    return {role: rows[set_name] for role, set_name in _read(plan, name).roles.items()}
 
 
 def by_pass_rows(plan: Plan, name: str) -> list[Row]:

@@ -40,9 +40,7 @@ def _labelled(grid: ScoredGrid, labels: dict[str, "pd.Series[str]"]) -> pd.DataF
 
 
 def _curves(grid: ScoredGrid, comparison: Comparison) -> Iterator[tuple[Any, ...]]:
-    by_score = {
-        GAINS[judge]: comparison.paired(judge, grid.sets["set"]) for judge in get_args(Judge)
-    }
+    by_score = {GAINS[j]: comparison.paired(j, grid.sets["set"]) for j in get_args(Judge)}
 
     def interval(score: str, sets: pd.Index) -> list[float]:
         """The 95 % interval of some sets' mean gain; NaN for a score that has none."""

@@ -40,7 +40,7 @@ def _with_plain_sets(plan: Plan, names: Iterable[str]) -> Plan:
     """A copy that also holds the sets of some missions' shortlists."""
     missions, chunks = dict(plan.missions), dict(plan.chunks)
     for name in names:
-        rows = [Row(**row) for row in read_json(Path(output(plan, "shortlist", name)))]
+        rows = [Row(**row) for row in read_json(output(plan, "shortlist", name))]
         mission, plain = missions[name], {plan.plain_batch: [row.id for row in rows]}
         cycles = {n: replace(c, batches=c.batches | plain) for n, c in mission.cycles.items()}
         missions[name] = replace(mission, rows=mission.rows + rows, cycles=cycles)
@@ -88,7 +88,7 @@ def run_job(plan_path: str, rule: str, *rest: str) -> int:
     ]
     # A full disk must not hide the message that says so.
     with suppress(OSError, InputError), written.writing_into(str(Path(plan_path).parents[2])):
-        write_text(Path(log_path), "\n".join(logged) + "\n")
+        write_text(log_path, "\n".join(logged) + "\n")
     for line in [] if QUIET_VARIABLE in os.environ else shown:
         print(line, file=sys.stderr, flush=True)
     return status

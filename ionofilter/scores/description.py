@@ -17,7 +17,7 @@ from ionofilter.scores.cycle import Cycle
 from ionofilter.support.arrays import Arrays, Bools, Floats
 from ionofilter.support.named_sums import tally
 
-LENGTH = 1024  # records, about 6,000 km
+STRETCH = 1024  # records of one spectrum, about 6,000 km
 _MIN_COVER = 0.93
 COMPONENTS = ("raw", "low_frequency", "high_frequency")
 HOUR_STEP = 2
@@ -27,13 +27,13 @@ SCHEMES = ("operational", "published", "adaptive")
 
 
 def stretches(tracks: Tracks, valid: Bools) -> list[tuple[int, int]]:
-    """Record ranges, overlapping by up to three quarters, that fill `LENGTH` slots well enough."""
+    """Record ranges, overlapping by up to three quarters, that fill `STRETCH` slots well enough."""
     found = []
     for first, end in pairwise(tracks.start):
         slot, seen = tracks.slot[first:end], np.append(0, np.cumsum(valid[first:end]))
-        a = np.arange(0, end - first, LENGTH // 4)
-        b = np.searchsorted(slot, slot[a] + LENGTH)
-        good = seen[b] - seen[a] >= _MIN_COVER * LENGTH
+        a = np.arange(0, end - first, STRETCH // 4)
+        b = np.searchsorted(slot, slot[a] + STRETCH)
+        good = seen[b] - seen[a] >= _MIN_COVER * STRETCH
         found += list(zip(first + a[good], first + b[good], strict=True))
     return found
 
@@ -43,9 +43,9 @@ def summed_power(tracks: Tracks, values: Floats, ranges: list[tuple[int, int]]) 
 
     Holes are bridged linearly; each stretch loses its trend and gets a Hann window.
     """
-    grid = np.arange(LENGTH)
-    window, ramp = np.hanning(LENGTH), grid - grid.mean()
-    total = np.zeros(LENGTH // 2)
+    grid = np.arange(STRETCH)
+    window, ramp = np.hanning(STRETCH), grid - grid.mean()
+    total = np.zeros(STRETCH // 2)
     for a, b in ranges:
         known = np.isfinite(values[a:b])
         series = np.interp(grid, (tracks.slot[a:b] - tracks.slot[a])[known], values[a:b][known])
@@ -55,7 +55,7 @@ def summed_power(tracks: Tracks, values: Floats, ranges: list[tuple[int, int]]) 
 
 
 def wavelengths_km(step_km: float) -> Floats:
-    return LENGTH * step_km / np.arange(1, LENGTH // 2 + 1)
+    return STRETCH * step_km / np.arange(1, STRETCH // 2 + 1)
 
 
 def agreement(cycle: Cycle, result: FilterResult) -> Arrays:

@@ -19,6 +19,7 @@ _AT_ONCE = 2000  # means whose replicates are held together
 
 
 def even_margins(half_width: Floats) -> Floats:
+    """Margins tell how far an interval reaches below and above, along a last axis of two."""
     return np.stack([half_width, half_width], axis=-1)
 
 

@@ -1,7 +1,5 @@
 """The answer's sets as files, from which `apply` gives the study's own series."""
 
-from pathlib import Path
-
 import pandas as pd
 import yaml
 
@@ -45,4 +43,4 @@ def write_parameter_files(plan: Plan, told: MissionAnswer, answer: pd.DataFrame)
         entry = described | {"reference": effective(plan.missions[name].parameters(row["set"]))}
         fragment = {"format_version": FORMAT_VERSION, "missions": {name: entry}}
         text = "".join(map(_comment, lines)) + yaml.safe_dump(fragment, sort_keys=False)
-        write_text(Path(parameter_file(plan, name, role)), text)
+        write_text(parameter_file(plan, name, role), text)

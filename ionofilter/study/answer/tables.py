@@ -1,7 +1,6 @@
 """Rule `tables`: the answer, the tables behind it, and the parameter files."""
 
 from collections import defaultdict
-from pathlib import Path
 
 import pandas as pd
 
@@ -72,5 +71,5 @@ def run(plan: Plan) -> None:
     for table, parts in frames.items():
         write_table(table_file(plan, table), parts)
     told = list(answers.values())
-    write_text(Path(summary_file(plan)), "\n".join(summary(told, notes)) + "\n")
-    write_json(Path(printed_file(plan, "tables")), printed(told, notes))
+    write_text(summary_file(plan), "\n".join(summary(told, notes)) + "\n")
+    write_json(printed_file(plan, "tables"), printed(told, notes))

@@ -13,8 +13,8 @@ from ionofilter.scores.description import (
     AGREEMENT_STEP_M,
     COMPONENTS,
     HOUR_STEP,
-    LENGTH,
     SCHEMES,
+    STRETCH,
     SWH_STEP,
     wavelengths_km,
 )
@@ -46,7 +46,8 @@ _EDITED = {1: "raw_only", 2: "filtered_only", 3: "both"}
 
 
 def transfer_function(parameters: FilterParameters, wavelengths: Floats) -> Floats:
-    """The share of a small sinusoid that survives, in white noise. Wavelengths are in records."""
+    """The share of a small sinusoid that survives, in white noise. It is measured, since no formula
+    covers medians and outlier tests. Wavelengths are in records."""
     rng = np.random.default_rng(0)
     noise = rng.normal(0, NOISE_M, (_PASSES, _RECORDS))
     phase, time = rng.uniform(0, 2 * np.pi, (_PASSES, 1)), np.arange(float(_RECORDS))
@@ -86,7 +87,7 @@ def _agreement(total: Arrays) -> pd.DataFrame:
 
 def _spectra(total: Arrays, step_km: float) -> pd.DataFrame:
     """The table of spectra, averaged in bands of equal width in the logarithm of the wavelength."""
-    edges = np.unique(np.geomspace(2, LENGTH // 2 + 1, 45).astype(int)) - 1
+    edges = np.unique(np.geomspace(2, STRETCH // 2 + 1, 45).astype(int)) - 1
     width = np.diff(edges)
 
     def banded(values: Floats) -> Floats:

@@ -1,7 +1,5 @@
 """Rule `compile`: fill the cache of compiled kernels, by scoring one made-up pass."""
 
-from pathlib import Path
-
 import numpy as np
 
 from ionofilter.filter.parameters import FilterParameters
@@ -23,4 +21,4 @@ def run(plan: Plan) -> None:
     values = dict.fromkeys(("latitude", "longitude", "sla", "agency", "swh", "coast_km"), zero)
     cycle = Cycle(1, np.array([1]), tracks, truth=zero, **flags, **values)  # type: ignore[arg-type]
     list(Batch(cycle, FilterParameters(), 90, 1, rounds=1).score([baselines(cycle)["rads_boxcar"]]))
-    write_json(Path(output(plan, "compile")), {})
+    write_json(output(plan, "compile"), {})

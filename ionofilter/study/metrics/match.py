@@ -5,7 +5,6 @@ import json
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO, Any
 
@@ -132,4 +131,4 @@ def run(plan: Plan, name: str, key: str) -> None:
         with keeping_containers_open():
             series = _ByCycle(plan, name, baseline, scratch)
         arrays = _arrays(plan, name, key, series)
-        write_arrays(Path(output(plan, "match", name, key)), arrays, compressed=True)
+        write_arrays(output(plan, "match", name, key), arrays, compressed=True)

@@ -1,7 +1,6 @@
 """Rule `metrics`: the comparison of the sets, the tables of the inputs, and the provenance."""
 
 from collections import defaultdict
-from pathlib import Path
 
 import pandas as pd
 
@@ -85,4 +84,4 @@ def run(plan: Plan) -> None:
     for table, make in (("by_cycle", Comparison.by_cycle), ("by_class", Comparison.by_class)):
         rows = (labelled(make(comparisons[name]), labels[name]) for name in labels)
         write_table(table_file(plan, table), rows)
-    write_json(Path(printed_file(plan, "metrics")), lines)
+    write_json(printed_file(plan, "metrics"), lines)

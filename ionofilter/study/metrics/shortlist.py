@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 from ionofilter.filter.parameters import FilterParameters, changes_from, within_windows
@@ -67,4 +66,4 @@ def run(plan: Plan, name: str) -> None:
         if (row := plain_row(reference, parameters)).id not in mission.by_id
         and row.name not in mission.by_name
     }
-    write_json(Path(output(plan, "shortlist", name)), list(rows.values()))
+    write_json(output(plan, "shortlist", name), list(rows.values()))

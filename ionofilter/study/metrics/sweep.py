@@ -1,7 +1,5 @@
 """Rule `sweep`: filter one cycle with a batch of sets, and score them."""
 
-from pathlib import Path
-
 from ionofilter.scores.batch import Batch
 from ionofilter.study.plan.paths import outputs
 from ionofilter.study.plan.plan import Plan
@@ -20,7 +18,7 @@ def run(plan: Plan, name: str, number: int, batch_name: str) -> str:
     with working:
         settings = mission.cell_degrees, scoring.seed, scoring.withheld_rounds
         batch = Batch(cycle, mission.reference, *settings, scoring.lost_record_error_mm)
-    sums, index = map(Path, outputs(plan, "sweep", name, number, batch_name))
+    sums, index = outputs(plan, "sweep", name, number, batch_name)
     scored = working.over(batch.score(corrections))
     tracks = track_ids(cycle, mission.mission)
     write_batch(sums, tracks, batch, scored, corrections)

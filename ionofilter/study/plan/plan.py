@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 from ionofilter.errors import InputError
@@ -200,11 +199,11 @@ class Plan:
             return {name: getattr(item, name) for name in item.__dataclass_fields__}
 
         with writing_into(self.results):
-            write_json(Path(self.path), self, default=fields)
+            write_json(self.path, self, default=fields)
 
     @classmethod
     def load(cls, path: str) -> "Plan":
-        stored = read_json(Path(path))
+        stored = read_json(path)
         for mission in stored["missions"].values():
             mission["rows"] = [Row(**row) for row in mission["rows"]]
             mission["one_at_a_time"] = [Alone(*move) for move in mission["one_at_a_time"]]

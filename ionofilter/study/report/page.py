@@ -146,4 +146,4 @@ def render_page(plan: Plan) -> str:
 
 
 def run(plan: Plan) -> None:
-    write_text(Path(output(plan, "page")), render_page(plan))
+    write_text(output(plan, "page"), render_page(plan))

@@ -1,7 +1,6 @@
 """Rule `export`: one set's filtered series over one cycle."""
 
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 
@@ -42,7 +41,7 @@ def run(plan: Plan, name: str, number: int, folder: str) -> None:
             about |= {"source": "see tables/inputs.csv", "set": plan.exports[folder]}
             records |= result_series(result, slice(a, b))
             write_series(path, records, parameters, f"{label} cycle {number} pass {track}", about)
-        write_json(Path(series.listing), [path.name for path in paths])
+        write_json(series.listing, [path.name for path in paths])
     except BaseException:  # part of a cycle could pass for the whole
         written.remove([series.mark, *paths], [series.mark])
         raise

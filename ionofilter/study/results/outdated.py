@@ -45,7 +45,7 @@ def after_the_metrics(plan: Plan) -> list[Path]:
 
 def _is_whole(series: Series) -> bool:
     with suppress(OSError, ValueError):
-        return set(read_json(Path(series.listing))) <= set(os.listdir(series.folder))
+        return set(read_json(series.listing)) <= set(os.listdir(series.folder))
     return False
 
 

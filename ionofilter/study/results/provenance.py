@@ -45,7 +45,7 @@ def write_provenance(plan: Plan, kinds: dict[str, str]) -> None:
             for name, mission in plan.missions.items()
         },
     }
-    write_json(Path(output(plan, "provenance")), content, indent=1)
+    write_json(output(plan, "provenance"), content, indent=1)
 
 
 def read_provenance(folder: Path) -> dict[str, Any]:

@@ -7,7 +7,6 @@ one array, where compression finds the repeats.
 
 from collections.abc import Iterable, Iterator
 from itertools import groupby, islice
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -46,7 +45,7 @@ def _stored(of_a_set: bool, sums: SetSums, withheld_gains: Floats, reference_cel
 
 
 def write_batch(
-    path: Path,
+    path: str,
     tracks: Ints,
     batch: Batch,
     sets: Iterable[tuple[str, SetSums, Floats]],

@@ -1,7 +1,6 @@
 """The few sets that go to the cross-checks."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import NamedTuple
 
 from ionofilter.filter.parameters import FilterParameters
@@ -19,11 +18,11 @@ class Chosen(NamedTuple):
 
 
 def write_chosen(plan: Plan, by_mission: Mapping[str, Chosen]) -> None:
-    write_json(Path(output(plan, "choose")), by_mission)
+    write_json(output(plan, "choose"), by_mission)
 
 
 def _read(plan: Plan, name: str) -> Chosen:
-    return Chosen(*read_json(Path(output(plan, "choose")))[name])
+    return Chosen(*read_json(output(plan, "choose"))[name])
 
 
 def cross_checked_rows(plan: Plan, name: str) -> list[Row]:

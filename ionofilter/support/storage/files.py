@@ -48,17 +48,17 @@ def is_scratch(path: Path) -> bool:
     return path.suffix == ".part"
 
 
-def write_text(path: Path, text: str) -> None:
-    with atomic(path) as scratch:
+def write_text(path: str | Path, text: str) -> None:
+    with atomic(Path(path)) as scratch:
         scratch.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
 
 
-def write_json(path: Path, content: Any, **options: Any) -> None:
+def write_json(path: str | Path, content: Any, **options: Any) -> None:
     write_text(path, json.dumps(content, **options) + "\n")
 
 
-def read_json(path: Path) -> Any:
-    return json.loads(path.read_bytes())
+def read_json(path: str | Path) -> Any:
+    return json.loads(Path(path).read_bytes())
 
 
 def digest(*parts: Any) -> str:

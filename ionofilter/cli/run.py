@@ -93,5 +93,6 @@ def run(arguments: Namespace) -> int:
     if progress.LogHandler.latest:
         progress.LogHandler.latest.finish(not failed)
     if command.studies and not failed:
-        print(*command.studies[-1].answer(), sep="\n", end="")
+        for line in command.studies[-1].answer():
+            print(line)
     return int(failed)

@@ -297,8 +297,8 @@ class Study:
             lines.append(f"Answer: {shown}/summary.txt. Parameter files: {shown}/recommended/")
         if is_made("page"):
             lines[-1] += f". Report: {shown}/report.html"
-        return ["", *lines, ""]
+        return lines
 
     def print_summary(self) -> None:
-        if not self._command:
-            print(*self.answer(), sep="\n", end="")
+        if not self._command and (lines := self.answer()):
+            print("", *lines, sep="\n")  # apart from Snakemake's log

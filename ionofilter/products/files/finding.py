@@ -1,14 +1,23 @@
 """Finding files, and products as they were downloaded: in folders, by globs and in containers."""
 
 import glob
+import io
 import os
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import IO, NamedTuple
 
 from ionofilter.errors import InputError
 from ionofilter.products.files.names import best_variants
-from ionofilter.products.files.sources import Source, is_product, members, unreadable
+from ionofilter.products.files.sources import (
+    SUFFIX,
+    Source,
+    is_product,
+    members,
+    starts_as_netcdf,
+    unreadable,
+)
 
 _STUDY_FOLDERS = ("work", "grids", "filtered", "simulated")
 
@@ -31,7 +40,16 @@ def _is_product(path: str) -> bool:
     return is_product(path.rpartition("/")[2], open_it)
 
 
-class Sought(NamedTuple):
+def _has_netcdf_name(path: str) -> bool:
+    name = os.path.basename(path).lower()
+    return ".nc" in name and not name.startswith(".") and bool(SUFFIX.search(name))
+
+
+def _is_netcdf(path: str) -> bool:
+    return bool(SUFFIX.search(path)) or starts_as_netcdf(partial(io.FileIO, path))
+
+
+class _Sought(NamedTuple):
     """What a search takes, by each file's path. A file that is named outright is always taken."""
 
     in_folder: Callable[[str], bool]
@@ -39,10 +57,11 @@ class Sought(NamedTuple):
     among_results: bool  # whether it enters the folders of a study's own NetCDF files
 
 
-_PRODUCTS = Sought(_is_product, _is_product, among_results=False)
+_PRODUCTS = _Sought(_is_product, _is_product, among_results=False)
+_BASELINES = _Sought(_has_netcdf_name, _is_netcdf, among_results=True)
 
 
-def _walk(folder: str, sought: Sought, seen: set[str]) -> Iterator[str]:
+def _walk(folder: str, sought: _Sought, seen: set[str]) -> Iterator[str]:
     real = os.path.realpath(folder)
     if real in seen:
         return
@@ -60,7 +79,7 @@ def _walk(folder: str, sought: Sought, seen: set[str]) -> Iterator[str]:
             yield entry.path
 
 
-def _expand(pattern: str, sought: Sought) -> list[str]:
+def _expand(pattern: str, sought: _Sought) -> list[str]:
     """Return the folders and the sought files that match a glob.
 
     Only the part of the path that does not exist is a pattern, so a folder may be named `[new]`.
@@ -78,11 +97,24 @@ def _expand(pattern: str, sought: Sought) -> list[str]:
     return [path for path in found if os.path.isdir(path) or sought.by_glob(path)]
 
 
-def files_at(pattern: str, sought: Sought) -> Iterator[str]:
+def _files_at(pattern: str, sought: _Sought) -> Iterator[str]:
     """A file, or the sought files in a folder or at a glob."""
     seen: set[str] = set()
     for path in [pattern] if os.path.lexists(pattern) else _expand(pattern, sought):
         yield from _walk(path, sought, seen) if os.path.isdir(path) else [path]
+
+
+def find_baselines(patterns: Iterable[str], where: str) -> list[str]:
+    """The files of a user's baseline. Each pattern must lead to at least one."""
+    files: set[str] = set()
+    for pattern in patterns:
+        if not (found := list(filter(os.path.isfile, _files_at(pattern, _BASELINES)))):
+            raise InputError(
+                f"{where}: no NetCDF file at {pattern}. Correct the path, which starts from "
+                "`data_dir`."
+            )
+        files.update(found)
+    return sorted(files)
 
 
 def _zarr_stores(pattern: str) -> Iterator[str]:
@@ -97,7 +129,7 @@ def find_files(patterns: Iterable[str]) -> list[str]:
     files: dict[str, None] = {}
     for given in patterns:
         pattern = os.path.normpath(os.path.expanduser(given))
-        found = list(files_at(pattern, _PRODUCTS))
+        found = list(_files_at(pattern, _PRODUCTS))
         if not found and (store := next(_zarr_stores(pattern), None)):
             raise InputError(
                 f"{store}: this is a Zarr store, and ionofilter reads only NetCDF. Use the "

@@ -13,13 +13,14 @@ import numpy as np
 from ionofilter.errors import InputError
 from ionofilter.filter.plausibility import check_correction, require_values
 from ionofilter.filter.tracks import Tracks
+from ionofilter.products.files.finding import find_baselines
 from ionofilter.products.files.names import product_name
 from ionofilter.products.files.sources import Source, keeping_containers_open, members
 from ionofilter.products.reading.external_correction import read_correction
 from ionofilter.study.metrics.matching import Piece, better_shift, match
 from ionofilter.study.plan.paths import cycle_file, cycle_sources, output
 from ionofilter.study.plan.plan import BaselinePlan, Plan
-from ionofilter.study.plan.user_baselines import files_of, made_from
+from ionofilter.study.plan.user_baselines import made_from
 from ionofilter.study.work.cycles import load_cycle, read_records
 from ionofilter.study.work.manifests import Manifests
 from ionofilter.support.arrays import Floats
@@ -123,7 +124,8 @@ def _arrays(plan: Plan, name: str, key: str, series: _ByCycle) -> Iterator[tuple
 
 def run(plan: Plan, name: str, key: str) -> None:
     baseline = plan.missions[name].baselines[key]
-    baseline.files = files_of(baseline, name)  # a rule may have made them since the plan
+    where = f"missions.{name}.baselines.{baseline.name}.files"
+    baseline.files = find_baselines(baseline.patterns, where)  # a rule may have made them by now
     with (
         TemporaryFile(dir=plan.work) as scratch,
         writing_into(plan.results, made_from(baseline, plan)),

@@ -36,7 +36,8 @@ def test_a_parameter_that_the_scheme_ignores(product, capsys):
 
 def test_a_preset_with_another_scheme_is_no_mistake(recwarn):
     ionofilter.filter_arrays(TIME, RAW, ionofilter.preset("sentinel6a").replace(scheme="adaptive"))
-    assert not recwarn
+    # The garbage collector may warn at any moment of what an earlier test left open.
+    assert [w.message for w in recwarn if w.category is not ResourceWarning] == []
 
 
 def test_a_set_that_equals_another(product):

@@ -71,7 +71,10 @@ def base(tmp_path_factory):
 
 @pytest.mark.parametrize(
     ("change", "output", "way"),
-    [*QUICK, *(pytest.param(*case, marks=pytest.mark.slow) for case in EVERY if case not in QUICK)],
+    [
+        *(pytest.param(*case, marks=pytest.mark.long) for case in QUICK),
+        *(pytest.param(*case, marks=pytest.mark.slow) for case in EVERY if case not in QUICK),
+    ],
 )
 def test_an_output_asked_for_by_its_path_is_a_fresh_runs(base, tmp_path, change, output, way):
     used, config = shutil.copytree(base, tmp_path / "used"), BASE | CHANGES[change]

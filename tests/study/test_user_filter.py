@@ -223,6 +223,7 @@ def test_a_text_parameter_stays_text_in_the_table(folder):
     assert read_table("results/tables/comparison.csv").f_mode.dropna().tolist() == ["=1+1"]
 
 
+@pytest.mark.long
 def test_a_sampled_study_runs_to_its_report_and_is_repeated_from_its_results(folder):
     spans = {
         "scheme": "gauss",

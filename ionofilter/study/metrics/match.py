@@ -20,7 +20,7 @@ from ionofilter.products.reading.external_correction import read_correction
 from ionofilter.study.metrics.matching import Piece, better_shift, match
 from ionofilter.study.plan.paths import cycle_file, cycle_sources, output
 from ionofilter.study.plan.plan import BaselinePlan, Plan
-from ionofilter.study.plan.user_baselines import made_from
+from ionofilter.study.plan.user_baselines import config_key, made_from
 from ionofilter.study.work.cycles import load_cycle, read_records
 from ionofilter.study.work.manifests import Manifests
 from ionofilter.support.arrays import Floats
@@ -91,7 +91,7 @@ def _arrays(plan: Plan, name: str, key: str, series: _ByCycle) -> Iterator[tuple
     """Each cycle's values under its number, and then the `manifest` of them, as JSON."""
     mission = plan.missions[name]
     baseline, spacing = mission.baselines[key], mission.mission.spacing_s
-    where = f"missions.{name}.baselines.{baseline.name}"
+    where = config_key(name, baseline.name)
     manifest, n_with_raw, n_given = Counter[str](), 0, 0
     for number in mission.cycles:
         records = read_records(cycle_file(plan, name, number), _READ)[2]
@@ -124,7 +124,7 @@ def _arrays(plan: Plan, name: str, key: str, series: _ByCycle) -> Iterator[tuple
 
 def run(plan: Plan, name: str, key: str) -> None:
     baseline = plan.missions[name].baselines[key]
-    where = f"missions.{name}.baselines.{baseline.name}.files"
+    where = f"{config_key(name, baseline.name)}.files"
     baseline.files = find_baselines(baseline.patterns, where)  # a rule may have made them by now
     with (
         TemporaryFile(dir=plan.work) as scratch,

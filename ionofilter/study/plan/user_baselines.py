@@ -14,6 +14,11 @@ from ionofilter.support.storage.files import digest, is_scratch
 from ionofilter.support.storage.written import Written
 
 
+def config_key(mission: str, baseline: str) -> str:
+    """Where a baseline stands in the config, for messages."""
+    return f"missions.{mission}.baselines.{baseline}"
+
+
 def made_from(baseline: BaselinePlan, plan: Plan) -> str:
     """A key that changes with a baseline's settings and its files."""
     stamps = [
@@ -38,7 +43,7 @@ def plan_baselines(config: StudyConfig, mission: str, plan: Plan) -> dict[str, B
             matched[path.parent.name].add(written.made_for(path))
     planned = {}
     for name, given in sorted(config.missions[mission].baselines.items()):
-        where = f"missions.{mission}.baselines.{name}.files"
+        where = f"{config_key(mission, name)}.files"
         patterns = [] if config.without_products else config.under_data_dir(given.files, where)
         settings = given.model_dump(exclude={"files"})
         baseline = BaselinePlan(name, list(map(os.path.normpath, patterns)), [], **settings)
@@ -54,5 +59,5 @@ def require_baselines(plan: Plan, is_made: Callable[[str], bool]) -> None:
     """Raise if a baseline's file is missing, and no rule makes it."""
     for name, mission in plan.missions.items():
         for baseline in mission.baselines.values():
-            where = f"missions.{name}.baselines.{baseline.name}.files"
+            where = f"{config_key(name, baseline.name)}.files"
             find_baselines(filterfalse(is_made, _awaited(baseline)), where)

@@ -123,6 +123,7 @@ class Study:
         workflow.pass_on(variable)
         os.environ.setdefault("PATH", os.defpath)  # Snakemake fails without one
         self.inputs = Inputs(self.plan, workflow.makes, self._require_hooks)
+        self._results_by_rule = paths.results_by_rule(self.plan)
         self.series_folder = self.plan.in_results(SERIES_FOLDER)
         self.series_file = self.plan.in_results(SERIES_FILE)
         if workflow.is_main:
@@ -194,9 +195,8 @@ class Study:
             left_by_a_kill = filter(is_scratch, written.under(written.results))
             written.remove(left_by_a_kill)
         keep_the_schedulers_words()
-        expect_early(
-            paths.output(plan, "provenance")
-        )  # the first job that writes tables writes it too
+        # The first job that writes tables writes the provenance too.
+        expect_early(paths.output(plan, "provenance"))
         plan.software = software()
         plan.save()
 
@@ -250,13 +250,13 @@ class Study:
 
     def results(self, *rules: str) -> list[str]:
         """The outputs of some rules that a user reads."""
-        return [path for rule in rules for path in paths.results_by_rule(self.plan)[rule]]
+        return [path for rule in rules for path in self._results_by_rule[rule]]
 
     def printed_file(self, rule: str) -> str:
         return paths.printed_file(self.plan, rule)
 
     def everything(self) -> list[str]:
-        results = self.results(*paths.results_by_rule(self.plan))
+        results = self.results(*self._results_by_rule)
         return [*results, self.printed_file("tables"), *paths.all_outputs(self.plan, "export")]
 
     @property

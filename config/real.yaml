@@ -11,8 +11,9 @@ missions:
 grid:
   parameters:
     lanczos_cutoff: [35, 50, 70, 100, 150]
-    median_min_count: [3, 5, 10, 20]
-    lanczos_min_count: [3, 5, 20, 40]
+    lanczos_half_width: [50, cutoff]
+    median_min_count: [5, 10, 20]
+    lanczos_min_count: [5, 20, 40]
     spline_distance_km: [100, 240, 500, 1000]
 
 sets:

@@ -20,4 +20,4 @@ grid:
     spline_distance_km: {from: 50, to: 2000}
 
 scoring:
-  withheld_rounds: 2 # kept error makes the choice, so ten rounds would only cost time
+  withheld_rounds: 2 # they decide only among adaptive sets, so ten rounds would only cost time

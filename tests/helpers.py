@@ -142,6 +142,11 @@ def one(folder, pattern):
     return path
 
 
+def mission_tables(results, mission):
+    found = ionofilter.load_results(results)
+    return {name: table[table.mission == mission] for name, table in found.items()}
+
+
 def simulated_cycle(name, number, passes, seed=1):
     """A cycle straight from the simulator, with no files in between."""
     mission = builtin_missions()[name]

@@ -37,7 +37,7 @@ from ionofilter.support.validation import check
 
 #: A Dataset's variables beside `iono_raw`: each one's role in the product, meaning and units.
 _OPTIONAL: dict[str, tuple[str, ...]] = {
-    "iono_agency": ("agency", "the product's own filtered correction"),
+    "iono_agency": ("agency", ATTRIBUTES["iono_agency"]["long_name"]),
     "iono_gim": ("gim", "GIM ionospheric correction"),
     "iono_truth": ("truth", "true correction of a simulated product"),
     "swh": ("swh", "significant wave height"),
@@ -117,7 +117,7 @@ def open_product(
     variables = {
         "iono_raw": ("time", product.get("raw"), dict(ATTRIBUTES["iono_raw"])),
         "usable": ("time", product.usable, {"long_name": "iono_raw passes the editing"}),
-        "ocean": ("time", product.ocean, {"long_name": "open, ice-free ocean"}),
+        "ocean": ("time", product.ocean, {"long_name": ATTRIBUTES["ocean"]["long_name"]}),
         "range_noise": along(product.noise, "standard error of the 1-Hz range"),
     }
     code = (

@@ -95,6 +95,7 @@ def _apply(filtering: Filtering, writing: _Writing, source: Source, target: Path
         else:
             series |= {name: product.get(name) for name in ("time", "latitude", "longitude")}
             series |= {"iono_raw": product.get("raw"), **cycles_and_passes(product)}
+            series |= {"iono_agency": product.get("agency"), "ocean": product.ocean.astype("i1")}
             write_series(target, series, parameters, stem(source), product.about)
     except InputError as error:
         return _Outcome(True, [f"Error: {error}"])

@@ -1,6 +1,7 @@
 """The parameters of the filter. Names in capitals are those of Nencioli (2021), table 1."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, ClassVar, Literal, Self, get_args
 
@@ -22,6 +23,9 @@ WINDOWS = {
     "median_mean_count": "median_half_width",
     "lanczos_min_count": "lanczos_half_width",
 }
+
+#: The value of `lanczos_half_width` that makes it the cutoff's, as in the note.
+TIED = "cutoff"
 
 #: The names that the note gives the parameters. Users may write either.
 NOTE_NAMES = {
@@ -59,6 +63,20 @@ def canonical_names(given: Any, where: str = "") -> Any:
     return {name: given[key] for name, key in spelt.items()}
 
 
+def is_tied(name: str, value: Any) -> bool:
+    return name == "lanczos_half_width" and isinstance(value, str) and value.strip().lower() == TIED
+
+
+def untied(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Some parameters' values, with a number for a half-width that is tied to the cutoff."""
+    if not is_tied("lanczos_half_width", values.get("lanczos_half_width")):
+        return dict(values)
+    width = round(FilterParameters.model_fields["lanczos_cutoff"].default)
+    with suppress(TypeError, ValueError, OverflowError):  # the cutoff's own check tells of these
+        width = max(round(float(values.get("lanczos_cutoff", width))), 1)
+    return {**values, "lanczos_half_width": width}
+
+
 class FilterParameters(Model):
     """One value for every parameter of the filter. The defaults are the note's for Jason-3.
 
@@ -86,7 +104,8 @@ class FilterParameters(Model):
     median_mean_count: int = Field(0, ge=0)
     """Step 5 (MEDIAN_NB_PTS_MEAN): average this many central values; 0 is the plain median."""
     lanczos_half_width: int = Field(50, ge=1, le=_WIDEST)
-    """Step 6 (LANCZOS_NB_PTS): records on each side of the Lanczos window."""
+    """Step 6 (LANCZOS_NB_PTS): records on each side of the Lanczos window. `cutoff` takes the
+    cutoff's value, rounded, which gives the note's kernel, Lanczos-2."""
     lanczos_cutoff: float = Field(50.0, ge=2)
     """Step 6 (LANCZOS_NB_PTS_CUTOFF): cutoff wavelength, in records."""
     lanczos_min_count: int = Field(10, ge=1)
@@ -114,7 +133,7 @@ class FilterParameters(Model):
 
     def __init__(self, /, **values: Any) -> None:
         try:
-            super().__init__(**canonical_names(values))
+            super().__init__(**untied(canonical_names(values)))
         except ValidationError as error:
             raise explain(error) from None
 
@@ -216,6 +235,12 @@ def changes_from(reference: FilterParameters, parameters: FilterParameters) -> d
     return {k: v for k, v in effective(parameters).items() if v != getattr(reference, k)}
 
 
+def tied_changes(changes: Mapping[str, Any]) -> bool:
+    """Whether the half-width changes with the cutoff, and so is no change of its own."""
+    width = changes.get("lanczos_half_width")
+    return "lanczos_cutoff" in changes and width == round(changes["lanczos_cutoff"])
+
+
 def _deciding(parameters: FilterParameters) -> dict[str, Any]:
     """All that decides a set's result, which for a user's function includes its source."""
     scheme = user_scheme(parameters)
@@ -224,9 +249,14 @@ def _deciding(parameters: FilterParameters) -> dict[str, Any]:
 
 def within_windows(values: dict[str, Any]) -> dict[str, Any]:
     """All parameters' values, with each count lowered until it fits its window."""
+    values = untied(values)
     return values | {
         count: min(values[count], 2 * values[half] + 1) for count, half in WINDOWS.items()
     }
+
+
+def fits_windows(values: dict[str, Any]) -> bool:
+    return within_windows(values) == untied(values)
 
 
 def identity(parameters: FilterParameters) -> str:

@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Iterator
 
 import numpy as np
+from numpy.lib.recfunctions import assign_fields_by_name
 
 from ionofilter.filter.parameters import FilterParameters
+from ionofilter.filter.result import FilterResult
 from ionofilter.scores.classes import SHAPE
 from ionofilter.scores.corrections import FOLDS, Correction, Filtered, correct_all
 from ionofilter.scores.cycle import Cycle
@@ -36,25 +38,23 @@ class Batch:
         labels = cycle.pass_index[records] * sum(SHAPE) + self.scorer.classes_of(records)
         self._labels = labels.reshape(len(SHAPE), -1)
         self._weight = FOLDS / self.withheld.rounds  # so that a cycle counts by its size
-        #: Each judge's records by pass and class. The withheld ones are scaled to ten rounds.
-        self.counts = {
-            "total_error": self.scorer.counts(),
-            "withheld": self._by_class(np.ones(len(records))),
-        }
+        self._n_withheld = self._by_class(np.ones(len(records)))  # scaled to ten rounds
         self._reference_errors = self.withheld.errors(self._reference)
         self._of_reference = self._tally(self._reference_errors)
+        #: The reference's sums, from which most of another set's differ little or not at all.
+        ((_, self.of_reference),) = self._scored([(self._reference, of_reference)])
         with_sea_level = np.bincount(cycle.pass_index, np.isfinite(cycle.sla), len(cycle.passes))
         #: The passes that have anything to score.
-        self.scored = with_sea_level + self.counts["withheld"].sum(axis=1) > 0
+        self.scored = with_sea_level + self._n_withheld.sum(axis=1) > 0
         if cycle.whole_size:  # at an ice edge, many passes have only a total error
-            self.scored |= self.counts["total_error"].any(axis=1)
+            self.scored |= self.of_reference.passes["ocean"] > 0
         #: The length of each pass, in steps of the time grid.
         self.lengths = cycle.tracks.slot[cycle.tracks.start[1:] - 1] + 1
 
     def _tally(self, errors: Floats) -> Sums:
         sums = np.zeros(self._shape, group("set"))
         if np.isfinite(errors).all():
-            sums["n"] = self.counts["withheld"]
+            sums["n"] = self._n_withheld
             for moment, values in (("total", errors), ("squares", errors**2)):
                 sums["set"][moment] = self._by_class(values)
         return sums
@@ -76,21 +76,26 @@ class Batch:
             sums["reference"] = self._of_reference["set"]
         return sums
 
-    def score(self, corrections: Iterable[Correction]) -> Iterator[tuple[str, SetSums, Floats]]:
-        """Yield each correction's id, its sums, and by pass and class the reference's squared error
-        at the withheld records less its own, in m²."""
+    def score(self, corrections: Iterable[Correction]) -> Iterator[tuple[str, SetSums]]:
+        """Yield each correction's id and its sums."""
+        return self._scored(correct_all(corrections, self._cycle.tracks))
+
+    def _scored(
+        self, results: Iterable[tuple[Correction, FilterResult]]
+    ) -> Iterator[tuple[str, SetSums]]:
         shared = None
-        for correction, result in correct_all(corrections, self._cycle.tracks):
+        for correction, result in results:
             correction.check(self._cycle.tracks, result)
             if shared != correction.first_part_id:
                 shared, withheld = correction.first_part_id, self._withheld_sums(correction)
             sums = self.scorer(result)
             sums.passes["withheld"] = add_up(withheld[:, : SHAPE[0]], axis=1)
             sums.classes["withheld"] = add_up(withheld)
+            assign_fields_by_name(sums.by_pass_and_class["withheld"], withheld)
             for part in (sums.passes, sums.classes):
                 part["withheld_records"] = np.rint(part["withheld"]["n"] / self._weight)
                 part["total"]["bias"] += _saved(part["withheld"])
                 if not correction.choosable:  # a baseline does not predict as it corrects
                     part["total"]["bias"] = 0
                 part["kept"]["bias"] = part["total"]["bias"] * (part["kept"]["n"] > 0)
-            yield correction.id, sums, _saved(withheld)
+            yield correction.id, sums

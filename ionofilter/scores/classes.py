@@ -9,7 +9,7 @@ from ionofilter.support.arrays import Floats, Ints
 #: For each split, its unit and the edges of its classes. A class includes its lower edge.
 SPLITS: dict[str, tuple[str, tuple[float, ...]]] = {
     "latitude": ("degrees", (-90, -50, -25, 0, 25, 50, 90)),
-    "local_time": ("h", (0, 4, 8, 12, 16, 20, 24)),
+    "local_time": ("h", (2, 6, 10, 14, 18, 22, 2)),  # the note's night and day are classes
     "wave_height": ("m", (0, 1.5, 2.5, 4, np.inf)),
     "coast_distance": ("km", (0, 10, 25, 50, 100, 250, np.inf)),
     "correction_size": ("cm", (0, 2, 5, 10, np.inf)),
@@ -35,6 +35,8 @@ def joint_class(variables: dict[str, Floats]) -> Ints:
     joint = np.zeros(len(variables["latitude"]), np.int64)
     for split, (_, edges) in SPLITS.items():
         values = variables[split]
+        if edges[0] == edges[-1]:  # the last class runs through midnight
+            values = np.where(values < edges[0], np.inf, values)
         joint *= len(edges)
         joint += np.where(np.isnan(values), len(edges) - 1, np.digitize(values, edges[1:-1]))
     return joint

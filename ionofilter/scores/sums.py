@@ -4,6 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.lib.recfunctions import require_fields
 
 from ionofilter.filter.baselines import checked_raw
 from ionofilter.filter.result import FilterResult, Flag
@@ -13,6 +14,7 @@ from ionofilter.scores.cycle import Cycle
 from ionofilter.scores.yardstick import at_edges, lost_prices, yardstick
 from ionofilter.support.arrays import Bools, Bytes, Floats, Ints
 from ionofilter.support.jit import helper, kernel
+from ionofilter.support.jit import unsigned as u
 from ionofilter.support.named_sums import NUMBER, PAIR, Sums, declare, flat, group, named, tally
 
 #: The parts of an error. A record counts to the last of them that fits it.
@@ -33,6 +35,7 @@ SUMS = declare(
     edited_set_only=NUMBER,
     edited_both=NUMBER,
     edited_good_sla=NUMBER,
+    more_edited=declare(n=NUMBER, all=NUMBER, good_sla=NUMBER),  # than by the reference
     missing_raw_only=NUMBER,  # the product has no raw value at all, but the set has a value
     missing_both=NUMBER,
     outliers=NUMBER,
@@ -60,6 +63,18 @@ SUMS = declare(
     self_assessed=NUMBER,
 )
 
+_SAVED, _SQUARES = declare(n=NUMBER, saved=NUMBER), declare(squares=NUMBER)
+#: The part of `SUMS` that the intervals in each class need. It is kept by pass and class.
+RESAMPLED = declare(
+    total=_SAVED,
+    kept=_SAVED,
+    more_edited=SUMS["more_edited"],
+    common=group("set", "reference"),
+    shift=SUMS["shift"],
+    withheld=declare(n=NUMBER, set=_SQUARES, reference=_SQUARES),
+)
+_PLACES = flat(require_fields(named(np.arange(SUMS.itemsize / 8), SUMS), RESAMPLED)).astype(int)
+
 #: A map cell's sums where the set and the reference both have a value, and its uncorrected sums
 #: where the reference has one, which are the same for all sets.
 CELL, BARE = group("bare", "set"), group("bare")
@@ -79,7 +94,7 @@ class SetSums(NamedTuple):
     classes: Sums
     cells: Sums  # the `PAIR` of the corrected sea level, in each cell that the cycle crosses
     lost: Sums  # by cell, the part of `Scorer.bare` at the records where the set has no value
-    gains: Floats  # the reference's total squared error less the set's, by pass and class
+    by_pass_and_class: Sums  # `RESAMPLED` sums
 
 
 class _Runs(NamedTuple):
@@ -178,6 +193,9 @@ def _accumulate(
             expected = (c - series.mean[i]) ** 2 + series.variance[i]
             if h == h:
                 _add_kept(s, series, i, c, expected, flag[i] != Flag.FILTERED, runs.edge[run] > 0)
+            more = int(c != c) - int(r != r)
+            s.more_edited.all += more
+            s.more_edited.good_sla += more * (h == h)
             if expected != expected:
                 s.total.lost += series.price[i]
             elif flag[i] == Flag.FILTERED:
@@ -234,7 +252,7 @@ def _accumulate(
                 _add(s.recovered_with_raw.set, h - c)
                 _add(s.recovered_with_raw.raw, h - raw)
 
-        s.ocean = s.total.n = b - a
+        s.ocean = s.total.n = s.more_edited.n = b - a
         s.total.edges, s.total.open_ocean = (filtered, 0.0) if runs.edge[run] else (0.0, filtered)
         of_run.cost = filtered + s.total.fills + s.total.lost
         s.total.saved = runs.reference[run] - of_run.cost
@@ -249,10 +267,12 @@ def _gather(
     by_joint: Floats,
     by_cell: Sums,
     lost_by_cell: Sums,
-    gains: Floats,
+    by_pass_and_class: Floats,
 ) -> None:
-    """Add the runs' sums into those by pass, joint class and cell, and into `gains`. All runs are
-    added, always in the same order, so that no sum depends on the sets scored before."""
+    """Add the runs' sums into those by pass, joint class and cell, and the `RESAMPLED` ones also
+    by pass and class. All runs are added, always in the same order, so that no sum depends on the
+    sets scored before."""
+    some = np.empty(len(_PLACES))
     with_names: Any = by_run.reshape(-1).view(_OF_RUN)
     for run in range(len(runs.first)):
         numbers, of_run = by_run[run], with_names[run]
@@ -260,8 +280,12 @@ def _gather(
         for k in range(len(of_pass)):
             of_pass[k] += numbers[k]
             of_joint[k] += numbers[k]
-        for row in runs.rows[run]:
-            gains[runs.pass_index[run], row] += of_run.sums.total.saved
+        for k in range(len(_PLACES)):
+            some[k] = numbers[_PLACES[k]]
+        for split in range(len(SHAPE)):  # no view of a row is taken, which would double the time
+            track, row = u(runs.pass_index[run]), u(runs.rows[run, split])
+            for k in range(len(_PLACES)):
+                by_pass_and_class[track, row, k] += some[k]
         cell, lost = by_cell[runs.cell[run]], lost_by_cell[runs.cell[run]]
         cell.total += of_run.sums.common.set.total
         cell.squares += of_run.sums.common.set.squares
@@ -324,14 +348,8 @@ class Scorer:
         self.cell_ids, self.bare = cells, tally(cell, len(cells), bare=h)
         # The reference is summed like any set, so that one with its values gains exactly nothing.
         self._by_run, self._last = np.zeros(len(end), _OF_RUN), _NO_SET
-        self.reference_cells = self(of_reference).cells
+        self(of_reference)
         self._runs, self._last = self._runs._replace(reference=self._by_run["cost"].copy()), _NO_SET
-
-    def counts(self) -> Floats:
-        """The ocean records by pass and class."""
-        runs, counts = self._runs, np.zeros((len(self._empty), sum(SHAPE)))
-        np.add.at(counts, (runs.pass_index[:, None], runs.rows), (runs.end - runs.first)[:, None])
-        return counts
 
     def classes_of(self, records: Ints) -> Ints:
         """The index into `class_labels` of some ocean records, with the axes (split, record)."""
@@ -348,9 +366,10 @@ class Scorer:
 
         by_pass, by_joint = np.zeros(len(self._empty), SUMS), np.zeros(math.prod(SHAPE), SUMS)
         by_cell, lost = np.zeros(len(self.bare), PAIR), np.zeros(len(self.bare), BARE)
-        gains = np.zeros((len(by_pass), sum(SHAPE)))
-        _gather(self._runs, by_run, flat(by_pass), flat(by_joint), by_cell, lost, gains)
+        both = np.zeros((len(by_pass), sum(SHAPE)), RESAMPLED)
+        sums = flat(by_pass), flat(by_joint), by_cell, lost
+        _gather(self._runs, by_run, *sums, flat(both))
         by_pass["iterations"] = result.iterations
         by_pass["self_assessed"] = result.self_assessed
         by_pass["passes"], by_pass["empty_passes"] = 1, self._empty
-        return SetSums(by_pass, named(margins(flat(by_joint)), SUMS), by_cell, lost, gains)
+        return SetSums(by_pass, named(margins(flat(by_joint)), SUMS), by_cell, lost, both)

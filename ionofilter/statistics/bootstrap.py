@@ -13,8 +13,6 @@ from ionofilter.support.arrays import Bools, Floats
 from ionofilter.support.named_sums import Sums, flat, named
 
 NORMAL_95 = 1.959964
-#: With fewer ground tracks, an interval misses the true gain so often that the answer says so.
-ROUGH_TRACKS = 40
 _AT_ONCE = 2000  # means whose replicates are held together
 
 
@@ -76,37 +74,37 @@ class Bootstrap:
             self._drawn[:, scored] = rng.multinomial(n, np.full(n, 1 / n), replicates)
 
     def half_width(self, score: Score, by_track: Sums) -> Floats:
-        """Half of a score's 95 % interval."""
+        """Half of a score's 95 % interval. The sums may have further axes, such as the class."""
         group = by_track[score.part]
-        replicates = named(self._drawn @ flat(group), group.dtype)
-        tracks = np.asarray(np.count_nonzero(group["n"]), float)
+        replicates = named(np.tensordot(self._drawn, flat(group), 1), group.dtype)
+        tracks = np.asarray(np.count_nonzero(group["n"], axis=0), float)
         return _half_width(_deviation(score.formula(replicates)), tracks)
 
-    def margins(self, score: Score, by_track: Sums) -> Floats:
-        """How far a score's 95 % interval reaches below and above it."""
-        half_width = self.half_width(score, by_track)
+    def margins(self, score: Score, by_track: Sums, of_classes: Sums | None = None) -> Floats:
+        """How far a score's 95 % interval reaches below and above it. Sums by class come with all
+        the sums `of_classes`. A class has few withheld values, so its bias may only widen it."""
+        even = even_margins(half_width := self.half_width(score, by_track))
         if score.part not in ("kept", "total"):
-            return even_margins(half_width)
+            return even
         total = by_track[score.part]
-        gains, bias = total["saved"] * MM**2, total["bias"].sum() * MM**2
-        return total_gain_margins(half_width, gains, total["n"], bias)
+        bias = total["bias"].sum() if of_classes is None else of_classes[score.part]["bias"]
+        margins = total_gain_margins(half_width, total["saved"] * MM**2, total["n"], bias * MM**2)
+        return margins if of_classes is None else np.maximum(margins, even)
 
     def mean_half_widths(self, totals: Floats, counts: Floats, together: bool = False) -> Floats:
-        """Half of the 95 % interval of each column's mean, `Σ totals / Σ counts`. `counts` has one
-        column, or as many as `totals`.
+        """Half of the 95 % interval of each column's mean, `Σ totals / Σ counts`.
 
         `together` widens the intervals until all of them hold at once in 95 % of the replicates,
         so that one still holds when it is picked for being the highest.
         """
-        counts = counts[:, None] if counts.ndim == 1 else counts
+        n = counts[:, None]
         drawn, worst, deviations = self._drawn, np.zeros(len(self._drawn)), []
         for first in range(0, totals.shape[1], _AT_ONCE):
-            part = slice(first, first + _AT_ONCE)
-            some, n = totals[:, part], counts if counts.shape[1] == 1 else counts[:, part]
+            some = totals[:, first : first + _AT_ONCE]
             shifts = ratio(drawn @ some, drawn @ n) - ratio(some.sum(axis=0), n.sum(axis=0))
             deviations.append(_deviation(shifts))
             if together:
                 standardised = np.nan_to_num(ratio(np.abs(shifts), deviations[-1]))
                 worst = np.maximum(worst, standardised.max(axis=1))
         widening = max(1.0, float(np.quantile(worst, 0.95)) / NORMAL_95)
-        return widening * _half_width(np.concatenate(deviations), (counts > 0).sum(axis=0))
+        return widening * _half_width(np.concatenate(deviations), (n > 0).sum(axis=0))

@@ -22,5 +22,5 @@ def deciding_error(choose_by: Judge, kept_errors: Any) -> Judge:
 
 def with_ends(score: str) -> list[str]:
     """The columns of a score, and of the low and the high end of its interval."""
-    stem, unit = score.rsplit("_", 1)
-    return [f"{stem}{end}_{unit}" for end in ("", "_low", "_high")]
+    stem = score if score.startswith("n_") else score.rpartition("_")[0]  # a count has no unit
+    return [stem + end + score.removeprefix(stem) for end in ("", "_low", "_high")]

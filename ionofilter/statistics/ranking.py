@@ -1,43 +1,32 @@
 """The ranking of the sets, their vetoes, and the best of all. docs/choice.md explains the rules."""
 
-from typing import Literal
-
 import numpy as np
 import pandas as pd
 
 from ionofilter.statistics.columns import GAINS, WITHHELD, Judge
-from ionofilter.statistics.paired import MIN_TRACKS, PairedComparison, Pick
+from ionofilter.statistics.paired import PairedComparison, Pick
 from ionofilter.support.arrays import Bools
 
 #: Each veto, and what the set does to earn it, however small its error seems. Only sea level can
 #: show a bias that all the raw values of a stretch share.
 VETOES = {
     "variance": "raises sea level variance beyond its interval",
-    "coverage": "leaves more records without a value than `coverage_slack_percent` allows",
     "recovered": "fills gaps with values that are worse for sea level than GIM's",
 }
-Outcome = Literal["better", "as_good_as_any", "too_little_data", "vetoed", "no_candidate"]
-
-#: The counts that a recommended set must not raise.
-EDITED = ["n_edited", "n_edited_good_sla"]
 
 
-def vetoes(sets: pd.DataFrame, slack: float | None) -> pd.Series:
-    """Each row's first veto, or no text. `slack` is in percentage points of coverage, and None
-    puts no limit on it."""
-    reference = sets.loc[sets["set"] == "reference", "coverage_percent"].iloc[0]
-    earned = [
-        sets["gain_high_cm2"] < 0,
-        sets["coverage_percent"] < reference - (np.inf if slack is None else slack),
-        sets["recovered_gain_over_gim_high_cm2"] < 0,
-    ]
+def vetoes(sets: pd.DataFrame) -> pd.Series:
+    """Each row's first veto, or no text."""
+    earned = [sets["gain_high_cm2"] < 0, sets["recovered_gain_over_gim_high_cm2"] < 0]
     return pd.Series(np.select(earned, list(VETOES), ""), sets.index)
 
 
-def edits_more(sets: pd.DataFrame) -> pd.Series:
-    """Which sets edit more records than the reference: in all, or with a good sea level."""
-    counts = sets[EDITED]
-    return (counts > counts[sets["set"] == "reference"].iloc[0]).any(axis=1)
+def edits_more(sets: pd.DataFrame, slack: float | None) -> pd.Series:
+    """Which sets edit more records than the reference, in all or with a good sea level, by over
+    `slack` percent of the ocean records."""
+    counts = sets[["n_edited", "n_edited_good_sla"]]
+    more = counts - counts[sets["set"] == "reference"].iloc[0]
+    return 100 * more.max(axis=1) > (slack or 0) * sets["n_ocean"]
 
 
 def ranked(sets: pd.DataFrame, judge: Judge) -> pd.DataFrame:
@@ -73,18 +62,7 @@ def best_of_all(
     if assessed.any():
         challenge = withheld.against(holder.column).pick(assessed)
         leads = misses[challenge.column] > max(misses[holder.column], 0)
-        if leads and (challenge.beyond_doubt or not holder.beyond_doubt):
+        if leads and (challenge.proven or not holder.proven):
             challenger = np.arange(len(assessed)) == challenge.column
             return withheld.pick(challenger, among=assessed), withheld
     return holder, error
-
-
-def outcome(pick: Pick, without_vetoes: Pick, negligible: float) -> Outcome:
-    """Name the outcome of a choice, from its picks with and without the vetoes. `negligible` is the
-    largest gain that counts as none, in mm²."""
-    if pick.beyond_doubt:
-        return "better"
-    if without_vetoes.beyond_doubt and without_vetoes.column != pick.column:
-        return "vetoed"
-    settled = pick.tracks >= MIN_TRACKS and pick.most <= negligible
-    return "as_good_as_any" if settled else "too_little_data"

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ionofilter.scores.sums import PARTS
+from ionofilter.scores.sums import PARTS, RESAMPLED
 from ionofilter.statistics.columns import KEPT, TOTAL, WITHHELD, with_ends
 from ionofilter.statistics.moments import MM, count, explained, mean, ratio, rms, variance
 from ionofilter.support.arrays import Arrays, Floats
@@ -109,6 +109,14 @@ SCORES = {
     "n_withheld": Score("withheld_records", count),
 }
 
+CYCLE_INTERVALS = {name: score for name, score in SCORES.items() if score.interval}
+#: For each score with an interval, what is resampled. That of a count is given the reference's.
+INTERVALS = CYCLE_INTERVALS | {
+    "n_edited": Score("more_edited", lambda g: g["all"]),
+    "n_edited_good_sla": Score("more_edited", lambda g: g["good_sla"]),
+}
+CLASS_INTERVALS = {k: s for k, s in INTERVALS.items() if s.part in (RESAMPLED.names or ())}
+
 #: The scores that make sense only for sums over whole passes.
 PASS_SCORES = {
     "n_passes": Score("passes", count),
@@ -127,4 +135,6 @@ def score_columns(
         if margins and name in margins:
             (_, low, high), (below, above) = with_ends(name), margins[name].reshape(-1, 2).T
             columns |= {low: values - below, high: values + above}
+            if values.dtype.kind == "i":
+                columns |= {end: np.rint(columns[end]).clip(0) for end in (low, high)}
     return columns

@@ -1,10 +1,18 @@
-"""Numbers in messages."""
+"""Numbers and lists in messages."""
+
+from collections.abc import Iterable
 
 
 def counted(number: float, noun: str) -> str:
     if round(number) != 1:
         noun += "es" if noun.endswith("s") else "s"
     return f"{number:,.0f} {noun}"
+
+
+def in_a_row(given: Iterable[str]) -> str:
+    """As in `a, b and c`."""
+    parts = list(given)
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
 def number(value: float | None, spec: str) -> str:

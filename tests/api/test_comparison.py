@@ -10,7 +10,7 @@ from tests.jobs import study_tables
 
 
 def test_it_equals_the_studys_table_on_the_sentinel6_passes(data, real_results):
-    chosen = ionofilter.load_parameters(real_results / "recommended/sentinel6a.yaml")
+    chosen = ionofilter.load_parameters(real_results / "recommended/candidate/sentinel6a.yaml")
     grid = {"spline_distance_km": 500, "lanczos_min_count": 20}
     sets = [chosen, grid, grid | {"median_min_count": 10}]
     ours = ionofilter.compare(data / "sentinel6a", sets).replace({"kind": {"named": "grid"}})

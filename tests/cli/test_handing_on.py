@@ -9,6 +9,7 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_array_equal
 
+import ionofilter
 from ionofilter.cli.main import main
 from tests.helpers import applied, one, read
 
@@ -35,6 +36,23 @@ def test_the_real_passes_join_and_their_mean_is_numpys(data, tmp_path):
     cycles, passes = read(whole, "cycle_number", "pass_number")
     assert_array_equal(passes, np.repeat(numbers, list(map(len, parts))))
     assert set(cycles) == {114}
+    joined = xr.load_dataset(whole)
+    assert joined.cycle_number.dtype.kind == joined.pass_number.dtype.kind == "i"
+    sea = joined[["iono_agency", "iono_filtered"]].isel(record=joined.ocean == 1)
+    assert sea.sizes["record"] == 44_631  # as the README has them
+    assert sea.iono_agency.isnull().sum() == 1589
+    assert abs(sea.iono_filtered.isnull().sum() - 1558) <= 3
+
+
+def test_a_colleague_redoes_the_comparison_from_a_studys_series(small_study):
+    paths = sorted(small_study.glob("results/filtered/jason3/reference/*/*.nc"))
+    series = xr.concat(map(xr.load_dataset, paths), "record", data_vars="all")
+    assert series.cycle_number.dtype.kind == series.pass_number.dtype.kind == "i"
+    sea = series.isel(record=series.ocean == 1)
+    rows = ionofilter.load_results(small_study / "results")["comparison"].set_index("set")
+    assert sea.sizes["record"] == rows.n_ocean["reference"]
+    assert sea.iono_filtered.isnull().sum() == rows.n_edited["reference"]
+    assert sea.iono_agency.isnull().sum() == rows.n_edited["agency"]
 
 
 def test_a_studys_series_join_and_nothing_is_filled_with_nan(small_study, tmp_path):

@@ -123,6 +123,7 @@ def test_new_tables_take_the_place_of_all_earlier_results(study):
         "recommended/a.yaml",
         "recommended/reference/a.yaml",
         "recommended/best/a.yaml",
+        "recommended/candidate/a.yaml",
     }
 
 

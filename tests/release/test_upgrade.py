@@ -109,7 +109,7 @@ def test_the_study_runs_again_with_every_column_set_id_and_output(release, rerun
             assert set(stored.attrs) <= set(made.attrs)
     assert (rerun / "results/report.html").exists()
     assert set(after) == set(TABLES)
-    assert len(list(rerun.glob("results/recommended/**/*.yaml"))) == 3
+    assert len(list(rerun.glob("results/recommended/**/*.yaml"))) == 4
 
 
 def test_old_results_are_left_whole_and_every_target_works_once_they_are_moved(

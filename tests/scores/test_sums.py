@@ -15,4 +15,4 @@ def test_a_sets_sums_do_not_depend_on_the_sets_scored_before_it():
     for result in results:
         for after, alone in zip(shared(result), Scorer(cycle, results[0], 2)(result), strict=True):
             assert after.tobytes() == alone.tobytes()
-    assert not np.any(shared(results[0]).gains)
+    assert not np.any(shared(results[0]).by_pass_and_class["total"]["saved"])

@@ -42,7 +42,7 @@ def hundred_seeds():
     found, sets = [], [Filtered(*item) for item in sets.items()]
     for seed in range(100):
         batch = Batch(simulated_cycle("jason3", 20, passes, seed), reference, 2, seed, rounds=3)
-        sums = {name: sums.passes for name, sums, _ in batch.score(sets)}
+        sums = {name: sums.passes for name, sums in batch.score(sets)}
         found.append((Bootstrap(batch.scored, 1000, seed), sums))
     return found
 
@@ -131,7 +131,7 @@ def kept_contest(sums, bootstrap):
     errors = squared_error(sums["kept"])
     reference = errors[:, 0] + sums["kept"]["saved"][:, 0] * 1e6
     gains = np.hstack([0 * errors[:, :1], reference[:, None] - errors])
-    return PairedComparison(gains, sums["kept"]["n"][:, 0], bootstrap, reference, negligible=0.25)
+    return PairedComparison(gains, sums["kept"]["n"][:, 0], bootstrap, negligible=0.25)
 
 
 def withheld_contest(sums, bootstrap):
@@ -149,9 +149,12 @@ def test_where_no_set_is_truly_better_a_winner_is_seldom_claimed(hundred_seeds, 
     others = [name for name in hundred_seeds[0][1] if name != "reference"]
     no_better = [name for name in others if true_error(name) >= true_error("reference")]
     assert len(no_better) >= 2
+    by_seed = [np.stack([sums[name] for name in no_better], axis=1) for _, sums in hundred_seeds]
     claims = 0
-    for bootstrap, sums in hundred_seeds:
-        contest = judge(np.stack([sums[name] for name in no_better], axis=1), bootstrap)
-        claims += contest.pick(np.ones(len(no_better) + 1, bool)).beyond_doubt
-    print(f"{judge.__name__}: a winner among {no_better} in {claims} of 100 seeds")
+    for seed, drawn in enumerate(np.random.default_rng(0).random((100, 100)).argsort()[:, :3]):
+        sums = np.concatenate([by_seed[k] for k in drawn])  # 48 passes, enough for a proof
+        contest = judge(sums, Bootstrap(np.ones(len(sums), bool), 1000, seed))
+        assert contest.tracks >= 40
+        claims += contest.pick(np.ones(len(no_better) + 1, bool)).proven
+    print(f"{judge.__name__}: a winner among {no_better} in {claims} of 100 studies")
     assert claims <= 10

@@ -6,7 +6,7 @@ import pytest
 
 from ionofilter.statistics.bootstrap import Bootstrap
 from ionofilter.statistics.paired import PairedComparison
-from ionofilter.statistics.ranking import best_of_all, outcome, ranked, vetoes
+from ionofilter.statistics.ranking import best_of_all, edits_more, ranked, vetoes
 
 
 def contest(true_gains, noise, seed, tracks=40):
@@ -25,10 +25,11 @@ def pick(found, **options):
 
 
 @pytest.mark.parametrize("sets", [1, 5, 200])
-@pytest.mark.parametrize("tracks", [10, 80])
+@pytest.mark.parametrize("tracks", [40, 80])
 def test_luck_among_equal_sets_seldom_wins(sets, tracks):
-    picks = [pick(contest(np.zeros(sets), 1, seed, tracks)) for seed in range(100)]
-    assert sum(one.beyond_doubt for one in picks) <= 10
+    found = [contest(np.zeros(sets), 1, seed, tracks) for seed in range(100)]
+    assert sum(pick(one).proven for one in found) <= 10
+    assert sum(one.any_beats_luck() for one in found) <= 10
 
 
 def test_the_gain_of_the_picked_set_is_honest():
@@ -40,83 +41,89 @@ def test_the_gain_of_the_picked_set_is_honest():
     assert sum(one.low <= 0.5 <= one.high for one in picks) >= 90
 
 
-@pytest.mark.parametrize(
-    ("gains", "noise", "tracks", "expected"),
-    [
-        ([2, 0.1], 1, 40, "better"),
-        ([0, 0], 0.1, 40, "as_good_as_any"),
-        ([-9, -9], 10, 40, "as_good_as_any"),
-        ([0, 0], 10, 40, "too_little_data"),
-        ([2, 0.1], 0.1, 9, "too_little_data"),
-    ],
-)
-def test_the_outcome_tells_no_gain_from_no_knowledge(gains, noise, tracks, expected):
-    best = pick(contest(np.array(gains), noise, 0, tracks))
-    assert outcome(best, best, negligible=0.25) == expected
+@pytest.mark.parametrize(("tracks", "proven"), [(39, False), (40, True)])
+def test_a_proof_takes_forty_ground_tracks(tracks, proven):
+    found = contest(np.array([2, 0.1]), 0.1, 0, tracks)
+    assert (pick(found).column, pick(found).proven, found.any_beats_luck()) == (1, proven, proven)
 
 
+def with_errors(errors, changes, noise=0.01, tracks=40):
+    """Sets with exactly these rms errors, in mm, beside a reference of 4 mm."""
+    gains = 16 - np.square(errors)
+    found = contest(gains, np.array(noise), 0, tracks)
+    means = found.gains[:, 1:].sum(axis=0) / found.counts.sum()
+    found.gains[:, 1:] += (gains - means) * found.counts[:, None]
+    return replace(found, error=16, changes=np.array([0, *changes]))
+
+
+@pytest.mark.parametrize("tracks", [20, 40])
 @pytest.mark.parametrize(
-    ("gains", "noise", "expected"),
+    ("errors", "changes", "expected"),
     [
-        ([9.2, 9.6, 10], 0.01, 1),
-        ([8.8, 9.6, 10], 0.01, 2),
-        ([8.8, 8.9, 10], 0.01, 3),
-        ([9.2, 9.6, 10], [300, 0.01, 0.01], 2),  # the plainest has no proof of its own
+        ([3.089, 3.05, 3], [1, 2, 3], 1),
+        ([3.091, 3.05, 3], [1, 2, 3], 2),
+        ([3.091, 3.091, 3], [1, 2, 3], 3),
+        ([3.08, 3.07, 3], [1, 1, 2], 2),
+        ([3.95, 3.85], [1, 2], 1),  # a third of the best gain, but within 3 % of its error
+        ([4.1, 4.2], [1, 2], 0),
     ],
 )
-def test_the_plainest_proven_set_with_nine_tenths_of_the_best_gain_is_picked(
-    gains, noise, expected
+def test_the_best_of_the_fewest_changes_within_3_percent_is_picked(
+    errors, changes, expected, tracks
 ):
-    found = contest(np.array(gains), np.array(noise), 0)
-    found.gains[:, 1:] += (
-        gains - found.gains[:, 1:].sum(axis=0) / found.counts.sum()
-    ) * found.counts[:, None]
-    assert pick(replace(found, plainness=np.arange(4))).column == expected
+    best = pick(with_errors(errors, changes, tracks=tracks))
+    assert (best.column, best.proven) == (expected, tracks == 40 and expected > 0)
+
+
+def test_fewer_changes_need_a_proof_of_their_own_unless_no_set_has_one():
+    assert pick(with_errors([3.05, 3], [1, 2], [300, 0.01])).column == 2
+    best = pick(with_errors([3.05, 3], [1, 2], [300, 300]))
+    assert (best.column, best.proven) == (1, False)
+
+
+def test_a_set_whose_interval_holds_zero_is_not_proven():
+    found = contest(np.array([1.0]), 0.1, 0)
+    biased = replace(found, biases=np.array([0, -found.counts.sum()]))
+    assert biased.any_beats_luck() and pick(biased).low < 0 and not pick(biased).proven
 
 
 def test_a_noisy_set_with_a_high_mean_does_not_hide_a_proven_one():
     found = contest(np.array([1.0, 0.0]), 0.5, 0)
     found.gains[7, 2] += 5 * found.counts.sum()  # all of its lead is on one ground track
     best = pick(found)
-    assert (best.column, best.beyond_doubt) == (1, True)
+    assert (best.column, best.proven) == (1, True)
 
 
-def on_80_tracks(gains, seed, error=100):
-    """The reference, with this squared error in mm², and sets with these gains on each track."""
+def on_80_tracks(gains, seed):
+    """The reference, and sets with these gains on each track."""
     counts = np.full(80, 2000.0)
     gains = np.hstack([np.zeros((80, 1)), gains]) * counts[:, None]
-    return PairedComparison(
-        gains, counts, Bootstrap(np.ones(80, bool), 200, seed), error * counts, 0.25
-    )
+    return PairedComparison(gains, counts, Bootstrap(np.ones(80, bool), 200, seed), 100, 0.25)
 
 
 def test_no_set_wins_on_another_sets_proof():
-    worse = 0
+    worse = sure = 0
     for seed in range(100):
         rng = np.random.default_rng(seed)
         gains = np.hstack([rng.normal(0.5, 0.3, (80, 1)), rng.normal(-0.3, 5, (80, 50))])
-        best = pick(on_80_tracks(gains, seed))
-        assert best.beyond_doubt
-        worse += best.column > 1
-    print(f"A worse set wins in {worse} of 100 seeds.")
-    assert worse <= 10
+        best = pick(found := on_80_tracks(gains, seed))
+        assert found.any_beats_luck()
+        worse += best.proven and best.column > 1
+        sure += best.proven and best.column == 1
+    print(f"A worse set wins in {worse} of 100 seeds, and the sure one in {sure}.")
+    assert worse <= 10 and sure >= 90
 
 
-def test_better_on_most_tracks_is_not_called_a_proven_lower_error():
-    """Where a study holds none of the rare losses, nothing can tell of them."""
-    told = []
-    for seed in range(100):
-        lost = np.random.default_rng(seed).random((80, 1)) < 0.03
-        if lost.any():
-            told.append(pick(on_80_tracks(np.where(lost, -50.0, 1.0), seed, error=10)).sure)
-    assert set(told) == {"most tracks", "unproven"}
-    assert pick(contest(np.array([2.0]), 1, 0)).sure == "proven"
+def test_better_on_most_tracks_is_no_proof():
+    gains = np.where(np.arange(80)[:, None] < 2, -20.0, 1.0)
+    best = pick(on_80_tracks(gains, 0))
+    assert (best.column, best.wins, best.proven) == (1, 78, False)
 
 
 def test_a_negligible_gain_wins_nothing_however_sure():
     found = contest(np.array([0.1]), 0.01, 0)
-    assert pick(found).beyond_doubt
-    assert not pick(replace(found, negligible=0.25)).beyond_doubt
+    assert pick(found).proven
+    assert not pick(replace(found, negligible=0.25)).proven
 
 
 @pytest.mark.parametrize(
@@ -146,14 +153,24 @@ def test_the_self_assessed_sets_are_ranked_by_withheld_points():
 
 
 def test_the_vetoes():
-    columns = ["gain_high_cm2", "coverage_percent", "recovered_gain_over_gim_high_cm2"]
     rows = {
-        "reference": (0, 98, np.nan),
-        "fine": (0.01, 97.95, 1),
-        "variance": (-0.01, 98, 1),
-        "coverage": (1, 97.8, 1),
-        "recovered": (1, 99, -1),
+        "reference": (0, np.nan),
+        "fine": (0.01, 1),
+        "variance": (-0.01, 1),
+        "recovered": (1, -1),
     }
-    sets = pd.DataFrame(rows, columns).T.reset_index(names="set")
-    assert vetoes(sets, 0.1).tolist() == ["", "", "variance", "coverage", "recovered"]
-    assert vetoes(sets, None).tolist() == ["", "", "variance", "", "recovered"]
+    sets = pd.DataFrame(rows, ["gain_high_cm2", "recovered_gain_over_gim_high_cm2"]).T
+    assert vetoes(sets).tolist() == ["", "", "variance", "recovered"]
+
+
+@pytest.mark.parametrize(("slack", "beyond"), [(0.1, "bd"), (0, "abcd"), (None, "abcd"), (1, "")])
+def test_the_slack_is_a_share_of_all_ocean_records_for_both_counts(slack, beyond):
+    rows = {
+        "reference": (900, 60),
+        "a": (950, 60),
+        "b": (951, 60),
+        "c": (800, 110),
+        "d": (800, 111),
+    }
+    sets = pd.DataFrame(rows, ["n_edited", "n_edited_good_sla"]).T.reset_index(names="set")
+    assert "".join(sets.set[edits_more(sets.assign(n_ocean=50_000), slack)]) == beyond

@@ -53,7 +53,7 @@ def test_the_set_for_all_missions_is_one_that_each_could_adopt(tables):
     sets = tables["across_missions"][["mission", "set"]].merge(tables["comparison"])
     references = tables["comparison"].query("set == 'reference'")
     assert sets.scheme.tolist() == references.scheme.tolist()
-    assert (sets.n_edited.values <= references.n_edited.values).all()
+    assert (sets.n_edited.values <= (references.n_edited + references.n_ocean / 1000).values).all()
 
 
 @pytest.mark.parametrize("name", ["crossovers", "withheld", "false_coast", "band_coverage"])

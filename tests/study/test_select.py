@@ -211,24 +211,24 @@ def test_cycles_outside_the_dates_are_not_opened_and_an_entry_overrides(tmp_path
 
 @pytest.mark.long
 def test_few_tracks_are_resampled_by_pass_in_a_report_of_two_regions(tmp_path):
-    entry = {"extends": "jason3", "simulate": True, "cycles": "20-25"}
+    entry = {"extends": "jason3", "simulate": True, "cycles": "20-39"}
     config = SIMULATED | {
         "missions": {
             "tropics": entry | {"select": {"region": {"south": -25, "north": 25}}},
             "part": entry | {"select": {"dates": {"to": "2016-09-20"}}},
         },
-        "scoring": {"withheld_rounds": 1},
-        "sets": {"smooth": {"lanczos_cutoff": 100}},
+        "scoring": {"withheld_rounds": 1, "negligible_gain_mm2": 0},
+        "sets": {"smooth": {"lanczos_cutoff": 70}},
         "write_filtered": ["smooth"],
     }
     said = snakemake(tmp_path, config)
-    assert "the answer holds for these 2 ground tracks alone" in " ".join(said.split())
+    assert "that holds for these 2 ground tracks alone" in " ".join(said.split())
     tables = ionofilter.load_results(tmp_path / "results")
     choice, answer = tables["recommendation"].set_index("mission"), tables["answer"]
     assert choice.n_ground_tracks.tolist() == [2, 2] and choice.outcome["part"] == "too_little_data"
     assert "these 2 ground tracks alone" in choice.reason["tropics"]
     best = answer.query("mission == 'tropics' and role == 'best'")
-    assert (best.n_tracks_better + best.n_tracks_worse).item() == 12
+    assert (best.n_tracks_better + best.n_tracks_worse).item() == 40
     assert_passes_add_up(tables)
     assert tables["by_pass"].query("set == 'smooth'").kept_gain_mm2.abs().min() > 0
     assert "latitudes -25 to 25°" in (tmp_path / "results/report.html").read_text()
@@ -245,8 +245,10 @@ def test_files_cut_too_short_are_told_so(data, tmp_path):
     }
     (choice,) = study_tables(tmp_path, config)["recommendation"].itertuples()
     assert (choice.outcome, choice.recommended) == ("too_little_data", "reference")
-    assert "too short to judge windows of up to 101" in choice.reason
-    assert "too short to judge" in (tmp_path / "results/summary.txt").read_text()
+    assert "cut too short to prove a gain" in choice.reason
+    assert (
+        "too short to judge windows of up to 101" in (tmp_path / "results/summary.txt").read_text()
+    )
 
 
 def test_noise_at_equal_wave_height_against_pandas(study, records):

@@ -26,6 +26,11 @@ ATTRIBUTES: dict[str, dict[str, Any]] = {
         "long_name": "dual-frequency ionospheric correction, before editing",
         "units": "m",
     },
+    "iono_agency": {
+        "standard_name": _CORRECTION,
+        "long_name": "the product's own filtered correction",
+        "units": "m",
+    },
     "iono_filtered": {
         "standard_name": _CORRECTION,
         "long_name": "filtered ionospheric correction, fills included",
@@ -40,6 +45,11 @@ ATTRIBUTES: dict[str, dict[str, Any]] = {
         "standard_name": f"{_CORRECTION} standard_error",
         "long_name": "standard uncertainty of iono_filtered",
         "units": "m",
+    },
+    "ocean": {
+        "long_name": "open, ice-free ocean",
+        "flag_values": np.array([0, 1], np.int8),
+        "flag_meanings": "other ocean",
     },
     "sla_corrected": {
         "standard_name": "sea_surface_height_above_mean_sea_level",
@@ -88,7 +98,8 @@ def add_variable(group: Any, name: str, values: Any, dimensions: tuple[str, ...]
     """Write a variable, creating it if needed. It is not packed, so no value can overflow."""
     if name not in group.variables:
         kind = "i4" if name.endswith("_number") else values.dtype.str[1:]
-        fill = False if kind == "i1" else FILLS[kind]
+        # With a fill value, xarray would open integers as floats.
+        fill = False if kind[0] == "i" and np.isfinite(values).all() else FILLS[kind]
         group.createVariable(name, kind, dimensions, fill_value=fill, zlib=True)
     variable = group[name]
     variable.setncatts(ATTRIBUTES[name])

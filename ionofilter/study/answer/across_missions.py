@@ -29,7 +29,7 @@ class MissionScores(NamedTuple):
         mission, judge = self.grid.mission, self.choice.judge
         names = {row.name: row.name for row in mission.rows if row.kind in (REFERENCE, "named")}
         points = [(point | self.grid.fixed, name) for point, name in mission.grid]
-        points += [({key: value}, name) for key, value, name in mission.one_at_a_time if name]
+        points += [(move.asked, move.set) for move in mission.one_at_a_time if move.set]
         for asked, name in points:
             scheme = (mission.by_name[name].values or {})["scheme"]
             changes = (f"{k}={spell(v)}" for k, v in asked.items() if mission.reads(scheme, k))
@@ -66,7 +66,7 @@ def across_missions(missions: Mapping[str, MissionScores]) -> dict[str, pd.DataF
         return {name: pd.DataFrame(columns=_COLUMNS) for name in missions}
     tables = {name: mission.by_changes() for name, mission in missions.items()}
     excess = pd.concat({name: tables[name]["excess"] for name in tables}, axis=1, join="inner")
-    voters = [name for name, scores in missions.items() if scores.choice.pick.tracks >= MIN_TRACKS]
+    voters = [name for name in missions if missions[name].choice.paired.tracks >= MIN_TRACKS]
     mean = excess[voters or list(missions)].mean(axis=1).dropna()
     changes = mean.idxmin() if len(mean) else REFERENCE
     rows = {name: _loss(missions[name], tables[name].loc[[changes]].iloc[0]) for name in missions}

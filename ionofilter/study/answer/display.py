@@ -1,4 +1,4 @@
-"""A mission's answer as a person reads it: a sentence, and a table with a column for each set.
+"""A mission's answer as a person reads it: a few sentences, and a table with a column for each set.
 
 The end of a run, `summary.txt` and the report all show these cells, so each is rounded once.
 """
@@ -10,14 +10,17 @@ import pandas as pd
 
 from ionofilter.filter.parameters import NOTE_NAMES
 from ionofilter.statistics.columns import GAINS, deciding_error, with_ends
-from ionofilter.study.answer.sentence import Row, sentence
+from ionofilter.study.answer.sentences import Row, advice, best_set, costs
 from ionofilter.study.config.sets import REFERENCE, spell
 from ionofilter.study.plan.plan import MissionPlan, Plan
 from ionofilter.study.results.labels import Labels, labels_of
 from ionofilter.support.words import counted, number
 
 _ROLE_LABELS = {"candidate": "unproven candidate", "best": "best of all"}
-_CAVEATS = {"needs_other_software": "needs other software", "edits_more": "edits more"}
+_ERROR_LABELS = {
+    "kept_error": "kept error (mm), expected where sea level is kept",
+    "total_error": "total error (mm), expected over all the records",
+}
 _WIDER = (
     "The error of a set that was picked among many can have a wider interval here than in the "
     'figure "Each parameter alone", since a part of its lead may be chance.'
@@ -26,14 +29,13 @@ _WIDER = (
 
 class Cell(NamedTuple):
     text: str = ""
-    mark: str = ""  # changed, better, worse, within (its interval), or own (model)
+    mark: str = ""  # changed, better, worse, within (its interval), or own (self-assessed)
 
 
 class Column(NamedTuple):
     set: str
     roles: list[str]
     labels: list[str]
-    caveats: list[str]
 
 
 class Line(NamedTuple):
@@ -44,7 +46,9 @@ class Line(NamedTuple):
 class MissionAnswer(NamedTuple):
     labels: Labels
     about: str
-    sentence: str
+    advice: list[str]  # the sentences above the table
+    costs: str  # these two stand under it, and may be empty
+    best: str
     error: str  # the one that decides, in words
     columns: list[Column]
     parameters: list[Line]
@@ -55,14 +59,19 @@ class MissionAnswer(NamedTuple):
         return str(self.labels["mission"])
 
     @property
+    def last_role(self) -> str:
+        """That of the set to which the table of all missions leads from the reference."""
+        return self.columns[-1].roles[0]
+
+    @property
+    def self_assessed(self) -> bool:
+        return any(cell.mark == "own" for line in self.figures for cell in line.cells)
+
+    @property
     def picked_within(self) -> bool:
         """Whether a picked set's error is marked as within its interval."""
         errors = (cells[2:] for label, cells in self.figures if label.startswith(self.error))
         return any(cell.mark == "within" for cells in errors for cell in cells)
-
-
-def caveats(row: Any) -> list[str]:
-    return [words for key, words in _CAVEATS.items() if pd.notna(row[key]) and row[key]]
 
 
 def set_columns(answer: pd.DataFrame) -> list[Column]:
@@ -72,7 +81,7 @@ def set_columns(answer: pd.DataFrame) -> list[Column]:
         labels = [_ROLE_LABELS.get(role, role) for role in rows["role"]]
         if rows["as_agency"].any():
             labels[0] = "the agency's"
-        columns.append(Column(str(name), rows["role"].tolist(), labels, caveats(rows.iloc[0])))
+        columns.append(Column(str(name), rows["role"].tolist(), labels))
     return columns
 
 
@@ -105,7 +114,9 @@ def _figures(rows: list[Row], judge: str) -> Iterator[Line]:
 
     def edited(key: str) -> Callable[[Row], Cell]:
         def cell(row: Row) -> Cell:
+            _, low, high = (row[end] for end in with_ends(key))
             mark = "better" if row[key] < reference[key] else "worse"
+            mark = "within" if low <= reference[key] <= high else mark
             return Cell(f"{row[key]:,.0f}", "" if row[key] == reference[key] else mark)
 
         return cell
@@ -119,9 +130,8 @@ def _figures(rows: list[Row], judge: str) -> Iterator[Line]:
         "edited records": edited("n_edited"),
         "  in the product itself": in_product,
         "  with a good sea level": edited("n_edited_good_sla"),
-        f"{judge.replace('_', ' ')} (mm)": _scored(f"{judge}_mm", GAINS[judge]),
+        _ERROR_LABELS[judge]: _scored(f"{judge}_mm", GAINS[judge]),
         "shift of mean sea level (mm)": _shift,
-        "how sure the gain is": lambda row: Cell(row["sure"]),
     }
     for label, cell in lines.items():
         cells = [cell(row) for row in rows]
@@ -130,25 +140,22 @@ def _figures(rows: list[Row], judge: str) -> Iterator[Line]:
 
 
 def _parameters(mission: MissionPlan, rows: list[Row]) -> Iterator[Line]:
-    """A line for each parameter that is varied or changed. The recommended changes stand out."""
-    for name in mission.model.model_fields:
-        cells, usual = [], spell(getattr(mission.reference, name))
-        for row in rows:
-            values = mission.by_name[row["set"]].values
-            text = spell(values[name]) if values and mission.reads(values["scheme"], name) else ""
-            advised = row["role"] == "recommended" and text not in ("", usual)
-            cells.append(Cell(text, "changed" if advised else ""))
-        texts = {cell.text for cell in cells} - {""}
-        if texts and (name in mission.varied or texts != {usual}):
-            yield Line(f"{name}, {NOTE_NAMES[name]}" if name in NOTE_NAMES else name, cells)
+    """A line for each number that the study varied, and the reference reads. Changes stand out."""
+    for name, usual in mission.reference:
+        read = mission.reads(mission.reference.scheme, name)
+        if name in mission.varied and read and not isinstance(usual, str | bool):
+            values = [getattr(mission.parameters(row["set"]), name) for row in rows[1:]]
+            cells = [Cell(spell(value), "" if value == usual else "changed") for value in values]
+            label = f"{name}, {NOTE_NAMES[name]}" if name in NOTE_NAMES else name
+            yield Line(label, [Cell(), *cells])
 
 
 def shown(plan: Plan, answer: pd.DataFrame, reason: str) -> MissionAnswer:
     """`answer` holds a mission's rows of `answer.csv`, and `reason` is its recommendation's."""
     labels = labels_of(answer)
     judge = deciding_error(plan.scoring.choose_by, answer["kept_error_mm"])
-    mission = plan.missions[labels["mission"]]
-    rows: list[Any] = answer.drop_duplicates("set").to_dict("records")
+    mission, tabled = plan.missions[labels["mission"]], answer.query("role != 'best'")
+    rows: list[Any] = tabled.drop_duplicates("set").to_dict("records")
     about = counted(rows[0]["n_ocean"], "ocean record")
     about += f" on {counted(rows[0]['n_ground_tracks'], 'ground track')}"
     if rows[0]["interval"].endswith("by pass"):
@@ -157,15 +164,18 @@ def shown(plan: Plan, answer: pd.DataFrame, reason: str) -> MissionAnswer:
         about += ", so the intervals are rough"
     if rows[0]["interval"] == "none":
         about += ", so there are no intervals"
-    if judge != plan.scoring.choose_by:
-        reason += "; no record has a good sea level, so total error decides"
     roles: Any = answer.set_index("role").to_dict("index")
+    lines = advice(mission, roles, reason)
+    if judge != plan.scoring.choose_by:
+        lines.append("No record has a good sea level, so total error decides.")
     return MissionAnswer(
         labels=labels,
         about=about,
-        sentence=sentence(mission, roles, reason),
+        advice=lines,
+        costs=costs(roles),
+        best=best_set(roles),
         error=judge.replace("_", " "),
-        columns=set_columns(answer),
+        columns=set_columns(tabled),
         parameters=list(_parameters(mission, rows)),
         figures=list(_figures(rows, judge)),
     )
@@ -182,16 +192,11 @@ def footnotes(answers: list[MissionAnswer]) -> list[str]:
 
 
 def abreast(answers: list[MissionAnswer]) -> list[Line]:
-    """Each mission's figures in one cell: the reference's, and then any recommended set's."""
+    """Each mission's figures in one cell: the reference's, and then any other set's."""
     fullest_first = sorted(answers, key=lambda answer: -len(answer.figures))
     lines = {label: [Cell()] * len(answers) for a in fullest_first for label, _ in a.figures}
     for k, answer in enumerate(answers):
-        advised = ["recommended" in column.roles for column in answer.columns].index(True)
         for label, cells in answer.figures:
-            texts = filter(None, (cells[n].text for n in sorted({1, advised})))
-            lines[label][k] = Cell(" → ".join(texts), cells[advised].mark)
-    return [
-        Line(label, cells)
-        for label, cells in lines.items()
-        if any(cell.text for cell in cells) and not label.startswith("how sure")
-    ]
+            texts = filter(None, (cell.text for cell in cells[1:]))
+            lines[label][k] = Cell(" → ".join(texts), cells[-1].mark)
+    return [Line(label, cells) for label, cells in lines.items() if any(c.text for c in cells)]

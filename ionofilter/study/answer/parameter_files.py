@@ -1,11 +1,14 @@
 """The answer's sets as files, from which `apply` gives the study's own series."""
 
+from typing import Any
+
 import pandas as pd
 import yaml
 
 from ionofilter.filter.parameters import effective
 from ionofilter.products.builtin import Entry
-from ionofilter.study.answer.display import MissionAnswer, caveats
+from ionofilter.study.answer.display import MissionAnswer
+from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.plan.paths import parameter_file
 from ionofilter.study.plan.plan import Plan
 from ionofilter.study.plan.rules import PARAMETER_FOLDERS
@@ -23,17 +26,14 @@ def _comment(text: str) -> str:
 def write_parameter_files(plan: Plan, told: MissionAnswer, answer: pd.DataFrame) -> None:
     name = told.name
     described = Entry.read(name, plan.config["missions"][name], name).description
+    roles: Any = answer.set_index("role").to_dict("index")
     for role in PARAMETER_FOLDERS:
-        row = answer.set_index("role").loc[role]
-        kind = "Recommended" if role == "recommended" else "Found"
-        lines = [f"{kind} for {name}, from {told.labels['data']} data: '{row['set']}'"]
-        lines.append(told.sentence if role == "recommended" else f"Its role is {role}.")
-        if role == "best" and row["set"] != "reference":
-            facts = caveats(row)
-            if pd.notna(shift := row["sea_level_shift_mm"]):
-                facts.append(f"moves mean sea level by {shift:+.2f} mm")
-            lines[-1] += f" It {', '.join(facts)}." if facts else ""
-            lines[-1] += f" How sure: {row['sure']}."
+        row = roles.get(role, roles["recommended"])
+        lines = [f"The {role} set for {name}, from {told.labels['data']} data: '{row['set']}'"]
+        if role == "best" and told.best:
+            lines.append(told.best)
+        elif role != REFERENCE:
+            lines += [*told.advice, *([told.costs] if told.costs else [])]
         if plan.missions[name].selection:
             lines.append(f"Scored only on this selection: {selected(told.labels)}")
         lines.append(

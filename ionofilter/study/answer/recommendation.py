@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ionofilter.filter.parameters import changes_from
+from ionofilter.filter.parameters import changes_from, tied_changes
 from ionofilter.scores.yardstick import ASSUMED_PRICE_MM
 from ionofilter.statistics.columns import GAINS, KEPT, TOTAL, WITHHELD, Judge, with_ends
 from ionofilter.statistics.moments import ratio
 from ionofilter.statistics.paired import MIN_TRACKS, Pick
-from ionofilter.statistics.ranking import VETOES, Outcome, best_of_all, edits_more, outcome
+from ionofilter.statistics.ranking import VETOES, best_of_all, edits_more
 from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.metrics.comparison import Comparison, parameter_sets, without_gim
 from ionofilter.study.plan.plan import Plan
@@ -31,12 +31,11 @@ def _only_numbers(changes: dict[str, Any]) -> bool:
     return not words and "lanczos_min_weight" not in changes
 
 
-def _plainness(changes: list[dict[str, Any]], sampled: bool) -> Ints:
-    """Each set's rank: by its number of changes, and then round numbers first. A sample, though,
-    comes after every plain set."""
-    unround = np.array([any(rounded(v) != v for v in change.values()) for change in changes])
-    counts = np.array([len(change) for change in changes])
-    return np.asarray(2 * (counts + sampled * unround * counts.max()) + unround)
+def _ranks(changes: list[dict[str, Any]], sampled: bool) -> Ints:
+    """Each set's rank by its number of changes. A sample comes after a plain set with as many."""
+    unround = [any(rounded(v) != v for v in change.values()) for change in changes]
+    counts = np.array([len(change) - tied_changes(change) for change in changes])
+    return np.asarray(2 * counts + sampled * np.array(unround))
 
 
 def _lost_record_price(plan: Plan, overall: pd.DataFrame) -> str:
@@ -50,7 +49,7 @@ def _lost_record_price(plan: Plan, overall: pd.DataFrame) -> str:
 
 class Choice:
     """Picks the set to recommend among the `allowed`: those that differ from the reference only in
-    numbers, edit no more, and have no veto. No simulated truth has a say.
+    numbers, edit no more than the slack allows, and have no veto. No simulated truth has a say.
 
     `sets`, `names`, `allowed` and the columns of `paired` have the same order, which starts
     with the reference.
@@ -60,11 +59,11 @@ class Choice:
         mission, overall = plan.missions[comparison.name], comparison.overall
         sets = parameter_sets(overall)
         changes = {k: changes_from(mission.reference, mission.parameters(k)) for k in sets["set"]}
-        plainest_first = sorted(changes, key=lambda k: (k != REFERENCE, len(changes[k]), k))
-        self.sets = sets = sets.set_index("set").loc[plainest_first].reset_index()
-        self.names, self.comparison = plainest_first, comparison
+        fewest_first = sorted(changes, key=lambda k: (k != REFERENCE, len(changes[k]), k))
+        self.sets = sets = sets.set_index("set").loc[fewest_first].reset_index()
+        self.names, self.comparison = fewest_first, comparison
         sets["needs_other_software"] = [not _only_numbers(changes[k]) for k in self.names]
-        sets["edits_more"] = edits_more(sets)
+        sets["edits_more"] = edits_more(sets, plan.scoring.coverage_slack_percent)
         self._negligible = plan.scoring.negligible_gain_mm2
         self._price = _lost_record_price(plan, overall)
 
@@ -75,67 +74,61 @@ class Choice:
         self.allowed = self._eligible & self._unvetoed
         self.judge: Judge = "withheld" if assessed[0] else comparison.judge
         self._paired_by = cache(lambda judge: comparison.paired(judge, self.names))
-        plainness = _plainness([changes[k] for k in self.names], plan.sampled)
-        self.paired = replace(self._paired_by(self.judge), plainness=plainness)
+        # The error at withheld values is nearly all noise, so no share of it would mean anything.
+        error = self._paired_by(comparison.judge).error
+        ranks = _ranks([changes[k] for k in self.names], plan.sampled)
+        self.paired = replace(self._paired_by(self.judge), error=error, changes=ranks)
         self.pick: Pick = self.paired.pick(self.allowed)
         #: The place of the recommended set.
-        self.recommended = self.pick.column if self.pick.beyond_doubt else 0
+        self.recommended = self.pick.column if self.pick.proven else 0
 
     @cached_property
     def _without_vetoes(self) -> Pick:
         return self.paired.pick(self._eligible)
 
-    def _outcome(self) -> tuple[Outcome, str]:
+    def _outcome(self) -> tuple[str, str]:
         """The outcome, and its reason as a clause."""
-        pick, tracks = self.pick, self.comparison.tracks
-        found = outcome(pick, self._without_vetoes, self._negligible)
-        scored = min(self.comparison.tracks_with_values(self.names), pick.tracks)
+        tracks, leader, rivals = (
+            self.comparison.tracks,
+            self._without_vetoes,
+            self.allowed[1:].sum(),
+        )
+        scored = min(self.comparison.tracks_with_values(self.names), self.paired.tracks)
         unit = "pass" if tracks.by_pass else "ground track"
-        rivals = self.allowed[1:].sum()
-        tried = f"the study tried {counted(rivals, 'set')} that could be recommended"
         if tracks.too_short:
-            return "too_little_data", f"there is too little data to choose, as {tracks.too_short}"
-        if found == "better":
-            mean = "and proven" if pick.sure == "proven" else "though not proven"
-            reason = (
-                f"it is better on {pick.wins} of {counted(pick.tracks, unit)}, {mean} on average"
-            )
-        elif scored < MIN_TRACKS:
-            found = "too_little_data"
-            reason = f"there is too little data to choose, with {counted(scored, unit)} of the "
-            reason += f"{MIN_TRACKS} that it takes"
-        elif found == "vetoed":
-            name, veto = self.sets.loc[self._without_vetoes.column, ["set", "veto"]]
-            reason = f"the leader would be '{name}', vetoed because it {VETOES[veto]}"
-        elif not rivals:
-            found = "no_candidate"
-            reason = "the study tried no set that could be recommended, which is one that differs "
-            reason += "only in numbers, edits no more and has no veto"
-        elif found == "as_good_as_any":
-            reason = f"{tried}, and found no room for a gain of over {self._negligible:g} mm² of "
-            reason += "squared error"
-        else:
-            reason = f"{tried}, and has too little data to prove a gain"
-        alone = f"; the answer holds for these {counted(tracks.count, 'ground track')} alone"
-        return found, reason + (alone if tracks.by_pass else "")
+            return "too_little_data", "the files were cut too short to prove a gain"
+        if self.pick.proven:
+            return "better", f"{counted(self.paired.tracks, unit)} prove the gain"
+        if scored < MIN_TRACKS:
+            has = f"the study has {scored}"
+            return "too_little_data", f"proving a gain takes {counted(MIN_TRACKS, unit)}, and {has}"
+        if leader.proven and not self.allowed[leader.column]:
+            name, veto = self.sets.loc[leader.column, ["set", "veto"]]
+            return "vetoed", f"'{name}' would lead, but it {VETOES[veto]}"
+        if not rivals:
+            return "no_candidate", "the study tried no set that could be recommended"
+        if self.paired.intervals(self.allowed)[2].max() <= self._negligible:
+            tried = f"{counted(rivals, 'set')} that could be recommended"
+            return "as_good_as_any", f"the study tried {tried}, and found no gain that matters"
+        return "too_little_data", f"{counted(scored, unit)} are too few to prove a gain"
 
     def _at_other_prices(self) -> dict[str, Any]:
         """The columns on a lost record's price, and on the choice at half and at twice that. A set
-        other than the reference holds if it still beats the reference beyond luck."""
+        other than the reference holds if it is still proven."""
         judge, reference = self.comparison.judge, self.sets.iloc[0]
         lost = self.comparison.paired(judge, self.names, ("lost",))
         edited = reference["n_edited" if judge == "total_error" else "n_edited_good_sla"]
         answers = {
             "lost_record_price": self._price,
-            "lost_record_error_mm": np.sqrt(ratio(np.asarray(lost.errors).sum(), edited)).item(),
+            "lost_record_error_mm": np.sqrt(ratio(lost.error * lost.counts.sum(), edited)).item(),
         }
         alone = np.arange(len(self.names)) == self.recommended
         for word, factor in (("half", 0.5), ("twice", 2.0)):
             paired = self.paired.at_price(lost, factor) if self.judge == judge else self.paired
             pick = paired.pick(self.allowed)
-            winner = pick.column if pick.beyond_doubt else 0
+            winner = pick.column if pick.proven else 0
             stays = winner == self.recommended
-            holds = stays or paired.pick(alone, among=self.allowed).beyond_doubt
+            holds = stays or paired.pick(alone, among=self.allowed).proven
             answers[f"holds_at_{word}_price"] = holds
             answers[f"recommended_at_{word}_price"] = self.names[winner]
         return answers
@@ -158,6 +151,8 @@ class Choice:
         is recommended, and the gain that chose it is corrected for the luck of picking."""
         (found, reason), pick, leader = self._outcome(), self.pick, self._without_vetoes.column
         scores = self.sets.loc[pick.column, _REPORTED].to_dict()
+        if (tracks := self.comparison.tracks).by_pass:
+            reason += f"; that holds for these {counted(tracks.count, 'ground track')} alone"
         if pick.column:
             gain, low, high = with_ends(GAINS[self.judge])
             scores |= {gain: pick.gain, low: pick.low, high: pick.high}
@@ -170,7 +165,7 @@ class Choice:
             **scores,
             "total_error_reference_mm": self.sets.at[0, "total_error_mm"],
             "n_edited_reference": self.sets.at[0, "n_edited"],
-            "n_ground_tracks": self.comparison.tracks.count,
+            "n_ground_tracks": tracks.count,
             "vetoed": "" if self.allowed[leader] else self.names[leader],
             **self._at_other_prices(),
         }
@@ -182,9 +177,10 @@ def role_sets(choice: Choice) -> dict[str, dict[str, Any]]:
     def found(pick: Pick, judge: Judge) -> dict[str, Any]:
         if not pick.column:
             return {"set": REFERENCE, "sure": "no gain"}
+        sure = "proven" if pick.proven else "unproven"
         tracks = {"n_tracks_better": pick.wins, "n_tracks_worse": pick.losses}
         ends = {"low": pick.low, "high": pick.high}
-        return {"set": choice.names[pick.column], "sure": pick.sure, "judge": judge} | tracks | ends
+        return {"set": choice.names[pick.column], "sure": sure, "judge": judge} | tracks | ends
 
     roles = {
         "raw": {"set": "raw"},

@@ -42,8 +42,8 @@ def check_yardstick(sums: Sums, bootstrap: Bootstrap, negligible: float) -> Chec
     if correlation >= LEAST_CORRELATION:
         return Check("passed", *figures)
     paired = PairedComparison(-withheld, counts, bootstrap, negligible=negligible)
-    refuted = paired.against(int(totals["modelled"].argmin())).pick(np.ones(n_sets, bool))
-    return Check("failed" if refuted.beyond_doubt else "inconclusive", *figures)
+    refuted = paired.against(int(totals["modelled"].argmin())).any_beats_luck()
+    return Check("failed" if refuted else "inconclusive", *figures)
 
 
 def check_table(plan: Plan, name: str, tracks: GroundTracks) -> pd.DataFrame:

@@ -173,8 +173,9 @@ class Scoring(Model):
     negligible_gain_mm2: Annotated[float, Stage.ANSWER] = Field(0.25, ge=0)
     """A gain in the squared error up to this wins nothing; the reference is as good as any set if
     none can gain more."""
-    coverage_slack_percent: Annotated[float | None, Stage.METRICS] = Field(None, ge=0, le=100)
-    """The coverage, in percentage points, that a recommended set may give up; null is any."""
+    coverage_slack_percent: Annotated[float | None, Stage.METRICS] = Field(0.1, ge=0, le=100)
+    """The percentage of the ocean records that a recommended set may edit beyond the reference's,
+    in all and with a good sea level; null is none."""
 
     crossover_max_latitude_deg: Annotated[float | None, Stage.DIAGNOSTICS] = Field(
         50.0, gt=0, le=90

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ionofilter.errors import InputError
-from ionofilter.filter.parameters import WINDOWS, FilterParameters, reads
+from ionofilter.filter.parameters import TIED, WINDOWS, FilterParameters, is_tied, reads, untied
 from ionofilter.study.config.grid_values import STEPS
 from ionofilter.study.config.models import Grid
 from ionofilter.support.rounding import rounded
@@ -65,6 +65,8 @@ Axis = Span | list[Any]
 
 
 def _value(model: type[FilterParameters], name: str, given: Any) -> Any:
+    if is_tied(name, given):
+        return TIED
     return getattr(check(model, _WIDE_WINDOWS | {name: given}, "grid.parameters"), name)
 
 
@@ -138,9 +140,10 @@ def sample(
 ) -> list[Point]:
     """Draw a sampled grid's points. Each scheme gets an equal share of them, drawn over the
     parameters that it reads."""
-    kindest = {name: min(swept[name]) for name in WINDOWS if name in swept}
-    kindest |= {name: max(swept[name]) for name in WINDOWS.values() if name in swept}
-    check(model, base | kindest, "grid.parameters: no draw can be valid")
+    kindest = base | {name: min(swept[name]) for name in WINDOWS if name in swept}
+    for name in filter(swept.__contains__, ("lanczos_cutoff", *WINDOWS.values())):
+        kindest[name] = max(untied(kindest | {name: value})[name] for value in swept[name])
+    check(model, kindest, "grid.parameters: no draw can be valid")
     schemes, samples = swept.get("scheme", [base["scheme"]]), grid.samples or DEFAULT_SAMPLES
     names = [name for name in model.model_fields if name in swept and name != "scheme"]
     points = []

@@ -8,11 +8,14 @@ from typing import Any, NamedTuple, get_args
 
 from ionofilter.errors import InputError, suggest
 from ionofilter.filter.parameters import (
+    TIED,
     FilterParameters,
     changes_from,
     first_part_identity,
+    fits_windows,
     identity,
     reads,
+    untied,
     within_windows,
 )
 from ionofilter.study.config.models import Grid, StudyConfig
@@ -21,6 +24,9 @@ from ionofilter.support.validation import check
 
 REFERENCE = "reference"
 BASELINES = ("raw", "agency", "gim", "rads_boxcar", "rads_lanczos")
+
+#: The `parameter` of a cutoff that is tried alone with the half-width tied to it.
+TIED_CUTOFF = "lanczos_cutoff_and_half_width"
 
 #: Sets in a grid. A thousand over the note's 42 cycles take minutes; this many take a day.
 MAX_SETS = 100_000
@@ -51,6 +57,12 @@ class Alone(NamedTuple):
     parameter: str
     value: Any
     set: str  # its row's name; empty if a count would not fit its window
+
+    @property
+    def asked(self) -> Point:
+        if self.parameter == TIED_CUTOFF:
+            return {"lanczos_cutoff": self.value, "lanczos_half_width": TIED}
+        return {self.parameter: self.value}
 
 
 class Sets(NamedTuple):
@@ -112,18 +124,20 @@ def _one_at_a_time(
     reference: FilterParameters, axes: Mapping[str, Axis]
 ) -> Iterator[tuple[str, Any, Row | None]]:
     """Each of the grid's values alone. A parameter that the reference's scheme does not read moves
-    within the first scheme that does."""
-    model = type(reference)
+    within the first scheme that does. With a tied half-width, each cutoff is tried in both ways."""
+    model, base = type(reference), reference.model_dump()
     others = get_args(model.model_fields["scheme"].annotation)
     schemes = [reference.scheme, *axes.get("scheme", []), "operational", *others]
     for name in (name for name in model.model_fields if name in axes):
         scheme = next(scheme for scheme in schemes if reads(model, str(scheme), name))
         listed = axis.round_values() if isinstance(axis := axes[name], Span) else axis
-        values = rising([getattr(reference, name), *listed])
-        for value in values if len(values) > 1 else ():
-            changes = {"scheme": scheme, name: value}
-            fits = within_windows(asked := reference.model_dump() | changes) == asked
-            yield name, value, derived_row(reference, **changes) if fits else None
+        values = rising(untied(base | {name: value})[name] for value in [base[name], *listed])
+        tied = name == "lanczos_cutoff" and TIED in axes.get("lanczos_half_width", [])
+        for key, value in itertools.product([name, TIED_CUTOFF] if tied else [name], values):
+            if len(values) > 1:
+                changes = {"scheme": scheme} | Alone(key, value, "").asked
+                fits = fits_windows(base | changes)
+                yield key, value, derived_row(reference, **changes) if fits else None
 
 
 def make_rows(

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ionofilter.filter.parameters import FilterParameters
-from ionofilter.filter.run import run_filter
-from ionofilter.filter.tracks import make_tracks
+from ionofilter.filter.transfer import transfer_function
 from ionofilter.scores.description import (
     AGREEMENT_STEP_M,
     COMPONENTS,
@@ -25,8 +24,6 @@ from ionofilter.study.work.cycles import each_cycle
 from ionofilter.support.arrays import Arrays, Floats
 from ionofilter.support.named_sums import Sums, add_up, plus
 
-NOISE_M, AMPLITUDE_M = 0.015, 0.005
-_PASSES, _RECORDS, _MARGIN = 12, 3000, 300
 _AGREEMENT = [
     "scheme",
     "n_compared",
@@ -43,27 +40,6 @@ _WAVELENGTHS = np.geomspace(10, 600, 22)  # records
 #: What `describe` stores by record or by pass, so that the cycles do not add up.
 _NOT_SUMMED = {"edited", "passes", "from_agency_mm", "by_pass_and_swh", *CHECKS}
 _EDITED = {1: "raw_only", 2: "filtered_only", 3: "both"}
-
-
-def transfer_function(parameters: FilterParameters, wavelengths: Floats) -> Floats:
-    """The share of a small sinusoid that survives, in white noise. It is measured, since no formula
-    covers medians and outlier tests. Wavelengths are in records."""
-    rng = np.random.default_rng(0)
-    noise = rng.normal(0, NOISE_M, (_PASSES, _RECORDS))
-    phase, time = rng.uniform(0, 2 * np.pi, (_PASSES, 1)), np.arange(float(_RECORDS))
-    start = np.arange(_PASSES + 1) * _RECORDS
-
-    def filtered(values: Floats) -> Floats:
-        tracks = make_tracks(np.tile(time, _PASSES), values.ravel(), 1.0, start=start)
-        return run_filter(tracks, parameters).filtered.reshape(noise.shape)
-
-    quiet, gains = filtered(noise), []
-    for wavelength in wavelengths:
-        wave = AMPLITUDE_M * np.sin(2 * np.pi * time / wavelength + phase)
-        product = ((filtered(noise + wave) - quiet) * wave)[:, _MARGIN:-_MARGIN]
-        power = (wave**2)[:, _MARGIN:-_MARGIN][np.isfinite(product)].sum()
-        gains.append(np.nansum(product) / power if power else np.nan)
-    return np.array(gains)
 
 
 def _moments(sums: Sums) -> dict[str, Any]:

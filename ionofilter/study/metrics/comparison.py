@@ -13,10 +13,19 @@ from ionofilter.scores.classes import class_labels
 from ionofilter.scores.sums import PARTS
 from ionofilter.statistics.cells import CELL_SCORES
 from ionofilter.statistics.columns import GAINS, KEPT, Judge, deciding_error, with_ends
-from ionofilter.statistics.moments import MM, count
+from ionofilter.statistics.moments import MM, count, ratio
 from ionofilter.statistics.paired import PairedComparison
 from ionofilter.statistics.ranking import ranked, vetoes
-from ionofilter.statistics.scores import PASS_SCORES, SCORES, score_columns, squared_error
+from ionofilter.statistics.scores import (
+    CLASS_INTERVALS,
+    CYCLE_INTERVALS,
+    INTERVALS,
+    PASS_SCORES,
+    SCORES,
+    score_columns,
+    squared_error,
+)
+from ionofilter.statistics.worst_classes import worst_classes
 from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.metrics.input_tables import baseline_manifests
 from ionofilter.study.plan.paths import output
@@ -28,7 +37,7 @@ from ionofilter.support.named_sums import Sums
 from ionofilter.support.storage.npz import open_arrays
 
 #: The first columns, after `mission` and `data`: the note's two metrics, and the error.
-_FIRST = ["set", "explained_cm2", *with_ends("gain_cm2"), "n_edited"]
+_FIRST = ["set", "explained_cm2", *with_ends("gain_cm2"), *with_ends("n_edited")]
 _FIRST += ["kept_error_mm", *with_ends(KEPT), "why"]
 _PLACES = {
     "open_ocean": "in the open ocean",
@@ -36,6 +45,12 @@ _PLACES = {
     "fills": "in fills",
     "lost": "on lost records",
 }
+
+
+def metric_columns(errors: Iterable[Judge]) -> list[str]:
+    """The scores of `metrics.csv`."""
+    counts = ["n_edited", "n_edited_raw_only", "n_edited_filtered_only", "n_edited_both"]
+    return ["explained_cm2", *with_ends("gain_cm2"), *counts, *(f"{e}_mm" for e in errors)]
 
 
 def _why(table: pd.DataFrame, errors: Sums, veto: pd.Series) -> pd.Series:
@@ -53,7 +68,7 @@ def _why(table: pd.DataFrame, errors: Sums, veto: pd.Series) -> pd.Series:
 def _explained(table: pd.DataFrame) -> pd.Series:
     """The reference's explained variance, plus each row's gain on the records that both have.
     `dvar_cm2` is taken on a row's own records, and so rises if a set merely edits quiet ones."""
-    of_reference = table.loc[table["set"] == REFERENCE, "dvar_cm2"].to_numpy()  # one for each cycle
+    of_reference = table.loc[table["set"] == REFERENCE, "dvar_cm2"].to_numpy()  # by cycle, class
     return table["gain_cm2"] + np.resize(of_reference, len(table))
 
 
@@ -94,8 +109,8 @@ class Comparison:
                 parts.append(file[key])
         return np.concatenate(parts)[[self._place[row.id] for row in rows]]
 
-    def _margins(self, split: str) -> Arrays:
-        return {name: self._read(f"{split}/{name}") for name, s in SCORES.items() if s.interval}
+    def _margins(self, split: str, scores: Iterable[str]) -> Arrays:
+        return {name: self._read(f"{split}/{name}") for name in scores}
 
     def paired(
         self, judge: Judge, names: Iterable[str], parts: tuple[str, ...] = PARTS
@@ -110,7 +125,8 @@ class Comparison:
             return PairedComparison(gains[:, 1:], sums["n"][:, 0], bootstrap)
         errors, negligible = squared_error(sums, parts), self._plan.scoring.negligible_gain_mm2
         gains, biases = errors[:, :1] - errors[:, 1:], sums["bias"][:, 1:].sum(axis=0) * MM**2
-        return PairedComparison(gains, sums["n"][:, 0], bootstrap, errors[:, 0], negligible, biases)
+        error = float(ratio(errors[:, 0].sum(), sums["n"][:, 0].sum()))
+        return PairedComparison(gains, sums["n"][:, 0], bootstrap, error, negligible, biases)
 
     def tracks_with_values(self, names: Iterable[str]) -> int:
         """The number of ground tracks on which any of these sets gives a value."""
@@ -141,12 +157,12 @@ class Comparison:
     @cached_property
     def overall(self) -> pd.DataFrame:
         parameters = self._parameters(self._mission.model.model_fields)
-        scores = score_columns(SCORES | PASS_SCORES, self._sums, self._margins("all"))
+        scores = score_columns(SCORES | PASS_SCORES, self._sums, self._margins("all", INTERVALS))
         scores |= _cell_columns(self._read("cells"))
         if taken := parameters.keys() & {*self._names(), *scores, "explained_cm2"}:
             raise InputError(f"schemes: {min(taken)} is the name of a score. Rename the scheme.")
-        table, scoring = pd.DataFrame(self._names() | scores | parameters), self._plan.scoring
-        veto = vetoes(table, scoring.coverage_slack_percent).where(table["kind"] != "baseline", "")
+        table = pd.DataFrame(self._names() | scores | parameters)
+        veto = vetoes(table).where(table["kind"] != "baseline", "")
         why = _why(table, self._sums[SCORES[GAINS[self.judge]].part], veto)
         table = table.assign(explained_cm2=_explained(table), veto=veto, why=why)
         return ranked(table[[*_FIRST, *table.columns.drop(_FIRST)]], self.judge)
@@ -157,7 +173,7 @@ class Comparison:
 
     def by_cycle(self) -> pd.DataFrame:
         sums = self._read("cycles").ravel()
-        scores = score_columns(SCORES | PASS_SCORES, sums, self._margins("cycles"))
+        scores = score_columns(SCORES | PASS_SCORES, sums, self._margins("cycles", CYCLE_INTERVALS))
         scores |= _cell_columns(self._read("cycle_cells"))
         cycles = list(self._mission.cycles)
         names = self._names(cycle=cycles, date=list(map(self._date, cycles)))
@@ -168,9 +184,21 @@ class Comparison:
     def by_class(self) -> pd.DataFrame:
         splits, classes = zip(*class_labels(), strict=True)
         names = self._names(**{"split": splits, "class": classes})
-        margins = {GAINS[j]: self._read(f"classes/{GAINS[j]}") for j in self.tracks.counts}
-        frame = pd.DataFrame(names | score_columns(SCORES, self._read("classes").ravel(), margins))
+        margins = self._margins("classes", CLASS_INTERVALS)
+        scores = score_columns(SCORES, self._read("classes").ravel(), margins)
+        frame = pd.DataFrame(names | self._parameters(self._plan.varied, len(classes)) | scores)
+        frame["explained_cm2"] = _explained(frame)
+        first = ["set", "split", "class", *self._plan.varied, *metric_columns([self.judge])]
+        frame = frame[[*first, *frame.columns.drop(first)]]
         return frame[frame["n_ocean"] > 0]
+
+    def worst_classes(self, name: str, judge: Judge) -> str:
+        margins, tracks = (
+            {score: self._read(f"{key}/{score}", [name])[0] for score in CLASS_INTERVALS}
+            for key in ("classes", "class_tracks")
+        )
+        sums, least = self._read("classes", [name])[0], self._plan.scoring.negligible_gain_mm2
+        return worst_classes(sums, margins, tracks, judge, least)
 
 
 def without_gim(overall: pd.DataFrame) -> int:

@@ -6,12 +6,10 @@ from collections import defaultdict
 import numpy as np
 
 from ionofilter.scores.classes import class_labels, map_shape
-from ionofilter.scores.sums import CELL, SUMS
-from ionofilter.statistics.bootstrap import even_margins, total_gain_margins
+from ionofilter.scores.sums import CELL, RESAMPLED, SUMS
 from ionofilter.statistics.cells import cell_scores
 from ionofilter.statistics.columns import GAINS
-from ionofilter.statistics.moments import MM
-from ionofilter.statistics.scores import SCORES
+from ionofilter.statistics.scores import CLASS_INTERVALS, CYCLE_INTERVALS, INTERVALS, SCORES
 from ionofilter.study.config.models import Scoring
 from ionofilter.study.plan.paths import output
 from ionofilter.study.plan.plan import Plan
@@ -29,7 +27,7 @@ class _Total:
     def __init__(self, tracks: GroundTracks, scoring: Scoring, degrees: float) -> None:
         self._tracks, self._min_count = tracks, scoring.min_cell_count
         self._by_track = np.zeros(tracks.size, SUMS)
-        self._gains = {judge: np.zeros(n.shape) for judge, n in tracks.counts.items()}
+        self._by_track_and_class = np.zeros((tracks.size, len(class_labels())), RESAMPLED)
         self._cells = np.zeros(math.prod(map_shape(degrees)), CELL)
         self._classes = np.zeros(len(class_labels()), SUMS)
         self._by_cycle: dict[str, list[Sums]] = defaultdict(list)
@@ -37,16 +35,13 @@ class _Total:
     def add(self, cycle: int, sums: Stored) -> None:
         by_track = self._tracks.gather(cycle, sums.passes)
         flat(self._by_track)[:] += flat(by_track)
-        for judge, gains in self._gains.items():
-            gains += self._tracks.gather(cycle, sums.gains[judge]) * MM**2
+        self._tracks.add_to(self._by_track_and_class, cycle, sums.by_pass_and_class)
         flat(self._cells)[sums.cell_ids] += flat(sums.cells)
         flat(self._classes)[:] += flat(sums.classes)
         self._by_cycle["cycles"].append(add_up(sums.passes))
         self._by_cycle["cycle_cells"].append(cell_scores(sums.cells, self._min_count))
-        for name, score in SCORES.items():
-            if score.interval:
-                margins = self._tracks.bootstrap.margins(score, by_track)
-                self._by_cycle[f"cycles/{name}"].append(margins)
+        for name, score in CYCLE_INTERVALS.items():
+            self._by_cycle[f"cycles/{name}"].append(self._tracks.bootstrap.margins(score, by_track))
 
     def arrays(self) -> Arrays:
         """The set's arrays for the merged file. `SPLIT/SCORE` holds the margins of intervals, and
@@ -54,20 +49,16 @@ class _Total:
         bootstrap, by_track = self._tracks.bootstrap, self._by_track
         arrays = {
             "all": add_up(by_track),
-            **{f"all/{k}": bootstrap.margins(s, by_track) for k, s in SCORES.items() if s.interval},
+            **{f"all/{k}": bootstrap.margins(s, by_track) for k, s in INTERVALS.items()},
             "classes": self._classes,
             "cells": cell_scores(self._cells, self._min_count),
             **{key: np.stack(parts) for key, parts in self._by_cycle.items()},
             **{f"tracks/{judge}": by_track[SCORES[gain].part] for judge, gain in GAINS.items()},
         }
-        for judge, gains in self._gains.items():
-            counts = self._tracks.counts[judge]
-            half_widths = bootstrap.mean_half_widths(gains, counts)
-            by_class = even_margins(half_widths)
-            if judge == "total_error":
-                biases = self._classes["total"]["bias"] * MM**2
-                by_class = total_gain_margins(half_widths, gains, counts, biases)
-            arrays[f"classes/{GAINS[judge]}"] = by_class
+        both = self._by_track_and_class
+        for name, score in CLASS_INTERVALS.items():
+            arrays[f"classes/{name}"] = bootstrap.margins(score, both, self._classes)
+            arrays[f"class_tracks/{name}"] = np.count_nonzero(both[score.part]["n"], axis=0)
         return arrays
 
 

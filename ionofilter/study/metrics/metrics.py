@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 
+import numpy as np
 import pandas as pd
 
 from ionofilter.filter.plausibility import require_values
+from ionofilter.filter.transfer import half_amplitude
 from ionofilter.statistics.columns import GAINS, Judge, with_ends
 from ionofilter.study.config.sets import spell
-from ionofilter.study.metrics.comparison import Comparison
+from ionofilter.study.metrics.comparison import Comparison, metric_columns
 from ionofilter.study.metrics.input_tables import baseline_table, file_tables
 from ionofilter.study.metrics.provenance import record
 from ionofilter.study.metrics.warnings import metric_warnings, warning_lines
@@ -21,8 +23,6 @@ from ionofilter.support.storage.written import Written
 from ionofilter.support.words import counted
 
 _MOST_COLUMNS = 22
-_VARIANCE = ["explained_cm2", *with_ends("gain_cm2")]
-_COUNTS_AFTER_EDITING = ["n_edited_raw_only", "n_edited_filtered_only", "n_edited_both"]
 
 
 def _metrics_table(
@@ -30,19 +30,27 @@ def _metrics_table(
 ) -> pd.DataFrame:
     """The rows of `metrics.csv`, with room left for some columns of labels. Where too many
     parameters vary, the last are left to the sets' names."""
-    scores = [*_VARIANCE, "n_edited", *_COUNTS_AFTER_EDITING, *(f"{error}_mm" for error in errors)]
+    scores = metric_columns(errors)
     room = _MOST_COLUMNS - labels - 1 - len(scores)
     flattered = ["self_assessed"] if len(varied) < room else []
     return overall[["set", *varied[:room], *scores, *flattered]]
 
 
 def _one_at_a_time_table(
-    mission: MissionPlan, overall: pd.DataFrame, errors: list[Judge]
+    mission: MissionPlan, overall: pd.DataFrame, errors: list[Judge], measured: dict[str, float]
 ) -> pd.DataFrame:
-    moves = [(name, spell(value), row) for name, value, row in mission.one_at_a_time]
-    scores = [*_VARIANCE, "n_edited", "n_edited_good_sla"]
+    """`measured` holds the half amplitudes so far, by the first part that decides them."""
+
+    def km(name: str) -> float:
+        if (part := mission.by_name[name].first_part_id) not in measured:
+            measured[part] = half_amplitude(mission.parameters(name))
+        return round(measured[part] * mission.mission.step_km, 0)
+
+    moves = [(k, spell(v), row, km(row) if row else np.nan) for k, v, row in mission.one_at_a_time]
+    scores = ["explained_cm2", *with_ends("gain_cm2")]
+    scores += [*with_ends("n_edited"), *with_ends("n_edited_good_sla")]
     scores += [name for error in errors for name in (f"{error}_mm", *with_ends(GAINS[error]))]
-    table = pd.DataFrame(moves, columns=["parameter", "value", "set"], dtype=str)
+    table = pd.DataFrame(moves, columns=["parameter", "value", "set", "half_amplitude_km"])
     return table.merge(overall[["set", *scores, "self_assessed"]], how="left")
 
 
@@ -57,7 +65,7 @@ def _require_functions_give_values(plan: Plan, name: str, overall: pd.DataFrame)
 
 
 def run(plan: Plan) -> None:
-    frames = defaultdict(list)
+    frames, measured = defaultdict(list), dict[str, float]()
     comparisons, labels, lines = {name: Comparison(plan, name) for name in plan.missions}, {}, []
     errors = sorted({"kept_error", *(comparison.judge for comparison in comparisons.values())})
     for name, mission in plan.missions.items():
@@ -68,7 +76,7 @@ def run(plan: Plan) -> None:
         tables = file_tables(manifests) | {
             "comparison": overall,
             "metrics": _metrics_table(overall, plan.varied, errors, len(labels[name])),
-            "one_at_a_time": _one_at_a_time_table(mission, overall, errors),
+            "one_at_a_time": _one_at_a_time_table(mission, overall, errors, measured),
             "baselines": baseline_table(comparison.baselines),
         }
         scored = f"{len(mission.rows):,} corrections, {counted(len(mission.cycles), 'cycle')}"

@@ -5,12 +5,20 @@ from dataclasses import asdict
 from functools import cache
 from typing import Any
 
-from ionofilter.filter.parameters import FilterParameters, changes_from, within_windows
+import pandas as pd
+
+from ionofilter.filter.parameters import (
+    TIED,
+    FilterParameters,
+    changes_from,
+    tied_changes,
+    within_windows,
+)
 from ionofilter.filter.run import run_filter
 from ionofilter.scores.sums import Scorer
-from ionofilter.statistics.ranking import EDITED, edits_more
+from ionofilter.statistics.ranking import edits_more
 from ionofilter.statistics.scores import SCORES
-from ionofilter.study.config.sets import plain_row
+from ionofilter.study.config.sets import REFERENCE, plain_row
 from ionofilter.study.metrics.comparison import Comparison
 from ionofilter.study.plan.paths import output
 from ionofilter.study.plan.plan import Plan
@@ -20,6 +28,7 @@ from ionofilter.support.rounding import rounded
 from ionofilter.support.storage.files import write_json
 
 _KEPT = 2  # sets for each number of changes
+_COUNTS = "n_ocean", "n_edited", "n_edited_good_sla"
 
 
 def plain_sets(
@@ -27,8 +36,9 @@ def plain_sets(
 ) -> Iterator[FilterParameters]:
     """Yield `best` with rounded values, then sets with ever fewer of its changes from the
     reference. At each number of changes those with the least `cost` go on. The scheme stays."""
-    changes = {name: rounded(value) for name, value in changes_from(reference, best).items()}
-    changes = {name: value for name, value in changes.items() if value != getattr(reference, name)}
+    changes = changes_from(reference, best)
+    changes |= {"lanczos_half_width": TIED} if tied_changes(changes) else {}
+    changes = {k: rounded(v) for k, v in changes.items() if rounded(v) != getattr(reference, k)}
     base = reference.model_dump() | {"scheme": changes.pop("scheme", reference.scheme)}
 
     def with_only(names: tuple[str, ...]) -> FilterParameters:
@@ -50,14 +60,15 @@ def run(plan: Plan, name: str) -> None:
     cycle, reference = load_cycle(plan, name, number), mission.reference
     of_reference = run_filter(cycle.tracks, reference)
     score = Scorer(cycle, of_reference, mission.cell_degrees, scoring.lost_record_error_mm)
-    most = add_up(score(of_reference).passes)
+    usual, slack = add_up(score(of_reference).passes), scoring.coverage_slack_percent
 
     def cost(parameters: FilterParameters) -> tuple[bool, float]:
         sums = add_up(score(run_filter(cycle.tracks, parameters)).passes)
-        more = any(SCORES[count](sums) > SCORES[count](most) for count in EDITED)
+        counts = {key: [SCORES[key](usual), SCORES[key](sums)] for key in _COUNTS}
+        more = edits_more(pd.DataFrame(counts).assign(set=[REFERENCE, ""]), slack)[1]
         return more, float(SCORES[f"{comparison.judge}_mm"](sums))
 
-    sets = comparison.overall.assign(more=edits_more)
+    sets = comparison.overall.assign(more=edits_more(comparison.overall, slack))
     samples = sets[sets["set"].isin([row for _, row in mission.grid]) & (sets["veto"] == "")]
     rows = {
         row.id: asdict(row)

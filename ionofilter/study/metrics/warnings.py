@@ -86,7 +86,7 @@ def _of_baselines(manifests: list[dict[str, Any]]) -> Iterator[str]:
                 "and the others count as edited. Add its files, or study fewer cycles"
             )
         if baseline["adaptive"]:
-            yield f"the baseline '{name}' comes from the adaptive scheme, so its error flatters it"
+            yield f"the baseline '{name}' comes from the adaptive scheme, so its error is too low"
 
 
 def _where(entries: list[dict[str, Any]]) -> str:

@@ -176,7 +176,7 @@ class Plan:
     def varied(self) -> list[str]:
         """The parameters that vary within any mission, the grid's first."""
         missions = self.missions.values()
-        swept = [move.parameter for mission in missions for move in mission.one_at_a_time]
+        swept = [name for m in missions for move in m.one_at_a_time for name in move.asked]
         return list(dict.fromkeys([*swept, *(name for m in missions for name in m.varied)]))
 
     @property

@@ -12,7 +12,7 @@ from ionofilter.study.plan import keys
 from ionofilter.study.plan.plan import Plan
 
 #: The roles in the answer whose sets get a parameter file, and its folder under `recommended/`.
-PARAMETER_FOLDERS = {"recommended": "", "reference": "reference", "best": "best"}
+PARAMETER_FOLDERS = {"recommended": ""} | {r: r for r in ("candidate", "reference", "best")}
 
 METRIC_TABLES = (
     "comparison",
@@ -62,6 +62,7 @@ TABLES = METRIC_TABLES + ANSWER_TABLES + DETAIL_TABLES
 
 FIGURE_NAMES = (
     "one_at_a_time",
+    "by_class",
     "passes",
     "answer_error_and_edited",
     "answer_variance",

@@ -71,7 +71,7 @@ def error_and_edited(figure: Figure, view: View) -> None:
     figure.set_size_inches(10, 3 + 3.8 * len(sets))
     grid = figure.add_gridspec(len(sets) + 1, len(sets), height_ratios=[1.7] * len(sets) + [1])
     for k, column in enumerate(sets):
-        remark = ", by its own model" if column.set in flattered else ": blue is better"
+        remark = ", measured against itself" if column.set in flattered else ": blue is better"
         title = _label(column) + remark
         field, unit = f"{error}_gain_{column.roles[0]}", f"Gain in {error} error (mm²)"
         draw_field(figure.add_subplot(grid[k, :]), view, field, title, unit, DIVERGING)
@@ -105,7 +105,7 @@ def by_cycle(figure: Figure, view: View) -> None:
     for column in set_columns(view["answer"]):
         rows, role = style.broken_at_gaps(table[table["set"] == column.set]), column.roles[0]
         look = dict(zip(("color", "marker"), _LOOKS[role], strict=True), fillstyle="none", ms=6)
-        remark = ", error by its own model" if column.set in _flattered(view) else ""
+        remark = ", error measured against itself" if column.set in _flattered(view) else ""
         label = _label(column) + remark
         level.plot(dates, reference["var_with_cm2"] - rows["gain_cm2"], label=label, **look)
         explained.plot(dates, rows["explained_cm2"], **look)

@@ -40,7 +40,7 @@ function showTip(place, event) {
   const set = setAt(place, event), tip = place.nextElementSibling;
   tip.hidden = !set;
   if (!set) return;
-  const facts = [`${number(set.error_mm, 2)} mm`, `${number(set.n_edited, 0)} edited record${set.n_edited === 1 ? "" : "s"}`, set.veto && "vetoed", set.self_assessed && "by its own model"];
+  const facts = [`${number(set.error_mm, 2)} mm`, `${number(set.n_edited, 0)} edited record${set.n_edited === 1 ? "" : "s"}`, set.veto && "vetoed", set.self_assessed && "measured against itself"];
   tip.replaceChildren(element("strong", {}, titleOf(set)), facts.filter(Boolean).join(", "));
   tip.style.left = `${Math.max(0, Math.min(event.clientX + 12, innerWidth - tip.offsetWidth - 20))}px`;
   tip.style.top = `${event.clientY + 14}px`;
@@ -69,7 +69,7 @@ async function drawSets(place, mission, sets, choose) {
   const looks = [...Object.entries(SCHEMES), ...users.map((scheme, k) => [scheme, USER_LOOKS[k % USER_LOOKS.length]])];
   const traces = looks.map(([scheme, [color, symbol]]) => {
     const some = tuned.filter((set) => set.scheme === scheme).sort((a, b) => Boolean(a.veto) - Boolean(b.veto));
-    return points(some, some.some((set) => set.self_assessed) ? `${scheme} (by its own model)` : scheme, { color, size: 7, opacity: 0.75, symbol: some.map((set) => (pinned(set) ? "triangle-up" : symbol) + (set.veto ? "-open" : "")) });
+    return points(some, some.some((set) => set.self_assessed) ? `${scheme} (measured against itself)` : scheme, { color, size: 7, opacity: 0.75, symbol: some.map((set) => (pinned(set) ? "triangle-up" : symbol) + (set.veto ? "-open" : "")) });
   });
   if (tuned.some((set) => set.veto)) {
     traces.push({ name: "vetoed", x: [null], y: [null], mode: "markers", marker: { color: GREY, symbol: "circle-open" } });

@@ -7,11 +7,11 @@ from ionofilter.study.report.style import SCORE_LABELS, View, panels, short
 
 
 def _featured(view: View) -> list[str]:
-    """The reference, the recommendation, and each scheme's best among the cross-checked sets."""
+    """The reference, the recommended set or the candidate, and each scheme's best cross-checked."""
     table = view["comparison"]
     checked = table[table["set"].isin(view["false_coast"]["set"]) & (table["kind"] != "baseline")]
     best = checked.drop_duplicates("scheme")["set"]
-    return list(dict.fromkeys(["reference", view["recommendation"]["recommended"].iloc[0], *best]))
+    return list(dict.fromkeys(["reference", view["recommendation"]["candidate"].iloc[0], *best]))
 
 
 def coast(figure: Figure, view: View) -> None:

@@ -15,6 +15,7 @@ from ionofilter.study.plan.plan import Plan
 from ionofilter.study.plan.rules import FIGURE_NAMES
 from ionofilter.study.plan.selection import extent
 from ionofilter.study.report import answer, coast, maps, parameters, passes, signal
+from ionofilter.study.report.by_class import by_class
 from ionofilter.study.report.one_at_a_time import one_at_a_time
 from ionofilter.study.report.style import View, drawing
 from ionofilter.study.results.csv_files import read_table
@@ -35,7 +36,16 @@ FIGURES = {
         "Each parameter alone",
         "All else stays at the reference's values, and each row has one scale. Explained variance "
         "can go on rising with the smoothing after the error has turned, since the raw correction "
-        "shares the Ku range's noise. The numbers are in one_at_a_time.csv.",
+        "shares the Ku range's noise. The upper axes give the wavelength at which the whole filter "
+        "halves a simulated wave. The numbers are in one_at_a_time.csv.",
+        "alone",
+    ),
+    "by_class": Kind(
+        by_class,
+        "Where the set gains",
+        "Each column splits the same records in another way. A bar is a 95 % interval, so some "
+        "miss zero by chance, and that of a count that seldom changes is too narrow. In a short "
+        "study, local time and latitude go together. The numbers are in by_class.csv.",
         "alone",
     ),
     "passes": Kind(
@@ -110,7 +120,7 @@ FIGURES = {
         "Sea level variance by cycle",
         "Pooled over each cycle's records, at its mean date (the note's figures 17, 18 and 23). "
         "A set's variance is the reference's less its gain on the records that both have. The bars "
-        "are 95 % intervals. An adaptive set's error is by its own model, which flatters it. The "
+        "are 95 % intervals. An adaptive set's error is measured against itself, so too low. The "
         "answer's explained variance also holds that between the cycles, so it may exceed theirs.",
         "diagnostics",
     ),

@@ -22,8 +22,8 @@ function changesInAddress() {
 // Returns the function that draws a mission's card, table and ring as the address says.
 function setUpMission(view, mission, link) {
   const sets = setsOf(mission), card = view.querySelector(".card");
-  const recommended = sets.find((set) => set.roles.includes("recommended"));
-  const defaults = { chosen: recommended.set, search: "", menus: {}, pinned: answerOf(mission, sets).filter(isStarred).map((set) => set.set) };
+  const withRole = (role) => sets.find((set) => set.roles.includes(role));
+  const defaults = { chosen: (withRole("candidate") ?? withRole("recommended")).set, search: "", menus: {}, pinned: answerOf(mission, sets).filter(isStarred).map((set) => set.set) };
   const drawTable = setUpTable(view.querySelector(".all-sets"), mission, sets, change, choose);
   const ring = plotlyLoaded.then(() => drawSets(view.querySelector(".chart.sets"), mission, sets, choose));
 

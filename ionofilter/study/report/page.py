@@ -13,13 +13,11 @@ import jinja2
 import pandas as pd
 from PIL import Image
 
-from ionofilter.filter.parameters import changes_from, identity
+from ionofilter.filter.parameters import identity
 from ionofilter.statistics.columns import CHECKS, deciding_error
 from ionofilter.study.answer.display import abreast, footnotes, shown
-from ionofilter.study.config.sets import spell
 from ionofilter.study.plan.paths import figure_files, output, parameter_file, table_file
 from ionofilter.study.plan.plan import Plan
-from ionofilter.study.plan.rules import PARAMETER_FOLDERS
 from ionofilter.study.report.charts import chart_data
 from ionofilter.study.report.figures import FIGURES
 from ionofilter.study.report.folded import FOLDED_TABLES, folded_tables
@@ -82,19 +80,13 @@ def _figures(plan: Plan, name: str) -> dict[str, list[Any]]:
 
 
 def _plot_command(plan: Plan, name: str, answer: pd.DataFrame) -> str:
-    """The command that draws a product's pass as the page draws its own. A candidate has no
-    parameter file, so its changes are laid over the reference's."""
+    """The command that draws a product's pass as the page draws its own."""
     mission, others = plan.missions[name], answer.query("set not in ('raw', 'reference')")
     if others.empty:
         return ""
-    role, chosen = others.iloc[0][["role", "set"]]
-    changes = changes_from(mission.reference, mission.parameters(chosen))
-    files = {kind: parameter_file(plan, name, kind) for kind in PARAMETER_FOLDERS}
-    words = ["--parameters", files.get(role, files["reference"])]
-    if role not in files:
-        words += [word for key, new in changes.items() for word in ("--set", f"{key}={spell(new)}")]
+    words = ["--parameters", parameter_file(plan, name, others["role"].iloc[0])]
     if mission.rows[0].id != identity(mission.mission.parameters):
-        words += ["--mission", files["reference"]]
+        words += ["--mission", parameter_file(plan, name, "reference")]
     return shlex.join(["ionofilter", "plot", "PRODUCT", *words])
 
 

@@ -115,7 +115,7 @@ def passes(figure: Figure, view: View) -> None:
         gain = of_set[GAINS[view.judge]]
         gain = f"{'loses' if gain < 0 else 'gains'} {number(abs(gain), '.2f')} mm²"
         gain += f" in {view.judge.replace('_', ' ')}"
-        gain += ", by its own model" if of_set["self_assessed"] else ""
+        gain += ", measured against itself" if of_set["self_assessed"] else ""
         edited = f"edits {counted(of_set['n_edited'], 'record')} against {reference['n_edited']:,}"
         where = f"{str(example).capitalize()}: cycle {cycle}, pass {track}"
         titled[f"{where}. The set {gain}, and {edited}."] = records

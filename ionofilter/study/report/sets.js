@@ -2,7 +2,6 @@
 
 const VETOES = {
   variance: "it raises sea level variance",
-  coverage: "it edits too many records",
   recovered: "its fills are worse than GIM",
 };
 
@@ -69,7 +68,7 @@ function showCard(card, mission, set) {
     "Explained variance": set.explained_cm2 === null ? null : `${number(set.explained_cm2, 2)} cm²`,
     "Beyond the reference's": withInterval(gainOf(set, "gain", "cm2"), 2, "cm²"),
     "Edited records": number(set.n_edited, 0),
-    [mission.error]: set.error_mm && inMillimetres(set.error_mm) + (set.self_assessed ? ", by its own model" : ""),
+    [mission.error]: set.error_mm && inMillimetres(set.error_mm) + (set.self_assessed ? ", measured against itself, so too low" : ""),
     "Gain in its square": set.self_assessed ? null : withInterval(gainOf(set, "error_gain", "mm2"), 2, "mm²"),
     "Against the truth": inMillimetres(set.truth_error_mm),
     "Shift of sea level": withInterval(gainOf(set, "sea_level_shift", "mm"), 2, "mm"),

@@ -36,6 +36,7 @@ TEXT_COLUMNS = frozenset(
         "recommended",
         "candidate",
         "reason",
+        "worst_classes",
         "file",
         "status",
         "passes",

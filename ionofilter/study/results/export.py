@@ -18,9 +18,10 @@ def run(plan: Plan, name: str, number: int, folder: str) -> None:
     mission, cycle = plan.missions[name], load_cycle(plan, name, number)
     correction = Filtered(folder, parameters := mission.parameters(plan.exports[folder]))
     correction.check(cycle.tracks, result := correction(cycle.tracks))
-    names = "time", "latitude", "longitude", "raw", "sla", "any_ocean", "failures"
+    names = "time", "latitude", "longitude", "raw", "agency", "sla", "any_ocean", "failures"
     inputs = read_records(cycle_file(plan, name, number), names)[2]
-    inputs["iono_raw"] = inputs.pop("raw")
+    inputs |= {"iono_raw": inputs.pop("raw"), "iono_agency": inputs.pop("agency")}
+    inputs["ocean"] = inputs["any_ocean"].astype("i1")
     usable = inputs.pop("any_ocean") & (inputs.pop("failures") == 0)
     inputs |= sea_level_series(inputs.pop("sla"), usable, result.filtered)
     simulated = bool(np.isfinite(cycle.truth).any())

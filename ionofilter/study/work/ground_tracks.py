@@ -21,7 +21,6 @@ from ionofilter.support.arrays import Arrays, Ints
 from ionofilter.support.named_sums import flat, plus
 from ionofilter.support.storage.npz import open_arrays
 
-_BY_CLASS = ("total_error", "withheld")  # the judges whose gains have an interval in each class
 _ROOM = 10**6  # more than the passes in any cycle, or any mission's cycles
 
 
@@ -65,9 +64,7 @@ class GroundTracks:
         for cycle in mission.cycles:
             (path,) = batches_with(plan, name, cycle, {set_id or mission.rows[0].id})
             with open_arrays(path) as file:
-                shared[cycle] = {
-                    key: file[key] for key in ("tracks", "scored", "lengths", *_BY_CLASS)
-                }
+                shared[cycle] = {key: file[key] for key in ("tracks", "scored", "lengths")}
         tracks = {cycle: arrays["tracks"] for cycle, arrays in shared.items()}
         if mission.selection and not any(len(ids) for ids in tracks.values()):
             raise InputError(
@@ -90,10 +87,6 @@ class GroundTracks:
         self.size = len(flown)
         self._rows = {cycle: np.searchsorted(flown, ids) for cycle, ids in tracks.items()}
         scored = sum(self.gather(c, s["scored"] * 1.0) for c, s in shared.items())
-        #: Each judge's records by ground track and class.
-        self.counts: dict[str, Any] = {
-            judge: sum(self.gather(c, s[judge]) for c, s in shared.items()) for judge in _BY_CLASS
-        }
         self.bootstrap = Bootstrap(
             np.greater(scored, 0),
             scoring.bootstrap_replicates,
@@ -109,8 +102,13 @@ class GroundTracks:
     def gather(self, cycle: int, by_pass: NDArray[Any]) -> NDArray[Any]:
         """Add up a cycle's sums, named or plain, from one row a pass to one row a ground track."""
         by_track = np.zeros((self.size, *by_pass.shape[1:]), by_pass.dtype)
-        np.add.at(flat(by_track), self._rows[cycle], flat(by_pass))
+        self.add_to(by_track, cycle, by_pass)
         return by_track
+
+    def add_to(self, by_track: NDArray[Any], cycle: int, by_pass: NDArray[Any]) -> None:
+        total = flat(by_track)
+        for row, numbers in zip(self._rows[cycle].tolist(), flat(by_pass), strict=True):
+            total[row] += numbers
 
     def total(self, cycles: Iterable[tuple[int, Arrays]]) -> Arrays:
         """Add up the cycles' sums by pass, each under its key, into sums by ground track."""

@@ -12,19 +12,21 @@ import ionofilter
 from ionofilter.cli.main import main
 from ionofilter.filter.parameters import changes_from, identity
 from ionofilter.study.answer.display import shown
+from ionofilter.study.answer.sentences import costs
 from ionofilter.study.config.stages import Stage
 from ionofilter.study.plan.plan import Plan
-from tests.helpers import ROOT, assert_passes_add_up, one
+from tests.helpers import ROOT, assert_passes_add_up, mission_tables, one
 from tests.jobs import study_tables
 
-OF_THE_METHODS = "yardstick|self.assessed|luck|plainest|hidden"
+OF_THE_METHODS = (
+    "yardstick|self.assessed|luck|plainest|hidden|flatter|own model|false coast|most tracks"
+)
 SIMULATED = {"jason3": {"simulate": True, "cycles": 20}}
 
 
 @pytest.fixture(scope="module")
 def tables(real_results):
-    found = ionofilter.load_results(real_results)
-    return {name: table[table.mission == "sentinel6a"] for name, table in found.items()}
+    return mission_tables(real_results, "sentinel6a")
 
 
 def last_lines(results):
@@ -35,16 +37,16 @@ def last_lines(results):
 def test_the_real_answer_has_the_known_figures(tables):
     """They were worked out apart from this code."""
     answer = tables["answer"].set_index("role")
-    assert answer.index.tolist() == ["raw", "reference", "recommended", "best"]
-    sets = answer.iloc[1:]
+    assert answer.index.tolist() == ["raw", "reference", "recommended", "candidate", "best"]
+    sets = answer.iloc[2:]
     assert sets.set.tolist() == ["reference", "lanczos_cutoff=70", "adaptive denoised"]
     assert_allclose(sets.explained_cm2, [6.67, 6.78, 6.82], rtol=0, atol=0.01)
     assert_allclose(sets.n_edited, [1557, 1489, 1], rtol=0, atol=3)
     assert_allclose(sets.kept_error_mm, [3.20, 3.02, 2.13], rtol=0, atol=0.03)
-    assert_allclose(answer.sea_level_shift_mm, [0.51, 0, -0.01, 0.54], rtol=0, atol=0.05)
+    assert_allclose(answer.sea_level_shift_mm, [0.51, 0, 0, -0.01, 0.54], rtol=0, atol=0.05)
     assert set(answer.n_edited_agency) == {1589}
-    assert answer.n_tracks_better["recommended"] == 16
-    assert sets.sure.tolist() == ["", "most tracks", "proven"]
+    assert answer.n_tracks_better["candidate"] == 16
+    assert sets.sure.tolist() == ["", "unproven", "unproven"]
     assert sets.needs_other_software.tolist() == [False, False, True]
 
 
@@ -60,9 +62,10 @@ def test_its_figures_may_be_subtracted_and_are_those_of_the_comparison(tables):
     assert (answer.kept_gain_low_mm2.values <= sets.kept_gain_low_mm2.values).all()
 
 
-def test_the_recommended_file_runs_as_it_is_and_edits_no_more(real_results, data):
+def test_the_candidates_file_runs_as_it_is_and_edits_no_more(real_results, data):
     preset = ionofilter.preset("sentinel6a")
-    chosen = ionofilter.load_parameters(real_results / "recommended/sentinel6a.yaml")
+    assert ionofilter.load_parameters(real_results / "recommended/sentinel6a.yaml") == preset
+    chosen = ionofilter.load_parameters(real_results / "recommended/candidate/sentinel6a.yaml")
     assert changes_from(preset, chosen) == {"lanczos_cutoff": 70}
     more = np.zeros(2)
     for product in map(ionofilter.open_product, data.glob("sentinel6a/*.nc")):
@@ -75,17 +78,16 @@ def test_the_recommended_file_runs_as_it_is_and_edits_no_more(real_results, data
 
 @pytest.mark.parametrize("mission", ["sentinel6a", "sentinel3a", "jason1"])
 def test_every_file_names_the_same_set(real_results, mission):
-    found = {k: t[t.mission == mission] for k, t in ionofilter.load_results(real_results).items()}
+    found = mission_tables(real_results, mission)
     answer, path = found["answer"].set_index("role"), real_results / f"recommended/{mission}.yaml"
     assert found["recommendation"].recommended.item() == answer.set["recommended"]
-    for role, folder in (("recommended", "."), ("reference", "reference"), ("best", "best")):
-        written = ionofilter.load_parameters(path.parent / folder / path.name)
+    for role in ("recommended", "candidate", "reference", "best"):
+        folder = path.parent if role == "recommended" else path.parent / role
+        written = ionofilter.load_parameters(folder / path.name)
         assert identity(written) == answer.set_id[role]
     assert set(answer.set) <= set(found["crossovers"].set)
     sentence = path.read_text().splitlines()[1].removeprefix("# ")
-    starts = {"sentinel6a": "Change lanczos_cutoff (LANCZOS_NB_PTS_CUTOFF) from 50 to 70: "}
-    starts |= {"sentinel3a": "Keep the agency's values: there is too little data"}
-    assert sentence.startswith(starts.get(mission, "Keep the reference's values"))
+    assert re.fullmatch(r"Keep the \w+'s values: proving a gain takes 40 .* has \d+\.", sentence)
     texts = [(real_results / name).read_text() for name in ("summary.txt", "report.html")]
     for text in (*texts, last_lines(real_results)):
         assert sentence in " ".join(text.replace("&#39;", "'").split())
@@ -94,16 +96,20 @@ def test_every_file_names_the_same_set(real_results, mission):
 def test_the_summary_is_in_the_fields_terms_and_shows_the_losses(real_results):
     text = (real_results / "summary.txt").read_text()
     assert re.search(r"lanczos_cutoff, LANCZOS_NB_PTS_CUTOFF +50 +70\n", text)
-    assert re.search(
-        r"edited records +2,445! +1,558 +1,490 +1\n +in the product itself +1,589", text
-    )
-    assert re.search(r"shift of mean sea level \(mm\).* \+0\.54 ± 0\.\d\d\n", text)
+    assert re.search(r"edited records +2,445! +1,558 +1,490~\n +in the product itself +1,589", text)
+    assert re.search(r"kept error \(mm\), expected where sea level is kept +18.36!", text)
     told = " ".join(text.split())
-    for words in ("intervals are rough", "needs other software", "but newly edits 3 records"):
+    for words in (
+        "intervals are rough",
+        "The candidate to try on more data changes lanczos_cutoff from 50 to 70.",
+        "would edit 1 record and raise mean sea level by 0.5 mm, but it needs new software and is "
+        "not proven.",
+    ):
         assert words in told
-    assert "better on 16 of 20 ground tracks, though not proven on average" in told
+    assert re.search(r"The candidate errs 1\.0\d mm more at the last record before a coast", told)
+    assert "*" not in text and "!" not in last_lines(real_results)  # no key to an unused mark
     assert not re.search(OF_THE_METHODS, text + last_lines(real_results), re.I)
-    assert "by +0.54 mm" in (real_results / "recommended/best/sentinel6a.yaml").read_text()
+    assert "sea level by 0.5 mm" in (real_results / "recommended/best/sentinel6a.yaml").read_text()
 
 
 def summary_of(results, mission):
@@ -128,10 +134,10 @@ def test_the_table_gives_the_swept_parameters_that_stay(real_results):
 
 def test_the_answer_says_why_its_interval_is_wider_than_the_bar(real_results):
     found = ionofilter.load_results(real_results)
-    (row,) = found["answer"].query("mission == 'sentinel3a' and role == 'candidate'").itertuples()
+    (row,) = found["answer"].query("mission == 'sentinel6a' and role == 'candidate'").itertuples()
     bar = found["one_at_a_time"].set_index(["mission", "set"]).kept_gain_low_mm2.sort_index()
-    assert row.kept_gain_low_mm2 < 0 < bar["sentinel3a", row.set].item()
-    assert f"{row.kept_error_mm:.2f}~" in summary_of(real_results, "sentinel3a")
+    assert row.kept_gain_low_mm2 < min(0, bar["sentinel6a", row.set].item())
+    assert f"{row.kept_error_mm:.2f}~" in summary_of(real_results, "sentinel6a")
     for text in ((real_results / "summary.txt").read_text(), last_lines(real_results)):
         assert "picked among many can have a wider" in " ".join(text.split())
 
@@ -166,12 +172,12 @@ def test_an_unproven_leader_is_only_the_candidate(tmp_path):
         ["candidate", "smooth", "unproven"],
         ["best", "smooth", "unproven"],
     ]
-    assert "Keep the agency's values: there is too little data" in last_lines(tmp_path / "results")
+    assert "takes 40 ground tracks, and the study has 4." in last_lines(tmp_path / "results")
 
 
 def test_a_verdict_speaks_only_of_the_sets_that_were_tried(tmp_path):
     """A longer cutoff would gain here, so nothing may be said of all the sets of numbers."""
-    config = {"missions": SIMULATED, "simulation": {"passes_per_cycle": 12}}
+    config = {"missions": SIMULATED, "simulation": {"passes_per_cycle": 40}}
     config["scoring"] = {"withheld_rounds": 1, "judge_rounds": 1}
     for other, outcome, words in (
         ({"scheme": "adaptive"}, "no_candidate", "tried no set that could be recommended"),
@@ -182,19 +188,49 @@ def test_a_verdict_speaks_only_of_the_sets_that_were_tried(tmp_path):
         assert words in " ".join((tmp_path / "results/summary.txt").read_text().split())
 
 
-def test_the_table_gives_a_change_that_only_one_set_reads(tmp_path):
-    config = {"missions": SIMULATED, "simulation": {"passes_per_cycle": 2}}
-    study_tables(
-        tmp_path, config | {"sets": {"a": {"scheme": "adaptive", "adaptive_smoothing": 1.1}}}
+def test_a_set_within_the_slack_is_recommended_and_its_loss_is_told(tmp_path):
+    config = {"missions": SIMULATED, "simulation": {"passes_per_cycle": 40}}
+    config["sets"] = {"smooth": {"lanczos_cutoff": 100}}
+
+    def told(**slack):
+        scoring = {"withheld_rounds": 1, "judge_rounds": 1} | slack
+        tables = study_tables(tmp_path, config | {"scoring": scoring})
+        return tables, " ".join((tmp_path / "results/summary.txt").read_text().split())
+
+    tables, text = told()
+    sets = tables["comparison"].set_index("set")
+    more = sets.n_edited["smooth"] - sets.n_edited["reference"]
+    assert 0 < more <= sets.n_ocean["smooth"] / 1000
+    assert "Change lanczos_cutoff from 50 to 100: 40 ground tracks prove the gain." in text
+    assert f"The recommended set edits {more} more records" in text
+    assert "candidate" not in text and "best" not in text
+    files = (tmp_path / f"results/recommended/{at}/jason3.yaml" for at in (".", "candidate"))
+    assert [ionofilter.load_parameters(path).lanczos_cutoff for path in files] == [100, 100]
+
+    tables, text = told(coverage_slack_percent=0)
+    assert tables["recommendation"].outcome.item() == "no_candidate"
+    assert set(tables["comparison"].veto) == {""}
+    assert re.search(r"The best set of all, 'smooth', would have a kept .* edits too many\.", text)
+
+
+def test_each_cost_has_its_size():
+    reference = {"n_edited": 10, "n_edited_good_sla": 5, "total_error_mm": 4.0}
+    worse = {"n_edited": 11, "n_edited_good_sla": 8, "total_error_mm": 4.5, "gain_cm2": -0.03}
+    worse |= {"withheld_gain_mm2": -0.4, "false_coast_gain_mm": -1.2, "self_assessed": False}
+    worse |= {"worst_classes": ""}
+    highs = "total_gain_high_mm2", "withheld_gain_high_mm2", "false_coast_gain_high_mm"
+    assert costs({"reference": reference, "candidate": worse | dict.fromkeys(highs, -0.1)}) == (
+        "The candidate edits 1 more record, edits 3 more records with a good sea level, explains "
+        "0.03 cm² less variance, errs 0.50 mm more over all ocean records, predicts withheld raw "
+        "values worse by 0.40 mm² and errs 1.20 mm more at the last record before a coast."
     )
-    assert re.search(
-        r"\n  adaptive_smoothing +1.1\n", (tmp_path / "results/summary.txt").read_text()
-    )
+    no_worse = worse | reference | {"gain_cm2": 0} | dict.fromkeys(highs, 0.1)
+    assert costs({"reference": reference, "recommended": no_worse}) == ""
 
 
 def test_a_mission_whose_editing_leaves_no_value_is_told_so(tmp_path):
     entry = {"simulate": True, "cycles": 20, "editing": {"range_count": {"above": 99}}}
-    config = {"missions": {"jason3": entry}, "simulation": {"passes_per_cycle": 12}}
+    config = {"missions": {"jason3": entry}, "simulation": {"passes_per_cycle": 40}}
     found = study_tables(tmp_path, config | {"sets": {"smooth": {"lanczos_cutoff": 100}}})
     assert found["recommendation"].outcome.item() == "too_little_data"
     assert "gives a value at only 0 of" in (tmp_path / "results/summary.txt").read_text()

@@ -30,7 +30,7 @@ def scored(function, **grid):
         [{"set": r.name, **r.values} for r in plan.missions["jason3"].rows if r.values]
     )
     value = function(sets)
-    scores = dict.fromkeys([*SCORES, "n_edited_good_sla"], np.nan)
+    scores = dict.fromkeys([*SCORES, "n_edited_good_sla", "n_ocean"], np.nan)
     scores |= {"explained_cm2": value, "total_gain_mm2": value}
     return ScoredGrid(
         plan, "jason3", sets.assign(**scores, self_assessed=False, veto=""), "total_error"
@@ -142,7 +142,7 @@ def test_no_sampling_seed_advises_on_a_parameter_without_effect(seed, samples):
     assert advice(gain, mode="sample", samples=samples, seed=seed) in expected
 
 
-@pytest.mark.parametrize(("longest", "span"), [(1000, "from 700 to 2000"), (2000, ""), (3000, "")])
+@pytest.mark.parametrize(("longest", "span"), [(300, "from 200 to 500"), (500, ""), (1000, "")])
 def test_the_advice_keeps_to_physical_sense(longest, span):
     lists = {"spline_distance_km": [100, longest]}
     assert advice(lambda sets: sets.spline_distance_km, parameters=lists).endswith(span)
@@ -174,17 +174,17 @@ def sampled(tmp_path_factory):
     return folder
 
 
-def test_a_sampled_study_recommends_a_plain_set_that_was_itself_scored(sampled):
+def test_a_sampled_studys_candidate_is_a_plain_set_that_was_itself_scored(sampled):
     tables = ionofilter.load_results(sampled / "results")
-    row = tables["answer"].set_index(["mission", "role"]).loc["jason1", "recommended"]
-    plain = ionofilter.load_parameters(sampled / "results/recommended/jason1.yaml")
+    row = tables["answer"].set_index(["mission", "role"]).loc["jason1", "candidate"]
+    plain = ionofilter.load_parameters(sampled / "results/recommended/candidate/jason1.yaml")
     changes = changes_from(ionofilter.preset("jason1"), plain)
     assert 0 < len(changes) <= 7
     assert all(float(f"{value:.2g}") == value for value in changes.values())
     again = ionofilter.compare(sampled / "results/simulated/jason1", {"plain": plain})
     again = again.set_index("set")
     assert row.kept_error_mm == again.kept_error_mm["plain"]
-    assert again.n_edited["plain"] <= again.n_edited["reference"]
+    assert again.n_edited["plain"] <= again.n_edited["reference"] + row.n_ocean / 1000
     assert "too few samples" in " ".join(tables["warnings"].warning)
     assert len(tables["metrics"].columns) <= 22
     assert tables["one_at_a_time"].groupby(["mission", "parameter"]).size().between(5, 8).all()
@@ -194,7 +194,8 @@ def test_one_set_for_all_missions_has_the_least_mean_loss(sampled):
     tables = ionofilter.load_results(sampled / "results")
     sets = tables["comparison"].query("kind != 'baseline' and veto == ''")
     sets = sets.merge(sets.query("set == 'reference'"), on="mission", suffixes=("", "_then"))
-    sets = sets.query("n_edited <= n_edited_then and n_edited_good_sla <= n_edited_good_sla_then")
+    for count in ("n_edited", "n_edited_good_sla"):
+        sets = sets.query(f"{count} <= {count}_then + n_ocean / 1000")
     errors = sets.pivot(index="set_id", columns="mission", values="kept_error_mm")
     losses = (100 * (errors / errors.min() - 1)).dropna()
     common = tables["across_missions"].set_index("mission")

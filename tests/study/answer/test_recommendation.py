@@ -68,7 +68,7 @@ def tables(folder, mission):
     }
 
 
-def test_the_choice_is_within_3_percent_of_the_truly_best_that_edits_no_more(folder):
+def test_the_candidate_is_within_3_percent_of_the_truly_best_allowed_set(folder):
     found = tables(folder, "known")
     sets, answer = (
         found["comparison"].query("kind != 'baseline'"),
@@ -76,9 +76,10 @@ def test_the_choice_is_within_3_percent_of_the_truly_best_that_edits_no_more(fol
     )
     sets = sets.set_index("set")
     true, counts = sets.truth_kept_error_mm, sets[["n_edited", "n_edited_good_sla"]]
-    allowed = true[(counts <= counts.loc["reference"]).all(axis=1)].drop("adaptive")
-    assert found["recommendation"].outcome.item() == "better"
-    assert allowed[answer.set["recommended"]] <= 1.03 * allowed.min()
+    allowed = true[(counts - counts.loc["reference"]).max(axis=1) <= sets.n_ocean / 1000]
+    (choice,) = found["recommendation"].itertuples()
+    assert true[choice.candidate] <= 1.03 * allowed.drop("adaptive").min()
+    assert true[choice.candidate] <= true[choice.recommended] <= true["reference"]
     assert true[answer.set["best"]] <= 1.03 * true.min()
     assert spearmanr(sets.kept_error_mm, true).statistic >= 0.97
     assert 0.85 <= (sets.kept_error_mm / true).median() <= 1.2
@@ -105,7 +106,7 @@ def test_sea_level_vetoes_a_set_that_follows_an_error_of_the_raw_values(folder):
 def test_the_yardstick_fails_and_warns_where_the_noise_is_not_white(tmp_path):
     """Slow noise passes for signal with the yardstick, and more still with the hidden values."""
     rng = np.random.default_rng(0)
-    for number in thinned_passes("jason1", 24):
+    for number in thinned_passes("jason1", 40):
         with netCDF4.Dataset(simulate_pass(tmp_path / "in", "jason1", 255, number, 5), "a") as file:
             slow = np.convolve(rng.normal(0, 0.01, file["lat"].size), np.ones(10), "same") / 10**0.5
             add_to_raw(file, -slow, to_ku=slow)

@@ -162,7 +162,8 @@ def test_scores_equal_pandas(tables, records, name):
         ("10 to 25 km", records.distance_to_coast.between(10e3, 25e3, inclusive="left")),
         ("from -50 to -25 degrees", records.latitude.between(-50, -25, inclusive="left")),
         ("4 m and over", records.swh >= 4),
-        ("12 to 16 h", hour.between(12, 16, inclusive="left")),
+        ("10 to 14 h", hour.between(10, 14, inclusive="left")),
+        ("22 to 2 h", (hour >= 22) | (hour < 2)),
     ):
         assert_row(
             tables["by_class"], expected_scores(records[chosen], name), set=name, **{"class": label}
@@ -174,9 +175,9 @@ def test_the_parts_add_up_and_the_first_columns_answer(tables):
     parts = table.filter(regex="^error_.*_mm2")
     assert parts.shape[1] == 4
     assert_allclose(parts.sum(axis=1), table.total_error_mm**2, rtol=1e-7)
-    assert list(table.columns[2:10]) == [
+    assert list(table.columns[2:12]) == [
         *("set", "explained_cm2", "gain_cm2", "gain_low_cm2", "gain_high_cm2", "n_edited"),
-        *("kept_error_mm", "kept_gain_mm2"),
+        *("n_edited_low", "n_edited_high", "kept_error_mm", "kept_gain_mm2"),
     ]
     rows = table.set_index("set")
     assert rows.error_fills_mm2[UNFILLED] == 0

@@ -13,7 +13,7 @@ from ionofilter.study.plan.making import make_plan
 from ionofilter.study.report.one_at_a_time import one_at_a_time
 from ionofilter.study.report.style import View
 from ionofilter.support.yaml_text import read_yaml
-from tests.helpers import BIN, ROOT, run
+from tests.helpers import BIN, ROOT, mission_tables, run
 from tests.jobs import study_tables
 
 #: Worked out apart from this code: the change of explained variance in cm², the edited records,
@@ -30,12 +30,20 @@ KNOWN = {
     ("lanczos_min_count", 40): (0.04, 2654, 549, 3.51),
     ("spline_distance_km", 1000): (0, 1360, 45, 3.19),
 }
+#: Likewise for both kernels, by cutoff: the half amplitude in km, the gain, the edited records and
+#: the kept error. The first has a half-width of 50, and the second is Lanczos-2.
+KERNELS = {
+    35: [(530, -0.02, 1534, 3.56), (510, 0.00, 1513, 3.39)],
+    50: [(600, 0, 1558, 3.20), (600, 0, 1558, 3.20)],
+    70: [(830, 0.11, 1490, 3.02), (690, 0.05, 1521, 3.14)],
+    100: [(1030, 0.14, 1500, 3.23), (880, 0.08, 1594, 3.04)],
+    150: [(1130, 0.18, 1515, 3.42), (1240, 0.11, 1525, 3.45)],
+}
 
 
 @pytest.fixture(scope="module")
 def tables(real_results):
-    found = ionofilter.load_results(real_results)
-    return {name: table[table.mission == "sentinel6a"] for name, table in found.items()}
+    return mission_tables(real_results, "sentinel6a")
 
 
 @pytest.fixture(scope="module")
@@ -101,11 +109,27 @@ def test_the_real_passes_give_the_known_shifts(tables, scores, name, changes, sh
     assert row[list(direct)].to_dict() == pytest.approx(direct, abs=1e-3)
 
 
+@pytest.mark.parametrize("cutoff", KERNELS)
+def test_the_real_passes_give_the_known_table_of_both_kernels(tables, cutoff):
+    rows = tables["one_at_a_time"].set_index(["parameter", "value"])
+    names = "lanczos_cutoff", "lanczos_cutoff_and_half_width"
+    for name, (km, gain, edited, error) in zip(names, KERNELS[cutoff], strict=True):
+        row = rows.loc[name, str(cutoff)]
+        assert row.half_amplitude_km == pytest.approx(km, rel=0.1)
+        assert [row.gain_cm2, row.kept_error_mm] == pytest.approx([gain, error], abs=0.01)
+        assert row.n_edited == pytest.approx(edited, abs=3)
+    assert rows.half_amplitude_km.notna().all()
+
+
 def test_the_cutoff_sets_the_variance_and_the_counts_the_edited_records(tables):
     effect = tables["sensitivity"].set_index(["score", "parameter"]).main_effect
-    assert effect["explained_cm2", "lanczos_cutoff"] > 0.8
+    assert effect["explained_cm2"].idxmax() == "lanczos_cutoff"
+    assert set(effect["n_edited"].nlargest(2).index) == {"median_min_count", "lanczos_min_count"}
     assert effect["explained_cm2", "lanczos_min_count"] < 0.05
-    assert effect["n_edited", "lanczos_cutoff"] < 0.05
+    sets = tables["comparison"].query("kind in ('grid', 'reference') and lanczos_half_width == 50")
+    scores = sets[["explained_cm2", "n_edited"]]
+    of_cutoff = scores.groupby(sets.lanczos_cutoff).mean().var(ddof=0) / scores.var(ddof=0)
+    assert of_cutoff.explained_cm2 > 0.8 and of_cutoff.n_edited < 0.05
 
 
 def test_the_metrics_fit_a_screen_and_the_cycles_need_no_join(tables):
@@ -144,6 +168,62 @@ def test_all_else_stays_at_the_references_values_or_the_other_schemes_defaults(m
     }
 
 
+@pytest.mark.parametrize("mode", ["product", "one_at_a_time", "sample"])
+@pytest.mark.parametrize("widths", ["cutoff", [50, "Cutoff"]])
+def test_with_a_tied_half_width_each_cutoff_is_tried_in_both_ways(mode, widths):
+    tied = "lanczos_cutoff_and_half_width"
+    assert moves(mode=mode, parameters={"lanczos_cutoff": [50, 70], "LANCZOS_NB_PTS": widths}) == {
+        ("lanczos_cutoff", 50): {},
+        ("lanczos_cutoff", 70): {"lanczos_cutoff": 70},
+        (tied, 50): {},
+        (tied, 70): {"lanczos_cutoff": 70, "lanczos_half_width": 70},
+    }
+
+
+def test_a_tied_half_width_gives_the_set_of_the_same_values_written_out(tmp_path):
+    reference = ionofilter.preset("sentinel6a")
+
+    def rows(width, **grid):
+        grid["parameters"] = {"lanczos_cutoff": [50, 70], "lanczos_half_width": [50, width]}
+        config = {"grid": grid, "sets": {"a": {"LANCZOS_NB_PTS": width, "lanczos_cutoff": 70}}}
+        return make_rows(load_config(config), reference, {}).rows
+
+    assert all(
+        row in rows(70) for row in rows("cutoff") + rows("cutoff", mode="sample", samples=16)
+    )
+    (tmp_path / "tied.yaml").write_text("lanczos_half_width: cutoff\nlanczos_cutoff: 70.2")
+    for tied in (
+        reference.replace(lanczos_half_width="cutoff", lanczos_cutoff=70.2),
+        ionofilter.load_parameters(tmp_path / "tied.yaml", "sentinel6a"),
+    ):
+        assert tied == reference.replace(lanczos_half_width=70, lanczos_cutoff=70.2)
+    with pytest.raises(ionofilter.InputError, match=r"^lanczos_cutoff: must be a valid number"):
+        reference.replace(lanczos_half_width="cutoff", lanczos_cutoff="long")
+
+
+def test_samples_follow_their_own_cutoff_and_their_counts_fit_its_window():
+    spans = {"lanczos_cutoff": {"from": 5, "to": 200}, "lanczos_min_count": {"from": 30, "to": 90}}
+    grid = {"mode": "sample", "samples": 32, "parameters": spans | {"lanczos_half_width": "cutoff"}}
+    rows, points, _ = make_rows(load_config({"grid": grid}), ionofilter.preset("jason3"), {})
+    values = {row.name: row.values for row in rows}
+    for point, name in points:
+        width = round(point["lanczos_cutoff"])
+        assert values[name]["lanczos_half_width"] == width
+        assert values[name]["lanczos_min_count"] == min(point["lanczos_min_count"], 2 * width + 1)
+
+
+def test_a_tied_half_width_counts_as_no_change_of_its_own(tmp_path):
+    """The last set is a little better than the first, and both have two new values."""
+    sets = {"tied": {"lanczos_cutoff": 150, "lanczos_half_width": "cutoff"}}
+    sets["two"] = {"lanczos_cutoff": 150, "lanczos_half_width": 145}
+    config = {"missions": {"sentinel3a": {"simulate": True, "cycles": 8}}, "sets": sets}
+    config |= {"simulation": {"passes_per_cycle": 6}}
+    tables = study_tables(tmp_path, config | {"scoring": {"coverage_slack_percent": 1}})
+    errors = tables["comparison"].set_index("set").kept_error_mm
+    assert errors["two"] < errors["tied"] < 1.03 * errors["two"]
+    assert tables["recommendation"].candidate.item() == "tied"
+
+
 @pytest.mark.parametrize(
     ("ends", "expected"),
     [
@@ -162,11 +242,9 @@ def test_a_value_that_is_invalid_alone_keeps_an_empty_row(tmp_path):
     tables = study_tables(tmp_path, config | {"simulation": {"passes_per_cycle": 2}}, "metrics")
     rows = tables["one_at_a_time"].set_index("value")
     assert rows.set["2"] == "" and rows.explained_cm2.isna().tolist() == [True, False, False, False]
+    assert rows.half_amplitude_km.isna().tolist() == [True, False, False, False]
     one_at_a_time(figure := Figure(), View(tables.get, {}, "kept_error", 6.0))
-    assert [text.get_text() for text in figure.axes[0].child_axes[0].get_xticklabels()] == [
-        "120",
-        "12",
-    ]
+    assert [text.get_text() for text in figure.axes[4].get_xticklabels()] == ["20", "2"]
 
 
 @pytest.mark.parametrize(
@@ -201,8 +279,10 @@ def test_a_set_that_only_drops_quiet_records_gains_nothing(tmp_path, swept, more
         rows = tables[name][tables[name].set.isin(sets.index)]
         assert not (rows.gain_cm2.abs() > 1e-6).any(), name
         if "explained_cm2" in rows:
-            cycles = rows.groupby(rows.get("cycle", rows.mission)).explained_cm2
-            assert (cycles.max() - cycles.min() < 1e-6).all(), name
+            cycles = rows.groupby(
+                [rows.get(key, rows.mission) for key in ("cycle", "split", "class")]
+            ).explained_cm2
+            assert (cycles.max() - cycles.min()).max() < 1e-6, name
     assert (sets.kept_gain_mm2 <= 0).all()
     assert tables["recommendation"].candidate.item() == "reference"
     assert "dvar_cm2" not in {*tables["response"].score, *tables["sensitivity"].score}

@@ -102,42 +102,63 @@ def shows_cells(field, histogram, study, name, words):
 
 def one_at_a_time(axes, study):
     reference, error = study.comparison.set_index("set").loc["reference"], study.error
-    parameters = study.one_at_a_time.groupby("parameter", sort=False)
-    for (variance, edited, errors), (name, rows) in zip(
-        np.reshape(axes, (3, -1)).T, parameters, strict=True
-    ):
-        x = errors.lines[0].get_xdata()
-        assert ticks(errors.xaxis).items() <= dict(zip(x, rows.value, strict=True)).items()
-        at = x[rows.set == "reference"]
-        level, square = reference.explained_cm2, reference[f"{error}_error_mm"] ** 2
-        assert_shows(
-            variance,
-            "",
-            ("", x, rows.explained_cm2),
-            ("Reference", at, [level] * len(at)),
-            ("", x, level + rows.gain_low_cm2, x, level + rows.gain_high_cm2),
-        )
-        assert_shows(
-            edited,
-            "",
-            ("", x, rows.n_edited),
-            ("good sea level", x, rows.n_edited_good_sla),
-            ("Reference", at, [reference.n_edited] * len(at)),
-        )
-        own, mm = rows.self_assessed.to_numpy(bool), rows[f"{error}_error_mm"]
-        low, high = ((square - rows[f"{error}_gain_{end}_mm2"]).clip(0) for end in ("high", "low"))
-        assert_shows(
-            errors,
-            name,
-            ("", x, mm),
-            *([("own model", x[own], mm[own])] if own.any() else []),
-            ("Reference", at, [square**0.5] * len(at)),
-            ("", x, low**0.5, x, high**0.5),
-        )
+    level, square = reference.explained_cm2, reference[f"{error}_error_mm"] ** 2
+    table = study.one_at_a_time
+    parameters = table.groupby(table.parameter.str.removesuffix("_and_half_width"), sort=False)
+    for column, (name, both) in zip(np.reshape(axes, (3, -1)).T, parameters, strict=True):
+        variance, _, errors = column
+        curves = [rows for _, rows in both.groupby("parameter", sort=False)]
+        places, rows = errors.lines[0].get_xdata(), curves[0]
+        shown = ticks(errors.xaxis)
+        assert shown.items() <= dict(zip(places, rows.value, strict=True)).items()
+        at = places[rows.set == "reference"]
+        lines, bars = ([], [], []), ([], [], [])
+        for k, rows in enumerate(curves):
+            x, kernel = places + 0.025 * k, ("Half-width 50", "Lanczos-2")[k] * (len(curves) > 1)
+            lines[0].append((kernel, x, rows.explained_cm2))
+            bars[0].append(("", x, level + rows.gain_low_cm2, x, level + rows.gain_high_cm2))
+            for count, label in (
+                ("n_edited", ""),
+                ("n_edited_good_sla", "good sea level" * (not k)),
+            ):
+                lines[1].append((label, x, rows[count]))
+                bars[1].append(("", x, rows[f"{count}_low"], x, rows[f"{count}_high"]))
+            own, mm = rows.self_assessed.to_numpy(bool), rows[f"{error}_error_mm"]
+            lines[2].extend([("", x, mm), *[("against itself", x[own], mm[own])] * int(own.any())])
+            ends = ((square - rows[f"{error}_gain_{end}_mm2"]).clip(0) for end in ("high", "low"))
+            bars[2].append(("", x, next(ends) ** 0.5, x, next(ends) ** 0.5))
+            if name == "lanczos_cutoff":
+                km = dict(zip(places, rows.half_amplitude_km.round(-1), strict=True))
+                assert ticks(variance.child_axes[k].xaxis) == {x: f"{km[x]:.0f}" for x in shown}
+        usual = level, reference.n_edited, square**0.5
+        for own, words, drawn, y, ends in zip(
+            column, ("", "", name), lines, usual, bars, strict=True
+        ):
+            assert_shows(own, words, *drawn, ("Reference", at, [y] * len(at)), *ends)
     names = [own.get_ylabel().split()[0] for own in np.reshape(axes, (3, -1))[:, 0]]
     assert names == ["Explained", "Edited", error.capitalize()]
     legend = [text.get_text() for text in axes[0].figure.legends[0].texts]
     assert any("interval" in text for text in legend) == rows.gain_low_cm2.notna().any()
+
+
+def by_class(axes, study):
+    name, table = study.recommendation.candidate.item(), study.by_class.set_index("set")
+    assert name.replace(" ", "") in "".join(axes[0].figure.get_supxlabel().split())
+    rows = table.loc[name].assign(usual=table.n_edited["reference"].to_numpy())
+    splits = rows.groupby("split", sort=False)
+    for column, (split, own) in zip(np.reshape(axes, (4, -1)).T, splits, strict=True):
+        x, first = np.arange(len(own)), split == "latitude"
+        numbers = [re.findall(r"[\d.]+", text) for text in ticks(column[-1].xaxis).values()]
+        assert numbers == [re.findall(r"[\d.]+", text) for text in own["class"]]
+        assert column[-1].get_xlabel().lower().startswith(split.replace("_", " "))
+        scores = {"Variance": "gain{}_cm2", "edited": "n_edited{}"}
+        scores |= {study.error: study.error + "_gain{}_mm2", "Shift": "sea_level_shift{}_mm"}
+        for panel, (words, score) in zip(column, scores.items(), strict=True):
+            y, low, high = (
+                own[score.format(end)] - own.usual * (words == "edited")
+                for end in ("", "_low", "_high")
+            )
+            assert_shows(panel, words * first, ("", x, y), ("", x, low, x, high))
 
 
 def passes(axes, study):
@@ -231,7 +252,7 @@ def coast(axes, study):
     edited, false, *truth = axes
     names = ["".join(line.get_label().split()) for line in edited.lines]
     sets = study.comparison.set.set_axis(study.comparison.set.str.replace(" ", ""))[names]
-    assert {"reference", "raw", study.recommendation.recommended.item()} <= set(sets)
+    assert {"reference", "raw", study.recommendation.candidate.item()} <= set(sets)
     classes = study.by_class.query("split == 'coast_distance'").set_index("set")
     starts = [re.match(r"\d+", text)[0] for text in ticks(edited.xaxis).values()]
     assert starts == [text.split()[0] for text in classes.loc[["raw"], "class"]]
@@ -370,6 +391,8 @@ def nothing_to_draw(study, name):
         return "needs two cycles"
     if name == "correction_by_day_and_night" and (study.correction_by_day_and_night.n < 30).all():
         return "neither the note's day nor its night"
+    if name == "by_class" and study.recommendation.candidate.item() == "reference":
+        return "no candidate"
     if name == "interactions" and pairs.interaction.max() < 0.001:
         return "No interaction"
     return ""

@@ -6,6 +6,7 @@ import subprocess
 from contextlib import chdir, contextmanager
 from dataclasses import replace
 from itertools import pairwise, product
+from math import dist
 
 import pandas as pd
 import pytest
@@ -113,7 +114,8 @@ def test_hover_click_and_switch_mission(browser, real_results, tmp_path, width):
         page.get_by_role("link", name="All missions").click()
         page.wait_for_selector("#all[data-state=drawn]:visible")
         edited = page.locator("#all tr", has_text="edited records").locator("td").all_inner_texts()
-        assert edited[:2] == ["1,558 → 1,490", "10"]
+        assert edited[:2] == ["1,558 → 1,490", "10 → 10"]
+        expect(page.locator("#all")).to_contain_text("sentinel6a: The candidate errs 1.0")
         assert "not tested" not in page.inner_text("#all")
         used, explained = (
             set(page.locator(f"#all {part}").evaluate_all(f"all => all.map(e => e.classList[{k}])"))
@@ -126,25 +128,25 @@ def test_hover_click_and_switch_mission(browser, real_results, tmp_path, width):
 def test_the_first_screen_is_the_answers_table(real_page, real_results):
     table, answer = (
         real_page.locator(f"{VIEW} table.answer"),
-        rows(real_results, "answer", "sentinel6a"),
+        rows(real_results, "answer", "sentinel6a").query("role not in ('recommended', 'best')"),
     )
 
     def cells(label):
         return table.locator("tr", has_text=label).locator("td > span").all_inner_texts()
 
-    assert cells("LANCZOS_NB_PTS_CUTOFF") == ["", "50", "70", ""]
+    assert cells("LANCZOS_NB_PTS_CUTOFF") == ["", "50", "70"]
     assert cells("explained variance") == [f"{value:.2f}" for value in answer.explained_cm2]
     assert cells("edited records") == [f"{count:,}" for count in answer.n_edited]
     assert table.locator("td.changed").all_inner_texts() == ["70"]
     assert table.locator("td.worse").get_by_text("2,445").count() == 1
-    assert table.locator("td.better").get_by_text("3.02").count() == 0  # only on most tracks
+    assert table.locator("td.better").get_by_text("3.02").count() == 0  # it is not proven
     assert not re.search("yardstick|self-assessed|luck|hidden", real_page.inner_text("body"))
-    row = answer.set_index("role").loc["recommended"]
+    assert "of all, 'adaptive denoised'" in real_page.locator(f"{VIEW} .remarks").last.inner_text()
+    row = answer.set_index("role").loc["candidate"]
     card = real_page.locator(f"{VIEW} .card").inner_text().replace("−", "-")
     assert card.startswith(row.set)
     assert f"({row.kept_gain_low_mm2:+.2f} to {row.kept_gain_high_mm2:+.2f})" in card
     assert real_page.locator(f"{VIEW} img").first.get_attribute("alt") == "Each parameter alone"
-    assert real_page.locator("#mission-sentinel3a td.changed").count() == 0
 
 
 def test_a_script_for_a_name_stays_text_and_its_lines_give_the_set(
@@ -180,11 +182,17 @@ def test_a_click_anywhere_on_a_star_gives_its_own_set(real_page, real_results):
     chart, card = (real_page.locator(f"{VIEW} {part}") for part in (".chart.sets", ".card"))
     sets = rows(real_results, "comparison", "sentinel6a").set_index("set")
     chart.scroll_into_view_if_needed()
-    for name in ("reference", "adaptive denoised", "lanczos_cutoff=70"):
-        row = sets.loc[name]
+    stars = sets.loc[["reference", "adaptive denoised", "lanczos_cutoff=70"]]
+    for name, row in stars.iterrows():
         for dx, dy in product((-4, 0, 4), repeat=2):
+            at = {
+                key: chart.evaluate(PLACE, [int(own.n_edited), own.kept_error_mm])
+                for key, own in stars.iterrows()
+            }
+            x, y = at.pop(name)
+            if min(dist((x + dx, y + dy), other) for other in at.values()) < 7 and (dx or dy):
+                continue  # two stars overlap here
             card.locator("h4 code").evaluate("name => name.replaceChildren()")
-            x, y = chart.evaluate(PLACE, [int(row.n_edited), row.kept_error_mm])
             real_page.mouse.click(x + dx, y + dy)
             expect(card.locator("h4 code")).to_have_text(name)
             assert chart.evaluate("c => c.data.at(-1).x") == [row.n_edited]  # the ring
@@ -271,8 +279,8 @@ def test_the_whole_answer_fits_800_pixels_and_portrait_paper(browser, real_resul
     command = ["pdftotext", "-layout", tmp_path / "report.pdf", "-"]
     sheets = subprocess.check_output(command, encoding="utf-8").split("\f")
     first, whole = (" ".join(re.sub("[✓✗~*]", "", t).split()) for t in (sheets[0], "".join(sheets)))
-    assert "+0.54 ± 0.13" in lines[-2]
-    for words in (sentence, *(" ".join(filter(None, cells)) for cells in lines)):
+    assert "+0.51 ± 0.12" in lines[-1]
+    for words in (" ".join(sentence.split()), *(" ".join(filter(None, cells)) for cells in lines)):
         assert words in first
     assert "an edited record counts as" in whole
     assert "such as cutoff" not in whole
@@ -357,8 +365,10 @@ def test_a_vetoed_leader_is_marked_in_sight(browser, copied_study, tmp_path, wid
 def test_no_card_or_row_says_its_name_twice(browser, real_results, tmp_path):
     with opened(browser, real_results / "report.html", tmp_path) as page:
         page.get_by_role("navigation").get_by_role("link", name="jason1").click()
-        expect(page.locator("#mission-jason1 .card h4")).to_have_text("reference recommended")
+        expect(page.locator("#mission-jason1 .card h4")).to_contain_text("unproven candidate")
         expect(page.locator(f"{VIEW} .pinned .name").first).to_have_text("recommended: reference")
+        page.locator(f"{VIEW} .pinned .name button").first.click()
+        expect(page.locator("#mission-jason1 .card h4")).to_have_text("reference recommended")
 
 
 def test_no_row_is_empty_and_no_count_of_one_is_plural(real_results):

@@ -19,7 +19,7 @@ from ionofilter.study.config.sets import spell
 from ionofilter.support.rounding import rounded
 
 #: No advice goes beyond these. The ionosphere's crests lie about 3,000 km, or 500 records, apart:
-#: a wider window flattens them, and a longer fill is a guess.
+#: a wider window flattens them. The note trusts a spline for a few hundred kilometres.
 SENSIBLE: dict[str, tuple[float, float]] = {
     "init_sigma": (3, 10),
     "data_gap_max": (0, 50),
@@ -33,7 +33,7 @@ SENSIBLE: dict[str, tuple[float, float]] = {
     "outlier_sigma": (2, 6),
     "convergence_percent": (0, 5),
     "spline_points": (1, 40),
-    "spline_distance_km": (0, 2000),
+    "spline_distance_km": (0, 500),
     "adaptive_smoothing": (0.1, 10),
     "adaptive_max_uncertainty_mm": (2, 100),
 }
@@ -82,11 +82,8 @@ def _measurably_better(paired: PairedComparison, negligible: float, tests: int) 
     gains = paired.gains[:, ::2] - paired.gains[:, 1::2]
     if np.median(gains.sum(axis=0)) <= negligible * paired.counts.sum():
         return False
-    errors = None if paired.errors is None else paired.errors - paired.gains[:, 1::2].mean(axis=1)
-    mean = PairedComparison(
-        gains.mean(axis=1, keepdims=True), paired.counts, paired.bootstrap, errors
-    )
-    return mean.pick(np.ones(1, bool), tests).beyond_doubt
+    mean = PairedComparison(gains.mean(axis=1, keepdims=True), paired.counts, paired.bootstrap)
+    return mean.any_beats_luck(tests)
 
 
 def _wider(best: FilterParameters, name: str, edge: float, side: int) -> str:

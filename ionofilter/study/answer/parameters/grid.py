@@ -24,7 +24,8 @@ class ScoredGrid:
         self.fixed, self.axes = read_grid(self.config, self.mission.reference)
         self.judge = judge
         self.points = [point for point, _ in self.mission.grid]
-        sets = overall.assign(edits_more=edits_more).set_index("set")
+        more = edits_more(overall, plan.scoring.coverage_slack_percent)
+        sets = overall.assign(edits_more=more).set_index("set")
         sets = sets.loc[[name for _, name in self.mission.grid]].reset_index()
         sets.loc[sets["self_assessed"], _ERRORS] = np.nan
         self.sets, self.scores = sets, [score for score in SCORES if sets[score].notna().any()]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ionofilter.filter.parameters import within_windows
+from ionofilter.filter.parameters import fits_windows
 from ionofilter.statistics.moments import ratio
 from ionofilter.study.answer.parameters.grid import ScoredGrid, on_its_scale
 from ionofilter.study.config.sets import spell
@@ -104,7 +104,7 @@ def _note(grid: ScoredGrid, sets: pd.Index, parameters: int) -> str:
         needed *= len(grid.axes.get("scheme", [None]))
         return f"too few samples to tell which parameters matter: it takes `samples: {needed}`"
     base = grid.mission.reference.model_dump() | grid.fixed
-    lowered = sum(within_windows(asked := base | grid.points[k]) != asked for k in sets)
+    lowered = sum(not fits_windows(base | grid.points[k]) for k in sets)
     if not lowered:
         return ""
     return (

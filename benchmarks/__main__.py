@@ -22,7 +22,7 @@ def main(which: str = "speed") -> int:
         scale,
         workflow,
     )
-    from benchmarks.accuracy import adaptive, choice, intervals, region, sampling
+    from benchmarks.accuracy import adaptive, choice, classes, intervals, region, sampling
     from benchmarks.harness import Targets, simulated_study, snakemake
 
     targets, data = Targets(), Path(__file__).parents[2] / "shared/data"
@@ -42,6 +42,7 @@ def main(which: str = "speed") -> int:
         "speed": speed,
         "adaptive": lambda folder: adaptive.run(folder, data, targets),
         "choice": choice_and_intervals,
+        "classes": lambda folder: classes.run(targets),
         "compiling": lambda folder: compiling.run(folder, targets),
         "default": lambda folder: default.run(folder, targets),
         "growth": lambda folder: growth.run(folder, targets),

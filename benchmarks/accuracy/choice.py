@@ -27,6 +27,9 @@ GRID: dict[str, Any] = {
 }
 CYCLES = {"jason1": 2, "jason3": 20, "sentinel3a": 8}
 SEEDS = range(1, 6)
+_CHANGES_BEFORE = (
+    2.71  # the recommended sets' mean number of changes at b4373d0, on the same products
+)
 _TWINS = {
     "lanczos_cutoff": [50, 100, 200],
     "median_half_width": [20, 40],
@@ -72,10 +75,10 @@ def study(folder: Path, missions: dict[str, Any], **config: Any) -> dict[str, pd
 
 
 def allowed(sets: pd.DataFrame) -> pd.DataFrame:
-    """Those of a mission's sets that edit no more than the reference, vetoed or not."""
+    """Those of a mission's sets that edit within the default slack, vetoed or not."""
     sets = sets.query("kind != 'baseline'").set_index("set")
     counts = sets[["n_edited", "n_edited_good_sla"]]
-    return sets[(counts <= counts.loc["reference"]).all(axis=1)]
+    return sets[(counts - counts.loc["reference"]).max(axis=1) <= sets["n_ocean"] / 1000]
 
 
 def _measure(tables: dict[str, pd.DataFrame]) -> Iterator[dict[str, Any]]:
@@ -91,6 +94,7 @@ def _measure(tables: dict[str, pd.DataFrame]) -> Iterator[dict[str, Any]]:
             "excess": excess[choice["candidate"]],
             "of_recommended": excess[choice["recommended"]],
             "of_reference": excess["reference"],
+            "changes": choice["recommended"].count("="),
             "cost": 100 * (of_allowed.min() / true.min() - 1),
             "correlation": estimate.corr(true, method="spearman"),
             "ratio": (estimate / true).median(),
@@ -107,6 +111,17 @@ def _denoising_gain(comparison: pd.DataFrame, squared_error: pd.Series) -> pd.Se
     return (errors[False] - errors[True]).groupby("mission").mean()
 
 
+def _check_the_choice(studies: pd.DataFrame, targets: Targets) -> None:
+    """Each study has its sets' true errors, in percent over that of the best allowed set."""
+    print(studies.round(2).to_string(index=False))
+    for (world, mission), own in studies.query("of_reference > 10").groupby(["world", "mission"]):
+        what = f"{world}, {mission}: within 5 %, in % of {len(own)} seeds"
+        targets.check(what, 100 * (own["of_recommended"] <= 5).mean(), least=80)
+    worse = (studies["of_recommended"] > studies["of_reference"]).mean()
+    targets.check(f"Truly worse than the reference, in % of {len(studies)}", 100 * worse, most=5)
+    targets.check("Mean number of changes", studies["changes"].mean(), most=_CHANGES_BEFORE)
+
+
 def _simulated(folder: Path, targets: Targets) -> None:
     rows, denoising = [], []
     for (world, made), seed in itertools.product(_WORLDS.items(), SEEDS):
@@ -121,12 +136,13 @@ def _simulated(folder: Path, targets: Targets) -> None:
             denoising.append(
                 pd.DataFrame({c: _denoising_gain(table, table[c] ** 2) for c in columns})
             )
+    _check_the_choice(pd.DataFrame(rows), targets)
     worst = (
         pd.DataFrame(rows)
         .groupby(["world", "mission"])
         .agg(
             excess=("excess", "max"),
-            within_3=("excess", lambda excess: (excess <= 3).sum()),
+            recommended=("changes", np.count_nonzero),
             of_recommended=("of_recommended", "max"),
             of_reference=("of_reference", "min"),
             cost=("cost", "max"),
@@ -138,7 +154,6 @@ def _simulated(folder: Path, targets: Targets) -> None:
     )
     for mission, row in worst.loc["default"].iterrows():
         what = f"{mission}, worst seed:"
-        targets.check(f"{mission}: seeds with a candidate within 3 %", row["within_3"], least=4)
         targets.check(f"{what} rank correlation, %", 100 * row["correlation"], least=97)
         targets.check(f"{what} lowest estimate over truth", row["least_ratio"], least=0.85)
         targets.check(f"{what} highest estimate over truth", row["most_ratio"], most=1.2)
@@ -155,19 +170,32 @@ def _real(folder: Path, data: Path, targets: Targets) -> None:
         tables = study(
             folder, missions, grid=config["grid"], sets=config["sets"], scoring={"seed": seed}
         )
-        answers.add(tables["recommendation"]["recommended"].item())
+        answers.add(tables["recommendation"]["candidate"].item())
         gains.append(tables["comparison"].set_index("set")["withheld_gain_mm2"])
     good = pd.concat(gains, axis=1).loc[lambda table: table.mean(axis=1) >= 0]
     moves = good.max(axis=1) - good.min(axis=1)
     print(f"Real Sentinel-6A: {answers}. {len(good)} good sets, median move {moves.median():.2f}.")
-    targets.check("Real, ten seeds: different recommendations", len(answers), most=1)
+    targets.check("Real, ten seeds: different candidates", len(answers), most=1)
     targets.check("Real, ten seeds: a good set's widest move, mm²", moves.max(), most=0.6)
     denoised = tables["comparison"].set_index("set").loc["denoised"]
     for column in ("kept_gain_mm2", "withheld_gain_mm2", "total_gain_mm2"):
         print(f"Real: denoising saves {denoised[column]:.2f} in {column}.")
 
 
+def _drawn(folder: Path, data: Path) -> None:
+    """How steady the candidate is, in 20 random draws of 15 of the real passes."""
+    paths, rng = sorted(map(str, data.glob("sentinel6a/*.nc"))), np.random.default_rng(1)
+    missions = {
+        f"draw{k}": {"extends": "sentinel6a", "products": rng.permutation(paths)[:15].tolist()}
+        for k in range(20)
+    }
+    tables = study(folder, missions, grid=read_yaml(ROOT / "config/real.yaml")["grid"])
+    found = tables["recommendation"][["recommended", "candidate"]].value_counts()
+    print(f"Real, 20 draws of 15 of {len(paths)} passes:", found.to_string(), sep="\n")
+
+
 def run(folder: Path, data: Path, targets: Targets) -> None:
     if data.is_dir():
         _real(folder / "real", data, targets)
+        _drawn(folder / "drawn", data)
     _simulated(folder, targets)

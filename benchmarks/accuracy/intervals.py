@@ -22,7 +22,7 @@ from ionofilter.scores.batch import Batch
 from ionofilter.scores.corrections import Filtered
 from ionofilter.statistics.bootstrap import Bootstrap
 from ionofilter.statistics.columns import GAINS
-from ionofilter.statistics.paired import PairedComparison
+from ionofilter.statistics.paired import MIN_TRACKS, PairedComparison
 from ionofilter.statistics.scores import SCORES, squared_error
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.metrics import ingest, simulate
@@ -70,7 +70,7 @@ def _by_pass(folder: Path, name: str, seed: int) -> dict[tuple[str, int], Sums]:
     return {
         (key, rounds): sums.passes
         for rounds in set(_ROUNDS.values())
-        for key, sums, _ in Batch(cycle, reference, 2, seed, rounds).score(sets)
+        for key, sums in Batch(cycle, reference, 2, seed, rounds).score(sets)
     }
 
 
@@ -98,10 +98,8 @@ def false_winners(studies: list[Sums]) -> tuple[int, int]:
     for sums in studies:
         errors, counts = squared_error(sums["kept"]), sums["kept"]["n"][:, 0]
         bootstrap = Bootstrap(counts > 0, 1000, 1)
-        contest = PairedComparison(
-            errors[:, :1] - errors, counts, bootstrap, errors[:, 0], negligible=0.25
-        )
-        claimed += contest.pick(allowed).beyond_doubt
+        paired = PairedComparison(errors[:, :1] - errors, counts, bootstrap, negligible=0.25)
+        claimed += paired.pick(allowed).proven
     return int(allowed.sum()) - 1, claimed
 
 
@@ -120,6 +118,8 @@ def run(folder: Path, targets: Targets) -> None:
             rows.append(
                 {"error": error, "tracks": tracks, "mission": name, "set": keys[k], **means}
             )
+        if tracks < MIN_TRACKS:  # no set can win
+            continue
         draws = np.random.default_rng(0).integers(len(pool), size=(100, tracks))
         sets, claimed = false_winners([pool[drawn] for drawn in draws])
         targets.check(

@@ -75,8 +75,7 @@ def _alike(seed: int) -> dict[str, Sums]:
                 whole, ocean=inside, any_ocean=whole.ocean, sla_usable=whole.sla_usable & inside
             )
             found = {
-                key: sums.passes
-                for key, sums, _ in Batch(cycle, reference, 90, seed, 1).score(sets)
+                key: sums.passes for key, sums in Batch(cycle, reference, 90, seed, 1).score(sets)
             }
             parts[name].append(np.stack([found[own.id] for own in sets], axis=1))
     return {name: np.concatenate(own) for name, own in parts.items()}

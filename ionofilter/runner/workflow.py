@@ -34,8 +34,8 @@ from ionofilter.study.plan.plan import Plan
 from ionofilter.study.plan.resources import Resources, first_try, forecast
 from ionofilter.study.plan.rules import RULES, SERIES_FILE, SERIES_FOLDER, Arguments
 from ionofilter.study.plan.user_baselines import require_baselines
-from ionofilter.study.results.losses import refuse_losses
 from ionofilter.study.results.outdated import to_make_again
+from ionofilter.study.results.refusals import refuse_losses
 from ionofilter.support.software import software
 from ionofilter.support.storage.files import PACKAGE, is_scratch, read_json, shipped
 from ionofilter.support.storage.written import Written

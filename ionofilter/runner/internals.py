@@ -76,12 +76,13 @@ class Job(NamedTuple):
     files: list[Path]
     folders: list[Path]
     logs: list[Path]
+    inputs: list[str]
 
     @classmethod
     def of(cls, job: Any) -> "Job":
         files = [Path(path) for path in job.output if not path.is_directory]
         folders = [Path(path) for path in job.output if path.is_directory]
-        return cls(job.rule.params.get("job"), files, folders, list(map(Path, job.log)))
+        return cls(job.rule.params.get("job"), files, folders, list(map(Path, job.log)), job.input)
 
 
 class Workflow:

@@ -5,15 +5,15 @@ import resource
 import sys
 import time
 import traceback
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
 from ionofilter.errors import InputError, cannot_write
 from ionofilter.study.config.sets import Row
-from ionofilter.study.plan.paths import output
+from ionofilter.study.plan.paths import output, outputs, results_read
 from ionofilter.study.plan.plan import Plan
 from ionofilter.study.plan.rules import RULES, Arguments, Rule
 from ionofilter.support.cache import FALLBACK_VARIABLE, prepare_process
@@ -48,13 +48,28 @@ def _with_plain_sets(plan: Plan, names: Iterable[str]) -> Plan:
     return replace(plan, missions=missions, chunks=chunks)
 
 
+@contextmanager
+def _reading(plan: Plan, name: str, arguments: Arguments) -> Iterator[None]:
+    """Keep nothing of a job whose results to read were changed, before it began or while it ran."""
+    own, read = written.Written.into(plan.results), list(map(Path, results_read(plan, name)))
+    own.refuse_changed(read)
+    try:
+        yield
+    finally:
+        try:
+            own.refuse_changed(read)
+        except InputError:
+            own.remove(map(Path, outputs(plan, name, *arguments)))
+            raise
+
+
 def run_rule(plan: Plan, name: str, *words: object) -> str | list[str] | None:
     """Call a rule's `run`. It returns nothing, a line for the log, or warnings."""
     rule = RULES[name]
     arguments = rule.arguments(words)
     if _takes_plain_sets(plan, rule, arguments):
         plan = _with_plain_sets(plan, arguments[:1] or plan.missions)
-    with written.writing_into(plan.results, plan.keys[rule.stage]):
+    with written.writing_into(plan.results, plan.keys[rule.stage]), _reading(plan, name, arguments):
         return import_module(rule.module_name).run(plan, *arguments)
 
 

@@ -6,10 +6,11 @@ import os
 import re
 import shlex
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Set
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import IO, Any
 from urllib.parse import quote, unquote_to_bytes
@@ -35,7 +36,7 @@ from ionofilter.study.plan.resources import Resources, first_try, forecast
 from ionofilter.study.plan.rules import RULES, SERIES_FILE, SERIES_FOLDER, Arguments
 from ionofilter.study.plan.user_baselines import require_baselines
 from ionofilter.study.results.outdated import to_make_again
-from ionofilter.study.results.refusals import refuse_losses
+from ionofilter.study.results.refusals import refuse_changed_inputs, refuse_losses
 from ionofilter.support.software import software
 from ionofilter.support.storage.files import PACKAGE, is_scratch, read_json, shipped
 from ionofilter.support.storage.written import Written
@@ -173,11 +174,12 @@ class Study:
             # Snakemake itself makes an empty log for a job that left none.
             logs = {log for job in ours for log in job.logs if log.exists() and log.stat().st_size}
             with _ending_on_errors():
-                self.begin(outputs | logs)
+                self.begin(outputs | logs, {path for job in ours for path in job.inputs})
 
-    def begin(self, outputs: set[Path]) -> None:
-        """Refuse a run that would lose a file in making the `outputs`. Else claim the results
-        folder and save the plan, or in a dry run print its cost at exit."""
+    def begin(self, outputs: set[Path], inputs: Set[str] = frozenset()) -> None:
+        """Refuse a run that would lose a file in making the `outputs`, or read a changed one among
+        the `inputs`. Else claim the results folder and save the plan, or in a dry run print its
+        cost at exit."""
         plan, workflow = self.plan, self._workflow
         plan.exporting += [
             str(s.folder) for s in paths.all_series(plan) if Path(s.listing) in outputs
@@ -186,6 +188,7 @@ class Study:
         refuse_losses(plan, written, outputs, workflow.config_files)
         if not workflow.executes:  # it only deletes outputs
             return
+        refuse_changed_inputs(plan, written, inputs, outputs)
         if workflow.is_dry:
             atexit.register(self._print_forecast)
             return
@@ -248,15 +251,18 @@ class Study:
     def log(self, rule: str) -> str:
         return paths.log_pattern(self.plan, rule)
 
-    def results(self, *rules: str) -> list[str]:
-        """The outputs of some rules that a user reads."""
-        return [path for rule in rules for path in self._results_by_rule[rule]]
+    def results(self, rule: str) -> list[str]:
+        """The outputs of a rule that a user reads."""
+        return self._results_by_rule[rule]
+
+    def results_read(self, rule: str) -> list[str]:
+        return paths.results_read(self.plan, rule)
 
     def printed_file(self, rule: str) -> str:
         return paths.printed_file(self.plan, rule)
 
     def everything(self) -> list[str]:
-        results = self.results(*self._results_by_rule)
+        results = chain(*self._results_by_rule.values())
         return [*results, self.printed_file("tables"), *paths.all_outputs(self.plan, "export")]
 
     @property

@@ -12,6 +12,10 @@ from pathlib import Path
 import pytest
 import yaml
 
+from ionofilter import InputError
+from ionofilter.runner.job import run_rule
+from ionofilter.study.plan.plan import Plan
+from ionofilter.study.report import page
 from tests.helpers import BIN, ROOT, made_cases, one, run
 
 RUN = [BIN / "ionofilter", "run", "--cores", "2"]
@@ -98,6 +102,45 @@ def test_results_that_were_copied_without_their_checksums_are_left_as_they_are(c
     said = refused(copied_study, "--configfile", "study.yaml")
     assert said.startswith("Error: results: these results have no `.ionofilter/`")
     assert "another `results_dir`" in said and len(said.splitlines()) == 1
+
+
+def in_a_spreadsheet(text):
+    return text.replace(b",", b";").replace(b".", b",")
+
+
+@pytest.mark.parametrize(
+    ("pattern", "change", "words"),
+    [
+        ("tables/answer.csv", lambda text: text.replace(b"7", b"9"), []),
+        ("tables/comparison.csv", in_a_spreadsheet, []),
+        ("figures/jason3/coast.png", lambda image: image + b".", ["--dry-run"]),
+        ("work/_selection/*", lambda text: text + b" ", []),
+        ("simulated/jason3/c020*/*P020_001_*", lambda content: content + b".", ["-R", "ingest"]),
+    ],
+)
+def test_no_job_reads_a_file_that_was_changed(copied_study, pattern, change, words):
+    path = one(copied_study / "results", pattern)
+    path.write_bytes(change(path.read_bytes()))
+    said = refused(copied_study, "--configfile", "study.yaml", *words)
+    assert said.startswith(f"Error: {path.relative_to(copied_study)}: a job must read this file")
+    assert "Move it elsewhere" in said and len(said.splitlines()) == 1
+
+
+def test_a_remark_in_a_result_that_no_job_reads_stops_nothing(copied_study):
+    for name in ("summary.txt", "recommended/jason3.yaml"):
+        put(path := copied_study / "results" / name, path.read_bytes() + b"# mine")
+    assert "Nothing to be done" in run([*RUN, "--configfile", "study.yaml"], cwd=copied_study)
+
+
+def test_a_table_that_changes_under_a_job_leaves_no_report(copied_study, monkeypatch):
+    monkeypatch.chdir(copied_study)
+    plan, write = Plan.load(str(one(Path(), "results/work/plans/*"))), page.run
+    table = Path("results/tables/answer.csv")
+    edited = table.read_bytes().replace(b"7", b"9")
+    monkeypatch.setattr(page, "run", lambda plan: put(table, edited) and write(plan))
+    with pytest.raises(InputError, match="answer.csv: a job must read this file"):
+        run_rule(plan, "page")
+    assert not Path("results/report.html").exists() and table.read_bytes() == edited
 
 
 def test_a_config_among_the_results(copied_study):

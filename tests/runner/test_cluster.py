@@ -28,6 +28,7 @@ SAMPLED = {
     "results_dir": "it's $",
 }
 SLURM = "--profile", ROOT / "workflow/profiles/slurm", "--slurm-status-command", "squeue"
+NOTES = f"{SAMPLED['results_dir']}/.ionofilter/written"
 
 
 @pytest.fixture(scope="module")
@@ -86,7 +87,8 @@ def test_a_job_that_cannot_find_its_plan_says_so(local, tmp_path, monkeypatch):
     ],
 )
 def test_the_schedulers_words_about_a_group_reach_the_user(local, tmp_path, sbatch, cause):
-    shutil.copytree(one(local, "*/simulated"), tmp_path / SAMPLED["results_dir"] / "simulated")
+    for name in (f"{SAMPLED['results_dir']}/simulated", f"{NOTES}/simulated"):
+        shutil.copytree(local / name, tmp_path / name)
     silent = dict.fromkeys(["scancel", "scontrol", "sacctmgr", "sshare"], "")
     statuses = dict.fromkeys(["squeue", "sacct"], "echo '7|TIMEOUT'")
     env = scripts(tmp_path, sbatch=sbatch, sinfo="echo main", **silent, **statuses)
@@ -96,7 +98,7 @@ def test_the_schedulers_words_about_a_group_reach_the_user(local, tmp_path, sbat
 
 
 def test_a_job_opens_only_what_its_rule_declares(local, tmp_path):
-    """Each job runs again in a folder that holds nothing but its plan and its inputs."""
+    """Each job runs again in a folder that holds nothing but its inputs and their checksums."""
     said = snakemake(local, None, "--dry-run", "--forceall", "--printshellcmds")
     jobs = [block for block in said.split("\n\n") if "ionofilter.runner" in block]
     path = one(local, "*/work/plans/*")
@@ -106,7 +108,11 @@ def test_a_job_opens_only_what_its_rule_declares(local, tmp_path):
         for listed in re.findall(r"^ +input: (.*)", block, re.M):
             for name in {name.removesuffix("/products.json") for name in listed.split(", ")}:
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                (folder / name).symlink_to(local / name)
+                (shutil.copytree if (local / name).is_dir() else shutil.copy)(
+                    local / name, folder / name
+                )
+        if "/tables/" in block.partition("output:")[0]:
+            shutil.copytree(local / NOTES, folder / NOTES)
         rule, *words, _ = shlex.split(block.partition("ionofilter.runner")[2])[1:]
         with contextlib.chdir(folder):
             run_rule(Plan.load(str(path)), rule, *words)

@@ -187,7 +187,7 @@ def test_a_damaged_work_file_is_named(small_study, copied_study):
     path = next(copied_study.glob("results/work/*/c020*/*/sums/*.npz"))
     os.truncate(path, 1000)
     output = snakemake(copied_study, None, succeeds=False)
-    assert f"{path.name}: this work file is damaged" in output
+    assert f"{path.name}: a job must read this file, but it is not as the study wrote it" in output
     path.unlink()
     snakemake(copied_study, None, "--", "details")
     assert table_bytes(copied_study / "results") == table_bytes(small_study / "results")

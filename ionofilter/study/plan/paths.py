@@ -13,6 +13,7 @@ from ionofilter.support.storage.files import read_json
 #: An empty file among a cycle's series, whose note tells their key. Snakemake dates a folder by it.
 SERIES_MARK = ".snakemake_timestamp"
 _PRIVATE = ("work/", "simulated/")
+_ONLY_FOR_PEOPLE = (".txt", ".yaml", ".pdf", ".svg")  # no job reads these results
 
 
 def _path(plan: Plan, template: str, **wildcards: str) -> str:
@@ -72,6 +73,12 @@ def results_by_rule(plan: Plan) -> dict[str, list[str]]:
         for name, rule in RULES.items()
         if (templates := [path for path in rule.outputs if not path.startswith(_PRIVATE)])
     }
+
+
+def results_read(plan: Plan, rule: str) -> list[str]:
+    """The results that a rule's jobs take in."""
+    results = (path for name in RULES[rule].reads for path in results_by_rule(plan)[name])
+    return [path for path in results if not path.endswith(_ONLY_FOR_PEOPLE)]
 
 
 def cycle_folder(plan: Plan, name: str, cycle: int, key: str) -> Path:

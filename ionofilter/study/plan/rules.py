@@ -188,6 +188,8 @@ class Rule:
     cost: Cost = _per_row
     #: Gives the `{version}` of an output that can outlast a change of the stage's key.
     version: Callable[..., str] | None = None
+    #: The rules whose results it reads, which a user may have changed.
+    reads: tuple[str, ...] = ()
 
     @property
     def module_name(self) -> str:
@@ -244,11 +246,14 @@ _TABLE = [
          [CYCLE + "/crossovers/{version}.npz"], _per_record(600, 20), keys.of_crossovers),
     Rule("cross_checks", DIAGNOSTICS, "diagnostics.cross_checks", _cycles,
          [CYCLE + "/cross_checks/{stage_key}.npz"], _per_record(600, 200)),
-    Rule("details", DIAGNOSTICS, "diagnostics.details", _once, [*_tables(DETAIL_TABLES), GRIDS]),
+    Rule("details", DIAGNOSTICS, "diagnostics.details", _once, [*_tables(DETAIL_TABLES), GRIDS],
+         reads=("metrics", "tables")),
 
     Rule("provenance", REPORT, "metrics.provenance", _once, ["provenance.json"]),
-    Rule("figures", REPORT, "report.figures", _missions, [*FIGURE_FILES.values()]),
-    Rule("page", REPORT, "report.page", _once, ["report.html"]),
+    Rule("figures", REPORT, "report.figures", _missions, [*FIGURE_FILES.values()],
+         reads=("metrics", "tables", "details", "provenance")),
+    Rule("page", REPORT, "report.page", _once, ["report.html"],
+         reads=("metrics", "tables", "details", "provenance", "figures")),
     Rule("export", REPORT, "results.export", _series,
          [CYCLE + "/export/{series}/{version}.json"], _per_record(220, 50), keys.of_export),
 ]

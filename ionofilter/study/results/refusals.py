@@ -1,4 +1,4 @@
-"""Refusing a run, before it touches anything, if it would cost the user a file or an input."""
+"""Refusing a run, before it touches anything, if it would lose a file or read a changed one."""
 
 import os
 from collections.abc import Iterable, Iterator, Set
@@ -8,6 +8,7 @@ from ionofilter.errors import InputError
 from ionofilter.products.files.names import name_facts
 from ionofilter.products.files.sources import Source
 from ionofilter.study.plan.paths import (
+    all_outputs,
     all_series,
     cycle_sources,
     output,
@@ -65,3 +66,13 @@ def refuse_losses(plan: Plan, written: Written, outputs: Set[Path], configs: lis
                     "a copy of it instead, or set another `results_dir`."
                 )
     written.refuse_others(replaced)
+
+
+def refuse_changed_inputs(plan: Plan, written: Written, inputs: Set[str], made: Set[Path]) -> None:
+    """Raise unless some jobs' `inputs` are as the study wrote them, or are yet to be `made`."""
+    baselines = (b for mission in plan.missions.values() for b in mission.baselines.values())
+    of_the_user = {pattern for baseline in baselines for pattern in baseline.patterns}
+    read = set(map(Path, inputs - of_the_user)) - made
+    for listing in read.intersection(map(Path, all_outputs(plan, "simulate"))):
+        read.update(written.under(listing.parent))
+    written.refuse_changed(read)

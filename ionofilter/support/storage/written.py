@@ -1,4 +1,4 @@
-"""The one rule for a results folder: a study removes or overwrites only what it wrote.
+"""The one rule for a results folder: a study reads, removes or overwrites only what it wrote.
 
 Before a file takes its place, its checksum is noted under the same path in `.ionofilter/written/`.
 A file is the study's own while it has that checksum. Any other is the user's, whatever its name,
@@ -70,12 +70,7 @@ class Written:
             found |= {note.relative_to(mirror).with_suffix("") for note in notes}
         return [folder / path for path in sorted(found)]
 
-    def refuse_others(self, paths: Iterable[Path]) -> None:
-        """Raise if anything but the study's own files stands where these are to be written."""
-        paths = set(filter(self.covers, paths))
-        others = {path for path in paths if os.path.lexists(path) and path not in self}
-        folders = {folder for path in paths for folder in path.parents}
-        others |= {path for path in folders if os.path.lexists(path) and not path.is_dir()}
+    def _refuse(self, others: set[Path], cause: str) -> None:
         if others and not self.notes.exists() and (self.results / "provenance.json").exists():
             raise InputError(
                 f"{self.results}: these results have no `{OWN_FOLDER}/`, so the study cannot tell "
@@ -86,10 +81,31 @@ class Written:
             first, *rest = map(str, sorted(others))
             shown = ", ".join(rest[:10]) + (f" and {len(rest) - 10} more" if rest[10:] else "")
             raise InputError(
-                f"{first}: an output must go here, but the study did not write this file, or it "
-                "has been changed since. Move it elsewhere, or set another `results_dir`."
-                + (f" The same holds for {shown}." if rest else "")
+                f"{first}: {cause}" + (f" The same holds for {shown}." if rest else "")
             )
+
+    def _others(self, paths: Iterable[Path]) -> set[Path]:
+        there = filter(os.path.lexists, set(paths))
+        return {path for path in there if self.covers(path) and path not in self}
+
+    def refuse_others(self, paths: Iterable[Path]) -> None:
+        """Raise if anything but the study's own files stands where these are to be written."""
+        paths = set(filter(self.covers, paths))
+        folders = {folder for path in paths for folder in path.parents}
+        in_the_way = {path for path in folders if os.path.lexists(path) and not path.is_dir()}
+        self._refuse(
+            self._others(paths) | in_the_way,
+            "an output must go here, but the study did not write this file, or it has been "
+            "changed since. Move it elsewhere, or set another `results_dir`.",
+        )
+
+    def refuse_changed(self, paths: Iterable[Path]) -> None:
+        """Raise if any of these, which a job is to read, is not as the study wrote it."""
+        self._refuse(
+            self._others(paths),
+            "a job must read this file, but it is not as the study wrote it. Move it elsewhere, "
+            "and the next run will write it anew.",
+        )
 
     def _add(self, path: Path, checksum: str) -> None:
         note = self._note(path)

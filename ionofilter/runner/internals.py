@@ -3,7 +3,8 @@
 The public ways fall short. `onstart` comes after outputs are planned, and a module, `--no-hooks` or
 the user's own drops it. A stamp file as an input keeps a stale result that is dated in the future,
 and an `ancient()` one makes Snakemake skip stale tables. `update()` spares an output when its job
-starts, but not the logs, nor against `--delete-all-output`.
+starts. But if the job then fails, as it must on a file of the user's, Snakemake deletes that file
+or copies the old version over it.
 """
 
 import io
@@ -18,6 +19,7 @@ from typing import Any, NamedTuple, cast
 import snakemake
 from snakemake.cli import get_argument_parser, parse_args
 from snakemake.common import get_appdirs
+from snakemake.io import _IOFile
 from snakemake.jobs import GroupJob
 from snakemake.logging import logger
 
@@ -67,6 +69,20 @@ def keep_the_schedulers_words() -> None:
         log_error(group, msg, *rest, **options)
 
     GroupJob.log_error = with_message
+
+
+def instead_of_deleting(is_ours: Callable[[object], bool], discard: Callable[[Path], None]) -> None:
+    """Hand `discard` each output or log of a rule whose parameter `job` is ours, wherever Snakemake
+    would delete it: as its job starts, once that has failed, and for `--delete-all-output`."""
+    remove = _IOFile.remove
+
+    async def discard_or_remove(file: Any, *arguments: Any, **options: Any) -> None:
+        if file.rule and is_ours(file.rule.params.get("job")):
+            discard(Path(file))
+        else:
+            await remove(file, *arguments, **options)
+
+    _IOFile.remove = discard_or_remove
 
 
 class Job(NamedTuple):

@@ -19,7 +19,13 @@ from ionofilter.errors import InputError, cannot_write
 from ionofilter.runner import fork_server
 from ionofilter.runner.flags import refuse_dropped_settings
 from ionofilter.runner.inputs import Inputs
-from ionofilter.runner.internals import Job, Workflow, expect_early, keep_the_schedulers_words
+from ionofilter.runner.internals import (
+    Job,
+    Workflow,
+    expect_early,
+    instead_of_deleting,
+    keep_the_schedulers_words,
+)
 from ionofilter.runner.job import QUIET_VARIABLE
 from ionofilter.runner.locks import claim_results, mark_alive, name_host
 from ionofilter.study.config.layers import refuse_repeats
@@ -127,6 +133,7 @@ class Study:
         self._results_by_rule = paths.results_by_rule(self.plan)
         self.series_folder = self.plan.in_results(SERIES_FOLDER)
         self.series_file = self.plan.in_results(SERIES_FILE)
+        instead_of_deleting(self._is_ours, Written.into(self.plan.results).discard)
         if workflow.is_main:
             workflow.before_the_dag(self._prepare)
             workflow.before_outputs_are_deleted(self._check)
@@ -165,10 +172,13 @@ class Study:
             require_baselines(self.plan, self._workflow.makes)
         return to_make_again(self.plan, Written.into(self.plan.results))
 
+    def _is_ours(self, command: object) -> bool:
+        return any(command is given for given in self._jobs)
+
     def _check(self, jobs: list[Job]) -> None:
         """Begin those of Snakemake's jobs that are this study's."""
         self._require_hooks()
-        if ours := [job for job in jobs if any(job.command is given for given in self._jobs)]:
+        if ours := [job for job in jobs if self._is_ours(job.command)]:
             outputs = {path for job in ours for path in job.files}
             outputs |= {path for job in ours for folder in job.folders for path in folder.glob("*")}
             # Snakemake itself makes an empty log for a job that left none.

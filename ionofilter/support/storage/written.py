@@ -128,6 +128,14 @@ class Written:
         self.refuse_others([path])
         self._add(path, _checksum(scratch))
 
+    def discard(self, output: Path) -> None:
+        """Clear an output's path, as far as the study wrote what is there. A file's folder stays,
+        since another job may be about to write there."""
+        if output.is_dir():
+            self.remove(self.under(output))
+        elif output in self or not self.covers(output):
+            output.unlink(missing_ok=True)
+
     def remove(self, paths: Iterable[Path], staying: Iterable[str | Path] = ()) -> None:
         """Remove those of the files that are the study's own, and the folders that this empties.
         The folders of the `staying` files stay, since another job may be about to write there."""

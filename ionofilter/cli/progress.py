@@ -43,7 +43,7 @@ def _told_cause(job: dict[str, Any], words: str) -> list[str]:
     if not (words := _ASIDES.sub("", words).strip()):
         if number := (job.get("aux") or {}).get("external_jobid"):
             return [f"It left no error in its log. See the scheduler's output for job '{number}'."]
-        return ["It left no error in its log: it was killed, perhaps for lack of memory."]
+        return ["It left no error in its log. If no line above gives the cause, it was killed."]
     rule = job["rule_name"]
     remedies = [text.format(rule) for status, text in _REMEDIES.items() if status in words]
     return words.splitlines()[:_MOST_LINES] + remedies

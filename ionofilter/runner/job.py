@@ -18,9 +18,9 @@ from ionofilter.study.plan.plan import Plan
 from ionofilter.study.plan.rules import RULES, Arguments, Rule
 from ionofilter.support.cache import FALLBACK_VARIABLE, prepare_process
 from ionofilter.support.storage import written
-from ionofilter.support.storage.files import read_json, write_text
+from ionofilter.support.storage.files import atomic, read_json
 
-#: When it is set, a job writes only to its log.
+#: When it is set, a job writes only to its log, if it can.
 QUIET_VARIABLE = "IONOFILTER_QUIET_JOBS"
 
 
@@ -73,6 +73,16 @@ def run_rule(plan: Plan, name: str, *words: object) -> str | list[str] | None:
         return import_module(rule.module_name).run(plan, *arguments)
 
 
+def _write_log(path: Path, lines: list[str], results: str) -> bool:
+    """Whether it could be written. A full disk must not hide the message that says so."""
+    text = "\n".join(lines).encode(errors="backslashreplace")
+    with suppress(OSError, InputError):
+        with written.writing_into(results), atomic(path) as scratch:
+            scratch.write_bytes(text + written.Written.into(results).seal(path, text))
+        return True
+    return False
+
+
 def run_job(plan_path: str, rule: str, *rest: str) -> int:
     """Run one rule's job, write its log, and return its exit status. `rest` is the job's arguments
     and then the log's path."""
@@ -101,9 +111,7 @@ def run_job(plan_path: str, rule: str, *rest: str) -> int:
         f"{rule}: {usage.ru_utime + usage.ru_stime:.2f} s of CPU, {peak:.0f} MB at peak, "
         f"from {began:.2f} to {time.time():.2f} s after 1970",
     ]
-    # A full disk must not hide the message that says so.
-    with suppress(OSError, InputError), written.writing_into(str(Path(plan_path).parents[2])):
-        write_text(log_path, "\n".join(logged) + "\n")
-    for line in [] if QUIET_VARIABLE in os.environ else shown:
+    has_log = _write_log(Path(log_path), logged, str(Path(plan_path).parents[2]))
+    for line in [] if has_log and QUIET_VARIABLE in os.environ else shown:
         print(line, file=sys.stderr, flush=True)
     return status

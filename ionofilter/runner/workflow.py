@@ -179,12 +179,10 @@ class Study:
         """Begin those of Snakemake's jobs that are this study's."""
         self._require_hooks()
         if ours := [job for job in jobs if self._is_ours(job.command)]:
-            outputs = {path for job in ours for path in job.files}
+            outputs = {path for job in ours for path in (*job.files, *job.logs)}
             outputs |= {path for job in ours for folder in job.folders for path in folder.glob("*")}
-            # Snakemake itself makes an empty log for a job that left none.
-            logs = {log for job in ours for log in job.logs if log.exists() and log.stat().st_size}
             with _ending_on_errors():
-                self.begin(outputs | logs, {path for job in ours for path in job.inputs})
+                self.begin(outputs, {path for job in ours for path in job.inputs})
 
     def begin(self, outputs: set[Path], inputs: Set[str] = frozenset()) -> None:
         """Refuse a run that would lose a file in making the `outputs`, or read a changed one among

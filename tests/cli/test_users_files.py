@@ -178,20 +178,32 @@ def test_snakemake_itself_clears_no_output_that_the_user_changed(copied_study, n
     assert refused(copied_study, *words, command=plain).startswith(f"Error: results/{name}: ")
 
 
-@pytest.mark.parametrize("moment", ["before its job", "during its job"])
+SAVE = "for name in report.html logs/page.log; do echo mine > results/$name; done;"
+NOTE = "rule note:\n    output: touch('note')\n    priority: 9\n"
+MOMENTS = {
+    "before its job": f"{NOTE}    shell: {SAVE!r}",
+    "once Snakemake has started its job": f"{NOTE}shell.prefix({SAVE!r})",
+}
+
+
+@pytest.mark.parametrize("moment", MOMENTS)
 def test_a_file_that_is_saved_while_the_study_runs_stays(copied_study, moment):
-    saving = "for name in report.html logs/page.log; do echo mine > results/$name; done"
-    uses = {
-        "before its job": f"rule note:\n    output: touch('note')\n    priority: 9\n    shell: {saving!r}\n",
-        "during its job": f"rule note:\n    input: []\nshell.prefix({saving + ';'!r})\n",
-    }
-    (copied_study / "Snakefile").write_text(f'include: "{ROOT}/Snakefile"\n{uses[moment]}')
+    study = "import ionofilter\ninclude: ionofilter.snakefile()"
+    (copied_study / "Snakefile").write_text(f"{study}\n{MOMENTS[moment]}\n")
     (copied_study / "results/report.html").unlink()
     words = "--cores=1", "--configfile", "study.yaml", "--", "note", "page"
     said = run([BIN / "ionofilter", "run", *words], cwd=copied_study, succeeds=False)
     assert "Error: results/report.html: an output must go here" in said and "memory" not in said
     for name in ("report.html", "logs/page.log"):
         assert (copied_study / "results" / name).read_text() == "mine\n"
+
+
+def test_a_log_is_no_obstacle_when_its_note_is_another_runs(copied_study):
+    """As after `git restore`, where logs are ignored."""
+    put(copied_study / "results/.ionofilter/written/logs/page.log.sha256", b"0" * 64)
+    put(copied_study / "results/logs/figures/jason3.log", b"")
+    said = run([*RUN, "-n", "--configfile", "study.yaml", "-R", "figures"], cwd=copied_study)
+    assert re.search(r"^page +1", said, re.M)
 
 
 def test_a_module_that_follows_a_checkpoint_is_refused_too(tmp_path):

@@ -4,6 +4,9 @@ Before a file takes its place, its checksum is noted under the same path in `.io
 A file is the study's own while it has that checksum. Any other is the user's, whatever its name,
 and so is one that the user has changed. Each note has a single writer, so jobs need no lock.
 Beside the checksum it holds a key, which tells what the file was made for.
+
+A log ends with its own checksum too, since users leave logs out of Git and so restore their notes
+without them. An empty log is one that Snakemake made for a job that left none.
 """
 
 import hashlib
@@ -49,11 +52,24 @@ class Written:
         """Whether a path lies among the results. A user's rule may send a job's log elsewhere."""
         return Path(os.path.relpath(path, self.results)).parts[:1] != (os.pardir,)
 
+    def seal(self, log: Path, text: bytes) -> bytes:
+        """The ending that shows a log with this text to be the study's, at this path."""
+        place = os.fsencode(os.path.relpath(log, self.results))
+        return f" [{hashlib.sha256(place + text).hexdigest()[:12]}]\n".encode()
+
+    def _is_sealed(self, log: Path) -> bool:
+        content = log.read_bytes()
+        text = content.rpartition(b" [")[0]
+        return content in (b"", text + self.seal(log, text))
+
     def __contains__(self, path: Path) -> bool:
         with suppress(OSError):
+            if not path.is_file() or path.is_symlink():
+                return False
+            if path.suffix == ".log" and self._is_sealed(path):
+                return True
             noted = self._note(path).read_text("latin-1").split()
-            is_plain = path.is_file() and not path.is_symlink()
-            return is_plain and (_UNFINISHED in noted or _checksum(path) in noted)
+            return _UNFINISHED in noted or _checksum(path) in noted
         return False
 
     def made_for(self, path: Path) -> str:

@@ -124,6 +124,7 @@ def read_table(path: str | Path, mission: str | None = None) -> pd.DataFrame:
     chunks = pd.read_csv(
         path,
         chunksize=50_000,
+        low_memory=False,
         dtype=dict.fromkeys(texts, str),
         keep_default_na=False,
         na_values={name: [""] for name in names if name not in texts},

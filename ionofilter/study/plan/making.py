@@ -4,6 +4,7 @@ import itertools
 import math
 import os
 from collections import defaultdict
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,7 @@ from ionofilter.products.files.sources import Source
 from ionofilter.products.missions import Mission
 from ionofilter.simulate.satellites import SATELLITES
 from ionofilter.study.config.models import MissionChoice, StudyConfig
-from ionofilter.study.config.sets import BASELINES, Row, Sets, make_rows
+from ionofilter.study.config.sets import BASELINES, REFERENCE, Row, Sets, make_rows
 from ionofilter.study.config.stages import Stage
 from ionofilter.study.plan import keys
 from ionofilter.study.plan.paths import batch_folder, cycle_folder
@@ -211,8 +212,20 @@ def _code() -> dict[str, str]:
     return code | {"package": package_digest()}
 
 
+def _refuse_alike(names: Iterable[str], where: str) -> None:
+    spelt: dict[str, str] = {}
+    for name in names:
+        if (first := spelt.setdefault(name.casefold(), name)) != name:
+            raise InputError(
+                f"{where}: '{first}' and '{name}' differ only in case, so macOS would take their "
+                "folders for one. Rename one."
+            )
+
+
 def plan_missions(config: StudyConfig, schemes: list[UserScheme]) -> Plan:
     """The first part of a plan: each mission's cycles and sets, but no jobs."""
+    _refuse_alike(config.missions, "missions")
+    _refuse_alike([REFERENCE, *config.sets], "sets")
     plan = Plan(config.model_dump(exclude={"missions"}), _code(), {})
     plan.config["missions"] = {
         name: entry.model_dump(exclude_unset=True) for name, entry in config.missions.items()

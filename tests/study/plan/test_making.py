@@ -149,3 +149,19 @@ def test_a_baselines_files_are_found_as_products_are(archive, tmp_path, files):
     given = {"mine": {"files": str(tmp_path / files), "variable": "iono"}}
     (baseline,) = plan(archive, baselines=given).baselines.values()
     assert baseline.files == [str(tmp_path / "mine [new]/link/a_ionofilter.nc")]
+
+
+SIMULATED = {"extends": "jason3", "simulate": True, "cycles": 20}
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"sets": {"wide": {}, "Wide": {}}}, "sets: 'wide' and 'Wide'"),
+        ({"sets": {"Reference": {}}}, "sets: 'reference' and 'Reference'"),
+        ({"missions": {"a": SIMULATED, "A": SIMULATED}}, "missions: 'a' and 'A'"),
+    ],
+)
+def test_names_that_differ_only_in_case_are_refused(change, cause):
+    with pytest.raises(InputError, match=f"{cause} differ only in case"):
+        make_plan(load_config({"missions": {"a": SIMULATED}} | change), 1)

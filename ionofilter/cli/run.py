@@ -15,22 +15,31 @@ import ionofilter
 from ionofilter.cli import progress
 from ionofilter.errors import InputError, as_path
 from ionofilter.runner.flags import Flags, profile_settings, read_flags, says_cores
-from ionofilter.runner.internals import source_cache
+from ionofilter.runner.internals import default_snakefile, source_cache
 from ionofilter.runner.locks import remove_stale_locks
 from ionofilter.runner.workflow import Command, running_command
 from ionofilter.study.config.layers import read_setting, refuse_repeats
 from ionofilter.support.yaml_text import is_utf16, read_yaml
 
 
+def _mentions_us(snakefile: Path) -> bool:
+    """Whether a Snakefile names ionofilter, itself or in a file that it includes."""
+    files = [snakefile.resolve()]
+    for file in filter(Path.is_file, files):
+        if "ionofilter" in (text := os.fsdecode(file.read_bytes())):
+            return True
+        names = re.findall(r"""^\s*include:\s*["'](.+?)["']""", text, re.M)
+        files += {(file.parent / name).resolve() for name in names}.difference(files)
+    return False
+
+
 def _defaults(flags: Flags) -> list[str]:
     """Return the flags to add unless the user chose otherwise: use all cores, rerun the jobs that a
     kill left incomplete, and take our Snakefile if the folder has none of a study."""
-    defaults, snakefile = [], Path("Snakefile")
+    defaults, found = [], default_snakefile()
     if not flags.has("ignore_incomplete"):
         defaults.append("--rerun-incomplete")
-    text = snakefile.read_bytes() if snakefile.is_file() else b""
-    of_a_study = re.search(b'ionofilter|"workflow/Snakefile"', text)
-    if not flags.has("snakefile") and not of_a_study:
+    if not flags.has("snakefile") and not (found and _mentions_us(found)):
         defaults.append(f"--snakefile={ionofilter.snakefile()}")
     if not says_cores(flags.words() + defaults):
         defaults.append("--cores=all")

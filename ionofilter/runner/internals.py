@@ -18,7 +18,7 @@ from typing import Any, NamedTuple, cast
 
 import snakemake
 from snakemake.cli import get_argument_parser, parse_args
-from snakemake.common import get_appdirs
+from snakemake.common import SNAKEFILE_CHOICES, get_appdirs
 from snakemake.io import _IOFile
 from snakemake.jobs import GroupJob
 from snakemake.logging import logger
@@ -42,6 +42,11 @@ def with_profiles(words: list[str]) -> Namespace | None:
     with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()), suppress(SystemExit):
         return cast(Namespace, parse_args(words)[1])
     return None
+
+
+def default_snakefile() -> Path | None:
+    """The one that `snakemake` takes here, if it is given none."""
+    return next((path for path in SNAKEFILE_CHOICES if path.exists()), None)
 
 
 def source_cache() -> Path:

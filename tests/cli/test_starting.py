@@ -1,9 +1,11 @@
 """Which config a run takes, and what stops it before any job."""
 
 import os
+import re
 
 import pytest
 
+from ionofilter.support.storage.files import write_text
 from tests.helpers import BIN, ROOT, run
 
 RUN = [BIN / "ionofilter", "run"]
@@ -25,6 +27,25 @@ def test_without_products_a_dry_run_plans_and_a_real_one_is_refused(tmp_path):
         refused = run([*command, *NOTE, "grid.samples=10"], cwd=tmp_path, succeeds=False)
         assert "only for a dry run" in refused
     assert not (tmp_path / "results").exists()
+
+
+OURS = "import ionofilter\ninclude: ionofilter.snakefile()\n"
+MINE = "rule mine:\n    output: touch('mine.txt')\n"
+
+
+@pytest.mark.parametrize(
+    ("files", "rule"),
+    [
+        ({"workflow/Snakefile": MINE + OURS}, "mine"),
+        ({"snakefile": f"{MINE}include: 'rules/a.smk'", "rules/a.smk": OURS}, "mine"),
+        ({"workflow/Snakefile": f"{MINE}include: 'Snakefile'"}, "sweep"),
+    ],
+)
+def test_a_run_takes_the_snakefile_that_snakemake_would_if_it_is_a_studys(study, files, rule):
+    for name, text in files.items():
+        write_text(study / name, text)
+    said = run([*RUN, "-n"], cwd=study)
+    assert set(re.findall(r"^(mine|sweep) +\d", said, re.M)) == {rule}
 
 
 def test_a_profiles_config_holds_beside_the_commands(study):

@@ -1,5 +1,6 @@
 """A finished correction as a baseline."""
 
+import os
 import shutil
 
 import netCDF4
@@ -129,6 +130,7 @@ def test_a_changed_file_is_scored_again_and_a_copied_one_is_no_difference(archiv
     for path in tmp_path.glob("copy/applied/*"):
         with netCDF4.Dataset(path, "a") as file:
             file["iono_filtered"][:] -= 0.01
+        os.utime(path, (0, path.stat().st_mtime + 1))  # a later second, however quick the study was
     after = study_tables(tmp_path / "b", moved)["comparison"]
     bias = after.set_index("set").truth_bias_mm - before.set_index("set").truth_bias_mm
     assert bias["x"] == pytest.approx(-10) and bias["reference"] == 0

@@ -34,15 +34,16 @@ def _by_header(source: Source, mission: Mission) -> tuple[int, str]:
     return read_header(source, mission)
 
 
-def _size_and_mtime(source: Source) -> tuple[int, int]:
-    """A file's size and modification time, which show a change without opening it."""
+def size_and_mtime(source: Source) -> tuple[int, int]:
+    """A file's size and modification time, which show a change without opening it. The time is in
+    whole seconds, since a copy to Lustre keeps no more."""
     try:
         status = os.stat(source.path)
     except OSError as error:
         raise unreadable(source, error) from None
     if status.st_size == 0:
         raise unreadable(source, "it is empty")
-    return status.st_size, status.st_mtime_ns
+    return status.st_size, status.st_mtime_ns // 10**9
 
 
 class Found(NamedTuple):
@@ -66,7 +67,7 @@ def scan(patterns: list[str], mission: Mission, wanted: list[int] | None, bad: B
                 return inside
             cycle, baseline = told or _by_header(source, mission)
             if chosen is None or cycle in chosen:
-                stamp = _size_and_mtime(source)
+                stamp = size_and_mtime(source)
                 if told and not baseline and mission.baseline_presets:  # as in RADS's names
                     if cycle not in in_header:
                         in_header[cycle] = _by_header(source, mission)[1]

@@ -8,8 +8,10 @@ from itertools import filterfalse
 from pathlib import Path
 
 from ionofilter.products.files.finding import find_baselines
+from ionofilter.products.files.sources import Source
 from ionofilter.study.config.models import StudyConfig
 from ionofilter.study.plan.plan import BaselinePlan, Plan
+from ionofilter.study.plan.scan import size_and_mtime
 from ionofilter.support.storage.files import digest, is_scratch
 from ionofilter.support.storage.written import Written
 
@@ -21,9 +23,7 @@ def config_key(mission: str, baseline: str) -> str:
 
 def made_from(baseline: BaselinePlan, plan: Plan) -> str:
     """A key that changes with a baseline's settings and its files."""
-    stamps = [
-        (os.path.basename(f), (s := os.stat(f)).st_size, s.st_mtime_ns) for f in baseline.files
-    ]
+    stamps = [(os.path.basename(file), *size_and_mtime(Source(file))) for file in baseline.files]
     settings = baseline.name, baseline.variable, baseline.time, baseline.scale
     return digest(
         settings, baseline.made_from_raw, bool(baseline.patterns), stamps, plan.code["match"]

@@ -1,4 +1,5 @@
 import os
+import shutil
 from types import SimpleNamespace
 
 import pytest
@@ -6,6 +7,7 @@ import yaml
 
 from ionofilter import InputError
 from ionofilter.runner.workflow import Study
+from ionofilter.simulate.products import simulate_pass
 from ionofilter.study.config.loading import load_config
 from ionofilter.study.config.models import Scoring
 from ionofilter.study.config.stages import Stage
@@ -165,3 +167,24 @@ SIMULATED = {"extends": "jason3", "simulate": True, "cycles": 20}
 def test_names_that_differ_only_in_case_are_refused(change, cause):
     with pytest.raises(InputError, match=f"{cause} differ only in case"):
         make_plan(load_config({"missions": {"a": SIMULATED}} | change), 1)
+
+
+def test_a_files_time_counts_in_whole_seconds(tmp_path):
+    product = simulate_pass(tmp_path / "data", "jason3", 20, 1, 1)
+    own = {
+        "files": shutil.copy(product, f"{tmp_path}/own.nc"),
+        "variable": "a",
+        "made_from_raw": True,
+    }
+    config = load_config(
+        {"missions": {"jason3": {"products": str(product), "baselines": {"b": own}}}}
+    )
+
+    def key(*nanoseconds):
+        for path, time in zip((product, own["files"]), nanoseconds, strict=True):
+            os.utime(path, ns=(time, time))
+        return make_plan(config, 1).key
+
+    second = 10**9
+    assert key(second + 7, 2 * second - 1) == key(second, second)
+    assert len({key(second, second), key(2 * second, second), key(second, 2 * second)}) == 3

@@ -114,5 +114,8 @@ class Inputs:
         merged = self.made_by("merge", "shortlist", "merge_plain")
         return merged(wildcards) + self.ground_tracks(wildcards)
 
-    def series_list(self, wildcards: Any) -> str:
-        return output(self._plan, "export", *self._scope(wildcards), wildcards.series)
+    def series_list(self, wildcards: Any) -> list[str]:
+        """Without its products, a study may not know the cycle."""
+        name, cycle = self._scope(wildcards)
+        planned = cycle in self._plan.missions[name].cycles
+        return [output(self._plan, "export", name, cycle, wildcards.series)] if planned else []

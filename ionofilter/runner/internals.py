@@ -93,6 +93,7 @@ def instead_of_deleting(is_ours: Callable[[object], bool], discard: Callable[[Pa
 class Job(NamedTuple):
     """One of Snakemake's."""
 
+    rule: str
     command: object  # its rule's parameter `job`
     files: list[Path]
     folders: list[Path]
@@ -103,7 +104,8 @@ class Job(NamedTuple):
     def of(cls, job: Any) -> "Job":
         files = [Path(path) for path in job.output if not path.is_directory]
         folders = [Path(path) for path in job.output if path.is_directory]
-        return cls(job.rule.params.get("job"), files, folders, list(map(Path, job.log)), job.input)
+        logs = list(map(Path, job.log))
+        return cls(job.rule.name, job.rule.params.get("job"), files, folders, logs, job.input)
 
 
 class Workflow:
@@ -158,6 +160,15 @@ class Workflow:
     def makes(self, path: str) -> bool:
         """Whether any rule has this output, the user's included."""
         return any(rule.is_producer(path) for rule in self._workflow.rules)
+
+    def jobs_beside(self, is_ours: Callable[[object], bool]) -> list[Job] | None:
+        """The run's jobs that are not ours and follow none of ours. None if the DAG has none of
+        ours, be it to run or up to date."""
+        dag = self._workflow.dag
+        if not (ours := [job for job in dag.jobs if is_ours(job.rule.params.get("job"))]):
+            return None
+        others = {*dag.needrun_jobs(), *dag.finished_jobs} - set(dag.bfs(dag.depending, *ours))
+        return list(map(Job.of, others))
 
     def outputs_to_make(self) -> set[str]:
         jobs = self._workflow.dag.needrun_jobs(exclude_finished=False)
@@ -222,7 +233,8 @@ class Workflow:
 
     def before_outputs_are_deleted(self, check: Callable[[list[Job]], None]) -> None:
         """Call `check` with the jobs whose outputs Snakemake is about to delete: those that a run
-        or a dry run needs, again after a checkpoint, and all for `--delete-all-output`."""
+        or a dry run needs, again after a checkpoint, and all for `--delete-all-output`. Any other
+        command's DAG has none."""
         workflow = self._workflow
         build: Any = getattr(workflow, "_build_dag", None)
 
@@ -249,7 +261,10 @@ class Workflow:
             dag.clean = check_and_clean
             if self.executes:
                 dag.postprocess = postprocess_and_check
+                dag.cleanup()  # drops the jobs after `--until`
                 check_needed()
+            else:
+                check([])
 
         workflow._build_dag = build_and_check
 

@@ -28,6 +28,7 @@ from ionofilter.runner.internals import (
 )
 from ionofilter.runner.job import QUIET_VARIABLE
 from ionofilter.runner.locks import claim_results, mark_alive, name_host
+from ionofilter.runner.made_products import in_two_runs, makes_products, outputs_for
 from ionofilter.study.config.layers import refuse_repeats
 from ionofilter.study.config.loading import (
     DEFAULT_CONFIG,
@@ -117,6 +118,9 @@ class Study:
             self._command.studies.append(self)
         self._claim: IO[str] | None = None
         self._jobs: list[object] = []  # what `job` has given to the rules
+        self._products: list[str] = []  # their folders, files and globs
+        self._unplanned: InputError | None = None  # what is wrong with them
+        self._is_asked_for = False
         gc.freeze()  # or each garbage collection, up to the exit, walks all Snakemake's objects
         self._alive = mark_alive() if workflow.is_main else None
         # A cluster job reads the Snakefile again, perhaps after the config has changed. So it is
@@ -148,7 +152,14 @@ class Study:
             if config.without_products and entry.cycles is None:
                 print(f"missions.{name} names no cycles, so one is planned.", file=sys.stderr)
         self._workflow.refuse_unsupported(config.results_dir)
-        return make_plan(config, self._workflow.slots or _UNKNOWN_SLOTS, patient=True)
+        if not config.without_products:
+            self._products = [path for name in config.missions for path in config.patterns(name)]
+        slots = self._workflow.slots or _UNKNOWN_SLOTS
+        try:
+            return make_plan(config, slots, patient=True)
+        except InputError as error:  # a rule that makes the products must be able to run
+            self._unplanned = error
+        return make_plan(config.model_copy(update={"without_products": True}), slots)
 
     def _default_config(self) -> Path:
         """The config file to take if the one given names no data. With `--directory`, it may be
@@ -178,11 +189,26 @@ class Study:
     def _check(self, jobs: list[Job]) -> None:
         """Begin those of Snakemake's jobs that are this study's."""
         self._require_hooks()
+        with _ending_on_errors():
+            self._require_finished_products()
         if ours := [job for job in jobs if self._is_ours(job.command)]:
             outputs = {path for job in ours for path in (*job.files, *job.logs)}
             outputs |= {path for job in ours for folder in job.folders for path in folder.glob("*")}
             with _ending_on_errors():
                 self.begin(outputs, {path for job in ours for path in job.inputs})
+
+    def _require_finished_products(self) -> None:
+        """Raise if the study is asked for while its products are missing, or about to change."""
+        workflow = self._workflow
+        if (others := workflow.jobs_beside(self._is_ours)) is None:
+            return
+        self._is_asked_for, baselines = True, self.plan.baseline_patterns
+        makers = [job.rule for job in others if makes_products(job, self._products, baselines)]
+        missing = outputs_for(self._products, workflow.makes) if self._unplanned else []
+        if workflow.executes and (makers or missing):
+            raise in_two_runs(makers, missing, "ionofilter run" if self._command else "snakemake")
+        if self._unplanned:
+            raise self._unplanned
 
     def begin(self, outputs: set[Path], inputs: Set[str] = frozenset()) -> None:
         """Refuse a run that would lose a file in making the `outputs`, or read a changed one among
@@ -287,13 +313,14 @@ class Study:
     @property
     def series_constraints(self) -> dict[str, str]:
         cycles = _any_of({f"{series.cycle:03d}" for series in paths.all_series(self.plan)})
+        cycles = r"\d+" if self.plan.config["without_products"] else cycles
         return self.constraints | {"cycle": cycles, "number": r"-?\d+"}
 
     def answer(self) -> list[str]:
         """The lines to print after a run: the answer or else the metrics' warnings, and where the
         results are. There are none in a dry run, or if the results are not this config's."""
         workflow, results = self._workflow, self._folder / self.plan.results
-        if workflow.is_remote_job or workflow.is_dry or not workflow.executes:
+        if not self._is_asked_for or workflow.is_dry or not workflow.executes:
             return []
         written = Written.into(str(results))
 

@@ -1,6 +1,7 @@
 """The study as a part of the user's own workflow."""
 
 import re
+import shlex
 
 import pytest
 
@@ -86,6 +87,57 @@ def test_a_baseline_that_the_users_rule_makes(tmp_path):
     (tmp_path / "mine/gim.nc").unlink()
     said = snakemake(tmp_path, "include", "-n", "metrics", after=after, config=config)
     assert {"mine", "match", "sweep", "metrics"} <= rules(said)
+
+
+STAGE = """
+rule stage:
+    output: {}
+    params: passes=os.environ["PASSES"]
+    shell: "mkdir -p staged; rm -f staged/*; cp data/*P020_{{params.passes}}_* staged/"
+"""
+STAGED = {"missions": {"jason3": {"products": "staged"}}, "write_filtered": ["reference"]}
+SERIES = "results/filtered/jason3/reference/c020"
+
+
+@pytest.mark.parametrize(
+    ("form", "output", "asked"),
+    [
+        ("module", "directory('staged')", "'staged'"),
+        ("include", "touch('staged/.done')", "'staged/.done'"),
+    ],
+)
+def test_products_that_a_rule_makes_take_two_runs(tmp_path, monkeypatch, form, output, asked):
+    for number in (1, 2):
+        simulate_pass(tmp_path / "data", "jason3", 20, number, 1)
+    after = (
+        f"rule mine:\n    input: {asked}, '{SERIES}'\n    output: 'mine.txt'\n"
+        "    shell: 'ls {input[1]} > {output}'\nimport os\n"
+    ) + STAGE.format(output)
+    for passes, count in (("001", 1), ("00?", 2)):
+        monkeypatch.setenv("PASSES", passes)
+        said = snakemake(tmp_path, form, after=after, config=STAGED, succeeds=False)
+        assert "Error: stage: your workflow makes the study's products" in said
+        first, second = map(shlex.split, re.findall("^  snakemake (.*)", said, re.M))
+        for words in (first, second):
+            run([BIN / "snakemake", *words], cwd=tmp_path)
+        assert len((tmp_path / "mine.txt").read_text().split()) == count
+
+
+def test_missing_products_stop_only_the_study_and_name_the_rule_that_makes_them(tmp_path):
+    after = MINE + "rule stage:\n    output: directory('staged')\n    shell: 'true'\n"
+    assert rules(snakemake(tmp_path, "include", "-n", after=after, config=STAGED)) == {"mine"}
+    said = snakemake(tmp_path, "include", "-n", SERIES, after=after, config=STAGED, succeeds=False)
+    assert "\n  snakemake staged --cores=2\n" in said
+    said = snakemake(tmp_path, "include", "-n", SERIES, after=MINE, config=STAGED, succeeds=False)
+    assert "Error: missions.jason3: ./staged: no product file" in said
+
+
+def test_a_rule_that_writes_beside_the_products_is_no_obstacle(tmp_path):
+    simulate_pass(tmp_path, "jason3", 20, 1, 1)
+    after = MINE + f"rule later:\n    input: '{SERIES}'\n    output: touch('a.nc')\n"
+    config = STAGED | {"missions": {"jason3": {"products": "."}}}
+    said = snakemake(tmp_path, "include", "-n", "mine", "later", after=after, config=config)
+    assert {"mine", "later", "ingest"} <= rules(said)
 
 
 @pytest.mark.parametrize(

@@ -188,6 +188,11 @@ class Plan:
         """The sets whose series are written, by folder name."""
         return {_series_folder(name): name for name in self.config["write_filtered"]}
 
+    @property
+    def baseline_patterns(self) -> set[str]:
+        baselines = (b for mission in self.missions.values() for b in mission.baselines.values())
+        return {pattern for baseline in baselines for pattern in baseline.patterns}
+
     def input_files(self) -> Iterator[str]:
         """The real products, and the files of the user's baselines."""
         for mission in self.missions.values():

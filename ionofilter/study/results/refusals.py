@@ -70,9 +70,7 @@ def refuse_losses(plan: Plan, written: Written, outputs: Set[Path], configs: lis
 
 def refuse_changed_inputs(plan: Plan, written: Written, inputs: Set[str], made: Set[Path]) -> None:
     """Raise unless some jobs' `inputs` are as the study wrote them, or are yet to be `made`."""
-    baselines = (b for mission in plan.missions.values() for b in mission.baselines.values())
-    of_the_user = {pattern for baseline in baselines for pattern in baseline.patterns}
-    read = set(map(Path, inputs - of_the_user)) - made
+    read = set(map(Path, inputs - plan.baseline_patterns)) - made
     for listing in read.intersection(map(Path, all_outputs(plan, "simulate"))):
         read.update(written.under(listing.parent))
     written.refuse_changed(read)

@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterable
 from contextlib import redirect_stderr, redirect_stdout, suppress
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, NamedTuple, cast
 
 import snakemake
@@ -88,6 +89,18 @@ def instead_of_deleting(is_ours: Callable[[object], bool], discard: Callable[[Pa
             await remove(file, *arguments, **options)
 
     _IOFile.remove = discard_or_remove
+
+
+def _allow_outputs_inside_series(dag: Any) -> None:
+    """Snakemake refuses an output inside another job's folder, which that job would delete. The
+    jobs of `series.smk` that name a folder or a pass run nothing, so they are left out."""
+    ours = shipped("workflow/rules/series.smk").resolve()
+
+    def counts(job: Any) -> bool:
+        return not (job.is_norun and Path(job.rule.snakefile).resolve() == ours)
+
+    check = type(dag).check_directory_outputs
+    dag.check_directory_outputs = lambda: check(SimpleNamespace(jobs=filter(counts, dag.jobs)))
 
 
 class Job(NamedTuple):
@@ -228,6 +241,7 @@ class Workflow:
             forced = set(prepare())
             prepare_dag(*arguments, **options)
             workflow.dag.forcefiles.update(forced)
+            _allow_outputs_inside_series(workflow.dag)
 
         workflow._prepare_dag = prepare_and_force
 

@@ -17,6 +17,7 @@ FORMS = {
     "use rule * from iono\n",
 }
 MINE = "rule mine:\n    output: touch('mine.txt')\n"
+SERIES = "results/filtered/jason3/reference/c020"
 either_form = pytest.mark.parametrize("form", FORMS)
 
 
@@ -68,6 +69,12 @@ def test_a_rule_takes_a_cycles_series_and_follows_their_changes(tmp_path):
     assert "notes.txt" in said and (folder / "notes.txt").read_text() == "mine"
 
 
+def test_a_cycles_series_and_one_of_its_passes_can_be_asked_for_together(tmp_path):
+    one_pass = f"{SERIES}/jason3_c020_p001_ionofilter.nc"
+    snakemake(tmp_path, "module", SERIES, one_pass)
+    assert list(tmp_path.glob(f"{SERIES}/*.nc")) == [tmp_path / one_pass]
+
+
 def test_a_baseline_that_the_users_rule_makes(tmp_path):
     """It is the product's own GIM, so it has the scores of ours."""
     product = simulate_pass(tmp_path / "data", "jason3", 20, 1, 1)
@@ -96,7 +103,6 @@ rule stage:
     shell: "mkdir -p staged; rm -f staged/*; cp data/*P020_{{params.passes}}_* staged/"
 """
 STAGED = {"missions": {"jason3": {"products": "staged"}}, "write_filtered": ["reference"]}
-SERIES = "results/filtered/jason3/reference/c020"
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ from typing import Any, NamedTuple, cast
 import snakemake
 from snakemake.cli import get_argument_parser, parse_args
 from snakemake.common import SNAKEFILE_CHOICES, get_appdirs
-from snakemake.io import _IOFile
+from snakemake.io import _IOFile, is_flagged
 from snakemake.jobs import GroupJob
 from snakemake.logging import logger
 
@@ -173,6 +173,11 @@ class Workflow:
     def makes(self, path: str) -> bool:
         """Whether any rule has this output, the user's included."""
         return any(rule.is_producer(path) for rule in self._workflow.rules)
+
+    def is_temporary(self, path: str) -> bool:
+        """Whether a rule makes this file as `temp()`."""
+        outputs = (output for rule in self._workflow.rules for output in rule.output)
+        return any(is_flagged(output, "temp") and output.match(path) for output in outputs)
 
     def jobs_beside(self, is_ours: Callable[[object], bool]) -> list[Job] | None:
         """The run's jobs that are not ours and follow none of ours. None if the DAG has none of

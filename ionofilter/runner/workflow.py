@@ -41,7 +41,7 @@ from ionofilter.study.plan.making import make_plan, package_digest, require_prod
 from ionofilter.study.plan.plan import Plan
 from ionofilter.study.plan.resources import Resources, first_try, forecast
 from ionofilter.study.plan.rules import RULES, SERIES_FILE, SERIES_FOLDER, Arguments
-from ionofilter.study.plan.user_baselines import require_baselines
+from ionofilter.study.plan.user_baselines import require_baselines, to_match_again
 from ionofilter.study.results.outdated import to_make_again
 from ionofilter.study.results.refusals import refuse_changed_inputs, refuse_losses
 from ionofilter.support.software import software
@@ -181,7 +181,8 @@ class Study:
         self._workflow.settle_default_target()
         with _ending_on_errors():
             require_baselines(self.plan, self._workflow.makes)
-        return to_make_again(self.plan, Written.into(self.plan.results))
+        yield from to_match_again(self.plan, self._workflow.is_temporary)
+        yield from to_make_again(self.plan, Written.into(self.plan.results))
 
     def _is_ours(self, command: object) -> bool:
         return any(command is given for given in self._jobs)

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from functools import partial
 
 import pytest
 
@@ -94,6 +95,26 @@ def test_a_baseline_that_the_users_rule_makes(tmp_path):
     (tmp_path / "mine/gim.nc").unlink()
     said = snakemake(tmp_path, "include", "-n", "metrics", after=after, config=config)
     assert {"mine", "match", "sweep", "metrics"} <= rules(said)
+
+
+def test_a_temporary_baseline_is_made_again_only_when_its_rule_changes(tmp_path):
+    product = simulate_pass(tmp_path / "data", "jason3", 20, 1, 1)
+    other = simulate_pass(tmp_path / "other", "jason3", 20, 1, 2)
+    own = {"files": "gim.nc", "variable": "data_01/ku/iono_cor_gim", "made_from_raw": False}
+    config = {"missions": {"jason3": {"products": "data", "baselines": {"mine": own}}}}
+    for source in (product, other):
+        after = (
+            f"rule mine:\n    input: '{source}'\n    output: temp('gim.nc')\n"
+            "    shell: 'cp {input} {output}'\n"
+        )
+        study = partial(snakemake, tmp_path, "include", "metrics", after=after, config=config)
+        study()
+        assert "Nothing to be done" in study() and not (tmp_path / "gim.nc").exists()
+        errors = ionofilter.load_results(tmp_path / "results")["comparison"].set_index("set")
+        is_the_products = errors.total_error_mm["mine"] == pytest.approx(
+            errors.total_error_mm["gim"]
+        )
+        assert is_the_products == (source == product)
 
 
 STAGE = """

@@ -128,7 +128,7 @@ def run(plan: Plan, name: str, key: str) -> None:
     baseline.files = find_baselines(baseline.patterns, where)  # a rule may have made them by now
     with (
         TemporaryFile(dir=plan.work) as scratch,
-        writing_into(plan.results, made_from(baseline, plan)),
+        writing_into(plan.results, made_from(baseline, plan, where)),
     ):
         with keeping_containers_open():
             series = _ByCycle(plan, name, baseline, scratch)

@@ -5,7 +5,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from ionofilter.errors import InputError
-from ionofilter.support.storage.files import shipped, write_text
+from ionofilter.support.storage.files import atomic, shipped
 
 _SNAKEFILE = """\
 # The study is set in config/config.yaml.
@@ -24,43 +24,47 @@ rule study:
 """
 
 
-def _repeated(results: Path) -> tuple[dict[str, str], str]:
-    """The files that repeat a study, by name, and what to do with them."""
+def _repeated(results: Path) -> tuple[dict[str, bytes], dict[str, str], str]:
+    """The files of a study's functions, the texts that repeat it, and what to do with them."""
     from ionofilter.study.results.provenance import read_provenance, recorded_release
     from ionofilter.study.results.repeating import config_files, requirements_text, scheme_files
 
     provenance = read_provenance(results)
     try:
-        code = scheme_files(provenance, results)[1]
-        files = code | config_files(provenance, results)
-        files["requirements.txt"] = requirements_text(provenance, results)
+        _, code, lacking = scheme_files(provenance, results)
+        texts = config_files(provenance, results)
+        texts["requirements.txt"] = requirements_text(provenance, results)
     except (KeyError, TypeError, AttributeError):
         raise InputError(f"{results / 'provenance.json'}: damaged. Take the original.") from None
-    caution = f"It will run this code, so read it first: {', '.join(code)}.\n" if code else ""
-    return files, (
-        f"The first ran with ionofilter {recorded_release(provenance)}.\n{caution}"
+    lines = [f"The first ran with ionofilter {recorded_release(provenance)}."]
+    if code:
+        lines.append(f"It will run or read these files, so read them first: {', '.join(code)}.")
+    if lacking:
+        lines.append(
+            f"Ask its author for these files, which {results / 'sources'} lacks or holds changed: "
+            f"{', '.join(lacking)}."
+        )
+    lines.append(
         "Install that with requirements.txt, check `data_dir` in config/config.yaml, and run:"
     )
+    return code, texts, "\n".join(lines)
 
 
 def run(arguments: Namespace) -> int:
-    folder = arguments.folder
-    files = {
-        folder / "Snakefile": _SNAKEFILE,
-        folder / "config/config.yaml": shipped("config/config.yaml").read_text("utf-8"),
-        folder / "workflow/profiles/slurm/config.yaml": shipped(
-            "workflow/profiles/slurm/config.yaml"
-        ).read_text("utf-8"),
-    }
+    folder, code, texts = arguments.folder, dict[str, bytes](), {"Snakefile": _SNAKEFILE}
+    for name in ("config/config.yaml", "workflow/profiles/slurm/config.yaml"):
+        texts[name] = shipped(name).read_text("utf-8")
     advice = "Edit its config/config.yaml, or run it as it is:"
     if arguments.results:
-        repeated, advice = _repeated(arguments.results)
-        files |= {folder / name: text for name, text in repeated.items()}
-    for path in files:
+        code, repeating, advice = _repeated(arguments.results)
+        texts |= repeating
+    files = code | {name: text.encode(errors="backslashreplace") for name, text in texts.items()}
+    for path in (folder / name for name in files):
         if path.exists() or path.is_symlink():
             raise InputError(f"{path}: it exists, and is left as it is. Choose another folder.")
-    for path, text in files.items():
-        write_text(path, text)
+    for name, content in files.items():
+        with atomic(folder / name) as scratch:
+            scratch.write_bytes(content)
     print(f"Made a study in {folder}. {advice}")
     print(f"  cd {shlex.quote(str(folder))} && ionofilter run")
     return 0

@@ -44,6 +44,7 @@ from ionofilter.study.plan.rules import RULES, SERIES_FILE, SERIES_FOLDER, Argum
 from ionofilter.study.plan.user_baselines import require_baselines, to_match_again
 from ionofilter.study.results.outdated import to_make_again
 from ionofilter.study.results.refusals import refuse_changed_inputs, refuse_losses
+from ionofilter.study.results.sources import SOURCES, copies
 from ionofilter.support.software import software
 from ionofilter.support.storage.files import PACKAGE, is_scratch, read_json, shipped
 from ionofilter.support.storage.written import Written
@@ -339,6 +340,11 @@ class Study:
             lines.append(f"Answer: {shown}/summary.txt. Parameter files: {shown}/recommended/")
         if is_made("page"):
             lines[-1] += f". Report: {shown}/report.html"
+        if copies(self.plan):
+            lines.append(
+                f"Your function's files are copied to {shown}/{SOURCES}/, which a repeat needs. "
+                "Read them before you share them."
+            )
         return lines
 
     def print_summary(self) -> None:

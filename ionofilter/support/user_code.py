@@ -1,9 +1,13 @@
 """A function that the user names as `file.py:name` or `package.module:name`, and its source."""
 
+import hashlib
 import inspect
+import os
+import posixpath
+import re
 import sys
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,6 +23,7 @@ from ionofilter.support.user_modules import UserModules
 
 Function = Callable[..., Any]
 
+_CHECKSUM = re.compile("[0-9a-f]{64}")
 _FORMS = "`my_filters.py:name` or `package.module:name`"
 
 
@@ -72,43 +77,96 @@ def _source_of(item: Any) -> str:
         return ""
 
 
+def checksums(sources: Mapping[str, str]) -> dict[str, str]:
+    """The SHA-256 of each source's text, unless a checksum already stands for that."""
+    return {
+        file: text if _CHECKSUM.fullmatch(text) else hashlib.sha256(text.encode()).hexdigest()
+        for file, text in sorted(sources.items())
+    }
+
+
+def own_files(target: str, files: Collection[str]) -> list[str]:
+    """Those of a function's files that a copy of its study needs. A function that is named by its
+    module finds all outside the study's folder by itself. So does any function find a data file
+    that lies neither there nor with its code, such as an archive's or a password in the home."""
+    if not target.endswith(".py"):
+        return [file for file in files if file != target and not file.startswith("../")]
+    folders = {posixpath.dirname(file) for file in files if file.endswith(".py")}
+
+    def is_needed(file: str) -> bool:
+        from_the_study = posixpath.normpath(posixpath.join(posixpath.dirname(target), file))
+        is_near = not file.startswith("../") or posixpath.dirname(file) in folders
+        return is_near or not from_the_study.startswith(("../", "/", "~", "$"))
+
+    return list(filter(is_needed, files))
+
+
+def _version(name: str, sources: dict[str, str], data: dict[str, str]) -> str:
+    """Where a file outside the function's folder lies does not count, so a study may move."""
+    inside = {file: text for file, text in sources.items() if not file.startswith("../")}
+    outside = sorted(text for file, text in sources.items() if file not in inside)
+    read = sorted((os.path.basename(f) if f.startswith("../") else f, data[f]) for f in data)
+    return digest(name, inside, *outside, *read)
+
+
 @dataclass(frozen=True)
 class UserCode:
-    """Where a function is, and its sources when it was first found. A job finds it there again."""
+    """Where a function is, and what its files were when it was first found. A job finds it there
+    again. This is stored, so it holds none of their text."""
 
     reference: str
     folder: str
-    sources: dict[str, str]
+    checksums: dict[str, str]  # by path from the function's folder; a library's module by its name
+    version: str
     given: Function | None = None  # from a Python caller
 
     @classmethod
     def find(
         cls, given: object, where: str, try_out: Callable[[Function], None]
     ) -> tuple["UserCode", Function]:
-        """`try_out` calls the function once, so that an import inside it counts too."""
+        """`try_out` calls the function once, so that what it imports or reads then counts too."""
         if callable(given):
             name = getattr(given, "__qualname__", type(given).__name__)
-            return cls(name, "", {name: _source_of(given)}, given), given
+            sources = {name: _source_of(given)}
+            return cls(name, "", checksums(sources), _version(name, sources, {}), given), given
         if not isinstance(given, str):
             raise wrong_type(where, given, f"a function, or {_FORMS}")
         function, modules = _load(given, Path.cwd(), where)
         with modules.in_use():
             try_out(function)
-        return cls(given, str(Path.cwd()), dict(sorted(modules.sources.items()))), function
+        version = _version(given.rpartition(":")[2].strip(), modules.sources, modules.data)
+        files = checksums(modules.sources | modules.data)
+        return cls(given, str(Path.cwd()), files, version), function
+
+    @property
+    def _target(self) -> str:
+        return self.reference.rpartition(":")[0].strip()
 
     @property
     def installed(self) -> bool:
         """Whether it comes with Python's environment, so that a copy of a study needs no file."""
-        target = self.reference.rpartition(":")[0].strip()
-        inside = (file for file in self.sources if file != target and not file.startswith("../"))
-        return bool(self.given) or not (target.endswith(".py") or any(inside))
+        return bool(self.given) or not own_files(self._target, self.checksums)
 
-    @cached_property
-    def version(self) -> str:
-        """Where a file outside the function's folder lies does not count, so a study may move."""
-        inside = {file: text for file, text in self.sources.items() if not file.startswith("../")}
-        outside = sorted(text for file, text in self.sources.items() if file not in inside)
-        return digest(self.reference.rpartition(":")[2].strip(), inside, *outside)
+    @property
+    def files(self) -> dict[str, Path]:
+        """Where its `own_files` are."""
+        root, names = Path(self.folder), own_files(self._target, self.checksums)
+        if self._target.endswith(".py"):
+            root = (root / as_path(self._target, self.reference)).parent
+        return {} if self.given else {name: Path(os.path.normpath(root / name)) for name in names}
+
+    def require_unchanged(self, found: dict[str, str]) -> None:
+        """Raise unless these sources are among those with which the function was first found."""
+        for file, checksum in checksums(found).items():
+            if file not in self.checksums:
+                raise InputError(
+                    f"{self.reference}: it reads {file} only in some calls, so a change to that "
+                    "file would go unnoticed. Import or open it at the top of your file."
+                )
+            if self.checksums[file] != checksum:
+                raise InputError(
+                    f"{self.reference}: {file} has changed since the run began. Run again."
+                )
 
     @cached_property
     def _loaded(self) -> tuple[Function, UserModules]:
@@ -120,20 +178,11 @@ class UserCode:
 
     @contextmanager
     def running(self) -> Iterator[Function]:
-        """The function, to be called within this block. All that it loads must be its `sources`."""
+        """The function, to be called within this block. What it reads must be as it was found."""
         if self.given:
             yield self.given
             return
         function, modules = self._loaded
         with modules.in_use():
             yield function
-        for file, text in modules.sources.items():
-            if self.sources.get(file, text) != text:
-                raise InputError(
-                    f"{self.reference}: {file} has changed since the run began. Run again."
-                )
-        if late := modules.sources.keys() - self.sources.keys():
-            raise InputError(
-                f"{self.reference}: it imports {min(late)} only in some calls, so a change to that "
-                "file would go unnoticed. Import it at the top of your file."
-            )
+        self.require_unchanged(modules.sources | modules.data)

@@ -1,6 +1,5 @@
 """What users bring, beside six real passes: the fifth table of `../shared/cases`."""
 
-import json
 from pathlib import Path
 
 import netCDF4
@@ -15,7 +14,7 @@ from ionofilter.cli.main import main
 from ionofilter.study.config.loading import load_config, read_config
 from ionofilter.study.plan.making import make_plan
 from ionofilter.support.yaml_text import read_yaml
-from tests.helpers import made_cases, read, snakemake, table_bytes
+from tests.helpers import BIN, made_cases, read, run, snakemake, table_bytes
 from tests.jobs import study_tables
 
 MINE = "--scheme", "mine=mine.py:smooth"
@@ -56,8 +55,25 @@ def test_an_edited_helper_is_run_again(enter, case, helper):
         snakemake(Path.cwd(), None, "--", "metrics")
         errors = ionofilter.load_results()["comparison"].set_index("set").total_error_mm
         assert errors["scheme=mine"] == pytest.approx(error, abs=0.005)
-        provenance = json.loads(Path("results/provenance.json").read_text())
-        assert provenance["schemes"]["mine"]["sources"][helper] == text
+        assert Path("results/sources/mine", helper).read_text() == text
+
+
+@pytest.mark.long
+def test_an_edited_data_file_is_run_again_and_its_copy_follows(data, tmp_path):
+    folder = made_cases("make_result_cases.py", tmp_path) / "data_file"
+    command, copy = (
+        [BIN / "ionofilter", "run", "metrics"],
+        folder / "results/sources/mine/window.json",
+    )
+    for width, error in (("5", 28.09), ("61", 3.82)):
+        (folder / "window.json").write_text(width)
+        assert "files are copied to results/sources/" in run(command, cwd=folder)
+        errors = ionofilter.load_results(folder / "results")["comparison"].set_index("set")
+        assert errors.kept_error_mm["mine"] == pytest.approx(error, abs=0.005)
+        assert copy.read_text() == width
+    copy.write_text("mine")
+    (folder / "window.json").write_text("7")
+    assert "sources/mine/window.json: an output must" in run(command, cwd=folder, succeeds=False)
 
 
 @pytest.mark.parametrize(

@@ -249,7 +249,7 @@ def test_a_sampled_study_runs_to_its_report_and_is_repeated_from_its_results(fol
 
     theirs = shutil.copytree("results", Path("theirs")) / "provenance.json"
     provenance = json.loads(theirs.read_text())
-    provenance["schemes"]["gauss"]["sources"][str(folder / "outside.py")] = ""
+    provenance["schemes"]["gauss"]["checksums"][str(folder / "outside.py")] = ""
     theirs.write_text(json.dumps(provenance))
     assert main(["init", "third", "--from", "theirs"]) == 1
     assert not Path("outside.py").exists() and not Path("third").exists()

@@ -78,7 +78,7 @@ def _arguments(function: Function, where: str) -> tuple[list[str], dict[str, Any
 
 
 def _try_out(function: Function, where: str) -> None:
-    """Call a function on a made-up pass, for what it imports. A failure is told on a real one."""
+    """Call a function on a made-up pass, for what it reads. A failure is told on a real one."""
     import numpy as np
 
     steps = np.arange(600.0)

@@ -19,7 +19,7 @@ from ionofilter.products.files.sources import (
     unreadable,
 )
 
-_STUDY_FOLDERS = ("work", "grids", "filtered", "simulated")
+_STUDY_FOLDERS = ("work", "grids", "filtered", "simulated", "sources")
 
 
 class NoProducts(InputError):

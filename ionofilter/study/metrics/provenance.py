@@ -6,6 +6,7 @@ from ionofilter.study.plan.paths import SERIES_MARK, output
 from ionofilter.study.plan.plan import Plan
 from ionofilter.study.results.outdated import outdated
 from ionofilter.study.results.provenance import write_provenance
+from ionofilter.study.results.sources import write_copies
 from ionofilter.study.work.manifests import Manifests
 from ionofilter.support.storage.written import Written, writing_into
 
@@ -16,6 +17,7 @@ def record(plan: Plan, kinds: dict[str, str]) -> None:
     written = Written.into(plan.results)
     marks = [Path(folder, SERIES_MARK) for folder in plan.exporting]
     written.remove(outdated(plan, written), marks)
+    write_copies(plan)
     with writing_into(plan.results, plan.key):
         write_provenance(plan, kinds)
 

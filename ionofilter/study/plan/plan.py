@@ -189,12 +189,18 @@ class Plan:
         return {_series_folder(name): name for name in self.config["write_filtered"]}
 
     @property
+    def schemes(self) -> list[UserScheme]:
+        """The user's, which are the same for all missions."""
+        return next(iter(self.missions.values())).schemes
+
+    @property
     def baseline_patterns(self) -> set[str]:
         baselines = (b for mission in self.missions.values() for b in mission.baselines.values())
         return {pattern for baseline in baselines for pattern in baseline.patterns}
 
     def input_files(self) -> Iterator[str]:
-        """The real products, and the files of the user's baselines."""
+        """The real products, and the files of the user's baselines and functions."""
+        yield from (str(file) for scheme in self.schemes for file in scheme.code.files.values())
         for mission in self.missions.values():
             yield from (path for cycle in mission.cycles.values() for path, *_ in cycle.files)
             yield from (file for baseline in mission.baselines.values() for file in baseline.files)

@@ -12,7 +12,12 @@ from ionofilter.products.files.names import product_name
 from ionofilter.statistics.columns import Judge, deciding_error
 from ionofilter.study.config.select import in_words
 from ionofilter.study.results.csv_files import read_table
-from ionofilter.study.results.provenance import read_provenance, recorded_packages, recorded_release
+from ionofilter.study.results.provenance import (
+    read_provenance,
+    recorded_checksums,
+    recorded_packages,
+    recorded_release,
+)
 from ionofilter.support.storage.files import digest
 from ionofilter.support.words import counted
 
@@ -54,7 +59,7 @@ def _software(provenance: dict[str, Any]) -> dict[str, Any]:
         "python": provenance["versions"].get("python"),
     }
     for name, scheme in provenance.get("schemes", {}).items():
-        versions[f"the source of {name}"] = digest(scheme["sources"])
+        versions[f"the source of {name}"] = digest(recorded_checksums(scheme))
     return versions | recorded_packages(provenance)
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from ionofilter.study.plan.paths import Series, all_outputs, all_series, output, results_by_rule
 from ionofilter.study.plan.plan import Plan
 from ionofilter.study.plan.rules import RULES
+from ionofilter.study.results.sources import copies
 from ionofilter.support.storage.files import is_scratch, read_json
 from ionofilter.support.storage.written import Written
 
@@ -19,9 +20,10 @@ _KEPT = ("work", "simulated", "logs")  # they are for `ionofilter clean`, or the
 
 
 def _keys(plan: Plan) -> dict[Path, str]:
-    """The key that each result, and each mark of some series, must have to be current."""
+    """The key that a result, a source's copy or the mark of some series has if it is current."""
     results = results_by_rule(plan).items()
     keys = {Path(path): plan.keys[RULES[rule].stage] for rule, paths in results for path in paths}
+    keys |= {path: copy.key for path, copy in copies(plan).items()}
     return keys | {series.mark: series.key for series in all_series(plan)}
 
 
@@ -57,5 +59,6 @@ def to_make_again(plan: Plan, written: Written) -> Iterator[str]:
     # A baseline's files may be missing too, until a rule makes them.
     yield from (path for path in all_outputs(plan, "match") if not os.path.exists(path))
     planned = {series.folder for series in all_series(plan)}
-    if any(path.parent not in planned and path.exists() for path in outdated(plan, written)):
-        yield output(plan, "provenance")  # its job removes them
+    left = (path.parent not in planned and path.exists() for path in outdated(plan, written))
+    if stale & copies(plan).keys() or any(left):
+        yield output(plan, "provenance")  # its job writes the former, and removes the latter

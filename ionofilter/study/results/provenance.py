@@ -1,4 +1,5 @@
-"""`provenance.json`: the config and the versions behind the tables."""
+"""`provenance.json`: the config and the versions behind the tables. It is for publishing, so of
+the user's files it holds only paths and checksums."""
 
 import platform
 from importlib.metadata import version
@@ -10,6 +11,7 @@ from ionofilter.study.plan.paths import output
 from ionofilter.study.plan.plan import Plan
 from ionofilter.support.software import as_installed_here
 from ionofilter.support.storage.files import read_json, write_json
+from ionofilter.support.user_code import checksums
 from ionofilter.version import FORMAT_VERSION, __version__
 
 _PACKAGES = ("numpy", "scipy", "numba", "pandas", "netCDF4", "h5py", "matplotlib")
@@ -30,9 +32,8 @@ def write_provenance(plan: Plan, kinds: dict[str, str]) -> None:
         "packages": packages,
         "config": plan.config,
         "schemes": {
-            scheme.name: {"installed": scheme.code.installed, "sources": scheme.code.sources}
-            for mission in plan.missions.values()
-            for scheme in mission.schemes
+            scheme.name: {"installed": scheme.code.installed, "checksums": scheme.code.checksums}
+            for scheme in plan.schemes
         },
         "missions": {
             name: {
@@ -75,6 +76,11 @@ def recorded_packages(provenance: dict[str, Any]) -> dict[str, str]:
     main = {name.lower(): provenance["versions"].get(name) for name in ("snakemake", *_PACKAGES)}
     packages = main | provenance.get("packages", {})
     return {name: number for name, number in packages.items() if number}
+
+
+def recorded_checksums(scheme: dict[str, Any]) -> dict[str, str]:
+    """Those of a scheme's files. Releases before 0.6.0 recorded the texts themselves."""
+    return checksums(scheme.get("checksums") or scheme["sources"])
 
 
 def recorded_release(provenance: dict[str, Any]) -> str:

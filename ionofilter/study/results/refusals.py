@@ -19,6 +19,7 @@ from ionofilter.study.plan.paths import (
 from ionofilter.study.plan.plan import Plan
 from ionofilter.study.plan.rules import RULES
 from ionofilter.study.results.outdated import after_the_metrics, outdated
+from ionofilter.study.results.sources import stale_copies
 from ionofilter.support.storage.written import Written
 
 
@@ -49,12 +50,13 @@ def _undeclared(plan: Plan, outputs: Set[Path]) -> Iterator[Path]:
 
 
 def refuse_losses(plan: Plan, written: Written, outputs: Set[Path], configs: list[Path]) -> None:
-    """Raise unless it is safe to make the `outputs` that some jobs declare. A region's file and a
-    function's are never the study's own, so they are safe as any file of the user's is."""
+    """Raise unless it is safe to make the `outputs` that some jobs declare. A region's file is
+    never the study's own, so it is safe as any file of the user's is."""
     replaced = {*outputs, *_undeclared(plan, outputs)}
     removed = after_the_metrics(plan) if Path(table_file(plan, "comparison")) in outputs else []
     if any(Path(path) in outputs for paths in results_by_rule(plan).values() for path in paths):
         replaced.add(Path(output(plan, "provenance")))
+        replaced |= stale_copies(plan, written).keys()
         removed += outdated(plan, written)
     removed += (path for folder in plan.exporting for path in written.under(Path(folder)))
     if at_risk := {os.path.realpath(p): p for p in (*replaced, *removed) if os.path.isfile(p)}:

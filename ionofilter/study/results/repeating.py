@@ -9,15 +9,22 @@ import re
 from contextlib import suppress
 from itertools import takewhile
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 
 from ionofilter.errors import InputError
 from ionofilter.filter.parameters import FilterParameters, reads
 from ionofilter.study.config.models import StudyConfig
-from ionofilter.study.results.provenance import recorded_packages, recorded_release
+from ionofilter.study.results.provenance import (
+    recorded_checksums,
+    recorded_packages,
+    recorded_release,
+)
+from ionofilter.study.results.sources import copy_path
 from ionofilter.support.paths import expanded
+from ionofilter.support.user_code import checksums, own_files
+from ionofilter.support.user_modules import source_text
 from ionofilter.support.validation import check
 
 
@@ -57,31 +64,43 @@ def _gather_products(config: dict[str, Any], results: Path) -> None:
         ]
 
 
-def scheme_files(
-    provenance: dict[str, Any], results: Path
-) -> tuple[dict[str, str], dict[str, str]]:
-    """The config's `schemes`, and the files that they need, by their paths in the new study."""
-    references, files = dict(provenance["config"].get("schemes", {})), dict[str, str]()
+class SchemeFiles(NamedTuple):
+    references: dict[str, str]  # the config's `schemes`
+    files: dict[str, bytes]  # what they need, by their paths in the new study
+    lacking: list[str]  # those whose copies are missing, or not what the study read
+
+
+def scheme_files(provenance: dict[str, Any], results: Path) -> SchemeFiles:
+    found = SchemeFiles(dict(provenance["config"].get("schemes", {})), {}, [])
     for name, scheme in provenance.get("schemes", {}).items():
         if scheme["installed"]:
             continue
-        target, _, function = references[name].rpartition(":")
-        folder, sources = PurePosixPath(target).parent, scheme["sources"]
-        if not target.strip().endswith(".py"):  # a module, which finds its libraries by itself
-            sources = {file: text for file, text in sources.items() if not file.startswith("../")}
-        elif not all(_is_inside(_plain(folder / file)) for file in sources):
-            above = max(PurePosixPath(file).parts.count("..") for file in sources)
+        target, _, function = found.references[name].rpartition(":")
+        folder, recorded = PurePosixPath(target).parent, recorded_checksums(scheme)
+        files = own_files(target.strip(), recorded)
+        if not all(_is_inside(_plain(folder / file)) for file in files):
+            above = max(PurePosixPath(file).parts.count("..") for file in files)
             folder = PurePosixPath("schemes", name, *["in"] * above)
-            references[name] = f"{folder / PurePosixPath(target).name}:{function}"
-        for file, text in sources.items():
-            if not _is_inside(path := _plain(folder / file)):
+            found.references[name] = f"{folder / PurePosixPath(target).name}:{function}"
+        for file in files:
+            copy = copy_path(results, name, file)
+            if not _is_inside(path := _plain(folder / file)) or not _is_in(copy, results):
                 raise InputError(
                     f"{results / 'provenance.json'}: {file!r} is no file inside a study. Take the "
                     "original."
                 )
-            if path.suffix == ".py":  # of a compiled extension there is only a checksum
-                files[str(path)] = text
-    return references, files
+            if "sources" in scheme and file.endswith(".py"):  # as releases before 0.6.0 kept it
+                found.files[str(path)] = scheme["sources"][file].encode()
+                continue
+            if copy.is_file():
+                found.files[str(path)] = copy.read_bytes()
+            if not copy.is_file() or checksums({file: source_text(copy)})[file] != recorded[file]:
+                found.lacking.append(str(path))
+    return found
+
+
+def _is_in(path: Path, folder: Path) -> bool:
+    return path.resolve().is_relative_to(folder.resolve())
 
 
 def _plain(path: PurePosixPath) -> PurePosixPath:
@@ -107,7 +126,7 @@ def config_files(provenance: dict[str, Any], results: Path) -> dict[str, str]:
             files[path := f"config/regions/{name}.geojson"] = json.dumps(select["region"])
             select["region"] = path
     config |= {"results_dir": "results", "select": {}}
-    config["schemes"] = scheme_files(provenance, results)[0]
+    config["schemes"] = scheme_files(provenance, results).references
     note = ""
     if config["scoring"].get("choose_by") in ("variance", "withheld"):
         note = f"# It chose by {config['scoring'].pop('choose_by')}, which only its release can.\n"

@@ -25,7 +25,7 @@ _SUFFIX = ".sha256"
 _UNFINISHED = "unfinished"  # in the place of a scratch file's checksum
 
 
-def _checksum(path: Path) -> str:
+def checksum(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
@@ -69,7 +69,7 @@ class Written:
             if path.suffix == ".log" and self._is_sealed(path):
                 return True
             noted = self._note(path).read_text("latin-1").split()
-            return _UNFINISHED in noted or _checksum(path) in noted
+            return _UNFINISHED in noted or checksum(path) in noted
         return False
 
     def made_for(self, path: Path) -> str:
@@ -123,11 +123,11 @@ class Written:
             "and the next run will write it anew.",
         )
 
-    def _add(self, path: Path, checksum: str) -> None:
+    def _add(self, path: Path, noted: str) -> None:
         note = self._note(path)
         note.parent.mkdir(parents=True, exist_ok=True)
         with note.open("a" if path.exists() else "w") as file:  # the old file stays ours till then
-            print(checksum, self.key, file=file)
+            print(noted, self.key, file=file)
 
     @contextmanager
     def scratch(self, path: Path) -> Iterator[None]:
@@ -142,7 +142,7 @@ class Written:
     def claim(self, path: Path, scratch: Path) -> None:
         """Make `path` the study's, just before `scratch` is moved there."""
         self.refuse_others([path])
-        self._add(path, _checksum(scratch))
+        self._add(path, checksum(scratch))
 
     def discard(self, output: Path) -> None:
         """Clear an output's path, as far as the study wrote what is there. A file's folder stays,

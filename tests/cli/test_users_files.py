@@ -7,6 +7,7 @@ import shutil
 import signal
 import subprocess
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -273,9 +274,37 @@ def shown(folder, but=()):
     return {p: (folder / p).read_bytes() for p in paths if p.parts[1] not in PRIVATE}
 
 
-def kill_a_run(folder, seconds):
+def edit(folder, paths, rng):
+    """Change the first digits in some results."""
+    for path in rng.sample(sorted(paths), 8):
+        yield put(folder / path, re.sub(rb"\d", b"7", (folder / path).read_bytes(), count=9) + b" ")
+
+
+def started(folder):
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen(RUN, cwd=folder, start_new_session=True, **quiet) as process:
+    return subprocess.Popen([*RUN, "--keep-going"], cwd=folder, start_new_session=True, **quiet)
+
+
+def save_during_a_run(folder, paths, rng):
+    """Notes at the paths of results: one whenever a job ends, so once the run is past its check."""
+    saved, paths = [], rng.sample(sorted(paths), 6)
+
+    def logs():
+        return {(path, path.lstat().st_ino) for path in folder.glob("results/logs/*.log")}
+
+    seen = logs()
+    with started(folder) as process:
+        while process.poll() is None and paths:
+            with suppress(FileNotFoundError):
+                if (now := logs()) - seen:
+                    saved, seen = [*saved, put(folder / paths.pop())], now
+            time.sleep(0.01)
+    assert saved and all(path.read_bytes() == b"mine\n" for path in saved)
+    return saved
+
+
+def kill_a_run(folder, seconds):
+    with started(folder) as process:
         time.sleep(seconds)
         os.killpg(process.pid, signal.SIGKILL)
 
@@ -297,7 +326,8 @@ def test_after_any_change_of_config_the_users_files_stay_and_ours_are_a_fresh_ru
     run(RUN, cwd=used)
     length, fresh = time.monotonic() - began, {0: shown(used)}
     for _ in range(changes):
-        mine |= state(list(scatter(used / "results", rng)))
+        edited = list(edit(used, shown(used, but=mine), rng))
+        mine |= state([*edited, *scatter(used / "results", rng)])
         configs.append(random_config(rng))
         for _ in range(kills):
             configure(used, rng.choice(configs))
@@ -305,12 +335,16 @@ def test_after_any_change_of_config_the_users_files_stay_and_ours_are_a_fresh_ru
             kill_a_run(used, rng.uniform(0.15, 0.8) * length)
             assert state(mine) == mine
         k = rng.randrange(len(configs)) if kills else -1
-        configure(used, configs[k])
-        run_past_refusals(used, mine, "all")
-        run([BIN / "ionofilter", "clean", "--yes"], cwd=used)
         if k not in fresh:
             configure(other := Path(tmp_path, str(k)), configs[k])
             run(RUN, cwd=other)
             fresh[k] = shown(other)
+        configure(used, configs[k])
+        (used / "results/tables/metrics.csv").unlink(missing_ok=True)  # so that jobs run
+        mine.pop(used / "results/tables/metrics.csv", None)
+        run_past_refusals(used, mine)
+        mine |= state(save_during_a_run(used, fresh[k], rng))
+        run_past_refusals(used, mine, "all")
+        run([BIN / "ionofilter", "clean", "--yes"], cwd=used)
         assert len(mine) > 20 and state(mine) == mine
-        assert shown(used, but=mine) == fresh[k]
+        assert shown(used, but=mine) == {p: fresh[k][p] for p in fresh[k] if used / p not in mine}

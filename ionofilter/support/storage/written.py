@@ -141,8 +141,9 @@ class Written:
 
     def claim(self, path: Path, scratch: Path) -> None:
         """Make `path` the study's, just before `scratch` is moved there."""
+        noted = checksum(scratch)  # first, so that no time passes between the check and the move
         self.refuse_others([path])
-        self._add(path, checksum(scratch))
+        self._add(path, noted)
 
     def discard(self, output: Path) -> None:
         """Clear an output's path, as far as the study wrote what is there. A file's folder stays,

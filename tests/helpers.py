@@ -21,10 +21,10 @@ from ionofilter.cli.main import main
 from ionofilter.filter.tracks import make_tracks
 from ionofilter.products.builtin import builtin_missions
 from ionofilter.products.editing import meets
+from ionofilter.runner.job import run_rule
 from ionofilter.scores.cycle import Cycle
 from ionofilter.simulate.products import simulate_records
 from ionofilter.study.config.loading import load_config
-from ionofilter.study.metrics import ingest
 from ionofilter.study.metrics.input_tables import file_tables
 from ionofilter.study.metrics.warnings import Doubt, _of_products
 from ionofilter.study.plan.making import make_plan
@@ -188,7 +188,7 @@ def ingested(folder, config=None):
         ((name, mission),) = plan.missions.items()
         (cycle,) = mission.cycles
         plan.save()
-        ingest.run(plan, name, cycle)
+        run_rule(plan, "ingest", name, cycle)
         names = "time", "latitude", "raw", "usable", "ocean", "sla"
         numbers, start, records = read_records(cycle_file(plan, name, cycle), names)
         passes = {

@@ -28,7 +28,7 @@ from ionofilter.runner.internals import (
 )
 from ionofilter.runner.job import QUIET_VARIABLE
 from ionofilter.runner.locks import claim_results, mark_alive, name_host
-from ionofilter.runner.made_products import in_two_runs, makes_products, outputs_for
+from ionofilter.runner.made_products import Planning
 from ionofilter.study.config.layers import refuse_repeats
 from ionofilter.study.config.loading import (
     DEFAULT_CONFIG,
@@ -37,7 +37,7 @@ from ionofilter.study.config.loading import (
     study_settings,
 )
 from ionofilter.study.plan import paths
-from ionofilter.study.plan.making import make_plan, package_digest, require_products
+from ionofilter.study.plan.making import package_digest, require_products
 from ionofilter.study.plan.plan import Plan
 from ionofilter.study.plan.resources import Resources, first_try, forecast
 from ionofilter.study.plan.rules import RULES, SERIES_FILE, SERIES_FOLDER, Arguments
@@ -119,8 +119,6 @@ class Study:
             self._command.studies.append(self)
         self._claim: IO[str] | None = None
         self._jobs: list[object] = []  # what `job` has given to the rules
-        self._products: list[str] = []  # their folders, files and globs
-        self._unplanned: InputError | None = None  # what is wrong with them
         self._is_asked_for = False
         gc.freeze()  # or each garbage collection, up to the exit, walks all Snakemake's objects
         self._alive = mark_alive() if workflow.is_main else None
@@ -153,14 +151,8 @@ class Study:
             if config.without_products and entry.cycles is None:
                 print(f"missions.{name} names no cycles, so one is planned.", file=sys.stderr)
         self._workflow.refuse_unsupported(config.results_dir)
-        if not config.without_products:
-            self._products = [path for name in config.missions for path in config.patterns(name)]
-        slots = self._workflow.slots or _UNKNOWN_SLOTS
-        try:
-            return make_plan(config, slots, patient=True)
-        except InputError as error:  # a rule that makes the products must be able to run
-            self._unplanned = error
-        return make_plan(config.model_copy(update={"without_products": True}), slots)
+        self._planning = Planning.of(config, self._workflow.slots or _UNKNOWN_SLOTS)
+        return self._planning.plan
 
     def _default_config(self) -> Path:
         """The config file to take if the one given names no data. With `--directory`, it may be
@@ -204,13 +196,12 @@ class Study:
         workflow = self._workflow
         if (others := workflow.jobs_beside(self._is_ours)) is None:
             return
-        self._is_asked_for, baselines = True, self.plan.baseline_patterns
-        makers = [job.rule for job in others if makes_products(job, self._products, baselines)]
-        missing = outputs_for(self._products, workflow.makes) if self._unplanned else []
-        if workflow.executes and (makers or missing):
-            raise in_two_runs(makers, missing, "ionofilter run" if self._command else "snakemake")
-        if self._unplanned:
-            raise self._unplanned
+        self._is_asked_for = True
+        if workflow.executes:
+            program = "ionofilter run" if self._command else "snakemake"
+            self._planning.require_one_run(others, workflow.makes, program)
+        if self._planning.error:
+            raise self._planning.error
 
     def begin(self, outputs: set[Path], inputs: Set[str] = frozenset()) -> None:
         """Refuse a run that would lose a file in making the `outputs`, or read a changed one among

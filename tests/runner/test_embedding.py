@@ -1,5 +1,6 @@
 """The study as a part of the user's own workflow."""
 
+import json
 import re
 import shlex
 from functools import partial
@@ -143,7 +144,7 @@ def test_products_that_a_rule_makes_take_two_runs(tmp_path, monkeypatch, form, o
     for passes, count in (("001", 1), ("00?", 2)):
         monkeypatch.setenv("PASSES", passes)
         said = snakemake(tmp_path, form, after=after, config=STAGED, succeeds=False)
-        assert "Error: stage: your workflow makes the study's products" in said
+        assert "Error: stage: your workflow makes products" in said
         first, second = map(shlex.split, re.findall("^  snakemake (.*)", said, re.M))
         for words in (first, second):
             run([BIN / "snakemake", *words], cwd=tmp_path)
@@ -157,6 +158,20 @@ def test_missing_products_stop_only_the_study_and_name_the_rule_that_makes_them(
     assert "\n  snakemake staged --cores=2\n" in said
     said = snakemake(tmp_path, "include", "-n", SERIES, after=MINE, config=STAGED, succeeds=False)
     assert "Error: missions.jason3: ./staged: no product file" in said
+
+
+@pytest.mark.parametrize("made", ["window.txt", "region.json"])
+def test_a_functions_data_or_a_region_is_not_made_in_the_studys_run(tmp_path, made):
+    (tmp_path / "f.py").write_text("open('window.txt').close()\ndef f(raw): return raw")
+    (tmp_path / "window.txt").write_text("5")
+    ring = [[0, 0], [90, 0], [90, 60], [0, 0]]
+    (tmp_path / "region.json").write_text(json.dumps({"type": "Polygon", "coordinates": [ring]}))
+    config = CONFIG | {"schemes": {"f": "f.py:f"}, "sets": {"f": {"scheme": "f"}}}
+    config["select"] = {"region": "region.json"}
+    after = f"rule mine:\n    output: touch('{made}')\n"
+    words = "-n", "--forcerun", "mine", "--", "mine", "metrics"
+    said = snakemake(tmp_path, "include", *words, after=after, config=config, succeeds=False)
+    assert "Error: mine: your workflow makes" in said
 
 
 def test_a_rule_that_writes_beside_the_products_is_no_obstacle(tmp_path):

@@ -199,6 +199,16 @@ def test_a_file_that_is_saved_while_the_study_runs_stays(copied_study, moment):
         assert (copied_study / "results" / name).read_text() == "mine\n"
 
 
+def test_a_disk_too_full_for_the_log_is_not_blamed_on_memory(copied_study):
+    """A limit of no bytes on a job's files stands in for the disk."""
+    limit = "unset IONOFILTER_FORK_SERVER; ulimit -f 0;"
+    study = "import ionofilter\ninclude: ionofilter.snakefile()"
+    (copied_study / "Snakefile").write_text(f"{study}\nshell.prefix({limit!r})\n")
+    words = "--configfile", "study.yaml", "--forcerun", "page"
+    said = run([*RUN, *words], cwd=copied_study, succeeds=False, env=os.environ)
+    assert "Check the free space" in said and "memory" not in said
+
+
 def test_a_log_is_no_obstacle_when_its_note_is_another_runs(copied_study):
     """As after `git restore`, where logs are ignored."""
     put(copied_study / "results/.ionofilter/written/logs/page.log.sha256", b"0" * 64)

@@ -32,7 +32,7 @@ def by_class(figure: Figure, view: View) -> None:
         "sea_level_shift_mm": "Shift of sea level (mm)",
     }
     splits = own.reset_index().groupby("split", sort=False)
-    widths = splits.size() + 1
+    widths = splits.size().clip(lower=4) + 1  # with room for a label
     grid = panels(figure, 4, len(splits), 9, sharex="col", sharey="row", width_ratios=widths)
     for column, (split, rows) in zip(grid.T, splits, strict=True):
         for axes, score in zip(column, scores, strict=True):
@@ -42,6 +42,8 @@ def by_class(figure: Figure, view: View) -> None:
             axes.vlines(x, low, high, color=style.SKY, zorder=1)
             axes.set_xlim(-0.3, len(rows) - 0.7)
         _ticks(column[-1], str(split), rows["class"])
+    low, high = grid[1, 0].get_ylim()  # where no count changes, it would span only rounding errors
+    grid[1, 0].set_ylim(min(low, -1), max(high, 1))
     for axes, label in zip(grid[:, 0], scores.values(), strict=True):
         axes.set_ylabel(label)
     figure.align_labels()

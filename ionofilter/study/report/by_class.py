@@ -42,8 +42,8 @@ def by_class(figure: Figure, view: View) -> None:
             axes.vlines(x, low, high, color=style.SKY, zorder=1)
             axes.set_xlim(-0.3, len(rows) - 0.7)
         _ticks(column[-1], str(split), rows["class"])
-    low, high = grid[1, 0].get_ylim()  # where no count changes, it would span only rounding errors
-    grid[1, 0].set_ylim(min(low, -1), max(high, 1))
+    if np.ptp(grid[1, 0].get_ylim()) < 1:  # no count changes, so it spans only rounding errors
+        grid[1, 0].set_ylim(-1.1, 1.1)
     for axes, label in zip(grid[:, 0], scores.values(), strict=True):
         axes.set_ylabel(label)
     figure.align_labels()

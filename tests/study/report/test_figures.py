@@ -159,7 +159,7 @@ def by_class(axes, study):
                 for end in ("", "_low", "_high")
             )
             assert_shows(panel, words * first, ("", x, y), ("", x, low, x, high))
-        assert np.ptp(column[1].get_ylim()) >= 2  # records, also where no count changes
+        assert np.ptp(column[1].get_ylim()) >= 1  # record, also where no count changes
 
 
 def passes(axes, study):

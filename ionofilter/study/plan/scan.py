@@ -34,16 +34,21 @@ def _by_header(source: Source, mission: Mission) -> tuple[int, str]:
     return read_header(source, mission)
 
 
-def size_and_mtime(source: Source) -> tuple[int, int]:
+def size_and_mtime(path: str) -> tuple[int, int]:
     """A file's size and modification time, which show a change without opening it. The time is in
     whole seconds, since a copy to Lustre keeps no more."""
+    status = os.stat(path)
+    return status.st_size, status.st_mtime_ns // 10**9
+
+
+def _stamp(source: Source) -> tuple[int, int]:
     try:
-        status = os.stat(source.path)
+        size, mtime = size_and_mtime(source.path)
     except OSError as error:
         raise unreadable(source, error) from None
-    if status.st_size == 0:
+    if size == 0:
         raise unreadable(source, "it is empty")
-    return status.st_size, status.st_mtime_ns // 10**9
+    return size, mtime
 
 
 class Found(NamedTuple):
@@ -67,7 +72,7 @@ def scan(patterns: list[str], mission: Mission, wanted: list[int] | None, bad: B
                 return inside
             cycle, baseline = told or _by_header(source, mission)
             if chosen is None or cycle in chosen:
-                stamp = size_and_mtime(source)
+                stamp = _stamp(source)
                 if told and not baseline and mission.baseline_presets:  # as in RADS's names
                     if cycle not in in_header:
                         in_header[cycle] = _by_header(source, mission)[1]

@@ -8,7 +8,6 @@ from itertools import filterfalse
 from pathlib import Path
 
 from ionofilter.products.files.finding import find_baselines
-from ionofilter.products.files.sources import Source
 from ionofilter.study.config.models import StudyConfig
 from ionofilter.study.plan.paths import output
 from ionofilter.study.plan.plan import BaselinePlan, Plan
@@ -24,7 +23,7 @@ def config_key(mission: str, baseline: str) -> str:
 
 def _stamp(pattern: str, where: str) -> str:
     files = find_baselines([pattern], where)
-    return digest([(os.path.basename(file), size_and_mtime(Source(file))) for file in files])
+    return digest([(os.path.basename(file), size_and_mtime(file)) for file in files])
 
 
 def _key(baseline: BaselinePlan, stamps: list[str], plan: Plan) -> str:

@@ -153,6 +153,13 @@ def test_a_baselines_files_are_found_as_products_are(archive, tmp_path, files):
     assert baseline.files == [str(tmp_path / "mine [new]/link/a_ionofilter.nc")]
 
 
+def test_an_empty_baseline_file_can_be_planned_since_its_rule_may_make_it_again(archive, tmp_path):
+    (tmp_path / "mine.nc").touch()
+    given = {"mine": {"files": "mine.nc", "variable": "iono"}}
+    (baseline,) = plan(archive, baselines=given).baselines.values()
+    assert baseline.files == ["mine.nc"]
+
+
 SIMULATED = {"extends": "jason3", "simulate": True, "cycles": 20}
 
 

@@ -104,17 +104,17 @@ def _files_at(pattern: str, sought: _Sought) -> Iterator[str]:
         yield from _walk(path, sought, seen) if os.path.isdir(path) else [path]
 
 
-def find_baselines(patterns: Iterable[str], where: str) -> list[str]:
-    """The files of a user's baseline. Each pattern must lead to at least one."""
-    files: set[str] = set()
+def find_baselines(patterns: Iterable[str], where: str) -> dict[str, list[str]]:
+    """The files of a user's baseline, by pattern. Each must lead to at least one."""
+    found = {}
     for pattern in patterns:
-        if not (found := list(filter(os.path.isfile, _files_at(pattern, _BASELINES)))):
+        found[pattern] = sorted(set(filter(os.path.isfile, _files_at(pattern, _BASELINES))))
+        if not found[pattern]:
             raise InputError(
                 f"{where}: no NetCDF file at {pattern}. Correct the path, which starts from "
                 "`data_dir`."
             )
-        files.update(found)
-    return sorted(files)
+    return found
 
 
 def _zarr_stores(pattern: str) -> Iterator[str]:

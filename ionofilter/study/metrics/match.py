@@ -125,10 +125,10 @@ def _arrays(plan: Plan, name: str, key: str, series: _ByCycle) -> Iterator[tuple
 def run(plan: Plan, name: str, key: str) -> None:
     baseline = plan.missions[name].baselines[key]
     where = f"{config_key(name, baseline.name)}.files"
-    baseline.files = find_baselines(baseline.patterns, where)  # a rule may have made them by now
+    baseline.found = find_baselines(baseline.patterns, where)  # a rule may have made them by now
     with (
         TemporaryFile(dir=plan.work) as scratch,
-        writing_into(plan.results, made_from(baseline, plan, where)),
+        writing_into(plan.results, made_from(baseline, plan)),
     ):
         with keeping_containers_open():
             series = _ByCycle(plan, name, baseline, scratch)

@@ -54,11 +54,15 @@ class CyclePlan:
 class BaselinePlan:
     name: str
     patterns: list[str]  # none for a variable of the products
-    files: list[str]  # those that are there before the run
+    found: dict[str, list[str]]  # the files of each pattern that is there before the run
     variable: str
     time: str | None
     scale: float
     made_from_raw: bool
+
+    @property
+    def files(self) -> list[str]:
+        return sorted({file for files in self.found.values() for file in files})
 
 
 @dataclass

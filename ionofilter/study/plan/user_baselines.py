@@ -21,22 +21,25 @@ def config_key(mission: str, baseline: str) -> str:
     return f"missions.{mission}.baselines.{baseline}"
 
 
-def _stamp(pattern: str, where: str) -> str:
-    files = find_baselines([pattern], where)
-    return digest([(os.path.basename(file), size_and_mtime(file)) for file in files])
+def _stamps(baseline: BaselinePlan) -> dict[str, str]:
+    """A digest of the files of each pattern that was found, by that pattern's own."""
+    return {
+        digest(pattern): digest([(os.path.basename(file), size_and_mtime(file)) for file in files])
+        for pattern, files in baseline.found.items()
+    }
 
 
-def _key(baseline: BaselinePlan, stamps: list[str], plan: Plan) -> str:
+def _key(baseline: BaselinePlan, stamps: dict[str, str], plan: Plan) -> str:
     settings = baseline.name, baseline.variable, baseline.time, baseline.scale
-    return digest(settings, baseline.made_from_raw, stamps, plan.code["match"])
+    own = [stamps.get(digest(pattern), "") for pattern in baseline.patterns]
+    return digest(settings, baseline.made_from_raw, own, plan.code["match"])
 
 
-def made_from(baseline: BaselinePlan, plan: Plan, where: str) -> str:
+def made_from(baseline: BaselinePlan, plan: Plan) -> str:
     """What `match` notes: a key that changes with a baseline's settings and its files, and then
     each pattern's stamp. A file that a rule makes as `temp()` is later known only by that."""
-    stamps = [_stamp(pattern, where) for pattern in baseline.patterns]
-    named = map(":".join, zip(map(digest, baseline.patterns), stamps, strict=True))
-    return ",".join([_key(baseline, stamps, plan), *named])
+    stamps = _stamps(baseline)
+    return ",".join([_key(baseline, stamps, plan), *map(":".join, stamps.items())])
 
 
 def _awaited(baseline: BaselinePlan) -> list[str]:
@@ -62,14 +65,10 @@ def plan_baselines(config: StudyConfig, mission: str, plan: Plan) -> dict[str, B
         where = f"{config_key(mission, name)}.files"
         patterns = [] if config.without_products else config.under_data_dir(given.files, where)
         settings = given.model_dump(exclude={"files"})
-        baseline = BaselinePlan(name, list(map(os.path.normpath, patterns)), [], **settings)
-        if not (absent := set(_awaited(baseline))):
-            baseline.files = find_baselines(baseline.patterns, where)
-        stamps = [
-            last.get(digest(pattern), "") if pattern in absent else _stamp(pattern, where)
-            for pattern in baseline.patterns
-        ]
-        key = _key(baseline, stamps, plan)
+        baseline = BaselinePlan(name, list(map(os.path.normpath, patterns)), {}, **settings)
+        absent = set(_awaited(baseline))
+        baseline.found = find_baselines((p for p in baseline.patterns if p not in absent), where)
+        key = _key(baseline, last | _stamps(baseline), plan)
         same = (baseline_id for baseline_id, keys in matched.items() if keys == {key})
         planned[next(same, digest(key, sorted(matched)))] = baseline
     return planned

@@ -5,7 +5,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from ionofilter.errors import InputError
-from ionofilter.support.storage.files import atomic, shipped
+from ionofilter.support.storage.files import shipped, write_bytes
 
 _SNAKEFILE = """\
 # The study is set in config/config.yaml.
@@ -63,8 +63,7 @@ def run(arguments: Namespace) -> int:
         if path.exists() or path.is_symlink():
             raise InputError(f"{path}: it exists, and is left as it is. Choose another folder.")
     for name, content in files.items():
-        with atomic(folder / name) as scratch:
-            scratch.write_bytes(content)
+        write_bytes(folder / name, content)
     print(f"Made a study in {folder}. {advice}")
     print(f"  cd {shlex.quote(str(folder))} && ionofilter run")
     return 0

@@ -18,7 +18,7 @@ from ionofilter.study.plan.plan import Plan
 from ionofilter.study.plan.rules import RULES, Arguments, Rule
 from ionofilter.support.cache import FALLBACK_VARIABLE, prepare_process
 from ionofilter.support.storage import written
-from ionofilter.support.storage.files import atomic, read_json
+from ionofilter.support.storage.files import read_json, write_bytes
 
 #: When it is set, a job writes only to its log, if it can.
 QUIET_VARIABLE = "IONOFILTER_QUIET_JOBS"
@@ -76,9 +76,8 @@ def run_rule(plan: Plan, name: str, *words: object) -> str | list[str] | None:
 def _write_log(path: Path, lines: list[str], results: str) -> bool:
     """Whether it could be written. A full disk must not hide the message that says so."""
     text = "\n".join(lines).encode(errors="backslashreplace")
-    with suppress(OSError, InputError):
-        with written.writing_into(results), atomic(path) as scratch:
-            scratch.write_bytes(text + written.Written.into(results).seal(path, text))
+    with suppress(OSError, InputError), written.writing_into(results):
+        write_bytes(path, text + written.Written.into(results).seal(path, text))
         return True
     return False
 

@@ -319,7 +319,7 @@ class Study:
 
         def is_made(rule: str) -> bool:
             path = self._folder / self.results(rule)[0]
-            return path.exists() and written.made_for(path) == self.plan.keys[RULES[rule].stage]
+            return written.is_made_for(path, self.plan.keys[RULES[rule].stage])
 
         if not is_made("metrics"):
             return []

@@ -53,7 +53,7 @@ def _is_whole(series: Series) -> bool:
 
 def to_make_again(plan: Plan, written: Written) -> Iterator[str]:
     """The outputs whose jobs must run, though Snakemake may find them up to date."""
-    stale = {p for p, key in _keys(plan).items() if written.made_for(p) != key or not p.exists()}
+    stale = {p for p, key in _keys(plan).items() if not written.is_made_for(p, key)}
     yield from (p for paths in results_by_rule(plan).values() for p in paths if Path(p) in stale)
     yield from (s.listing for s in all_series(plan) if s.mark in stale or not _is_whole(s))
     # A baseline's files may be missing too, until a rule makes them.

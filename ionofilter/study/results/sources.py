@@ -37,8 +37,7 @@ def copies(plan: Plan) -> dict[Path, Copy]:
 
 def stale_copies(plan: Plan, written: Written) -> dict[Path, Copy]:
     """Those to write. The others stay, since a data file may be large."""
-    each = copies(plan).items()
-    return {p: copy for p, copy in each if written.made_for(p) != copy.key or not p.exists()}
+    return {p: copy for p, copy in copies(plan).items() if not written.is_made_for(p, copy.key)}
 
 
 def write_copies(plan: Plan) -> None:

@@ -77,6 +77,9 @@ class Written:
             return self._note(path).read_text("latin-1").rpartition(" ")[2].strip()
         return ""
 
+    def is_made_for(self, path: Path, key: str) -> bool:
+        return self.made_for(path) == key and path.exists()
+
     def under(self, folder: Path, but: Container[str] = ()) -> list[Path]:
         """The paths that were written below a folder, but for some of its own folders. They may
         have changed or gone since."""

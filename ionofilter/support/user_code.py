@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module, invalidate_caches
 from importlib.util import module_from_spec, spec_from_file_location
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from types import ModuleType
 from typing import Any
 
@@ -85,6 +85,11 @@ def checksums(sources: Mapping[str, str]) -> dict[str, str]:
     }
 
 
+def is_inside_a_study(path: str | PurePosixPath) -> bool:
+    """Whether a path leads to a place in the study's folder, wherever that lies."""
+    return not re.search(r"^(/|~|\.\.(/|$))|[$]", posixpath.normpath(path))
+
+
 def own_files(target: str, files: Collection[str]) -> list[str]:
     """Those of a function's files that a copy of its study needs. A function that is named by its
     module finds all outside the study's folder by itself. So does any function find a data file
@@ -94,9 +99,8 @@ def own_files(target: str, files: Collection[str]) -> list[str]:
     folders = {posixpath.dirname(file) for file in files if file.endswith(".py")}
 
     def is_needed(file: str) -> bool:
-        from_the_study = posixpath.normpath(posixpath.join(posixpath.dirname(target), file))
         is_near = not file.startswith("../") or posixpath.dirname(file) in folders
-        return is_near or not from_the_study.startswith(("../", "/", "~", "$"))
+        return is_near or is_inside_a_study(PurePosixPath(target).parent / file)
 
     return list(filter(is_needed, files))
 

@@ -23,7 +23,7 @@ from ionofilter.study.results.provenance import (
 )
 from ionofilter.study.results.sources import copy_path
 from ionofilter.support.paths import expanded
-from ionofilter.support.user_code import checksums, own_files
+from ionofilter.support.user_code import checksums, is_inside_a_study, own_files
 from ionofilter.support.user_modules import source_text
 from ionofilter.support.validation import check
 
@@ -78,37 +78,29 @@ def scheme_files(provenance: dict[str, Any], results: Path) -> SchemeFiles:
         target, _, function = found.references[name].rpartition(":")
         folder, recorded = PurePosixPath(target).parent, recorded_checksums(scheme)
         files = own_files(target.strip(), recorded)
-        if not all(_is_inside(_plain(folder / file)) for file in files):
+        if not all(is_inside_a_study(folder / file) for file in files):
             above = max(PurePosixPath(file).parts.count("..") for file in files)
             folder = PurePosixPath("schemes", name, *["in"] * above)
             found.references[name] = f"{folder / PurePosixPath(target).name}:{function}"
         for file in files:
-            copy = copy_path(results, name, file)
-            if not _is_inside(path := _plain(folder / file)) or not _is_in(copy, results):
+            path, copy = posixpath.normpath(folder / file), copy_path(results, name, file)
+            if not is_inside_a_study(path) or not _is_in(copy, results):
                 raise InputError(
                     f"{results / 'provenance.json'}: {file!r} is no file inside a study. Take the "
                     "original."
                 )
             if "sources" in scheme and file.endswith(".py"):  # as releases before 0.6.0 kept it
-                found.files[str(path)] = scheme["sources"][file].encode()
+                found.files[path] = scheme["sources"][file].encode()
                 continue
             if copy.is_file():
-                found.files[str(path)] = copy.read_bytes()
+                found.files[path] = copy.read_bytes()
             if not copy.is_file() or checksums({file: source_text(copy)})[file] != recorded[file]:
-                found.lacking.append(str(path))
+                found.lacking.append(path)
     return found
 
 
 def _is_in(path: Path, folder: Path) -> bool:
     return path.resolve().is_relative_to(folder.resolve())
-
-
-def _plain(path: PurePosixPath) -> PurePosixPath:
-    return PurePosixPath(posixpath.normpath(path))
-
-
-def _is_inside(path: PurePosixPath) -> bool:
-    return not (path.is_absolute() or ".." in path.parts or re.search("^~|[$]", str(path)))
 
 
 def config_files(provenance: dict[str, Any], results: Path) -> dict[str, str]:

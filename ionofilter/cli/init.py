@@ -31,8 +31,8 @@ def _repeated(results: Path) -> tuple[dict[str, bytes], dict[str, str], str]:
 
     provenance = read_provenance(results)
     try:
-        _, code, lacking = scheme_files(provenance, results)
-        texts = config_files(provenance, results)
+        schemes, code, lacking = scheme_files(provenance, results)
+        texts = config_files(provenance, results, schemes)
         texts["requirements.txt"] = requirements_text(provenance, results)
     except (KeyError, TypeError, AttributeError):
         raise InputError(f"{results / 'provenance.json'}: damaged. Take the original.") from None

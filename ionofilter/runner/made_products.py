@@ -20,9 +20,9 @@ from ionofilter.study.plan.making import make_plan
 from ionofilter.study.plan.plan import Plan
 
 
-def _meets(path: Path, pattern: str) -> bool:
-    """Whether a path lies at, in or above a folder, file or glob."""
-    wanted = takewhile(lambda part: part != "**", Path(os.path.realpath(pattern)).parts)
+def _meets(path: Path, pattern: Path) -> bool:
+    """Whether a path lies at, in or above a folder, file or glob that holds no link."""
+    wanted = takewhile(lambda part: part != "**", pattern.parts)
     pairs = zip(Path(os.path.realpath(path)).parts, wanted, strict=False)
     return all(part == glob or fnmatchcase(part, glob) for part, glob in pairs)
 
@@ -77,8 +77,8 @@ class Planning:
         """Any output among the products counts, since it may be a flag that stands for them. But
         where they lie in the working directory, so does every other output."""
         baselines = set(map(Path, self.plan.baseline_patterns))
-        for pattern in self._patterns() if jobs else ():
-            holds_all = Path.cwd().is_relative_to(os.path.realpath(pattern))
+        for given in self._patterns() if jobs else ():
+            holds_all = Path.cwd().is_relative_to(pattern := Path(os.path.realpath(given)))
             for job in jobs:
                 files = (path for path in job.files if not holds_all or has_product_name(path.name))
                 if any(_meets(path, pattern) for path in {*files, *job.folders} - baselines):

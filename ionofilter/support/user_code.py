@@ -151,7 +151,7 @@ class UserCode:
         """Whether it comes with Python's environment, so that a copy of a study needs no file."""
         return bool(self.given) or not own_files(self._target, self.checksums)
 
-    @property
+    @cached_property
     def files(self) -> dict[str, Path]:
         """Where its `own_files` are."""
         root, names = Path(self.folder), own_files(self._target, self.checksums)

@@ -77,7 +77,8 @@ def results_by_rule(plan: Plan) -> dict[str, list[str]]:
 
 def results_read(plan: Plan, rule: str) -> list[str]:
     """The results that a rule's jobs take in."""
-    results = (path for name in RULES[rule].reads for path in results_by_rule(plan)[name])
+    by_rule = results_by_rule(plan) if RULES[rule].reads else {}
+    results = (path for name in RULES[rule].reads for path in by_rule[name])
     return [path for path in results if not path.endswith(_ONLY_FOR_PEOPLE)]
 
 

@@ -103,7 +103,9 @@ def _is_in(path: Path, folder: Path) -> bool:
     return path.resolve().is_relative_to(folder.resolve())
 
 
-def config_files(provenance: dict[str, Any], results: Path) -> dict[str, str]:
+def config_files(
+    provenance: dict[str, Any], results: Path, schemes: dict[str, str]
+) -> dict[str, str]:
     """The effective config and its regions, by their paths. It names the cycles and the reference
     that were used, since an archive grows, and a later release may correct a preset."""
     config, files = copy.deepcopy(provenance["config"]), {}
@@ -117,8 +119,7 @@ def config_files(provenance: dict[str, Any], results: Path) -> dict[str, str]:
         if "type" in select.get("region", {}):
             files[path := f"config/regions/{name}.geojson"] = json.dumps(select["region"])
             select["region"] = path
-    config |= {"results_dir": "results", "select": {}}
-    config["schemes"] = scheme_files(provenance, results).references
+    config |= {"results_dir": "results", "select": {}, "schemes": schemes}
     note = ""
     if config["scoring"].get("choose_by") in ("variance", "withheld"):
         note = f"# It chose by {config['scoring'].pop('choose_by')}, which only its release can.\n"

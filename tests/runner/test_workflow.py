@@ -14,7 +14,9 @@ import pytest
 import yaml
 
 import ionofilter
+from ionofilter import InputError
 from ionofilter.simulate.products import simulate_cycle, simulate_pass
+from ionofilter.support.storage.npz import read_arrays
 from tests.helpers import (
     BIN,
     ROOT,
@@ -186,6 +188,8 @@ def test_loading_the_snakefile_imports_nothing_heavy():
 def test_a_damaged_work_file_is_named(small_study, copied_study):
     path = next(copied_study.glob("results/work/*/c020*/*/sums/*.npz"))
     os.truncate(path, 1000)
+    with pytest.raises(InputError, match=f"{path.name}: this work file is damaged"):
+        read_arrays(path)  # as a job would, had that happened while the study ran
     output = snakemake(copied_study, None, succeeds=False)
     assert f"{path.name}: a job must read this file, but it is not as the study wrote it" in output
     path.unlink()

@@ -10,9 +10,12 @@ from ionofilter.errors import InputError
 from ionofilter.geography import EARTH_RADIUS_KM
 from ionofilter.support.arrays import Bools, Floats, Ints
 
-#: Records closer than this share of the spacing are one record. Distinct ones come within 0.4.
+#: Shares of the spacing. Records this close have the same time, whatever they hold.
 _REPEAT = 0.05
-_ELSEWHERE = 0.02  # degrees, a third of a step; records further apart are not repeats
+#: Agencies' records without a value can lie that close, but a usable one has 0.86 to itself.
+_WELL_WITHIN, _NEXT = 1 / 3, 0.8
+_AROUND, _CROWD = 5, 15  # steps to each side, and more records than one time grid has there
+_ELSEWHERE, _STEP = 0.02, 0.07  # degrees: a third of a step, and more than a whole one
 _MOST_STALLS = 20
 
 
@@ -55,10 +58,18 @@ class Tracks:
 OPTIONAL = ("gim", "noise", "sig0", "off_nadir", "swh", "swh_c")
 
 
-def _moved(places: Floats, a: Any, b: Any) -> Any:
+def _moved(places: Floats, a: Any, b: Any, degrees: float = _ELSEWHERE) -> Any:
     """Whether records are too far apart to be one. `places` are latitudes and longitudes."""
     east = ((places[1, a] - places[1, b] + 180) % 360 - 180) * np.cos(np.radians(places[0, a]))
-    return np.hypot(places[0, a] - places[0, b], east) > _ELSEWHERE
+    return np.hypot(places[0, a] - places[0, b], east) > degrees
+
+
+def _require_one_satellite(times_at_several_places: int) -> None:
+    if times_at_several_places > _MOST_STALLS:
+        raise InputError(
+            f"time: {times_at_several_places} times each stand for records at several places. "
+            "Give one satellite's records, with their times at full precision."
+        )
 
 
 def _split_repeated_times(order: Ints, new: Bools, places: Floats) -> None:
@@ -67,11 +78,7 @@ def _split_repeated_times(order: Ints, new: Bools, places: Floats) -> None:
     stalls = np.flatnonzero(~new[1:] & _moved(places, order[:-1], order[1:])) + 1
     starts = np.append(np.flatnonzero(new), len(new))
     groups = np.unique(np.searchsorted(starts, stalls) - 1)
-    if len(groups) > _MOST_STALLS:
-        raise InputError(
-            f"time: {len(groups)} times each stand for records at several places. "
-            "Give one satellite's records, with their times at full precision."
-        )
+    _require_one_satellite(len(groups))
     for a, b in zip(starts[groups], starts[groups + 1], strict=True):
         twins = order[a:b]
         later = _moved(places, twins, twins[0])
@@ -83,10 +90,25 @@ def _split_repeated_times(order: Ints, new: Bools, places: Floats) -> None:
         new[a + np.count_nonzero(~later)] = True
 
 
+def _on_one_grid(steps: Floats, usable: Bools) -> Bools:
+    """Mark the first record of each measurement, given rising times in units of the spacing.
+    Another latency holds the same measurements, with their times moved by any part of a step."""
+    first = np.ones(len(steps), bool)
+    if np.diff(steps).min(initial=1) < _NEXT:
+        around = np.searchsorted(steps, steps + _AROUND) - np.searchsorted(steps, steps - _AROUND)
+        ends = np.searchsorted(
+            steps, steps + np.where(around >= _CROWD, _NEXT, _WELL_WITHIN * usable)
+        )
+        for k in np.flatnonzero(ends > np.arange(len(ends)) + 1):
+            if first[k]:
+                first[k + 1 : ends[k]] = False
+    return first
+
+
 def distinct_records(
     time: Floats, usable: Bools, spacing: float, places: Floats | None = None
 ) -> tuple[Ints, Ints]:
-    """Sort by time, dropping repeats and records without a time.
+    """Sort by time, keeping one record of each measurement, and none without a time.
 
     Returns the indices kept, and for each input record its place among them, or -1 if it has no
     time. Of repeats, the first usable one in the input is kept. `places` holds the latitudes and
@@ -97,6 +119,11 @@ def distinct_records(
     new = np.diff(time[order], prepend=-np.inf) > _REPEAT * spacing
     if places is not None and not new.all():
         _split_repeated_times(order, new, places)
+    timely = order[new]
+    first = _on_one_grid(running_time(time[timely], spacing) / spacing, usable[timely])
+    if places is not None and not first.all():
+        _require_one_satellite((_moved(places, timely[:-1], timely[1:], _STEP) & ~first[1:]).sum())
+    new[new] = first
     group = np.cumsum(new) - 1
     place = np.full(len(time), -1, dtype=np.int64)
     place[order] = group

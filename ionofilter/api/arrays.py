@@ -139,7 +139,7 @@ def filter_arrays(
     parameters, spacing = parameters or FilterParameters(), spacing or _infer_spacing(seconds)
     no_waves = swh is None or swh_c is None
     doubts = {
-        "time": other_spacing(seconds, spacing),
+        "time": other_spacing(seconds, np.isfinite(values), spacing),
         "parameters": _ignored(parameters),
         "swh, swh_c": NO_WAVES if parameters.sea_state_denoising and no_waves else "",
         **{name: _other_unit(name, (others | {"raw": values})[name]) for name in _LARGEST_M},

@@ -301,7 +301,9 @@ def filter_dataset(
     }
     time, masked = _seconds(dataset["time"]), dataset.get("masked", xr.DataArray(False)).values == 1
     given = np.ma.masked_array(time, masked & np.ones(time.shape, bool))
-    if mission and (thinned := other_spacing(as_floats(given, "time"), mission.spacing_s)):
+    seconds = as_floats(given, "time")
+    usable = np.isfinite(as_floats(raw.values, "raw", len(seconds)))
+    if mission and (thinned := other_spacing(seconds, usable, mission.spacing_s)):
         raise InputError(f"dataset: {thinned}.")
     result = filter_arrays(given, raw.values, parameters, **others, **flight)
     result.flag[masked & ~pd.isna(time)] = Flag.NONE_EDITED

@@ -9,13 +9,15 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from ionofilter.filter.tracks import distinct_records
 from ionofilter.geography import EARTH_RADIUS_KM
 from ionofilter.products.missions import Mission
 from ionofilter.products.passes import HALF_ORBIT_S
-from ionofilter.support.arrays import Floats
+from ionofilter.support.arrays import Bools, Floats, Ints
 
 _ENOUGH = 30  # the fewest records from which a check concludes anything
 _SHORT_GAP = 30  # in time steps; thinning leaves shorter gaps than this, and land longer ones
+_DENSEST = 0.24  # the mean step of four latencies joined; higher rates have 0.2 or less
 _FINEST_RAW_M = 0.00025  # products have steps of 0.1 mm
 _LEAST_BAND_RATIO = 3.5  # the second band's delay is over six times the first's
 
@@ -29,28 +31,46 @@ def _median(values: Floats) -> float:
     return float(np.median(known)) if len(known) >= _ENOUGH else np.nan
 
 
-def other_spacing(time: Floats, spacing: float) -> str:
-    """Return a complaint if the records are not `spacing` seconds apart, gaps aside, or else ""."""
-    steps = np.diff(np.unique(time[np.isfinite(time)]))
-    steps = steps[steps > 0.01 * spacing]  # the rest are repeats
-    skipping = (steps > 1.5 * spacing) & (steps < _SHORT_GAP * spacing)
-    usual = _median(steps)
-    if len(steps) < _ENOUGH or (0.6 < usual / spacing < 1.5 and skipping.mean() < 0.2):
+def _steps(time: Floats, usable: Bools) -> tuple[Floats, Ints]:
+    """The seconds from each record to the next, and how many of the two are usable."""
+    order = np.argsort(time, kind="stable")[: np.isfinite(time).sum()]
+    return np.diff(time[order]), usable[order][1:] * 1 + usable[order][:-1]
+
+
+def other_spacing(time: Floats, usable: Bools, spacing: float) -> str:
+    """Return a complaint if the records are not `spacing` seconds apart, or else "". Agencies skip
+    records where they have no value, so only a step between two usable ones tells."""
+    steps, ends = _steps(time, usable)
+    apart = steps > 0.01 * spacing  # the rest are repeats
+    steps, telling = steps[apart] / spacing, steps[apart & (ends == 2)] / spacing
+    if len(telling) < _ENOUGH:
         return ""
-    found = f"its records have a step of {usual:.3g} s, not {spacing:.3g} s"
-    if 0.6 < usual / spacing < 1.5:
-        found = f"{skipping.mean():.0%} of its steps skip records, as if it had been thinned"
+    usual = np.median(telling) if np.median(telling) >= 1.5 else steps[steps < 1.5].mean()
+    skipping = np.mean((telling > 1.5) & (telling < _SHORT_GAP))
+    if not _DENSEST < usual < 1.5:
+        found = f"its records have a step of {usual * spacing:.3g} s, not {spacing:.3g} s"
+    elif skipping >= 0.2:
+        found = f"{skipping:.0%} of its steps skip records, as if it had been thinned"
+    else:
+        return ""
     return (
         f"{found}. The filter's windows and counts are made for every 1-Hz record, so values can "
         "be centimetres off. Use the product as it was"
     )
 
 
+def lost_its_edited_records(time: Floats, usable: Bools, spacing: float) -> bool:
+    """Whether stretches of usable records end more often in a gap than, as in any product, at a
+    record that is edited."""
+    steps, ends = _steps(time, usable)
+    gaps = (ends == 2) & (steps > 1.5 * spacing) & (steps < HALF_ORBIT_S)
+    return bool(gaps.sum() > max(2, (ends == 1).sum()))
+
+
 def other_mission(fields: Fields, mission: Mission) -> str:
     """Return a complaint if the records' time steps or speed show another mission, or else ""."""
-    order = np.argsort(fields["time"])
-    time = fields["time"][order]
-    step = np.diff(time)
+    order = distinct_records(fields["time"], np.isfinite(fields["time"]), mission.spacing_s)[0]
+    step = np.diff(fields["time"][order])
     next_door = np.abs(step / mission.spacing_s - 1) < 0.2
     parts = np.split(np.where(next_door, step, np.nan), np.flatnonzero(step > HALF_ORBIT_S))
     usual = [value for value in map(_median, parts) if np.isfinite(value)]

@@ -250,7 +250,9 @@ def _check_data(product: Product) -> None:
     """Mark a product's damaged records, and find any reason to refuse it or to warn of it."""
     mission, held = product.mission, product.fields
     places = {role: held[role][~product.masked] for role in _COORDINATES if role in held}
-    refusals = [checks.other_spacing(places["time"], mission.spacing_s)]
+    refusals = [
+        checks.other_spacing(places["time"], product.usable[~product.masked], mission.spacing_s)
+    ]
     damage = find_damage(held, mission, product.usable, product.ocean) if "raw" in held else None
     if damage and damage.notes:
         product.damage, doubts = damage, damage.notes

@@ -5,8 +5,10 @@ builds every one of a product's hundreds of variables.
 """
 
 import io
+import math
+import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import cached_property
 from typing import Any
 
@@ -17,18 +19,42 @@ from numpy.typing import NDArray
 from ionofilter.errors import InputError
 from ionofilter.products.files.sources import unreadable
 
-_PACKING = {"scale_factor", "add_offset", "_Unsigned", "units", "calendar"}
+_TEXTS = {"_Unsigned", "units", "calendar"}
+_PACKING = {"scale_factor", "add_offset", *_TEXTS}
 _PACKING |= {"_FillValue", "missing_value", "valid_min", "valid_max", "valid_range"}
 #: What OPeNDAP servers put before a global attribute's name.
 _PREFIXES = ("NC_GLOBAL.", "HDF5_GLOBAL.")
 
+_MOST_RECORDS = 500_000_000  # the longest cycle has 60 million at 20 Hz
+#: Lines of text, but not a server's error page, which a failed download leaves.
+_TABLE = re.compile(rb"(?!\s*<)[^\0]*\n[^\0]+")
+
 Stored = tuple[NDArray[Any], dict[str, Any]]
 
 
-def _plain(value: Any) -> Any:
-    """Return an attribute as text or as a scalar if it holds one value, and else as it is."""
+class _Damaged(Exception):
+    """A library could not make sense of the file."""
+
+
+class _Refused(Exception):
+    """Why a whole file is not read: the cause and the remedy."""
+
+
+@contextmanager
+def _by_a_library() -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError, KeyError, IndexError, TypeError, RuntimeError) as error:
+        raise _Damaged(error) from None
+
+
+def _plain(value: Any, text: bool = False) -> Any:
+    """Return an attribute as text or as a scalar if it holds one value, and else as it is. IDL can
+    save a `text` as numbers of one byte."""
     if isinstance(value, h5py.Empty):
         return ""
+    if text and np.asarray(value).dtype.str in ("|i1", "|u1"):
+        value = value.tobytes()
     if isinstance(value, np.ndarray) and value.size == 1:
         value = value.reshape(-1)[0]
     if isinstance(value, bytes):  # HY-2B leaves stray memory after the end of the text
@@ -45,8 +71,13 @@ def _hdf5_variable(group: Any, name: bytes, rows: slice | None) -> Stored:
     stored = dataset.get_type()
     if rows:
         values = h5py.Dataset(dataset)[rows]
+    elif (size := math.prod(shape := dataset.shape)) > _MOST_RECORDS:
+        raise _Refused(
+            f"{name.decode()} has {size:,} records, and our limit is {_MOST_RECORDS:,}. "
+            "Split the file, if it truly has so many"
+        )
     else:
-        values = np.empty(dataset.shape, stored.dtype)
+        values = np.empty(shape, stored.dtype)
         plain = stored if values.dtype.kind in "iuf" else None  # a number needs no conversion
         dataset.read(h5py.h5s.ALL, h5py.h5s.ALL, values, plain)
     attributes, present = {}, list[bytes]()
@@ -74,6 +105,7 @@ def _with_netcdf4(content: bytes) -> Any:
 class NetcdfFile:
     """A file in memory, read in the same way whether it is classic NetCDF or NetCDF-4."""
 
+    @_by_a_library()
     def __init__(self, content: bytes) -> None:
         self._content = content
         self._second: Any = None  # the netCDF4 library's view of a file that h5py has open
@@ -92,6 +124,8 @@ class NetcdfFile:
         elif b"\x89HDF" in content[:4096]:
             self._file = h5py.File.in_memory(content)
             self._attributes = self._file.attrs
+        elif _TABLE.fullmatch(content[:4096]):
+            raise _Refused("it is text, which ionofilter does not read. Export it as NetCDF")
         else:
             raise OSError("no NetCDF signature")
 
@@ -99,11 +133,13 @@ class NetcdfFile:
     def _prefixes(self) -> list[str]:
         return [""] + [p for p in _PREFIXES if p + "mission_name" in self._attributes]
 
+    @_by_a_library()
     def attribute(self, *names: str) -> Any:
         """The first of these global attributes that the file has, or None."""
         spellings = (p + n for p in self._prefixes for name in names for n in (name, name.title()))
         found = next((name for name in spellings if name in self._attributes), None)
-        return None if found is None else _plain(self._attributes[found])
+        value = found and self._attributes[found]
+        return _plain(value, text=np.size(value) > 1)
 
     def _place(self, name: str) -> tuple[Any, bytes]:
         """Return a variable's open HDF5 group (None if there is none), and its name in that."""
@@ -113,16 +149,19 @@ class NetcdfFile:
             self._groups[home] = group.id if isinstance(group, h5py.Group) else None
         return self._groups[home], leaf.encode()
 
+    @_by_a_library()
     def has(self, name: str) -> bool:
         if isinstance(self._file, h5py.File):
             group, leaf = self._place(name)
             return bool(group is not None and leaf and group.links.exists(leaf))
         return name in self._file.variables
 
+    @_by_a_library()
     def shape(self, name: str) -> tuple[int, ...]:
         variables = self._file if isinstance(self._file, h5py.File) else self._file.variables
         return tuple(variables[name].shape)
 
+    @_by_a_library()
     def stored(self, name: str, rows: slice | None = None) -> Stored:
         if isinstance(self._file, h5py.File):
             try:
@@ -133,13 +172,15 @@ class NetcdfFile:
         else:
             variable = self._file.variables[name]
             values, attributes = variable[rows or ...], variable.__dict__
-        return np.asarray(values), {k: _plain(attributes[k]) for k in _PACKING if k in attributes}
+        kept = _PACKING & attributes.keys()
+        return np.asarray(values), {key: _plain(attributes[key], key in _TEXTS) for key in kept}
 
+    @_by_a_library()
     def text(self, name: str, attribute: str) -> str:
         """A variable's attribute, or no text if it has none."""
         if isinstance(self._file, h5py.File):
-            return str(_plain(self._file[name].attrs.get(attribute, "")))
-        return str(_plain(getattr(self._file.variables[name], attribute, "")))
+            return str(_plain(self._file[name].attrs.get(attribute, ""), text=True))
+        return str(_plain(getattr(self._file.variables[name], attribute, ""), text=True))
 
     def close(self) -> None:
         self._file.close()
@@ -149,14 +190,22 @@ class NetcdfFile:
 
 @contextmanager
 def opened(content: bytes, source: object) -> Iterator[NetcdfFile]:
-    """Open a file's content; any damage, met now or while reading, becomes one clear error."""
+    """Open a file's content. What goes wrong, now or while reading, becomes one clear error."""
     try:
-        container = NetcdfFile(content)
-        try:
-            yield container
-        finally:
-            container.close()
+        with closing(NetcdfFile(content)) as file:
+            yield file
     except InputError:
         raise
-    except (OSError, ValueError, KeyError, IndexError, TypeError, RuntimeError) as error:
+    except _Damaged as error:
         raise unreadable(source, error) from None
+    except _Refused as error:
+        raise InputError(f"{source}: {error}.") from None
+    except MemoryError:
+        raise InputError(
+            f"{source}: it does not fit into memory. Split it, or free some."
+        ) from None
+    except Exception as error:
+        raise InputError(
+            f"{source}: ionofilter failed on it ({error!r}), though the file may be sound. "
+            "Please report this, and leave the file out."
+        ) from error

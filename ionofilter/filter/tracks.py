@@ -14,7 +14,8 @@ from ionofilter.support.arrays import Bools, Floats, Ints
 _REPEAT = 0.05
 #: Agencies' records without a value can lie that close, but a usable one has 0.86 to itself.
 _WELL_WITHIN, _NEXT = 1 / 3, 0.8
-_AROUND, _CROWD = 5, 15  # steps to each side, and more records than one time grid has there
+_CROWD = 8  # so many records within half as many steps lie on two time grids
+_NEARBY = 61  # records; a copy counts as empty where so many in a row are unusable
 _ELSEWHERE, _STEP = 0.02, 0.07  # degrees: a third of a step, and more than a whole one
 _MOST_STALLS = 20
 
@@ -93,16 +94,23 @@ def _split_repeated_times(order: Ints, new: Bools, places: Floats) -> None:
 def _on_one_grid(steps: Floats, usable: Bools) -> Bools:
     """Mark the first record of each measurement, given rising times in units of the spacing.
     Another latency holds the same measurements, with their times moved by any part of a step."""
-    first = np.ones(len(steps), bool)
-    if np.diff(steps).min(initial=1) < _NEXT:
-        around = np.searchsorted(steps, steps + _AROUND) - np.searchsorted(steps, steps - _AROUND)
-        ends = np.searchsorted(
-            steps, steps + np.where(around >= _CROWD, _NEXT, _WELL_WITHIN * usable)
-        )
-        for k in np.flatnonzero(ends > np.arange(len(ends)) + 1):
-            if first[k]:
-                first[k + 1 : ends[k]] = False
+    first, reach = np.ones(len(steps), bool), _WELL_WITHIN * usable
+    if np.diff(steps).min(initial=1) >= _NEXT:
+        return first
+    if len(steps) >= _CROWD:
+        crowds = steps[_CROWD - 1 :] - steps[: 1 - _CROWD] < _CROWD / 2
+        reach[np.convolve(crowds, np.ones(_CROWD)) > 0] = _NEXT
+    ends = np.searchsorted(steps, steps + reach)
+    for k in np.flatnonzero(ends > np.arange(len(ends)) + 1):
+        if first[k]:
+            first[k + 1 : ends[k]] = False
     return first
+
+
+def _best_of_each(order: Ints, new: Bools, wanted: Bools) -> Ints:
+    """Of each group in `order`, which starts where `new` is, the first `wanted` record in the
+    input, or else the first."""
+    return order if new.all() else order[np.lexsort((order, ~wanted[order], np.cumsum(new)))][new]
 
 
 def distinct_records(
@@ -111,25 +119,26 @@ def distinct_records(
     """Sort by time, keeping one record of each measurement, and none without a time.
 
     Returns the indices kept, and for each input record its place among them, or -1 if it has no
-    time. Of repeats, the first usable one in the input is kept. `places` holds the latitudes and
-    the longitudes, by which a record is told from a repeat.
+    time. Of repeats, the first usable one in the input is kept, and of time grids, the first that
+    is not empty there. `places` holds the latitudes and the longitudes, by which a record is told
+    from a repeat.
     """
     timed = np.flatnonzero(np.isfinite(time))
     order = timed[np.argsort(time[timed], kind="stable")]
     new = np.diff(time[order], prepend=-np.inf) > _REPEAT * spacing
     if places is not None and not new.all():
         _split_repeated_times(order, new, places)
-    timely = order[new]
-    first = _on_one_grid(running_time(time[timely], spacing) / spacing, usable[timely])
-    if places is not None and not first.all():
-        _require_one_satellite((_moved(places, timely[:-1], timely[1:], _STEP) & ~first[1:]).sum())
-    new[new] = first
-    group = np.cumsum(new) - 1
     place = np.full(len(time), -1, dtype=np.int64)
-    place[order] = group
-    if not new.all():
-        order = order[np.lexsort((order, ~usable[order], group))]
-    return order[new], place
+    place[order] = np.cumsum(new) - 1
+    order = _best_of_each(order, new, usable)
+
+    new = _on_one_grid(running_time(time[order], spacing) / spacing, usable[order])
+    if new.all():
+        return order, place
+    if places is not None:
+        _require_one_satellite((_moved(places, order[:-1], order[1:], _STEP) & ~new[1:]).sum())
+    place[timed] = (np.cumsum(new) - 1)[place[timed]]
+    return _best_of_each(order, new, np.convolve(usable, np.ones(_NEARBY), "same") > 0), place
 
 
 def running_time(time: Floats, spacing: float) -> Floats:

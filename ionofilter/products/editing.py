@@ -1,5 +1,7 @@
 """Editing: which records pass a mission's tests, and how many each test removes."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from ionofilter.products.missions import Limits, Mission
@@ -21,7 +23,7 @@ def _in_the_limits_convention(longitude: Floats, limits: Limits) -> Floats:
     return np.round((longitude - start) % 360 + start, 6)
 
 
-def meets(fields: dict[str, Floats], tests: dict[str, Limits | None]) -> Bools:
+def meets(fields: Mapping[str, Floats], tests: dict[str, Limits | None]) -> Bools:
     """Which records pass all the tests whose variables are there."""
     keep = np.ones(len(fields["time"]), bool)
     for role, limits in tests.items():

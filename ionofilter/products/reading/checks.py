@@ -11,6 +11,7 @@ import numpy as np
 
 from ionofilter.filter.tracks import distinct_records
 from ionofilter.geography import EARTH_RADIUS_KM
+from ionofilter.products.editing import meets
 from ionofilter.products.missions import Mission
 from ionofilter.products.passes import HALF_ORBIT_S
 from ionofilter.support.arrays import Bools, Floats, Ints
@@ -47,7 +48,9 @@ def other_spacing(time: Floats, usable: Bools, spacing: float) -> str:
         return ""
     usual = np.median(telling) if np.median(telling) >= 1.5 else steps[steps < 1.5].mean()
     skipping = np.mean((telling > 1.5) & (telling < _SHORT_GAP))
-    if not _DENSEST < usual < 1.5:
+    # Joined latencies give short steps too, but only a higher rate has them all alike in the file.
+    alike = np.mean(np.abs(np.abs(np.diff(time)) / spacing / usual - 1) < 0.05) > 0.9
+    if not (0.6 if alike else _DENSEST) < usual < 1.5:
         found = f"its records have a step of {usual * spacing:.3g} s, not {spacing:.3g} s"
     elif skipping >= 0.2:
         found = f"{skipping:.0%} of its steps skip records, as if it had been thinned"
@@ -137,7 +140,9 @@ def second_band(fields: Fields, mission: Mission, merged: Mapping[str, Callable[
             return role
     if "raw" not in fields:
         return ""
-    raw = np.where(np.abs(fields["raw"]) < 1, fields["raw"], np.nan)
+    raw = np.where(
+        meets(fields, mission.ocean) & (np.abs(fields["raw"]) < 1), fields["raw"], np.nan
+    )
     if "gim" in merged:
         gim, measured = _median(fields["gim"] + 0 * raw), _median(raw)
         if gim < min(_LEAST_BAND_RATIO * measured, measured - 0.05):

@@ -15,6 +15,7 @@ from ionofilter.products.files.sources import (
     Source,
     is_product,
     members,
+    originals,
     starts_as_netcdf,
     unreadable,
 )
@@ -129,7 +130,7 @@ def find_files(patterns: Iterable[str]) -> list[str]:
     files: dict[str, None] = {}
     for given in patterns:
         pattern = os.path.normpath(os.path.expanduser(given))
-        found = list(_files_at(pattern, _PRODUCTS))
+        found = originals(list(_files_at(pattern, _PRODUCTS)))
         if not found and (store := next(_zarr_stores(pattern), None)):
             raise InputError(
                 f"{store}: this is a Zarr store, and ionofilter reads only NetCDF. Use the "

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
-from typing import IO, NamedTuple
+from typing import IO, NamedTuple, TypeVar
 
 from ionofilter.errors import InputError
 from ionofilter.support.storage.containers import (
@@ -18,8 +18,9 @@ from ionofilter.support.storage.containers import (
     read_whole,
 )
 
-#: The ending of the files that `ionofilter apply` writes; they are never taken for products.
+#: The ending of the files that `ionofilter apply` writes; only its copies can pass for products.
 OUTPUT_SUFFIX = "_ionofilter.nc"
+COPY_SUFFIX = "_copy" + OUTPUT_SUFFIX
 _COMPRESSED = r"(\.(gz|bz2|xz|zstd?))*$"
 _CONTAINER = r"\.(zip|tar|tgz|tbz2?|txz|tzst)"
 #: The ending of a file that is, or may hold, a product.
@@ -29,6 +30,7 @@ SUFFIX = re.compile(rf"((\.nc4?)+({_CONTAINER})?|{_CONTAINER}){_COMPRESSED}", re
 #: No ending, or one that a download or a product's folder may have left in place of `.nc`.
 _BARE = re.compile(rf"(^[^.]*|\.(\d+|cdf|netcdf|h5|hdf5?|dat|SEN[36])){_COMPRESSED}", re.I)
 _DATED = re.compile(r"_\d{8}[T_]\d{6}")
+_Found = TypeVar("_Found")
 
 
 def has_product_name(name: str) -> bool:
@@ -39,10 +41,15 @@ def _set_aside(name: str) -> bool:
     return name.startswith(".") or name.endswith(OUTPUT_SUFFIX)
 
 
+def originals(found: list[_Found]) -> list[_Found]:
+    """Leave out the copies that `apply` wrote among the products, unless there is nothing else."""
+    return [one for one in found if not str(one).endswith(COPY_SUFFIX)] or found
+
+
 def is_product(name: str, open_it: Callable[[], IO[bytes]]) -> bool:
     """Whether a file is, or may hold, a product, judging by its ending. A file without a telling
     ending must have a date and time in its name, as agencies' files do, or start as NetCDF does."""
-    if has_product_name(name):
+    if has_product_name(name.replace(COPY_SUFFIX, ".nc")):
         return True
     if not name or _set_aside(name) or not _BARE.search(name):
         return False
@@ -171,4 +178,4 @@ def members(source: Source) -> list[Source]:
             raise unreadable(source, error) from None
     if not found:
         raise InputError(f"{source}: the container holds no NetCDF file. Leave it out.")
-    return found
+    return originals(found)

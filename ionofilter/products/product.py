@@ -18,6 +18,8 @@ from ionofilter.products.reading.sea_level import SeaLevel, rebuild
 from ionofilter.support.arrays import Bools, Floats, Ints
 from ionofilter.support.paths import printable
 
+NO_RAW = "no raw (dual-frequency) ionospheric correction"
+
 
 @dataclass
 class Product:
@@ -28,6 +30,7 @@ class Product:
     cycle: int | None
     header_pass: int | None
     baseline: str
+    facts: dict[str, str]  # such as its timeliness, by which copies are ranked
     sha256: str  # of the NetCDF file, after any unzipping
     names: dict[str, str]  # role → the name it has in this file
     fields: dict[str, Floats]  # role → values in metres, degrees or seconds since 2000
@@ -139,10 +142,9 @@ class Product:
     def require_filterable(self, allow_missing_editing: bool = False) -> None:
         """Raise unless the file has the raw correction and what it takes to edit it, and nothing
         shows that its values would be wrong."""
-        self.distinct()
-        vital = [role for role in self.absent if role in (*REQUIRED, *RANGES)]
-        if vital:
+        if vital := [role for role in self.absent if role in (*REQUIRED, *RANGES)]:
             raise lacking(self.source, self.mission, vital)
+        self.distinct()
         if self.refusal:
             raise InputError(f"{self.source}: {self.refusal}.")
         if not self.absent:
@@ -163,7 +165,18 @@ def _spell(mission: Mission, roles: list[str]) -> str:
     return ", ".join(mission.variables.get(role, [role])[0] for role in roles)
 
 
+def raw_names(mission: Mission) -> list[str]:
+    """The raw correction's names, in any layout."""
+    layouts = filter(None, (mission, *mission.layouts.values()))
+    return [name for layout in layouts for name in layout.variables["raw"]]
+
+
 def lacking(source: Source, mission: Mission, roles: list[str]) -> InputError:
+    if "raw" in roles:
+        return InputError(
+            f"{source}: it has {NO_RAW}, {_spell(mission, ['raw'])}. Use the standard product, ask "
+            "RADS for iono_alt, or give its name under the mission's `variables`."
+        )
     return InputError(
         f"{source}: lacks the variable {_spell(mission, roles)} ({', '.join(roles)}), which the "
         "filter needs. Use the standard product, or give its name under the mission's `variables`."

@@ -12,7 +12,7 @@ from ionofilter.products.builtin import builtin_missions
 from ionofilter.products.editing import meets
 from ionofilter.products.missions import Mission
 from ionofilter.products.reading.decode import to_datetime
-from ionofilter.products.reading.reader import TRUTH
+from ionofilter.products.reading.header import TRUTH
 from ionofilter.simulate.echo import echo
 from ionofilter.simulate.instrument import geophysics, measure
 from ionofilter.simulate.ionosphere import ionosphere

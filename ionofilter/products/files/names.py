@@ -1,7 +1,8 @@
-"""What a product's name tells."""
+"""What a product's name tells, be it the file's or the one in its header."""
 
 import os
 import re
+from collections.abc import Callable, Iterable
 from pathlib import PurePosixPath
 
 from ionofilter.errors import InputError
@@ -10,6 +11,11 @@ from ionofilter.products.files.sources import Source
 from ionofilter.products.missions import Mission
 
 _VARIANTS = ("reduced", "enhanced", "standard")  # of a Sentinel-3 folder, however it is named
+_TIMELINESS = {"Non Time Critical": "NT", "Short Time Critical": "ST", "Near Real Time": "NR"}
+_TIMELINESS |= {"OGDR": "O", "IGDR": "I", "GDR": "G"}
+NEAR_REAL_TIME = ("NR", "O")
+
+Rank = tuple[int, int, str, int, str]
 
 
 def wrong_mission(source: Source, found: str, mission: Mission) -> InputError:
@@ -19,21 +25,32 @@ def wrong_mission(source: Source, found: str, mission: Mission) -> InputError:
     )
 
 
+def _facts_in(names: Iterable[str], mission: Mission) -> dict[str, str]:
+    matches = (re.search(pattern, name) for name in names for pattern in mission.file_patterns)
+    match = next(filter(None, matches), None)
+    return {key: value for key, value in match.groupdict().items() if value} if match else {}
+
+
 def name_facts(source: Source, mission: Mission) -> dict[str, str]:
     """Return what a file's name tells, such as its cycle and pass, as the groups of the first of
     `file_patterns` that fits. If none fits the name alone, its folder's name is put before it."""
     parts = str(source).rsplit("/", 2)
-    for name in (parts[-1], "/".join(parts[-2:])):
-        for pattern in mission.file_patterns:
-            if match := re.search(pattern, name):
-                return {key: value for key, value in match.groupdict().items() if value}
-    return {}
+    return _facts_in((parts[-1], "/".join(parts[-2:])), mission)
 
 
-def baseline_in(text: str, mission: Mission) -> str:
-    """The processing baseline of the first product that a text names, if any."""
-    found = filter(None, (re.search(pattern, text) for pattern in mission.file_patterns))
-    return next(filter(None, (match.groupdict().get("baseline") for match in found)), "")
+def header_facts(attribute: Callable[..., object], mission: Mission) -> dict[str, str]:
+    """The same from the name that a header gives its product, or RADS its `original`. Many headers
+    also tell the timeliness and the baseline in words, and Jason's only so."""
+    names = (str(attribute(key)) for key in ("product_name", "product_file_name", "original"))
+    facts, title = (
+        _facts_in(names, mission),
+        re.search("|".join(_TIMELINESS), str(attribute("title"))),
+    )
+    if title and _TIMELINESS[title[0]] in mission.preference.get("timeliness", []):
+        facts["timeliness"] = _TIMELINESS[title[0]]
+    if told := re.match(r"Processing Baseline (\w+)", str(attribute("source"))):
+        facts["baseline"] = told[1] if len(told[1]) > 1 else told[1].lower()  # as names have it
+    return facts
 
 
 def name_stamps(source: Source) -> list[str]:
@@ -52,7 +69,7 @@ def mission_by_name(source: Source) -> str | None:
     return next((key for key, m in builtin_missions().items() if name_facts(source, m)), None)
 
 
-def rank(facts: dict[str, str], mission: Mission) -> tuple[int, int, str, int, str]:
+def rank(facts: dict[str, str], mission: Mission) -> Rank:
     """Return a key that sorts the copies of a pass, the best highest, by mode, timeliness,
     processing baseline, variant and date of processing."""
     order = {str(group): values for group, values in mission.preference.items()}
@@ -67,7 +84,7 @@ def rank(facts: dict[str, str], mission: Mission) -> tuple[int, int, str, int, s
 
 def best_variants(sources: list[Source]) -> list[Source]:
     """Keep only the best of the standard, enhanced and reduced files in each product's folder."""
-    best: dict[object, tuple[tuple[int, int, str, int, str], Source]] = {}
+    best: dict[object, tuple[Rank, Source]] = {}
     for source in sources:
         key: object = source
         score = (0, 0, "", 0, "")

@@ -138,7 +138,7 @@ class NetcdfFile:
         """The first of these global attributes that the file has, or None."""
         spellings = (p + n for p in self._prefixes for name in names for n in (name, name.title()))
         found = next((name for name in spellings if name in self._attributes), None)
-        value = found and self._attributes[found]
+        value: Any = found and self._attributes[found]
         return _plain(value, text=np.size(value) > 1)
 
     def _place(self, name: str) -> tuple[Any, bytes]:

@@ -12,7 +12,7 @@ from ionofilter.products.files.netcdf_file import NetcdfFile, Stored, opened
 from ionofilter.products.files.sources import Source
 from ionofilter.products.missions import Mission
 from ionofilter.products.reading.decode import decode, decode_time
-from ionofilter.products.reading.reader import spellings
+from ionofilter.products.reading.header import spellings
 from ionofilter.support.arrays import Floats
 
 _USUAL = {"time": ["time"], "latitude": ["latitude", "lat"], "longitude": ["longitude", "lon"]}

@@ -3,22 +3,19 @@
 import hashlib
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from datetime import datetime
 from functools import partial
-from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from ionofilter.errors import InputError
-from ionofilter.products.builtin import builtin_missions
 from ionofilter.products.editing import harsh_tests
-from ionofilter.products.files.names import baseline_in, mission_by_name, name_facts, wrong_mission
+from ionofilter.products.files.names import name_facts
 from ionofilter.products.files.netcdf_file import NetcdfFile, Stored, opened
 from ionofilter.products.files.sources import Source
 from ionofilter.products.missions import Layout, Mission, normalised, since_2000
-from ionofilter.products.product import Product, lacking
+from ionofilter.products.product import Product
 from ionofilter.products.reading import checks
 from ionofilter.products.reading.damage import (
     RANGES,
@@ -28,10 +25,9 @@ from ionofilter.products.reading.damage import (
     find_damage,
 )
 from ionofilter.products.reading.decode import decode, decode_time, snap
+from ionofilter.products.reading.header import recognise, stated_number
 from ionofilter.support.arrays import Bools, Floats
 
-#: Only simulated products have this variable: the true correction.
-TRUTH = "simulated_iono_truth"
 #: The attribute that marks a variable into which `--replace` has written.
 REPLACED = "replaced_by"
 
@@ -40,6 +36,8 @@ _CORRECTIONS = ("raw", "agency", "gim")
 _COORDINATES = ("time", "latitude", "longitude")
 _EVERYWHERE = ("altitude", "gim", "dry", "solid_tide")  # these have values over land too
 _HEIGHTS = ("altitude", "range_ku", "range_c")
+#: Users' tools write these for no value. In metres, only the first can be real, as a depth.
+_UNDECLARED_FILLS = (-999, -9999, -99999)
 _FEW = 5  # records
 CUT = (
     "it was cut to a part of its records. The outlier threshold comes from the whole pass, and "
@@ -49,85 +47,6 @@ _SPAN = (
     ("first_measurement_time", "first_meas_time", "time_coverage_start"),
     ("last_measurement_time", "last_meas_time", "time_coverage_end"),
 )
-
-
-def _identify(
-    file: NetcdfFile, source: Source, mission: Mission | None, likely: Mission | None = None
-) -> Mission:
-    stated = file.attribute("mission_name")
-    if mission is not None:
-        if stated and not mission.is_named(stated):
-            raise wrong_mission(source, stated, mission)
-        return mission
-    known = builtin_missions()
-    if stated:
-        key = next((key for key, m in known.items() if m.is_named(stated)), None)
-    else:
-        key = mission_by_name(source)
-    satellite = stated or (key and known[key].mission_names[0])
-    if likely and (not satellite or likely.is_named(satellite)):
-        return likely
-    if key is None:
-        cause = "neither its name nor a `mission_name` attribute tells its mission. Name it"
-        if stated:
-            cause = f"its mission, {stated}, is not built in. Describe it in a YAML file"
-        raise InputError(f"{source}: {cause}. Built in: {', '.join(known)}.")
-    return known[key]
-
-
-def _number(file: NetcdfFile, attribute: str, named: str | None) -> int | None:
-    """Return a cycle or pass number from the header, or `named` if that is absent or zero."""
-    numbers = []
-    for value in (file.attribute(attribute), named):
-        with suppress(TypeError, ValueError, OverflowError):
-            numbers.append(int(float(value)))  # type: ignore[arg-type]
-    return next(filter(None, numbers), numbers[0] if numbers else None)
-
-
-def _baseline(file: NetcdfFile, mission: Mission) -> str:
-    """The processing baseline in a header. RADS names its source product under `original`."""
-    stated = file.attribute("processing_baseline")
-    return str(stated or baseline_in(str(file.attribute("original") or ""), mission))
-
-
-def read_header(source: Source, mission: Mission) -> tuple[int, str]:
-    """The cycle and the processing baseline of a file whose name does not tell both."""
-    with opened(source.read(), source) as file:
-        _identify(file, source, mission)
-        cycle = _number(file, "cycle_number", name_facts(source, mission).get("cycle"))
-        baseline = _baseline(file, mission)
-    if cycle is None:
-        raise InputError(
-            f"{source}: neither its name nor a `cycle_number` attribute tells its cycle. "
-            "Give it back its original name, or leave it out."
-        )
-    return cycle, baseline
-
-
-def spellings(name: str) -> list[str]:
-    """Return the names that a variable such as `data_01/ku/x` may have in a file without groups.
-    OPeNDAP joins the parts of the path, and xarray drops the groups."""
-    if "/" not in name:
-        return [name]
-    marks = "_", "__", ".", "%2f", "%2F"
-    joined = [lead + name.replace("/", mark) for mark in marks for lead in ("", mark)]
-    shorter = [name.split("/", 1)[1]]
-    if "/c/" not in name:  # C band's variables share their names with Ku's
-        shorter.append(name.rsplit("/", 1)[1])
-    return joined + shorter
-
-
-def _find(file: NetcdfFile, mission: Mission) -> dict[str, str]:
-    """The name of each role in this file."""
-    outer = {name.split("/")[0] for name in mission.variables["time"] if "/" in name}
-    wanted = {**mission.variables, "truth": [TRUTH, *(f"{group}/{TRUTH}" for group in outer)]}
-    flattened = not any(file.has(group) for group in outer)
-    found = {}
-    for role, names in wanted.items():
-        others = (other for name in names if flattened for other in spellings(name))
-        if name := next((n for n in chain(names, others) if file.has(n.partition("&")[0])), None):
-            found[role] = name
-    return found
 
 
 def _is_coarse(height: Stored) -> bool:
@@ -156,6 +75,8 @@ def _read_fields(file: NetcdfFile, source: Source, names: dict[str, str]) -> dic
         if role not in _HEIGHTS or not _is_coarse(stored):
             kind = {"length": role in _CORRECTIONS, "place": role in _COORDINATES}
             values = decode(stored, f"{source}: {name}", **kind)
+            for mark in _UNDECLARED_FILLS[1:] if role == "depth" else _UNDECLARED_FILLS:
+                values[values == mark] = np.nan
             by_name[name] = (
                 values * 0 + (np.nan_to_num(values).astype(int) & int(bits)) if bits else values
             )
@@ -196,8 +117,11 @@ def _recompute_raw(product: Product) -> None:
     product.fields["raw"] = snap(value)
 
 
-def _was_cut(file: NetcdfFile, time: Floats, spacing: float) -> bool:
-    """Whether the records span clearly less than the file's header says."""
+def _was_cut(file: NetcdfFile, product: Product) -> bool:
+    """Whether records are masked or dropped, or span clearly less than the file's header says."""
+    time, spacing = np.where(product.masked, np.nan, product.get("time")), product.mission.spacing_s
+    if product.masked.sum() > _FEW or checks.lost_its_edited_records(time, product.usable, spacing):
+        return True
     try:
         first, last = (datetime.fromisoformat(file.attribute(*names)) for names in _SPAN)
         stated = (last - first).total_seconds()
@@ -293,17 +217,7 @@ def read_product(
     unless the file is another satellite's, and else detect it."""
     content = source.read()
     with opened(content, source) as file:
-        mission = _identify(file, source, mission, likely)
-        facts = name_facts(source, mission)
-        baseline = _baseline(file, mission) or facts.get("baseline", "")
-        layout = mission.layout_of(file.has)
-        # The header's baseline is applied after the name's, since files get renamed.
-        mission = (
-            mission.in_layout(layout).at_baseline(facts.get("baseline", "")).at_baseline(baseline)
-        )
-        names = _find(file, mission)
-        if "time" not in names:
-            raise lacking(source, mission, ["time"])
+        mission, layout, names, facts, baseline = recognise(file, source, mission, likely)
         if mixed := checks.two_retrackers(names):
             raise InputError(f"{source}: {mixed}.")
         fields = _read_fields(file, source, names)
@@ -311,17 +225,17 @@ def read_product(
         product = Product(
             source,
             mission,
-            _number(file, "cycle_number", facts.get("cycle")),
-            _number(file, "pass_number", None),
+            stated_number(file, "cycle_number", name_facts(source, mission).get("cycle")),
+            stated_number(file, "pass_number", None),
             baseline,
+            facts,
             hashlib.sha256(content).hexdigest(),
             names,
             fields,
             absent=[],
             masked=_masked(fields),
         )
-        time = fields["time"][~product.masked]
-        if product.masked.sum() > _FEW or _was_cut(file, time, mission.spacing_s):
+        if _was_cut(file, product):
             product.notes.append(CUT)
         if "agency" in fields and file.text(names["agency"], REPLACED):
             del fields["agency"]

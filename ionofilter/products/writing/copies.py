@@ -14,7 +14,8 @@ from ionofilter.products.editing import meets
 from ionofilter.products.missions import Anomaly, Limits, Replacing
 from ionofilter.products.product import Product
 from ionofilter.products.reading.decode import decode, decode_time
-from ionofilter.products.reading.reader import REPLACED, spellings
+from ionofilter.products.reading.header import spellings
+from ionofilter.products.reading.reader import REPLACED
 from ionofilter.products.writing.output import add_variable, parameter_attributes
 from ionofilter.support.arrays import Arrays, Bools, Floats
 from ionofilter.support.storage.netcdf import FILLS, new_netcdf

@@ -1,6 +1,7 @@
 """The filter on plain arrays."""
 
 import warnings
+from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
@@ -9,13 +10,15 @@ from numpy.typing import ArrayLike
 
 from ionofilter.errors import InputError, InputWarning, wrong_type
 from ionofilter.filter.parameters import FilterParameters, ignoring, reads
+from ionofilter.filter.plausibility import runaways
 from ionofilter.filter.result import FilterResult
 from ionofilter.filter.sea_state import NO_WAVES
+from ionofilter.geography import EARTH_RADIUS_KM
 from ionofilter.products.builtin import builtin_missions
 from ionofilter.products.reading.checks import other_spacing
 from ionofilter.products.reading.decode import EPOCH
 from ionofilter.products.series import Series
-from ionofilter.support.arrays import Floats
+from ionofilter.support.arrays import Bools, Floats
 
 #: The largest median size that each input can have if it is in metres.
 _LARGEST_M = {"raw": 0.5, "gim": 0.5, "swh": 20, "swh_c": 20}
@@ -52,6 +55,16 @@ def _infer_spacing(time: Floats) -> float:
             "Give time in seconds or as datetime64, or give `spacing`."
         )
     return spacing
+
+
+def _require_one_pass(time: Floats, ground_speed: float) -> None:
+    timed, orbit = time[np.isfinite(time)], 2 * np.pi * EARTH_RADIUS_KM / ground_speed
+    if len(timed) and np.ptp(timed) > orbit:
+        raise InputError(
+            f"time: the records span {np.ptp(timed) / 60:,.0f} minutes, more than an orbit, and "
+            "without positions they would be filtered as one pass. Give `latitude` and "
+            "`longitude`, or filter each pass by itself."
+        )
 
 
 def _other_unit(name: str, values: Floats | None) -> str:
@@ -104,10 +117,11 @@ def filter_arrays(
 
     `time` is in seconds, or `datetime64`, in any order. `spacing` is the seconds between records,
     by default their median step. With positions, in degrees, the records are cut into passes at
-    the turning latitudes; without, they are one pass, flown at `ground_speed` km/s. Only the
-    adaptive scheme reads `gim`, in metres, `noise`, any measure of each record's range noise, the
-    backscatter `sig0`, in dB, and the squared `off_nadir` angle, in deg². `sea_state_denoising`
-    reads the two bands' wave heights, `swh` and `swh_c`, in metres.
+    the turning latitudes; without, they are one pass, flown at `ground_speed` km/s, and are refused
+    if they span more than an orbit. Only the adaptive scheme reads `gim`, in metres, `noise`, any
+    measure of each record's range noise, the backscatter `sig0`, in dB, and the squared `off_nadir`
+    angle, in deg². `sea_state_denoising` reads the two bands' wave heights, `swh` and `swh_c`, in
+    metres.
 
     It does no editing, so mask the values that are unusable. It warns of lengths that are too large
     for metres, and of results that no ionosphere can give. It releases the GIL, so threads can
@@ -120,8 +134,27 @@ def filter_arrays(
     >>> round(float(result.filtered[305]), 6), ionofilter.Flag(result.flag[305]).name
     (-0.05, 'FILLED_EDITED')
     """
+    given = {"latitude": latitude, "longitude": longitude, "gim": gim, "noise": noise}
+    given |= {"sig0": sig0, "off_nadir": off_nadir, "swh": swh, "swh_c": swh_c}
+    result, in_metres = filter_given(time, raw, parameters, given, None, spacing, ground_speed)
+    if in_metres and (doubt := runaways(result, "They are kept")):
+        warnings.warn(f"parameters: {doubt}.", InputWarning, stacklevel=2)
+    return result
+
+
+def filter_given(
+    time: ArrayLike,
+    raw: ArrayLike,
+    parameters: FilterParameters | None,
+    given: Mapping[str, ArrayLike | None],
+    ocean: Bools | None,
+    spacing: float | None = None,
+    ground_speed: float = 5.8,
+) -> tuple[FilterResult, bool]:
+    """Check and filter a user's arrays, and tell whether `raw` seems to be in metres. If the
+    `ocean` is unknown, the records that have a raw value stand for it."""
     seconds = as_floats(time, "time")
-    if (latitude is None) != (longitude is None):
+    if (given.get("latitude") is None) != (given.get("longitude") is None):
         raise InputError("latitude, longitude: only one is given. Give both, or neither.")
     for name, number in (
         ("ground_speed", ground_speed),
@@ -132,23 +165,23 @@ def filter_arrays(
         if not 0 < float(number) < np.inf:
             raise InputError(f"{name}: must be positive. Correct the value.")
     check_parameters(parameters)
-    given = {"latitude": latitude, "longitude": longitude, "gim": gim, "noise": noise}
-    given |= {"sig0": sig0, "off_nadir": off_nadir, "swh": swh, "swh_c": swh_c}
-    others = {k: None if v is None else as_floats(v, k, len(seconds)) for k, v in given.items()}
+    others = {k: as_floats(v, k, len(seconds)) for k, v in given.items() if v is not None}
     values = as_floats(raw, "raw", len(seconds))
     parameters, spacing = parameters or FilterParameters(), spacing or _infer_spacing(seconds)
-    no_waves = swh is None or swh_c is None
+    if not np.isfinite(others.get("latitude", np.nan)).any():
+        _require_one_pass(seconds, ground_speed)
+    no_waves = not others.keys() >= {"swh", "swh_c"}
     doubts = {
         "time": other_spacing(seconds, np.isfinite(values), spacing),
         "parameters": _ignored(parameters),
         "swh, swh_c": NO_WAVES if parameters.sea_state_denoising and no_waves else "",
-        **{name: _other_unit(name, (others | {"raw": values})[name]) for name in _LARGEST_M},
+        **{name: _other_unit(name, (others | {"raw": values}).get(name)) for name in _LARGEST_M},
     }
     for name, doubt in doubts.items():
         if doubt:
-            warnings.warn(f"{name}: {doubt}.", InputWarning, stacklevel=2)
+            warnings.warn(f"{name}: {doubt}.", InputWarning, stacklevel=3)
     series = Series(seconds, values, spacing, ground_speed, None, **others)
     result = series.filter(parameters)
-    if not doubts["raw"] and (doubt := series.check(result, parameters)):
-        warnings.warn(f"parameters: {doubt}.", InputWarning, stacklevel=2)
-    return result
+    if not doubts["raw"]:
+        series.check(result, parameters, np.isfinite(values) if ocean is None else ocean)
+    return result, not doubts["raw"]

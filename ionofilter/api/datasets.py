@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ionofilter.api.arrays import as_floats, check_parameters, filter_arrays
+from ionofilter.api.arrays import as_floats, check_parameters, filter_given
 from ionofilter.api.missions import MissionLike, resolve_mission
 from ionofilter.errors import InputError, InputWarning, as_path, wrong_type
 from ionofilter.filter.agreement import difference_mm, disagreement
@@ -22,6 +22,7 @@ from ionofilter.filter.parameters import (
     inputs,
     user_scheme,
 )
+from ionofilter.filter.plausibility import runaways, without_runaways
 from ionofilter.filter.result import NO_GIM, Flag, filled_with_gim
 from ionofilter.filter.user.parameters import parameters_with
 from ionofilter.filter.user.schemes import Schemes, find_schemes, selecting
@@ -305,7 +306,11 @@ def filter_dataset(
     usable = np.isfinite(as_floats(raw.values, "raw", len(seconds)))
     if mission and (thinned := other_spacing(seconds, usable, mission.spacing_s)):
         raise InputError(f"dataset: {thinned}.")
-    result = filter_arrays(given, raw.values, parameters, **others, **flight)
+    ocean = (dataset["ocean"] == 1).broadcast_like(raw).values if "ocean" in dataset else None
+    result, in_metres = filter_given(given, raw.values, parameters, others, ocean, **flight)
+    if in_metres and (doubt := runaways(result)):
+        warnings.warn(f"dataset: {doubt}.", InputWarning, stacklevel=2)
+        result = without_runaways(result)
     result.flag[masked & ~pd.isna(time)] = Flag.NONE_EDITED
     compared = mission and parameters == mission.parameters and "iono_agency" in dataset.variables
     if compared and (doubt := disagreement(difference_mm(result, dataset["iono_agency"].values))):

@@ -15,9 +15,14 @@ import numpy as np
 from ionofilter.cli.options import Filtering, gather_products, stem
 from ionofilter.errors import InputError, cannot_write
 from ionofilter.filter.parameters import FilterParameters, call_of, user_scheme
-from ionofilter.filter.plausibility import gives_values, require_values
+from ionofilter.filter.plausibility import gives_values, require_values, runaways, without_runaways
 from ionofilter.filter.result import NO_GIM, filled_with_gim
-from ionofilter.products.files.sources import OUTPUT_SUFFIX, Source, keeping_containers_open
+from ionofilter.products.files.sources import (
+    COPY_SUFFIX,
+    OUTPUT_SUFFIX,
+    Source,
+    keeping_containers_open,
+)
 from ionofilter.products.product import Product
 from ionofilter.products.series import Series, cycles_and_passes
 from ionofilter.products.writing.copies import write_copy
@@ -44,15 +49,16 @@ def _series(product: Product, parameters: FilterParameters, fill: str | None) ->
     """The variables to write. What the user should know of them goes into the product's notes."""
     try:
         records = Series.of(product)
-        doubt = records.check(result := records.filter(parameters), parameters)
+        records.check(result := records.filter(parameters), parameters, product.ocean)
     except InputError as error:
         raise InputError(f"{product.source}: {error}") from None
     if not np.isfinite(result.filtered).any():
         called = user_scheme(parameters) and np.isfinite(records.tracks.raw).any()
         unedited = "too few records pass the editing, so the filter gives no value"
         product.notes.append(f"{call_of(parameters)} gave no value" if called else unedited)
-    if doubt:
+    if doubt := runaways(result):
         product.notes.append(doubt)
+        result = without_runaways(result)
     if fill:
         result = filled_with_gim(result, product.get("gim"))
         if not np.isfinite(product.get("gim")).any():
@@ -80,7 +86,7 @@ def _try_the_function(filtering: Filtering, sources: list[Source]) -> None:
             result = (records := Series.of(product)).filter(parameters)
         except InputError:
             continue
-        records.check(result, parameters)
+        records.check(result, parameters, product.ocean)
         counts += [np.isfinite(values).sum() for values in (result.filtered, records.tracks.raw)]
         where = call_of(parameters)
     require_values(counts[0], counts[1], where)
@@ -115,7 +121,7 @@ def _targets(sources: list[Source], folder: Path, copy: bool) -> list[Path]:
         if taken[name.lower()] > 1:
             places = source.places if paths[str(source)] > 1 else ()  # a zip can repeat a name
             name += "_" + digest(os.path.abspath(str(source)), *places)[:8]
-        target = folder / (name + ("_copy" if copy else "") + OUTPUT_SUFFIX)
+        target = folder / (name + (COPY_SUFFIX if copy else OUTPUT_SUFFIX))
         if os.path.realpath(target) in inputs:
             raise InputError(f"{target}: an output would replace this input. Choose another -o.")
         targets.append(target)

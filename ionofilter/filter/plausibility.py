@@ -4,9 +4,12 @@ The bounds are wide on purpose: they catch a mistake of sign, unit or fill value
 filter to be scored.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ionofilter.errors import InputError
+from ionofilter.filter.result import FilterResult, Flag
 from ionofilter.filter.tracks import Tracks
 from ionofilter.support.arrays import Bools, Floats
 
@@ -16,6 +19,8 @@ _ENOUGH, _SAMPLE = 100, 5000  # records: the fewest that tell a unit or a sign, 
 _FACTOR = 8  # models miss the raw correction by less, and units by more
 _SMALLEST_M = 0.01  # a raw correction below this is mostly the instrument's bias
 _LEAST_SHARE = 0.01
+#: A function's values are held to this size, so that their sums cannot overflow.
+LARGEST_M = 1e6
 
 
 def gives_values(n_values: int, n_records: int) -> bool:
@@ -31,16 +36,25 @@ def require_values(n_values: int, n_records: int, where: str) -> None:
         )
 
 
-def _fill_value(values: Floats, impossible: Bools, tracks: Tracks) -> float | None:
-    """An impossible value that no filter could make of its pass's raw ones: it lies beyond them
-    all, and is a whole number, or a hundred times their size, or the same in three places."""
-    at = np.flatnonzero(impossible)
+def _impossible(values: Floats) -> Bools:
+    return (values < _POSSIBLE_M[0]) | (values > _POSSIBLE_M[1])
+
+
+def _fill_value(values: Floats, tracks: Tracks) -> float | None:
+    """An impossible value that not even a filter that runs away could give. It lies beyond its
+    pass's raw values, and is a whole number, or the same in three places, or the same twice and a
+    hundred times their size."""
+    at = np.flatnonzero(_impossible(values))
+    if len(at) < _LEAST_SHARE * np.isfinite(values).sum():
+        at = at[np.abs(values[at]) != LARGEST_M]
+    if not len(at):
+        return None
     passes, wild = np.searchsorted(tracks.start, at, "right") - 1, values[at]
     low, high = (end.reduceat(tracks.raw, tracks.start[:-1])[passes] for end in (np.fmin, np.fmax))
     beyond = ~((wild >= low - 1e-6) & (wild <= high + 1e-6))
-    far = np.abs(wild) > 100 * np.fmax(np.fmax(-low, high), 1)
-    starts = beyond & ((at == 0) | (values[at - 1] != wild))
-    distinct, places = np.unique(wild[starts], return_counts=True)
+    again = (at > 0) & (values[at - 1] == wild)
+    far = again & (np.abs(wild) > 100 * np.fmax(np.fmax(-low, high), 1))
+    distinct, places = np.unique(wild[beyond & ~again], return_counts=True)
     marks = [*distinct[places >= 3], *wild[beyond & (far | (wild % 1 == 0))][:1]]
     return max(marks, key=abs, default=None)
 
@@ -70,23 +84,34 @@ def _unit_or_sign(values: Floats, tracks: Tracks) -> str:
     return ""
 
 
-def check_correction(values: Floats, tracks: Tracks, where: str) -> str:
-    """Refuse values that are no correction in metres for these tracks. Returns a warning that
-    counts those that are merely impossible, or else no text."""
-    low, high = _POSSIBLE_M
-    impossible = (values < low) | (values > high)
+def check_correction(values: Floats, tracks: Tracks, ocean: Bools, where: str) -> None:
+    """Refuse values that, over the ocean, are no correction in metres for these tracks."""
+    values = np.where(ocean, values, np.nan)
     if cause := _unit_or_sign(values, tracks):
         raise InputError(f"{where}: {cause}.")
-    if not impossible.any():
-        return ""
-    if fill := _fill_value(values, impossible, tracks):
+    if fill := _fill_value(values, tracks):
         raise InputError(
-            f"{where}: it holds {fill:g}, which no ionosphere gives. If that stands for no value, "
-            "write NaN, or declare it as the file's `_FillValue`."
+            f"{where}: it holds {fill:g}{' or more' * (abs(fill) == LARGEST_M)}, which no "
+            "ionosphere gives. If that stands for no value, write NaN, or declare it as the file's "
+            "`_FillValue`."
         )
-    wild = values[impossible]
+
+
+def runaways(result: FilterResult, fate: str = "Those records get no value") -> str:
+    """A warning that counts the impossible values, or else no text."""
+    if not len(wild := result.filtered[_impossible(result.filtered)]):
+        return ""
     return (
-        f"{len(wild):,} of the filtered values lie outside {low:g} to +{high:g} m, as far as "
-        f"{max(wild, key=abs):+.2f} m, which no ionosphere gives. They are kept. Reject more "
-        "outliers, raise the minimum counts, or fill only shorter gaps"
+        f"{len(wild):,} of the filtered values lie outside {_POSSIBLE_M[0]:g} to "
+        f"+{_POSSIBLE_M[1]:g} m, as far as {max(wild, key=abs):+.2f} m, which no ionosphere gives. "
+        f"{fate}. To avoid it, reject more outliers or fill only shorter gaps"
+    )
+
+
+def without_runaways(result: FilterResult) -> FilterResult:
+    wild = _impossible(result.filtered)
+    return replace(
+        result,
+        filtered=np.where(wild, np.nan, result.filtered),
+        flag=np.where(wild, np.int8(Flag.NONE_IMPOSSIBLE), result.flag),
     )

@@ -29,6 +29,7 @@ class Flag(IntEnum):
     NONE_SPARSE = 13
     NONE_UNCERTAIN = 14  # past the adaptive scheme's limit on the uncertainty
     NONE_NO_TIME = 15
+    NONE_IMPOSSIBLE = 16  # the filter ran away, to a value that no ionosphere gives
 
 
 #: Subtract this from NONE_EDITED, NONE_OUTLIER or NONE_SPARSE to get the matching FILLED flag.

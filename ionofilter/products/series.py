@@ -101,9 +101,10 @@ class Series:
             result.self_assessed,
         )
 
-    def check(self, result: FilterResult, parameters: FilterParameters) -> str:
-        """Raise if what `filter` gave is no correction. Returns a warning, or else no text."""
-        return check_correction(result.filtered[self.kept], self.tracks, call_of(parameters))
+    def check(self, result: FilterResult, parameters: FilterParameters, ocean: Bools) -> None:
+        """Raise if what `filter` gave at the `ocean` records is no correction."""
+        values, where = result.filtered[self.kept], call_of(parameters)
+        check_correction(values, self.tracks, ocean[self.kept], where)
 
 
 def cycles_and_passes(product: Product) -> Arrays:

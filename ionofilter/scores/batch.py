@@ -85,7 +85,7 @@ class Batch:
     ) -> Iterator[tuple[str, SetSums]]:
         shared = None
         for correction, result in results:
-            correction.check(self._cycle.tracks, result)
+            correction.check(self._cycle, result)
             if shared != correction.first_part_id:
                 shared, withheld = correction.first_part_id, self._withheld_sums(correction)
             sums = self.scorer(result)

@@ -53,7 +53,7 @@ class Correction(ABC):
     def last_part(self, tracks: Tracks, first: FilterResult) -> FilterResult:
         return first
 
-    def check(self, tracks: Tracks, result: FilterResult) -> None:  # noqa: B027
+    def check(self, cycle: Cycle, result: FilterResult) -> None:  # noqa: B027
         """Raise if its result is no correction. A user's baseline was checked when matched."""
 
     def withheld(self, parts: FirstParts) -> Floats:
@@ -91,9 +91,10 @@ class Filtered(Correction):
     def last_part(self, tracks: Tracks, first: FilterResult) -> FilterResult:
         return last_part(tracks, first, self.parameters)
 
-    def check(self, tracks: Tracks, result: FilterResult) -> None:
+    def check(self, cycle: Cycle, result: FilterResult) -> None:
         if user_scheme(self.parameters):  # the tests hold our own to it, and it would slow a sweep
-            check_correction(result.filtered, tracks, call_of(self.parameters))
+            ocean = cycle.ocean if cycle.any_ocean is None else cycle.any_ocean
+            check_correction(result.filtered, cycle.tracks, ocean, call_of(self.parameters))
 
     def withheld(self, parts: FirstParts) -> Floats:
         return parts(with_lower_min_count(self.parameters)).filtered

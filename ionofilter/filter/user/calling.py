@@ -9,6 +9,7 @@ import numpy as np
 
 from ionofilter.errors import InputError
 from ionofilter.filter.parameters import FilterParameters, call_of
+from ionofilter.filter.plausibility import LARGEST_M
 from ionofilter.filter.result import FilterResult, Flag
 from ionofilter.filter.tracks import Tracks
 from ionofilter.filter.user.schemes import UserScheme
@@ -16,7 +17,6 @@ from ionofilter.support.arrays import Floats, Ints
 from ionofilter.support.user_code import Function, user_traceback
 
 _LONGEST_HOLE = 4000  # steps, more than a pass; records without positions may hold a longer one
-_LARGEST_M = 1e6  # beyond this a value is as good as infinite, since its sums would overflow
 _OF_THE_PLACE = ("time", "km", "latitude", "longitude")
 #: By whether a record has a raw value, and whether it has a filtered one.
 _FLAGS = np.array([Flag.NONE_EDITED, Flag.FILLED_EDITED, Flag.NONE_SPARSE, Flag.FILTERED], np.int8)
@@ -50,13 +50,7 @@ def _checked(returned: Any, size: int) -> Floats:
             f"it returned a {type(returned).__name__} of shape {values.shape} and type "
             f"{values.dtype}. Return {size} numbers, one for each of `raw`, with NaN for no value."
         )
-    values = np.ma.filled(values.astype(np.float64, copy=False), np.nan)
-    if (infinite := np.abs(values) > _LARGEST_M).any():
-        raise _Refused(
-            f"it returned {values[infinite][0]:g} at index {infinite.argmax()}. Return metres, "
-            "and NaN for no value."
-        )
-    return values
+    return np.ma.filled(values.astype(np.float64, copy=False), np.nan).clip(-LARGEST_M, LARGEST_M)
 
 
 def _call(function: Function, names: list[str], tracks: Tracks, records: slice) -> Floats:

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ionofilter.filter.plausibility import without_runaways
 from ionofilter.products.writing.output import result_series, sea_level_series, write_series
 from ionofilter.scores.corrections import Filtered
 from ionofilter.study.plan.paths import cycle_file, series_of
@@ -17,7 +18,8 @@ def run(plan: Plan, name: str, number: int, folder: str) -> None:
     """Write one set's series, a file for each pass, like those of `ionofilter apply`."""
     mission, cycle = plan.missions[name], load_cycle(plan, name, number)
     correction = Filtered(folder, parameters := mission.parameters(plan.exports[folder]))
-    correction.check(cycle.tracks, result := correction(cycle.tracks))
+    correction.check(cycle, result := correction(cycle.tracks))
+    result = without_runaways(result)
     names = "time", "latitude", "longitude", "raw", "agency", "sla", "any_ocean", "failures"
     inputs = read_records(cycle_file(plan, name, number), names)[2]
     inputs |= {"iono_raw": inputs.pop("raw"), "iono_agency": inputs.pop("agency")}

@@ -1,8 +1,10 @@
 """From the products of one cycle to its passes: one copy of each, its granules joined."""
 
 import os
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,13 +12,12 @@ from ionofilter.errors import InputError
 from ionofilter.products.files.names import best_variants, name_facts, name_stamps, rank
 from ionofilter.products.files.sources import Source, keeping_containers_open, members
 from ionofilter.products.missions import Mission
-from ionofilter.products.passes import PASSES_IN_A_GRANULE, Crossing, claims_of, number_passes
-from ionofilter.study.metrics.pieces import Reading, read_pieces
+from ionofilter.products.passes import PASSES_IN_A_GRANULE
+from ionofilter.study.metrics.pieces import Reading, number_pieces, read_pieces
 from ionofilter.study.plan.plan import BadFiles
 from ionofilter.support.arrays import Arrays, Bools, Floats
 
-Stream = tuple[int, int]  # the rank of a mode and of a timeliness; higher is better
-
+_PAST_THE_END = "it runs past the end of its cycle, and those passes count to this cycle"
 #: Another processing baseline of a pass is mixed in only if it adds more records than this, since
 #: any two differ by a few at the pass's edges.
 _EDGE_RECORDS = 30
@@ -31,134 +32,150 @@ def _uncovered(time: Floats, held: Floats, spacing: float) -> Bools:
     return (np.minimum(behind, ahead) > spacing / 3) & (behind + ahead > 1.5 * spacing)
 
 
+class _Offer(NamedTuple):
+    """One file's records of one pass."""
+
+    number: int
+    source: Source
+    reading: Reading
+    records: Arrays
+
+    def worth(self) -> tuple[Any, ...]:
+        """A key that sorts the copies of a pass, the best highest."""
+        rank, usable = self.reading.rank, bool(self.records["usable"].any())
+        return usable, rank[:2], not self.reading.cut, rank[2:], os.path.getsize(self.source.path)
+
+
 @dataclass
 class _Pass:
     """The granules taken for a pass. All have the mode and timeliness of the first."""
 
-    stream: Stream
-    baseline: str
     records: Arrays = field(default_factory=dict)
+    taken: list[tuple[Source, Reading]] = field(default_factory=list)
 
-    def offer(self, stream: Stream, baseline: str, records: Arrays, spacing: float) -> bool:
-        """Take the records that fill a gap in those already held, and return whether any did."""
-        if not self.records:
-            self.records = records
-            return True
-        new = _uncovered(records["time"], self.records["time"], spacing)
-        ignored = 0 if baseline == self.baseline else _EDGE_RECORDS
-        if stream != self.stream or new.sum() <= ignored:
-            return False
-        joined = {k: np.append(held, records[k][new]) for k, held in self.records.items()}
+    def offer(self, offer: _Offer, new: Bools) -> None:
+        """Take the records that are `new` to the cycle, if they go with those already held."""
+        first = self.taken[0][1] if self.taken else offer.reading
+        ignored = 0 if offer.reading.entry["baseline"] == first.entry["baseline"] else _EDGE_RECORDS
+        if offer.reading.rank[:2] != first.rank[:2] or new.sum() <= ignored:
+            return
+        self.taken.append((offer.source, offer.reading))
+        if not self.records and new.all():
+            self.records = offer.records
+            return
+        joined = {
+            k: np.append(self.records.get(k, v[:0]), v[new]) for k, v in offer.records.items()
+        }
         order = np.argsort(joined["time"], kind="stable")
         self.records = {name: values[order] for name, values in joined.items()}
-        return True
 
 
-def _best_first(sources: list[Source], mission: Mission) -> list[Source]:
-    """Sort files by the mission's preference, then with the larger first, then by name."""
+def _best_copies(offers: list[_Offer], spacing: float) -> dict[int, _Pass]:
+    """Take each measurement from the best file that has it. Files differ in where they end a pass,
+    so the neighbouring passes count too."""
+    passes: dict[int, _Pass] = defaultdict(_Pass)
+    for offer in sorted(offers, key=_Offer.worth, reverse=True):
+        near = (passes[offer.number + k] for k in (-1, 0, 1))
+        held = np.concatenate([np.empty(0), *(one.records["time"] for one in near if one.taken)])
+        new = _uncovered(offer.records["time"], np.sort(held), spacing)
+        passes[offer.number].offer(offer, new)
+    return {number: passes[number] for number in sorted(passes) if passes[number].taken}
 
-    def worth(source: Source) -> tuple[Any, int]:
-        size = os.path.getsize(source.path) if os.path.exists(source.path) else 0
-        return rank(name_facts(source, mission), mission), size
 
-    return sorted(sorted(sources), key=worth, reverse=True)
-
-
-def _granule(source: Source, facts: dict[str, str]) -> tuple[str, ...]:
-    """A key that one granule's variants and baselines share: the pass and times in its name."""
-    stamps = name_stamps(source)
-    return (facts.get("pass", ""), *stamps) if stamps else (str(source),)
+def _is_spare(broken: Source, readings: dict[Source, Reading], mission: Mission) -> bool:
+    """Whether a file's name shows it to be a lesser copy of one that was read."""
+    facts = name_facts(broken, mission)
+    own, stamps = rank(facts, mission), name_stamps(broken)
+    for source, reading in readings.items():
+        told = name_facts(source, mission)
+        if reading.usable and told.get("pass") == facts.get("pass"):
+            timelier = "pass" in facts and reading.rank[:2] > own[:2]
+            if timelier or (
+                stamps and stamps == name_stamps(source) and rank(told, mission) >= own
+            ):
+                return True
+    return False
 
 
 def _read_all(
-    sources: list[Source], mission: Mission, cycle: int, bad: BadFiles
+    cycle_of: dict[Source, int], mission: Mission, cycle: int, bad: BadFiles
 ) -> dict[Source, Reading]:
-    """Read the files, the preferred ones first. A worse copy of a pass that is already read is
-    not opened if its name tells so, and is no error if it is broken."""
-
-    def attempt(source: Source) -> Reading | InputError:
+    """Read every file, since only its header tells which copy is best. A spare copy may be broken,
+    and so may another cycle's file."""
+    readings, errors = {}, {}
+    for source in sorted(cycle_of, key=lambda s: (s.path, s.places)):  # quick in a container
         try:
-            return read_pieces(source, mission, cycle)
+            readings[source] = read_pieces(source, mission, cycle_of[source])
         except InputError as error:
-            return error
-
-    contained = sorted((s for s in sources if s.places), key=lambda s: (s.path, s.places))
-    early = {source: attempt(source) for source in contained}  # in the order that is quick
-    readings: dict[Source, Reading] = {}
-    streams: dict[int, Stream] = {}
-    granules = set()
-    for source in _best_first(sources, mission):
-        facts = name_facts(source, mission)
-        stream, named = rank(facts, mission)[:2], int(facts.get("pass", -9))
-        bettered = [streams.get(named + k, stream) > stream for k in range(PASSES_IN_A_GRANULE)]
-        if all(bettered):
-            continue
-        reading = early.pop(source, None) or attempt(source)
-        if isinstance(reading, Reading):
-            readings[source] = reading
-            granules.add(_granule(source, facts))
-            if "pass" in facts:
-                streams.setdefault(named, stream)
-        elif not bettered[0] and _granule(source, facts) not in granules:
-            bad.add(source, reading)
+            errors[source] = str(error)
+    for source, message in errors.items():
+        if cycle_of[source] == cycle and not _is_spare(source, readings, mission):
+            bad.add(source, InputError(message))
     return readings
 
 
-def _numbers(readings: list[Reading], mission: Mission) -> list[list[int]]:
-    """Each file's pass numbers, one for each piece. A doubtful number adds to the file's notes."""
-    crossings: list[Crossing] = []
-    claims = []
-    for reading in readings:
-        of_file = [piece.crossing for piece in reading.pieces]
-        told = claims_of(reading.stated, of_file)
-        claims += [c._replace(crossing=len(crossings) + c.crossing) for c in told]
-        crossings += of_file
-    numbers = iter(number_passes(crossings, claims, mission.pass_seconds))
-    found = [[next(numbers) for _ in reading.pieces] for reading in readings]
-    for reading, of_reading in zip(readings, found, strict=True):
-        notes = reading.entry["notes"]
-        for where, stated in reading.stated.items():
-            if of_reading and stated not in of_reading:
-                notes.append(
-                    f"the pass number in the {where} is not what the times and latitudes give"
-                )
-        if of_reading and not claims:
-            notes.append("no name or header tells a pass number, so passes count from the first")
-        last = max([mission.passes_per_cycle, *reading.stated.values()])  # some cycles are longer
-        if of_reading and max(of_reading) > last + PASSES_IN_A_GRANULE:
-            notes.append("it runs past the end of its cycle, and those passes count to this cycle")
-    return found
-
-
-@keeping_containers_open()
-def gather(
-    given: list[Source], mission: Mission, cycle: int, bad: BadFiles
-) -> tuple[dict[int, Arrays], list[dict[str, Any]]]:
-    """Read a cycle's products. Returns packed records by pass, and each file's status and notes."""
+def _products(given: Iterable[Source], bad: BadFiles) -> list[Source]:
     sources = []
     for source in given:
         try:
             sources += members(source)
         except InputError as error:
             bad.add(source, error)
-    readings = _read_all(best_variants(sources), mission, cycle, bad)
-    passes: dict[int, _Pass] = {}
-    numbered = zip(readings.items(), _numbers(list(readings.values()), mission), strict=True)
-    for (source, reading), numbers in numbered:
-        origin, taken = (
-            (rank(name_facts(source, mission), mission)[:2], reading.entry["baseline"]),
-            [],
-        )
-        for number in numbers:
-            records = reading.pieces.pop(0).records
-            if passes.setdefault(number, _Pass(*origin)).offer(*origin, records, mission.spacing_s):
-                taken.append(number)
-        if taken or not numbers:
-            reading.entry.setdefault("status", "used")
-            reading.entry["passes"] = " ".join(map(str, dict.fromkeys(taken)))
-    entries = [
-        {"file": str(s), "status": "superseded"} | (readings[s].entry if s in readings else {})
-        for s in sources
-        if s in readings or str(s) not in bad.skipped
+    return sources
+
+
+def _entry(source: Source, reading: Reading | None, passes: list[int]) -> dict[str, Any]:
+    """What became of a file, which gave records to these `passes`."""
+    entry = {"file": str(source), "status": "superseded"}
+    if reading and (passes or not reading.pieces):
+        entry |= {"status": "used", "passes": " ".join(map(str, dict.fromkeys(passes)))}
+    elif reading and not reading.usable:
+        entry["status"] = "nothing usable"
+    return entry | (reading.entry if reading else {})
+
+
+@keeping_containers_open()
+def gather(
+    given: list[Source],
+    mission: Mission,
+    cycle: int,
+    bad: BadFiles,
+    borders: Sequence[list[Source]] = ([], []),
+) -> tuple[dict[int, Arrays], list[dict[str, Any]]]:
+    """Read a cycle's products. Returns packed records by pass, and each file's status and notes.
+
+    `borders` are the files that the cycle before, and the cycle after, read too. Each cycle keeps
+    its own passes of them.
+    """
+    sources = _products(given, bad)
+    before, after = (set(best_variants(_products(files, BadFiles(True)))) for files in borders)
+    cycle_of = dict.fromkeys(before, cycle - 1) | dict.fromkeys(after, cycle + 1)
+    readings = _read_all(
+        cycle_of | dict.fromkeys(best_variants(sources), cycle), mission, cycle, bad
+    )
+    if not any(reading.claims for reading in readings.values()):  # nothing tells where it ends
+        readings = {s: reading for s, reading in readings.items() if reading.cycle == cycle}
+        before = after = set()
+    numbers, last = number_pieces(list(readings.values()), mission, cycle)
+    offers = [
+        _Offer(number, source, reading, piece.records)
+        for (source, reading), of_file in zip(readings.items(), numbers, strict=True)
+        for number, piece in zip(of_file, reading.pieces, strict=True)
     ]
-    return {number: passes.pop(number).records for number in sorted(passes)}, entries
+
+    passes, gave = {}, defaultdict(list)
+    for number, best in _best_copies(offers, mission.spacing_s).items():
+        shared = before if number < 1 else after if number <= 2 * last else set()
+        ours = (reading.cycle == cycle and source not in shared for source, reading in best.taken)
+        if 1 <= number <= last or any(ours):
+            passes[number] = best.records
+            for source, reading in best.taken:
+                gave[source].append(number)
+                if number > max([last, *reading.stated.values()]) + PASSES_IN_A_GRANULE:
+                    reading.entry["notes"] = list(
+                        dict.fromkeys([*reading.entry["notes"], _PAST_THE_END])
+                    )
+    listed = dict.fromkeys(
+        [*(s for s in sources if s in readings or str(s) not in bad.skipped), *gave]
+    )
+    return passes, [_entry(source, readings.get(source), gave[source]) for source in listed]

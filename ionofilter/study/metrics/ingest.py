@@ -14,10 +14,11 @@ from ionofilter.geography.sphere import arc_km, local_hour, unit_vectors
 from ionofilter.products.reading.decode import EPOCH
 from ionofilter.study.config.select import Selection, hours_of
 from ionofilter.study.metrics.gathering import gather
-from ionofilter.study.plan.paths import cycle_file, cycle_sources, manifest_file
+from ionofilter.study.plan.paths import border_sources, cycle_file, cycle_sources, manifest_file
 from ionofilter.study.plan.plan import BadFiles, Plan
 from ionofilter.study.plan.selection import ROLES
 from ionofilter.study.work.cycles import unpack, write_cycle
+from ionofilter.study.work.manifests import SET_ASIDE
 from ionofilter.support.arrays import Arrays, Bools, Floats
 from ionofilter.support.storage.files import write_json
 
@@ -92,7 +93,8 @@ def run(plan: Plan, name: str, cycle: int) -> list[str]:
     """Write the cycle's file and `ingest.json`, and return the warnings about its products."""
     mission = plan.missions[name]
     bad = BadFiles(plan.config["skip_bad_files"])
-    passes, entries = gather(cycle_sources(plan, name, cycle), mission.mission, cycle, bad)
+    own, borders = cycle_sources(plan, name, cycle), border_sources(plan, name, cycle)
+    passes, entries = gather(own, mission.mission, cycle, bad, borders)
     if mission.satellite:
         for entry in entries:
             entry["file"] = os.path.relpath(entry["file"], plan.results)
@@ -109,8 +111,8 @@ def run(plan: Plan, name: str, cycle: int) -> list[str]:
     manifest = {"files": entries, "skipped": bad.skipped, "n_selected": selected}
     time = np.concatenate([np.empty(0), *(records["time"] for records in passes.values())])
     manifest["mean_time"] = time.mean() if len(time) else None
-    manifest["span"] = time.min(initial=np.inf), time.max(initial=-np.inf)
+    manifest["spans"] = {str(n): records["time"][[0, -1]].tolist() for n, records in passes.items()}
     write_json(manifest_file(plan, name, cycle), manifest)
-    used = (entry for entry in entries if entry["status"] != "superseded")
+    used = (entry for entry in entries if entry["status"] not in SET_ASIDE)
     noted = [f"{entry['file']}: {note}." for entry in used for note in entry["notes"]]
     return noted + [f"skipped {file}: {why}" for file, why in bad.skipped.items()]

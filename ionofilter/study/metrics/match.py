@@ -5,6 +5,7 @@ import json
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import chain
 from tempfile import TemporaryFile
 from typing import IO, Any
 
@@ -18,7 +19,7 @@ from ionofilter.products.files.names import product_name
 from ionofilter.products.files.sources import Source, keeping_containers_open, members
 from ionofilter.products.reading.external_correction import read_correction
 from ionofilter.study.metrics.matching import Piece, better_shift, match
-from ionofilter.study.plan.paths import cycle_file, cycle_sources, output
+from ionofilter.study.plan.paths import border_sources, cycle_file, cycle_sources, output
 from ionofilter.study.plan.plan import BaselinePlan, Plan
 from ionofilter.study.plan.user_baselines import config_key, made_from
 from ionofilter.study.work.cycles import load_cycle, read_records
@@ -38,7 +39,9 @@ def _used_sources(plan: Plan, name: str, number: int, manifest: Any) -> list[Sou
         return cycle_sources(plan, name, number)
     used = {product_name(entry["file"]) for entry in manifest["files"] if entry["status"] == "used"}
     sources = []
-    for source in cycle_sources(plan, name, number):
+    for source in dict.fromkeys(
+        chain(cycle_sources(plan, name, number), *border_sources(plan, name, number))
+    ):
         with suppress(InputError):  # it was skipped
             sources += members(source)
     return [source for source in sources if product_name(str(source)) in used]
@@ -54,7 +57,11 @@ class _ByCycle:
         self._places: dict[int, list[tuple[int, str]]] = defaultdict(list)
         self.used: dict[str, bool] = {}  # by checksum, whether our adaptive scheme made the file
         manifests, spacing = Manifests(plan, name).by_cycle, mission.mission.spacing_s
-        spans = {n: (m["span"][0] - spacing, m["span"][1] + spacing) for n, m in manifests.items()}
+        times = {n: np.ravel(list(m["spans"].values())) for n, m in manifests.items()}
+        spans = {
+            n: (t.min(initial=np.inf) - spacing, t.max(initial=-np.inf) + spacing)
+            for n, t in times.items()
+        }
         for file in baseline.files:
             self._sort(Source(file), spans)
         for number in () if baseline.files else mission.cycles:
@@ -100,7 +107,7 @@ def _arrays(plan: Plan, name: str, key: str, series: _ByCycle) -> Iterator[tuple
         values, found = match(series.pieces(number), records, spacing, agreeing)
         sea, ocean = records["any_ocean"], records["ocean"]
         tracks = load_cycle(plan, name, number).tracks.without(~sea)
-        check_correction(np.where(sea, values, np.nan), tracks, said)
+        check_correction(values, tracks, sea, said)
         timed = values
         if not found.any():  # with the wrong times, it is also at the wrong places
             placeless = records | {"latitude": np.full(len(sea), np.nan)}

@@ -71,6 +71,7 @@ def run(plan: Plan) -> None:
     for name, mission in plan.missions.items():
         comparison = comparisons[name]
         manifests, overall = comparison.manifests, comparison.overall
+        manifests.require_each_time_once()
         labels[name] = mission_labels(plan, manifests)
         _require_functions_give_values(plan, name, overall)
         tables = file_tables(manifests) | {

@@ -1,4 +1,4 @@
-"""One product as a study needs it: its records, packed and cut where passes end."""
+"""Products as a study needs them: their records packed, cut where passes end, and numbered."""
 
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -8,15 +8,24 @@ import numpy as np
 
 from ionofilter.errors import InputError
 from ionofilter.products.editing import sea_level_failures
+from ionofilter.products.files.names import Rank, rank
 from ionofilter.products.files.sources import Source
 from ionofilter.products.missions import Mission
-from ionofilter.products.passes import Crossing, equator_crossing, pass_starts
+from ionofilter.products.passes import (
+    Claim,
+    Crossing,
+    claims_of,
+    equator_crossing,
+    number_passes,
+    pass_starts,
+)
 from ionofilter.products.product import Product
-from ionofilter.products.reading.reader import read_product
+from ionofilter.products.reading.reader import CUT, read_product
 from ionofilter.study.work.cycles import pack
 from ionofilter.support.arrays import Arrays
 
 _SLACK = 3  # records by which an agency's file of a whole pass may run past the turning point
+_OF_ANOTHER_CYCLE = 0.01  # the weight of such a file's claims, since cycles can differ in length
 
 
 class Piece(NamedTuple):
@@ -27,8 +36,19 @@ class Piece(NamedTuple):
 @dataclass
 class Reading:
     entry: dict[str, Any]  # what `ingest.json` says about the file
+    cycle: int
+    rank: Rank
+    cut: bool = False
     stated: dict[str, int] = field(default_factory=dict)  # pass numbers, by "name" and "header"
     pieces: list[Piece] = field(default_factory=list)
+
+    @property
+    def usable(self) -> bool:
+        return any(piece.records["usable"].any() for piece in self.pieces)
+
+    @property
+    def claims(self) -> list[Claim]:
+        return list(claims_of(self.stated, [piece.crossing for piece in self.pieces]))
 
 
 def _stated_passes(product: Product, cycle: int) -> dict[str, int]:
@@ -85,8 +105,9 @@ def _records(product: Product, entry: dict[str, Any]) -> Arrays:
 
 def read_pieces(source: Source, mission: Mission, cycle: int) -> Reading:
     product = read_product(source, mission)
-    entry = {"sha256": product.sha256, "baseline": product.baseline}
-    reading = Reading(entry | {"simulated": "truth" in product.fields, "notes": product.notes})
+    entry: dict[str, Any] = {"sha256": product.sha256, "baseline": product.baseline}
+    entry |= {"simulated": "truth" in product.fields, "notes": product.notes}
+    reading = Reading(entry, cycle, rank(product.facts, mission), CUT in product.notes)
     if product.single_frequency:
         reading.entry["status"] = "single frequency"
         return reading
@@ -103,3 +124,36 @@ def read_pieces(source: Source, mission: Mission, cycle: int) -> Reading:
                 Piece(crossing, pack({k: v[kept[a:b]] for k, v in records.items()}))
             )
     return reading
+
+
+def number_pieces(
+    readings: list[Reading], mission: Mission, cycle: int
+) -> tuple[list[list[int]], int]:
+    """Each file's pass numbers, one for each piece and counted from the start of `cycle`, and the
+    number of that cycle's last pass. A doubtful number adds to the file's notes."""
+    crossings = [piece.crossing for reading in readings for piece in reading.pieces]
+    usual = mission.orbit_at(np.median([crossing.time for crossing in crossings] or [0]))[1]
+    starts = np.cumsum([0, *(len(reading.pieces) for reading in readings)]).tolist()
+    claims = []
+    for reading, start in zip(readings, starts, strict=False):
+        shift, share = (
+            (reading.cycle - cycle) * usual,
+            1 if reading.cycle == cycle else _OF_ANOTHER_CYCLE,
+        )
+        claims += [Claim(start + k, n + shift, weight * share) for k, n, weight in reading.claims]
+    numbers = number_passes(crossings, claims, mission.pass_seconds)
+    found, lengths = [numbers[a:b] for a, b in pairwise(starts)], []
+    for reading, own in zip(readings, found, strict=True):
+        if reading.cycle > cycle:  # the next cycle's first passes show if this one is longer
+            lengths += [own[claim.crossing] - claim.number for claim in reading.claims]
+        if reading.cycle == cycle and own:
+            reading.entry["notes"] += [
+                f"the pass number in the {where} is not what the times and latitudes give"
+                for where, stated in reading.stated.items()
+                if stated not in own
+            ]
+            if not claims:
+                reading.entry["notes"].append(
+                    "no name or header tells a pass number, so passes count from the first"
+                )
+    return found, max(usual, int(np.median(lengths or [0])))

@@ -16,7 +16,7 @@ from ionofilter.study.config.sets import REFERENCE
 from ionofilter.study.metrics.comparison import Comparison, without_gim
 from ionofilter.study.plan.paths import table_file
 from ionofilter.study.plan.plan import Plan
-from ionofilter.study.work.manifests import Manifests
+from ionofilter.study.work.manifests import SET_ASIDE, Manifests
 from ionofilter.support.words import counted
 
 _NEARLY_ALL = 0.99
@@ -97,7 +97,7 @@ def _where(entries: list[dict[str, Any]]) -> str:
 
 def _of_products(manifests: Manifests) -> Iterator[Doubt]:
     mission, used, noted = manifests.mission, manifests.used, defaultdict(list)
-    for entry in (entry for entry in manifests.files if entry["status"] != "superseded"):
+    for entry in (entry for entry in manifests.files if entry["status"] not in SET_ASIDE):
         for note in entry["notes"]:
             noted[note].append(entry)
     if any((row.values or {}).get("sea_state_denoising") for row in mission.rows):

@@ -26,7 +26,7 @@ from ionofilter.study.plan import keys
 from ionofilter.study.plan.paths import batch_folder, cycle_folder
 from ionofilter.study.plan.plan import BadFiles, CyclePlan, MissionPlan, Plan
 from ionofilter.study.plan.rules import RULES
-from ionofilter.study.plan.scan import scan
+from ionofilter.study.plan.scan import Stamps, scan
 from ionofilter.study.plan.selection import cell_degrees, may_hold, plan_selection
 from ionofilter.study.plan.user_baselines import plan_baselines, require_baselines
 from ionofilter.support.source import code_digest, package_files, source_files
@@ -62,7 +62,7 @@ def _simulation(
     return key, config.simulation.passes_per_cycle or mission.passes_per_cycle
 
 
-def _passes_in(stamps: dict[Source, tuple[int, int]], mission: Mission) -> int:
+def _passes_in(stamps: Stamps, mission: Mission) -> int:
     """Estimate the passes in a cycle's files. A file whose name tells nothing may hold a whole
     cycle, so it counts by its size."""
     if len(stamps) >= mission.passes_per_cycle:
@@ -123,7 +123,7 @@ def _plan_mission(
     else:
         patterns = config.patterns(name)
         try:
-            found, baselines = scan(patterns, mission, entry.cycles, bad)
+            found, baselines, borders = scan(patterns, mission, entry.cycles, bad)
         except InputError as error:
             remedy = (
                 command_for(base, entry.cycles, patterns) if isinstance(error, NoProducts) else ""
@@ -137,7 +137,9 @@ def _plan_mission(
                 f"{', '.join(patterns)}. Add the files, or change `cycles` or `products`."
                 + command_for(base, absent, patterns)
             )
-        found = {cycle: stamps for cycle, stamps in found.items() if may_hold(selection, stamps)}
+        shared = {cycle: (borders.get(cycle - 1, {}), borders.get(cycle, {})) for cycle in found}
+        read = {cycle: found[cycle] | before | after for cycle, (before, after) in shared.items()}
+        found = {cycle: found[cycle] for cycle in found if may_hold(selection, read[cycle])}
         if not found:
             raise InputError(
                 f"{where}.select: no cycle holds the selected days, by its files' names. Change "
@@ -147,8 +149,9 @@ def _plan_mission(
         if mission.preset != described.preset:
             sets = rows_for(mission)
         for cycle, stamps in found.items():
-            inputs = sorted(_wherever(source, mission) + stamp for source, stamp in stamps.items())
+            inputs = sorted(_wherever(s, mission) + stamp for s, stamp in read[cycle].items())
             add(cycle, inputs, "", sorted(stamps), _passes_in(stamps, mission))
+            cycles[cycle].borders = [sorted(files) for files in shared[cycle]]
 
     degrees = config.scoring.cell_degrees or cell_degrees(selection)
     scoring = keys.scoring_of(plan, Stage.SWEEP), mission.preset, degrees

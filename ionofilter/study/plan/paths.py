@@ -100,13 +100,22 @@ def simulated_list(plan: Plan, name: str, cycle: int) -> Path:
     return Path(output(plan, "simulate", name, cycle))
 
 
+def _sources(stored: list[Any]) -> list[Source]:
+    return [Source(path, member, tuple(places)) for path, member, places in stored]
+
+
+def border_sources(plan: Plan, name: str, number: int) -> list[list[Source]]:
+    """The products that a cycle shares with the one before, and with the one after."""
+    return list(map(_sources, plan.missions[name].cycles[number].borders))
+
+
 def cycle_sources(plan: Plan, name: str, number: int) -> list[Source]:
-    """A planned cycle's products."""
+    """A planned cycle's own products."""
     cycle = plan.missions[name].cycles[number]
     if cycle.simulated:
         listing = simulated_list(plan, name, number)
         return [Source(str(listing.parent / file)) for file in read_json(listing)]
-    return [Source(path, member, tuple(places)) for path, member, places in cycle.files]
+    return _sources(cycle.files)
 
 
 def batch_folder(plan: Plan, name: str, cycle: int) -> Path:

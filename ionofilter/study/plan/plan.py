@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 from ionofilter.errors import InputError
@@ -48,6 +49,8 @@ class CyclePlan:
     files: list[Any]  # the fields of each real product's `Source`
     records: int  # an upper estimate
     batches: dict[str, list[str]]  # the set ids of each sweep job
+    #: The files at its start and at its end that the neighbouring cycle reads too, whoever's.
+    borders: list[list[Any]] = field(default_factory=lambda: [[], []])
 
 
 @dataclass
@@ -206,7 +209,8 @@ class Plan:
         """The real products, and the files of the user's baselines and functions."""
         yield from (str(file) for scheme in self.schemes for file in scheme.code.files.values())
         for mission in self.missions.values():
-            yield from (path for cycle in mission.cycles.values() for path, *_ in cycle.files)
+            for cycle in mission.cycles.values():
+                yield from (path for path, *_ in chain(cycle.files, *cycle.borders))
             yield from (file for baseline in mission.baselines.values() for file in baseline.files)
 
     def save(self) -> None:

@@ -24,6 +24,7 @@ from ionofilter.study.report.folded import FOLDED_TABLES, folded_tables
 from ionofilter.study.results.csv_files import read_table
 from ionofilter.study.results.labels import labels_of, selected
 from ionofilter.study.results.provenance import read_provenance
+from ionofilter.study.work.manifests import SET_ASIDE
 from ionofilter.support.storage.files import package_file, write_text
 from ionofilter.support.words import counted, number
 
@@ -126,10 +127,12 @@ def render_page(plan: Plan) -> str:
     environment.filters |= {"number": number, "counted": counted}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     missions = [_mission(plan, name, tables) for name in plan.missions]
+    inputs = read_table(table_file(plan, "inputs"))  # a file at a cycle's end may have two rows
+    inputs["status"] = inputs["status"].astype(str).replace(SET_ASIDE, "superseded")
     return environment.get_template("page.html.jinja").render(
         missions=missions,
         footnotes=footnotes,
-        files=read_table(table_file(plan, "inputs"))["status"].value_counts().to_dict(),
+        files=inputs.groupby(["mission", "file"])["status"].max().value_counts().to_dict(),
         versions=provenance["versions"],
         config=json.dumps(provenance["config"], indent=2, ensure_ascii=False),
         abreast=abreast([mission["answer"] for mission in missions]),

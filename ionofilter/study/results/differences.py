@@ -18,6 +18,7 @@ from ionofilter.study.results.provenance import (
     recorded_packages,
     recorded_release,
 )
+from ionofilter.study.work.manifests import SET_ASIDE
 from ionofilter.support.storage.files import digest
 from ionofilter.support.words import counted
 
@@ -99,7 +100,9 @@ def _products(a: Path, b: Path) -> list[str]:
     """The products whose content only one of the studies used for a mission."""
     first, second = (
         {(row.mission, row.sha256): product_name(row.file) for row in used.itertuples()}
-        for used in (_table(folder, "inputs").query("status != 'superseded'") for folder in (a, b))
+        for used in (
+            _table(folder, "inputs").query(f"status not in {SET_ASIDE}") for folder in (a, b)
+        )
     )
     gone = {(key[0], first[key]): key[1][:8] for key in first.keys() - second.keys()}
     new = {(key[0], second[key]): key[1][:8] for key in second.keys() - first.keys()}

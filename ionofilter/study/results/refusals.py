@@ -30,7 +30,7 @@ def _possible_passes(plan: Plan, name: str, cycle: int) -> Iterable[int]:
     mission = plan.missions[name].mission
     if not plan.missions[name].satellite or simulated_list(plan, name, cycle).exists():
         named = [name_facts(s, mission).get("pass", "") for s in cycle_sources(plan, name, cycle)]
-        if all(named):
+        if all(named) and not any(plan.missions[name].cycles[cycle].borders):
             return {int(first) + k for first in named for k in range(PASSES_IN_A_GRANULE)}
     return range(1, mission.passes_per_cycle + 1)
 

@@ -44,9 +44,7 @@ def _fill_value(values: Floats, tracks: Tracks) -> float | None:
     """An impossible value that not even a filter that runs away could give. It lies beyond its
     pass's raw values, and is a whole number, or the same in three places, or the same twice and a
     hundred times their size."""
-    at = np.flatnonzero(_impossible(values))
-    if len(at) < _LEAST_SHARE * np.isfinite(values).sum():
-        at = at[np.abs(values[at]) != LARGEST_M]
+    at = np.flatnonzero(_impossible(values) & (np.abs(values) != LARGEST_M))
     if not len(at):
         return None
     passes, wild = np.searchsorted(tracks.start, at, "right") - 1, values[at]
@@ -87,13 +85,18 @@ def _unit_or_sign(values: Floats, tracks: Tracks) -> str:
 def check_correction(values: Floats, tracks: Tracks, ocean: Bools, where: str) -> None:
     """Refuse values that, over the ocean, are no correction in metres for these tracks."""
     values = np.where(ocean, values, np.nan)
+    if len(endless := np.flatnonzero(np.abs(values) == LARGEST_M)) > _LEAST_SHARE * ocean.sum():
+        first = tracks.name(int(np.searchsorted(tracks.start, endless[0], "right")) - 1)
+        raise InputError(
+            f"{where} on {first}: it is infinite, or over {LARGEST_M:g} m, there and at "
+            f"{len(endless):,} ocean records in all. Return metres, and NaN for no value."
+        )
     if cause := _unit_or_sign(values, tracks):
         raise InputError(f"{where}: {cause}.")
     if fill := _fill_value(values, tracks):
         raise InputError(
-            f"{where}: it holds {fill:g}{' or more' * (abs(fill) == LARGEST_M)}, which no "
-            "ionosphere gives. If that stands for no value, write NaN, or declare it as the file's "
-            "`_FillValue`."
+            f"{where}: it holds {fill:g}, which no ionosphere gives. If that stands for no value, "
+            "write NaN, or declare it as the file's `_FillValue`."
         )
 
 

@@ -59,10 +59,11 @@ def test_a_mistake_is_refused_by_name_and_a_poor_filter_is_not(name, which, mist
     tracks, corrections = simulated(name)
     values, (spoil, cause) = corrections[which], mistake
     noise = np.random.default_rng(which).normal(0, 0.02, len(values))
+    everywhere = np.ones(len(values), bool)
     for poor in (values, gain * values + noise, values - 0.02, 0 * values, values[::-1]):
-        check_correction(poor, tracks, "it")
+        check_correction(poor, tracks, everywhere, "it")
     with pytest.raises(InputError, match=cause):
-        check_correction(spoil(values), tracks, "it")
+        check_correction(spoil(values), tracks, everywhere, "it")
 
 
 def test_nothing_sound_is_refused_on_a_real_product(data):
@@ -73,10 +74,11 @@ def test_nothing_sound_is_refused_on_a_real_product(data):
             products.append(product)
     assert len(products) >= 29
     for product in products:
-        tracks = (series := Series.of(product)).tracks
-        check_correction(product.get("agency")[series.kept], tracks, str(product.source))
+        series = Series.of(product)
+        tracks, ocean = series.tracks, product.ocean[series.kept]
+        check_correction(product.get("agency")[series.kept], tracks, ocean, str(product.source))
         for values in sound_corrections(tracks, product.mission.parameters):
-            check_correction(values, tracks, str(product.source))
+            check_correction(values, tracks, ocean, str(product.source))
             if np.isfinite(tracks.gim).any():
                 require_values(np.isfinite(values).sum(), np.isfinite(tracks.raw).sum(), "it")
 

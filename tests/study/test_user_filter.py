@@ -153,7 +153,7 @@ def test_a_parameter_file_runs_no_code(folder, capsys, more):
         ("raw[0] = 0", r"read-only, so copy them.*raw\[0\] = 0"),
         ("return raw[1:]", "returned a ndarray of shape"),
         ("return None", "returned a NoneType"),
-        ("return raw / 0", "returned -?inf at index"),
+        ("return raw / 0", "it is infinite"),
     ],
 )
 def test_a_failure_names_the_pass_and_spoils_no_other_set(folder, body, cause):

@@ -28,11 +28,12 @@ def _ocean(product: Product) -> str:
 
 def _facts(product: Product) -> dict[str, str]:
     about, time = product.about, product.get("time")
-    place = {"cycle": product.cycle, "pass": product.pass_number, "baseline": product.baseline}
+    place = {"cycle": product.cycle, "pass": product.pass_number}
+    told = ", ".join(f"{key} {value}" for key, value in place.items() if value is not None)
+    baseline = product.baseline and f", baseline {product.baseline}"
     facts = {
         "mission": about["mission_name"],
-        "pass": ", ".join(f"{key} {value}" for key, value in place.items() if value or value == 0)
-        or "neither its name nor its header tells",
+        "pass": (told or "neither its name nor its header tells") + baseline,
         "records": f"{len(time)}{_ocean(product)}",
         "corrections": ", ".join(v for k, v in _OPTIONAL.items() if k in product.fields) or "none",
     }

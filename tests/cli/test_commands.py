@@ -131,7 +131,7 @@ def test_inspect_says_what_can_be_used_and_why_not(data, sentinel6):
     good = command("inspect", sentinel6)
     assert all(words in good for words in ("Sentinel-6A", "cycle 114, pass 99", "usable:      yes"))
     bad = command("inspect", data / "awkward", data / "jason3", succeeds=False)
-    causes = ("SWOT nadir", "range_rms_ku", "no record passes", "iono_cor_alt (raw)")
+    causes = ("SWOT nadir", "range_rms_ku", "no record passes", "no raw (dual-frequency)")
     assert all(cause in bad for cause in causes)
 
 

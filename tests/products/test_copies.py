@@ -14,6 +14,8 @@ from ionofilter import InputError
 from ionofilter.cli.main import main
 from ionofilter.products.files.sources import Source
 from ionofilter.products.reading import reader
+from ionofilter.study.config.loading import load_config
+from ionofilter.study.plan.making import make_plan
 from ionofilter.support.yaml_text import read_yaml
 from tests.helpers import applied, filtered, ingested, made_cases, one, read
 from tests.jobs import study_tables
@@ -84,6 +86,26 @@ def test_a_granules_tail_goes_to_the_next_cycle(cases, tmp_path):
     assert tables["baselines"].n_matched.item() == 7435
     series = sorted(path.name[11:20] for path in tmp_path.glob("results/filtered/**/*.nc"))
     assert series == ["c113_p254", "c114_p001", "c114_p002"]
+
+
+def test_files_of_one_pass_are_read_by_their_own_cycle_alone(cases):
+    for folder, shared in (("clean/data", 0), ("data", 4)):
+        entry = {"products": str(cases / "granule_over_cycle_end" / folder)}
+        plan = make_plan(load_config({"missions": {"sentinel6a": entry}}), 1)
+        assert len(plan.missions["sentinel6a"].cycles[114].borders[0]) == shared
+
+
+@pytest.mark.parametrize("last", [256, 280])
+def test_a_longer_cycle_keeps_its_passes(original, tmp_path, last):
+    (tmp_path / "data").mkdir()
+    labels = [(113, last), (114, 1)]
+    for source, (cycle, number) in enumerate(labels, 110):
+        with netCDF4.Dataset(
+            shutil.copyfile(original(source), tmp_path / f"data/{source}.nc"), "a"
+        ) as file:
+            file.setncatts({"cycle_number": cycle, "pass_number": number})
+    inputs = study_tables(tmp_path, CONFIG, "metrics")["inputs"]
+    assert list(zip(inputs.cycle, map(int, inputs.passes), strict=True)) == labels
 
 
 def test_the_same_pass_under_two_cycles_is_refused(original, tmp_path):

@@ -226,15 +226,23 @@ def test_passes_that_were_joined_and_then_cut_get_the_warning(data):
         ionofilter.filter_dataset(cut)
 
 
-def test_corrections_of_metres_are_kept_and_counted(data, tmp_path, capsys):
+def test_corrections_of_metres_are_counted_and_kept_only_in_arrays(data, tmp_path, capsys):
     path = one(data, "sentinel6a/*_114_102_*")
     wild = {"median_half_width": 2, "median_min_count": 1, "lanczos_cutoff": 5}
     wild |= {"spline_distance_km": 1000, "spline_rule": "note"}
     parameters = ionofilter.preset("sentinel6a").replace(**wild)
+    product = ionofilter.open_product(path)
     with pytest.warns(ionofilter.InputWarning, match="no ionosphere gives") as caught:
-        values = ionofilter.filter_dataset(ionofilter.open_product(path), parameters).iono_filtered
-    count = f"{int(((values < -0.8) | (values > 0.25)).sum())} of the filtered values"
-    assert values.min() == pytest.approx(-1.39, abs=0.005) and count in str(caught[0].message)
+        given = product.time, product.iono_raw.where(product.usable), parameters
+        values = ionofilter.filter_arrays(
+            *given, latitude=product.latitude, longitude=product.longitude
+        ).filtered
+        result = ionofilter.filter_dataset(product, parameters)
+    wrong = (values < -0.8) | (values > 0.25)
+    count = f"{wrong.sum()} of the filtered values"
+    assert np.nanmin(values) == pytest.approx(-1.39, abs=0.005)
+    assert [count in str(warning.message) for warning in caught] == [True, True]
+    assert_array_equal(result.iono_filtered, np.where(wrong, np.nan, values))
     settings = (word for item in wild.items() for word in ("--set", "{}={}".format(*item)))
     assert main(["apply", str(path), "-o", str(tmp_path), *settings]) == 0
     assert count in capsys.readouterr().err

@@ -68,7 +68,5 @@ def test_the_flat_layout_on_96_real_files(regional):
 def test_a_flat_file_without_a_raw_correction_is_told_so(regional, tmp_path):
     whole = xr.load_dataset(regional[0], decode_cf=False)
     whole.drop_vars("iono_corr_alt_ku").to_netcdf(tmp_path / regional[0].name)
-    with pytest.raises(
-        ionofilter.InputError, match=r"lacks the variable iono_corr_alt_ku \(raw\),"
-    ):
+    with pytest.raises(ionofilter.InputError, match=r"no raw .* correction, iono_corr_alt_ku"):
         ionofilter.open_product(tmp_path)

@@ -91,9 +91,9 @@ def test_a_threshold_can_be_changed(sentinel6):
 @pytest.mark.parametrize(
     ("pattern", "message"),
     [
-        ("jason3/*", "lacks the variable data_01/ku/iono_cor_alt "),
+        ("jason3/*", "no raw .* correction, data_01/ku/iono_cor_alt"),
         ("awkward/JA2*", "lacks the editing variables range_rms_ku, range_numval_ku"),
-        ("awkward/SWOT*", "lacks the variable data_01/ku/iono_cor_alt "),
+        ("awkward/SWOT*", "no raw .* correction, data_01/ku/iono_cor_alt"),
     ],
 )
 def test_awkward_files_are_refused_with_their_cause(data, pattern, message):

@@ -148,7 +148,7 @@ def test_awkward_files_run_to_a_report(data, tmp_path):
     assert rows.n_common["jason2"] > 2000
     assert "without the tests on range_rms_ku" in " ".join(tables["warnings"].warning)
     (skipped,) = tables["skipped"].query("mission == 'jason3'").itertuples()
-    assert "iono_cor_alt (raw)" in skipped.reason
+    assert "no raw (dual-frequency)" in skipped.reason
     assert os.path.basename(skipped.file) in (tmp_path / "results/report.html").read_text()
 
 

@@ -8,15 +8,15 @@ from functools import partial
 import numpy as np
 
 from ionofilter.filter.adaptive.smoother import adaptive, refuse_uncertain
-from ionofilter.filter.iterative.fill import fill_gaps
-from ionofilter.filter.iterative.iterate import UNSEEN, iterate, iterate_with_limits
-from ionofilter.filter.parameters import FilterParameters, family_identity, user_scheme
+from ionofilter.filter.iterative.fill import Filler
+from ionofilter.filter.iterative.iterate import UNSEEN, Iteration, iterate
+from ionofilter.filter.parameters import FilterParameters, user_scheme
 from ionofilter.filter.result import FilterResult
 from ionofilter.filter.sea_state import without_sea_state_noise
 from ionofilter.filter.tracks import Tracks
 from ionofilter.filter.user.calling import user_part
 from ionofilter.filter.user.schemes import UserScheme
-from ionofilter.support.arrays import Bools, Floats, Ints
+from ionofilter.support.arrays import Bools, Floats
 
 Part = Callable[[Tracks, FilterParameters], FilterResult]
 
@@ -64,58 +64,42 @@ class FirstParts:
     def __init__(self, tracks: Tracks, withheld: Bools | None = None) -> None:
         self._tracks, self._withheld = tracks, withheld
         self._denoised: Floats | None = None
-        self._family = ""
-        self._last: FilterResult
-        self._valid: tuple[Ints, Ints]  # by pass, the range of minimum counts that gives `_last`
+        self._iteration: tuple[bool, Iteration] | None = None  # and whether it is denoised
 
     def seen(self) -> Tracks:
         return self._tracks if self._withheld is None else self._tracks.without(self._withheld)
 
+    def _input(self, denoised: bool) -> Tracks:
+        if denoised and self._denoised is None:
+            self._denoised = without_sea_state_noise(self.seen()).raw
+        return replace(self._tracks, raw=self._denoised) if denoised else self.seen()
+
     def __call__(self, parameters: FilterParameters) -> FilterResult:
-        tracks = self.seen()
-        if parameters.sea_state_denoising:
-            if self._denoised is None:
-                self._denoised = without_sea_state_noise(tracks).raw
-            tracks = replace(tracks, raw=self._denoised)
+        denoised = parameters.sea_state_denoising
         if (part := _part(parameters)) is not iterate:
-            return part(tracks, parameters)
-        if self._withheld is not None:
-            unseen = self._withheld & np.isfinite(self._tracks.raw)
-            tracks = replace(tracks, raw=np.where(unseen, UNSEEN, tracks.raw))
-        return self._iterate(tracks, parameters)
-
-    def _iterate(self, tracks: Tracks, parameters: FilterParameters) -> FilterResult:
-        counts = np.array([parameters.median_min_count, parameters.lanczos_min_count])
-        family = family_identity(parameters)
-        if family != self._family:
-            self._last, limits = iterate_with_limits(tracks, parameters)
-            self._family, self._valid = family, (np.tile(counts, (len(limits), 1)), limits)
-            return self._last
-        lowest, highest = self._valid
-        same = ((lowest <= counts) & (counts <= highest)).all(axis=1)
-        if not same.all():
-            records, last = np.repeat(same, np.diff(tracks.start)), self._last
-            rest, limits = iterate_with_limits(tracks.without(records), parameters)
-            lowest[~same], highest[~same] = counts, limits[~same]
-            for name, kept in (
-                ("filtered", records),
-                ("flag", records),
-                ("iterations", same),
-                ("outliers", same),
-            ):
-                np.copyto(getattr(rest, name), getattr(last, name), where=kept)
-            self._last = rest
-        return self._last
+            return part(self._input(denoised), parameters)
+        if self._iteration is None or self._iteration[0] != denoised:
+            tracks = self._input(denoised)
+            if self._withheld is not None:
+                unseen = self._withheld & np.isfinite(self._tracks.raw)
+                tracks = replace(tracks, raw=np.where(unseen, UNSEEN, tracks.raw))
+            self._iteration = denoised, Iteration(tracks)
+        return self._iteration[1](parameters)
 
 
-def last_part(tracks: Tracks, first: FilterResult, parameters: FilterParameters) -> FilterResult:
-    """Decide which gaps get a value. `first` is left as it is."""
-    if user_scheme(parameters):
-        return first
-    if parameters.scheme == "adaptive":
-        return refuse_uncertain(first, parameters)
-    return fill_gaps(tracks, first, parameters)
+class LastParts:
+    """Decides which gaps of one first part get a value, for one set after another."""
+
+    def __init__(self, tracks: Tracks, first: FilterResult) -> None:
+        self.first, self._fill = first, Filler(tracks, first)
+
+    def __call__(self, parameters: FilterParameters) -> FilterResult:
+        if user_scheme(parameters):
+            return self.first
+        if parameters.scheme == "adaptive":
+            return refuse_uncertain(self.first, parameters)
+        return self._fill(parameters)
 
 
 def run_filter(tracks: Tracks, parameters: FilterParameters) -> FilterResult:
-    return last_part(tracks, first_part(tracks, parameters), parameters)
+    return LastParts(tracks, first_part(tracks, parameters))(parameters)

@@ -13,7 +13,7 @@ from ionofilter.filter.baselines import RADS_LANCZOS, as_result, checked_raw, ra
 from ionofilter.filter.parameters import FilterParameters, call_of, first_part_identity, user_scheme
 from ionofilter.filter.plausibility import check_correction
 from ionofilter.filter.result import FilterResult
-from ionofilter.filter.run import FirstParts, last_part, run_filter
+from ionofilter.filter.run import FirstParts, LastParts, run_filter
 from ionofilter.filter.tracks import Tracks
 from ionofilter.scores.cycle import Cycle
 from ionofilter.support.arrays import Floats
@@ -50,8 +50,8 @@ class Correction(ABC):
     def first_part(self, parts: FirstParts) -> FilterResult:
         return self(parts.seen())
 
-    def last_part(self, tracks: Tracks, first: FilterResult) -> FilterResult:
-        return first
+    def last_part(self, parts: LastParts) -> FilterResult:
+        return parts.first
 
     def check(self, cycle: Cycle, result: FilterResult) -> None:  # noqa: B027
         """Raise if its result is no correction. A user's baseline was checked when matched."""
@@ -66,7 +66,7 @@ class Correction(ABC):
             return np.full(len(tracks.raw), np.nan)
         values = self(tracks).filtered
         if self.bridged:
-            return last_part(tracks, as_result(tracks, values), _STRAIGHT_LINES).filtered
+            return LastParts(tracks, as_result(tracks, values))(_STRAIGHT_LINES).filtered
         return values
 
 
@@ -88,8 +88,8 @@ class Filtered(Correction):
     def first_part(self, parts: FirstParts) -> FilterResult:
         return parts(self.parameters)
 
-    def last_part(self, tracks: Tracks, first: FilterResult) -> FilterResult:
-        return last_part(tracks, first, self.parameters)
+    def last_part(self, parts: LastParts) -> FilterResult:
+        return parts(self.parameters)
 
     def check(self, cycle: Cycle, result: FilterResult) -> None:
         if user_scheme(self.parameters):  # the tests hold our own to it, and it would slow a sweep
@@ -128,7 +128,7 @@ def correct_all(
     """Yield each correction with its result. A first part runs once for all that share it."""
     parts, shared = FirstParts(tracks), attrgetter("first_part_id")
     for _, sharing in groupby(sorted(corrections, key=shared), key=shared):
-        first = None
+        last = None
         for correction in sharing:
-            first = first or correction.first_part(parts)
-            yield correction, correction.last_part(tracks, first)
+            last = last or LastParts(tracks, correction.first_part(parts))
+            yield correction, correction.last_part(last)

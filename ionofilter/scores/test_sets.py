@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from ionofilter.filter.parameters import FilterParameters
-from ionofilter.filter.run import first_part, last_part, run_filter
+from ionofilter.filter.run import LastParts, first_part, run_filter
 from ionofilter.scores.corrections import Filtered
 from ionofilter.scores.cycle import Cycle
 from ionofilter.scores.withheld import Withheld, predictable
@@ -81,9 +81,9 @@ def _in_gaps(cycle: Cycle, share: float, scored: Bools) -> Sums:
     stand_in = np.where(np.isnan(gim), np.median(mean[at]) if len(at) else np.nan, gim)
     for count in _COUNTS:
         test_set = FilterParameters(median_min_count=count, lanczos_min_count=count)
-        first = first_part(tracks, test_set)
+        last = LastParts(tracks, first_part(tracks, test_set))
         for km in _DISTANCES_KM:
-            values = last_part(tracks, first, test_set.replace(spline_distance_km=km)).filtered[at]
+            values = last(test_set.replace(spline_distance_km=km)).filtered[at]
             values = np.where(np.isnan(values), stand_in, values)
             sums.append(
                 _tally(cycle.pass_index[at], len(cycle.passes), values - mean[at], values - raw)

@@ -1,6 +1,7 @@
 """Steps 10 and 11: filling gaps with a natural cubic spline in time."""
 
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,7 @@ from ionofilter.filter.result import UNFILLED, FilterResult, Flag
 from ionofilter.filter.tracks import Tracks
 from ionofilter.support.arrays import Bytes, Floats, Ints
 from ionofilter.support.jit import helper, integer, kernel
+from ionofilter.support.jit import unsigned as u
 
 _NOTE, _SENTINEL6, _SENTINEL3 = 0, 1, 2
 _RULES = {"note": _NOTE, "sentinel6": _SENTINEL6, "sentinel3": _SENTINEL3}
@@ -47,56 +49,40 @@ def _hold(slot: Ints, value: Floats, flag: Bytes, i: int, edge: int) -> None:
         value[i], flag[i] = value[edge], Flag.HELD
 
 
-@helper
-def _fill_pass(
-    time: Floats,
-    slot: Ints,
-    km: Floats,
-    value: Floats,
-    flag: Bytes,
-    points: int,
-    reach: float,
-    rule: int,
-) -> None:
-    knots, count = np.empty(len(value), np.uint32), 0  # unsigned indices are faster
-    for i in range(len(value)):
-        knots[count] = i
-        count += value[i] == value[i]
+@kernel
+def _gaps(start: Ints, time: Floats, value: Floats, points: int) -> tuple[Ints, Floats]:
+    """For each gap, the records with a value on its two sides, and the spline's curvature there."""
+    sides, curves, n = np.empty((len(value) // 2, 2), np.int64), np.empty((len(value) // 2, 2)), 0
+    knots = np.empty(len(value) + 1, np.uint32)  # unsigned indices are faster
     forward, backward = integer(1), integer(-1)
-
-    for k in range(count - 1):
-        a, b = knots[k], knots[k + 1]
-        if b == a + 1:
-            continue
-        if km[b] - km[a] > (2 * reach if rule == _NOTE else reach) or reach == 0:
-            if rule == _SENTINEL3:
-                for i in range(a + 1, b):
-                    _hold(slot, value, flag, i, a if slot[i] - slot[a] < slot[b] - slot[i] else b)
-            continue
-        p_a, q_a = _eliminate(time, value, knots, max(0, k + 1 - points), k, forward)
-        p_b, q_b = _eliminate(time, value, knots, min(count - 1, k + points), k + 1, backward)
-        curve_a = (p_a - q_a * p_b) / (1 - q_a * q_b)
-        curve_b = p_b - q_b * curve_a
-        span = time[b] - time[a]
-        for i in range(a + 1, b):
-            if rule == _NOTE and max(km[i] - km[a], km[b] - km[i]) > reach:
+    for p in range(len(start) - 1):
+        count = 0
+        for i in range(start[p], start[p + 1]):
+            knots[u(count)] = i
+            count += value[u(i)] == value[u(i)]
+        for k in range(count - 1):
+            if knots[k + 1] == knots[k] + 1:
                 continue
-            if rule == _SENTINEL6 and slot[b] - slot[i] > SENTINEL6_FILL:
-                continue
-            after = (time[i] - time[a]) / span
-            before = 1 - after
-            bow = (1 + before) * curve_a + (1 + after) * curve_b
-            value[i] = value[a] + after * (value[b] - value[a]) - before * after * span**2 * bow / 6
-            flag[i] -= UNFILLED
+            p_a, q_a = _eliminate(time, value, knots, max(0, k + 1 - points), k, forward)
+            p_b, q_b = _eliminate(time, value, knots, min(count - 1, k + points), k + 1, backward)
+            sides[n, 0], sides[n, 1] = knots[k], knots[k + 1]
+            curves[n, 0] = (p_a - q_a * p_b) / (1 - q_a * q_b)
+            curves[n, 1] = p_b - q_b * curves[n, 0]
+            n += 1
+    return sides[:n].copy(), curves[:n].copy()
 
-    if rule == _SENTINEL3 and count > 0:
+
+@helper
+def _hold_ends(slot: Ints, km: Floats, value: Floats, flag: Bytes, reach: float) -> None:
+    """Before a pass's first value, and after its last."""
+    knots = np.flatnonzero(value == value)
+    if len(knots):
         for i in range(knots[0]):
             _hold(slot, value, flag, i, knots[0])
-        last = knots[count - 1]
-        for i in range(last + 1, len(value)):
+        for i in range(knots[-1] + 1, len(value)):
             if km[i] - km[i - 1] > reach:  # the product does not hold across omitted land
                 break
-            value[i], flag[i] = value[last], Flag.HELD
+            value[i], flag[i] = value[knots[-1]], Flag.HELD
 
 
 @kernel
@@ -105,19 +91,45 @@ def _fill(
     time: Floats,
     slot: Ints,
     km: Floats,
+    sides: Ints,
+    curves: Floats,
     value: Floats,
     flag: Bytes,
-    points: int,
     reach: float,
     rule: int,
 ) -> None:
-    for p in range(len(start) - 1):
+    for gap in range(len(sides)):
+        a, b = sides[gap, 0], sides[gap, 1]
+        if km[b] - km[a] > (2 * reach if rule == _NOTE else reach) or reach == 0:
+            if rule == _SENTINEL3:
+                for i in range(a + 1, b):
+                    _hold(slot, value, flag, i, a if slot[i] - slot[a] < slot[b] - slot[i] else b)
+            continue
+        span = time[b] - time[a]
+        for i in range(a + 1, b):
+            if rule == _NOTE and max(km[i] - km[a], km[b] - km[i]) > reach:
+                continue
+            if rule == _SENTINEL6 and slot[b] - slot[i] > SENTINEL6_FILL:
+                continue
+            after = (time[i] - time[a]) / span
+            before = 1 - after
+            bow = (1 + before) * curves[gap, 0] + (1 + after) * curves[gap, 1]
+            value[i] = value[a] + after * (value[b] - value[a]) - before * after * span**2 * bow / 6
+            flag[i] -= UNFILLED
+    for p in range(len(start) - 1 if rule == _SENTINEL3 else 0):
         a, b = start[p], start[p + 1]
-        _fill_pass(time[a:b], slot[a:b], km[a:b], value[a:b], flag[a:b], points, reach, rule)
+        _hold_ends(slot[a:b], km[a:b], value[a:b], flag[a:b], reach)
 
 
-def fill_gaps(tracks: Tracks, result: FilterResult, p: FilterParameters) -> FilterResult:
-    value, flag = result.filtered.copy(), result.flag.copy()
-    spline = p.spline_points, p.spline_distance_km, _RULES[p.spline_rule]
-    _fill(tracks.start, tracks.time, tracks.slot, tracks.km, value, flag, *spline)
-    return replace(result, filtered=value, flag=flag)
+class Filler:
+    """Fills one result's gaps. A spline does not depend on its reach, so all reaches share it."""
+
+    def __init__(self, tracks: Tracks, result: FilterResult) -> None:
+        self._tracks, self._result = tracks, result
+        self._gaps = cache(partial(_gaps, tracks.start, tracks.time, result.filtered))
+
+    def __call__(self, p: FilterParameters) -> FilterResult:
+        value, flag, t = self._result.filtered.copy(), self._result.flag.copy(), self._tracks
+        gaps, rule = self._gaps(p.spline_points), _RULES[p.spline_rule]
+        _fill(t.start, t.time, t.slot, t.km, *gaps, value, flag, p.spline_distance_km, rule)
+        return replace(self._result, filtered=value, flag=flag)

@@ -1,12 +1,12 @@
 """Steps 2 to 9: the loop of median, Lanczos filter and outlier rejection."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ionofilter.filter.iterative.lanczos import lanczos, lanczos_weights
 from ionofilter.filter.median import running_median
-from ionofilter.filter.parameters import FilterParameters
+from ionofilter.filter.parameters import FilterParameters, family_identity
 from ionofilter.filter.result import FilterResult, Flag
 from ionofilter.filter.tracks import Tracks
 from ionofilter.support.arrays import Bytes, Floats, Ints
@@ -140,18 +140,27 @@ def _loop(x: Floats, weights: Floats, s: _Settings, fewest: Ints) -> tuple[Float
 
 @kernel
 def _iterate(
-    start: Ints, slot: Ints, raw: Floats, weights: Floats, s: _Settings
-) -> tuple[Floats, Bytes, Ints, Ints, Ints]:
-    value, flag = np.full(len(raw), np.nan), np.empty(len(raw), np.int8)
-    rounds, outliers = np.zeros(len(start) - 1, np.int64), np.zeros(len(start) - 1, np.int64)
-    fewest = np.full((len(start) - 1, 2), 1 << 30)
+    passes: Ints,
+    start: Ints,
+    slot: Ints,
+    raw: Floats,
+    weights: Floats,
+    s: _Settings,
+    value: Floats,
+    flag: Bytes,
+    rounds: Ints,
+    outliers: Ints,
+    fewest: Ints,
+) -> None:
     reach = max(s.median_half, len(weights) // 2)
-    for p in range(len(start) - 1):
+    for p in passes:
+        rounds[p] = outliers[p] = 0
+        fewest[p] = 1 << 30
         first, end = start[p], start[p + 1]
         place, size = _places(slot[first:end], raw[first:end], reach, s.gap_max)
         x = np.full(size, np.nan)
         for i in range(first, end):
-            flag[i] = Flag.NONE_EDITED
+            value[i], flag[i] = np.nan, Flag.NONE_EDITED
             if place[i - first] >= 0:
                 x[place[i - first]] = raw[i]
         if size == 0:
@@ -171,18 +180,43 @@ def _iterate(
                 flag[i] = Flag.NONE_SPARSE
             elif rejected:
                 flag[i] = Flag.NONE_OUTLIER
-    return value, flag, rounds, outliers, fewest
+
+
+class Iteration:
+    """The filtered correction before its gaps are filled, for one set after another. A pass is not
+    filtered again if other minimum counts change nothing in it."""
+
+    def __init__(self, tracks: Tracks) -> None:
+        self._tracks, self._family = tracks, ""
+        records, passes = len(tracks.raw), len(tracks.start) - 1
+        none = np.zeros(passes, np.int64)
+        self._last: tuple[Any, ...] = np.empty(records), np.empty(records, np.int8), none, none
+        #: By pass, the ranges of `median_min_count` and `lanczos_min_count` that give `_last`.
+        self._lowest, self._highest = np.zeros((2, passes, 2), np.int64)
+
+    def __call__(self, p: FilterParameters) -> FilterResult:
+        counts, family, t = (
+            (p.median_min_count, p.lanczos_min_count),
+            family_identity(p),
+            self._tracks,
+        )
+        same = ((self._lowest <= counts) & (self._highest >= counts)).all(axis=1)
+        if len(passes := np.flatnonzero(~same | (family != self._family))):
+            self._family, self._lowest[passes] = family, counts
+            self._last = tuple(map(np.copy, self._last))  # the last result may still be in use
+            weights = lanczos_weights(p.lanczos_half_width, p.lanczos_cutoff)
+            _iterate(
+                passes, t.start, t.slot, t.raw, weights, _settings(p), *self._last, self._highest
+            )
+        return FilterResult(*self._last)
 
 
 def iterate(tracks: Tracks, p: FilterParameters) -> FilterResult:
-    """The filtered correction before its gaps are filled."""
-    return iterate_with_limits(tracks, p)[0]
+    return Iteration(tracks)(p)
 
 
-def iterate_with_limits(tracks: Tracks, p: FilterParameters) -> tuple[FilterResult, Ints]:
-    """The result of `iterate`, and the highest `median_min_count` and `lanczos_min_count` (columns)
-    that would leave each pass (rows) unchanged."""
-    settings = _Settings(
+def _settings(p: FilterParameters) -> _Settings:
+    return _Settings(
         p.scheme == "operational",
         p.init_sigma or 0.0,
         p.data_gap_max,
@@ -194,8 +228,3 @@ def iterate_with_limits(tracks: Tracks, p: FilterParameters) -> tuple[FilterResu
         p.outlier_sigma,
         p.convergence_percent,
     )
-    weights = lanczos_weights(p.lanczos_half_width, p.lanczos_cutoff)
-    value, flag, rounds, outliers, limits = _iterate(
-        tracks.start, tracks.slot, tracks.raw, weights, settings
-    )
-    return FilterResult(value, flag, rounds, outliers), limits

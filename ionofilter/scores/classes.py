@@ -47,15 +47,6 @@ def class_rows(joint: Ints) -> Ints:
     return np.array(np.unravel_index(joint, SHAPE)) + np.cumsum([0, *SHAPE[:-1]])[:, None]
 
 
-def margins(joint_sums: Floats) -> Floats:
-    """Add up sums by joint class into one row for each of `class_labels`."""
-    cube, parts = joint_sums.reshape(*SHAPE, -1), []
-    for size in SHAPE:
-        parts.append(cube.reshape(size, -1, cube.shape[-1]).sum(axis=1))
-        cube = cube.sum(axis=0)
-    return np.concatenate(parts)
-
-
 def map_shape(degrees: float) -> tuple[int, int]:
     return round(180 / degrees), round(360 / degrees)
 

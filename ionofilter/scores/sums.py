@@ -9,7 +9,7 @@ from numpy.lib.recfunctions import require_fields
 from ionofilter.filter.baselines import checked_raw
 from ionofilter.filter.result import FilterResult, Flag
 from ionofilter.geography.sphere import local_hour
-from ionofilter.scores.classes import SHAPE, cell_index, class_rows, joint_class, margins
+from ionofilter.scores.classes import SHAPE, cell_index, class_rows, joint_class
 from ionofilter.scores.cycle import Cycle
 from ionofilter.scores.yardstick import at_edges, lost_prices, yardstick
 from ionofilter.support.arrays import Bools, Bytes, Floats, Ints
@@ -79,8 +79,8 @@ _PLACES = flat(require_fields(named(np.arange(SUMS.itemsize / 8), SUMS), RESAMPL
 #: where the reference has one, which are the same for all sets.
 CELL, BARE = group("bare", "set"), group("bare")
 
-#: For one of `_Runs`: its sums, its lost records' `BARE` sums, and its expected squared error.
-_OF_RUN = declare(sums=SUMS, lost=BARE, cost=NUMBER)
+#: For a group of records: its sums, and its expected squared error.
+_OF_GROUP = declare(sums=SUMS, cost=NUMBER)
 
 _NO_SET: tuple[Floats, Bytes] = np.empty(0), np.empty(0, np.int8)
 _NEAR_M = 0.06  # a value further from the reference's is wild, and stays out of the shift
@@ -97,18 +97,21 @@ class SetSums(NamedTuple):
     by_pass_and_class: Sums  # `RESAMPLED` sums
 
 
-class _Runs(NamedTuple):
-    """Runs of consecutive ocean records that share their pass, classes and cell, and all lie at an
-    edge or all away from one."""
+class _Grouping(NamedTuple):
+    """The ocean records in groups. Group `g` holds `records[start[g] : start[g + 1]]`."""
 
-    first: Ints
-    end: Ints
-    pass_index: Ints
-    joint: Ints
-    cell: Ints
-    edge: Ints
-    rows: Ints  # the class in each split
-    reference: Floats  # the sum of the reference's expected squared errors
+    records: Ints
+    start: Ints
+    group: Ints  # of each of the cycle's records; one past the last, if it is not ocean
+
+    @classmethod
+    def by(cls, label: Ints, ocean: Bools) -> tuple[Ints, "_Grouping"]:
+        """The ocean records' distinct labels, in order, and a group for each."""
+        labels, of_ocean = np.unique(label, return_inverse=True)
+        group = np.full(len(ocean), len(labels), np.int32)
+        group[ocean] = of_ocean
+        records = np.flatnonzero(ocean)[np.argsort(of_ocean, kind="stable")].astype(np.uint32)
+        return labels, cls(records, np.append(0, np.cumsum(np.bincount(of_ocean))), group)
 
 
 class _Series(NamedTuple):
@@ -119,6 +122,7 @@ class _Series(NamedTuple):
     truth: Floats
     measured: Bools
     hideable: Bools
+    edge: Bools
     mean: Floats  # the yardstick's
     variance: Floats
     price: Floats  # the squared error charged if the record is lost, by the yardstick
@@ -132,19 +136,17 @@ def _add(pair: Any, value: float) -> None:
     pair.squares += value * value
 
 
-@helper
-def _same(value: Floats, flag: Bytes, other_value: Floats, other_flag: Bytes) -> bool:
-    differences = 0
+@kernel
+def _changed(value: Floats, flag: Bytes, last_value: Floats, last_flag: Bytes) -> Bools:
+    changed = np.empty(len(value), np.bool_)
     for i in range(len(value)):
-        a, b = value[i], other_value[i]
-        differences += ((a != b) & ((a == a) | (b == b))) | (flag[i] != other_flag[i])
-    return differences == 0
+        a, b = value[i], last_value[i]
+        changed[i] = ((a != b) & ((a == a) | (b == b))) | (flag[i] != last_flag[i])
+    return changed
 
 
 @helper
-def _add_kept(
-    s: Any, series: _Series, i: int, c: float, expected: float, filled: bool, edge: bool
-) -> None:
+def _add_kept(s: Any, series: _Series, i: int, c: float, expected: float, filled: bool) -> None:
     """Add what counts only at a kept record: one whose sea level passes the editing."""
     r, price = series.reference[i], series.price[i]
     of_reference = (r - series.mean[i]) ** 2 + series.variance[i]
@@ -153,7 +155,7 @@ def _add_kept(
         s.kept.lost += expected
     elif filled:
         s.kept.fills += expected
-    elif edge:
+    elif series.edge[i]:
         s.kept.edges += expected
     else:
         s.kept.open_ocean += expected
@@ -166,52 +168,47 @@ def _add_kept(
 
 
 @kernel
-def _accumulate(
-    runs: _Runs,
+def _sum_groups(
+    groups: _Grouping,
+    stale: Ints,
     series: _Series,
     value: Floats,
     flag: Bytes,
     sigma: Floats,
-    last_value: Floats,
-    last_flag: Bytes,
-    by_run: Floats,
+    of_reference: Floats,
+    by_group: Floats,
 ) -> None:
-    """Write a set's `_OF_RUN` sums to `by_run`, which comes in holding those of the set before.
-    Runs whose values and flags equal `last_value` and `last_flag` are not summed again."""
-    numbers = np.zeros(by_run.shape[1])
-    of_run: Any = numbers.view(_OF_RUN)[0]
-    s, lost = of_run.sums, of_run.lost
-    for run in range(len(runs.first)):
-        a, b = runs.first[run], runs.end[run]
-        if len(last_value) and _same(value[a:b], flag[a:b], last_value[a:b], last_flag[a:b]):
-            continue
+    """Write a set's `_OF_GROUP` sums for the `stale` groups, given the reference's `cost`."""
+    numbers = np.zeros(by_group.shape[1])
+    of_group: Any = numbers.view(_OF_GROUP)[0]
+    s = of_group.sums
+    for g in stale:
         numbers[:] = 0
-        filtered = 0.0
-        for i in range(a, b):
+        for k in range(groups.start[g], groups.start[g + 1]):
+            i = groups.records[u(k)]
             h, c, r, raw = series.sla[i], value[i], series.reference[i], series.raw[i]
             s.outliers += flag[i] == Flag.FILLED_OUTLIER or flag[i] == Flag.NONE_OUTLIER
             expected = (c - series.mean[i]) ** 2 + series.variance[i]
             if h == h:
-                _add_kept(s, series, i, c, expected, flag[i] != Flag.FILTERED, runs.edge[run] > 0)
+                _add_kept(s, series, i, c, expected, flag[i] != Flag.FILTERED)
             more = int(c != c) - int(r != r)
             s.more_edited.all += more
             s.more_edited.good_sla += more * (h == h)
             if expected != expected:
                 s.total.lost += series.price[i]
-            elif flag[i] == Flag.FILTERED:
-                filtered += expected
-            else:
+            elif flag[i] != Flag.FILTERED:
                 s.total.fills += expected
+            elif series.edge[i]:
+                s.total.edges += expected
+            else:
+                s.total.open_ocean += expected
             if c != c:
                 s.truth_lost += series.true_price[i]
                 s.edited_set_only += raw == raw
                 s.edited_both += raw != raw
                 s.edited_good_sla += h == h
                 s.missing_both += not series.measured[i]
-                if h == h and r == r:
-                    s.lost += 1
-                    lost.n += 1
-                    _add(lost.bare, h)
+                s.lost += h == h and r == r
                 continue
             saved = (r - series.mean[i]) ** 2 - (c - series.mean[i]) ** 2
             if series.hideable[i] and saved == saved:
@@ -252,50 +249,69 @@ def _accumulate(
                 _add(s.recovered_with_raw.set, h - c)
                 _add(s.recovered_with_raw.raw, h - raw)
 
-        s.ocean = s.total.n = s.more_edited.n = b - a
-        s.total.edges, s.total.open_ocean = (filtered, 0.0) if runs.edge[run] else (0.0, filtered)
-        of_run.cost = filtered + s.total.fills + s.total.lost
-        s.total.saved = runs.reference[run] - of_run.cost
-        by_run[run] = numbers
+        s.ocean = s.total.n = s.more_edited.n = groups.start[g + 1] - groups.start[g]
+        of_group.cost = s.total.open_ocean + s.total.edges + s.total.fills + s.total.lost
+        s.total.saved = of_reference[g] - of_group.cost
+        by_group[g] = numbers
+
+
+@kernel
+def _sum_cells(
+    cells: _Grouping, stale: Ints, series: _Series, value: Floats, by_cell: Sums, lost: Sums
+) -> None:
+    """Write a set's `SetSums.cells` and `SetSums.lost` for the `stale` cells."""
+    for g in stale:
+        kept, gone = by_cell[g], lost[g]
+        kept.total = kept.squares = gone.n = gone.bare.total = gone.bare.squares = 0.0
+        for k in range(cells.start[g], cells.start[g + 1]):
+            i = cells.records[u(k)]
+            h, c, r = series.sla[i], value[i], series.reference[i]
+            if h == h and r == r and c == c:
+                _add(kept, h - c)
+            elif h == h and r == r:
+                gone.n += 1
+                _add(gone.bare, h)
 
 
 @kernel
 def _gather(
-    runs: _Runs,
-    by_run: Floats,
+    by_group: Floats,
+    passes: Ints,
+    joint: Ints,
+    rows: Ints,
     by_pass: Floats,
-    by_joint: Floats,
-    by_cell: Sums,
-    lost_by_cell: Sums,
-    by_pass_and_class: Floats,
+    by_class: Floats,
+    both: Floats,
 ) -> None:
-    """Add the runs' sums into those by pass, joint class and cell, and the `RESAMPLED` ones also
-    by pass and class. All runs are added, always in the same order, so that no sum depends on the
-    sets scored before."""
-    some = np.empty(len(_PLACES))
-    with_names: Any = by_run.reshape(-1).view(_OF_RUN)
-    for run in range(len(runs.first)):
-        numbers, of_run = by_run[run], with_names[run]
-        of_pass, of_joint = by_pass[runs.pass_index[run]], by_joint[runs.joint[run]]
-        for k in range(len(of_pass)):
-            of_pass[k] += numbers[k]
-            of_joint[k] += numbers[k]
+    """Add the groups' sums into those by pass and by class, and the `RESAMPLED` ones into those by
+    `both`. `rows` holds each joint class's class in each split. All groups are added, always in
+    the same order, so that no sum depends on the sets scored before."""
+    some, by_joint = np.empty(len(_PLACES)), np.zeros((len(rows), by_pass.shape[1]))
+    for g in range(len(passes)):  # no view of a row is taken, which would double the time
+        p, j = u(passes[g]), u(joint[g])
+        for k in range(by_pass.shape[1]):
+            by_pass[p, k] += by_group[g, k]
+        for k in range(by_pass.shape[1]):
+            by_joint[j, k] += by_group[g, k]
         for k in range(len(_PLACES)):
-            some[k] = numbers[_PLACES[k]]
-        for split in range(len(SHAPE)):  # no view of a row is taken, which would double the time
-            track, row = u(runs.pass_index[run]), u(runs.rows[run, split])
+            some[k] = by_group[g, _PLACES[k]]
+        for split in range(len(SHAPE)):
+            row = u(rows[j, split])
             for k in range(len(_PLACES)):
-                by_pass_and_class[track, row, k] += some[k]
-        cell, lost = by_cell[runs.cell[run]], lost_by_cell[runs.cell[run]]
-        cell.total += of_run.sums.common.set.total
-        cell.squares += of_run.sums.common.set.squares
-        lost.n += of_run.lost.n
-        lost.bare.total += of_run.lost.bare.total
-        lost.bare.squares += of_run.lost.bare.squares
+                both[p, row, k] += some[k]
+    for j in range(len(rows)):
+        for split in range(len(SHAPE)):
+            row = u(rows[j, split])
+            for k in range(by_pass.shape[1]):
+                by_class[row, k] += by_joint[j, k]
 
 
 class Scorer:
-    """Scores any number of sets against one cycle's reference."""
+    """Scores any number of sets against one cycle's reference.
+
+    Sums are kept for each cell, and for each group of records that share their pass and classes.
+    Only those in which a set differs from the one before are summed again.
+    """
 
     def __init__(
         self,
@@ -319,23 +335,21 @@ class Scorer:
                 "correction_size": np.abs(size) * 100,
             }
         )
-        cells, cell = np.unique(cell_index(latitude, longitude, cell_degrees), return_inverse=True)
-        passes, edge = cycle.pass_index[ocean], at_edges(cycle)[ocean].astype(np.int64)
-        new = np.diff(ocean, prepend=-2) > 1
-        for label in (passes, joint, cell, edge):
-            new |= np.diff(label, prepend=-1) != 0
-        first = np.flatnonzero(new)
-        end = ocean[first] + np.diff(first, append=len(ocean))
-        rows = np.ascontiguousarray(class_rows(joint[first]).T)
-        labels = passes[first], joint[first], cell[first], edge[first]
-        self._runs = _Runs(ocean[first], end, *labels, rows, np.zeros(len(end)))
+        labels = cycle.pass_index[ocean] * math.prod(SHAPE) + joint
+        labels, self._groups = _Grouping.by(labels, cycle.ocean)
+        passes, of_groups = np.divmod(labels, math.prod(SHAPE))
+        joints, of_groups = np.unique(of_groups, return_inverse=True)
+        self._labels = passes, of_groups, np.ascontiguousarray(class_rows(joints).T)
+        cells, self._cells = _Grouping.by(
+            cell_index(latitude, longitude, cell_degrees), cycle.ocean
+        )
         self._ocean, self._joint = ocean, joint
         stand_in = yardstick(tracks)
         if hideable is None:
             hideable = np.zeros(len(reference), bool)
         self._series = _Series(
             *(cycle.sla, reference, checked_raw(tracks.raw), tracks.gim, cycle.truth),
-            *(cycle.measured, hideable, *stand_in),
+            *(cycle.measured, hideable, at_edges(cycle), *stand_in),
             lost_prices(stand_in.squared_error(tracks.gim), price_mm),
             lost_prices((tracks.gim - cycle.truth) ** 2, price_mm),
             np.cos(np.radians(cycle.latitude)),
@@ -345,31 +359,40 @@ class Scorer:
 
         h = np.where(np.isnan(reference), np.nan, cycle.sla)[ocean]
         #: The cells that the cycle crosses, and their `BARE` sums on the reference's records.
-        self.cell_ids, self.bare = cells, tally(cell, len(cells), bare=h)
+        self.cell_ids, self.bare = cells, tally(self._cells.group[ocean], len(cells), bare=h)
+        self._by_group, self._last = np.zeros(len(labels), _OF_GROUP), _NO_SET
+        self._by_cell = np.zeros(len(cells), PAIR), np.zeros(len(cells), BARE)
         # The reference is summed like any set, so that one with its values gains exactly nothing.
-        self._by_run, self._last = np.zeros(len(end), _OF_RUN), _NO_SET
-        self(of_reference)
-        self._runs, self._last = self._runs._replace(reference=self._by_run["cost"].copy()), _NO_SET
+        self._of_reference = np.zeros(len(labels))
+        self._update(of_reference)
+        self._of_reference, self._by_group["sums"]["total"]["saved"] = (
+            self._by_group["cost"].copy(),
+            0,
+        )
 
     def classes_of(self, records: Ints) -> Ints:
         """The index into `class_labels` of some ocean records, with the axes (split, record)."""
         return class_rows(self._joint[np.searchsorted(self._ocean, records)])
 
-    def __call__(self, result: FilterResult) -> SetSums:
+    def _update(self, result: FilterResult) -> None:
         given, sigma = (result.filtered, result.flag), result.uncertainty
-        by_run = flat(self._by_run)
-        if sigma is None:
-            _accumulate(self._runs, self._series, *given, np.empty(0), *self._last, by_run)
-        else:  # its sums depend on more than the values and flags
-            _accumulate(self._runs, self._series, *given, sigma, *_NO_SET, by_run)
-        self._last = given if sigma is None else _NO_SET
+        every = sigma is not None or self._last is _NO_SET  # an uncertainty counts in the sums too
+        changed = self._ocean if every else np.flatnonzero(_changed(*given, *self._last))
+        self._last, sigma = (given, np.empty(0)) if sigma is None else (_NO_SET, sigma)
+        groups, cells = (
+            np.flatnonzero(np.bincount(own.group[changed])[: len(own.start) - 1])
+            for own in (self._groups, self._cells)
+        )
+        sums = self._of_reference, flat(self._by_group)
+        _sum_groups(self._groups, groups, self._series, *given, sigma, *sums)
+        _sum_cells(self._cells, cells, self._series, result.filtered, *self._by_cell)
 
-        by_pass, by_joint = np.zeros(len(self._empty), SUMS), np.zeros(math.prod(SHAPE), SUMS)
-        by_cell, lost = np.zeros(len(self.bare), PAIR), np.zeros(len(self.bare), BARE)
-        both = np.zeros((len(by_pass), sum(SHAPE)), RESAMPLED)
-        sums = flat(by_pass), flat(by_joint), by_cell, lost
-        _gather(self._runs, by_run, *sums, flat(both))
+    def __call__(self, result: FilterResult) -> SetSums:
+        self._update(result)
+        by_pass, by_class = np.zeros(len(self._empty), SUMS), np.zeros(sum(SHAPE), SUMS)
+        both = np.zeros((len(by_pass), len(by_class)), RESAMPLED)
+        _gather(flat(self._by_group), *self._labels, flat(by_pass), flat(by_class), flat(both))
         by_pass["iterations"] = result.iterations
         by_pass["self_assessed"] = result.self_assessed
         by_pass["passes"], by_pass["empty_passes"] = 1, self._empty
-        return SetSums(by_pass, named(margins(flat(by_joint)), SUMS), by_cell, lost, both)
+        return SetSums(by_pass, by_class, self._by_cell[0].copy(), self._by_cell[1].copy(), both)

@@ -13,6 +13,7 @@ from ionofilter import InputError
 from ionofilter.cli.main import main
 from ionofilter.study.config.loading import load_config, read_config
 from ionofilter.study.plan.making import make_plan
+from ionofilter.support.storage.npz import open_arrays
 from ionofilter.support.yaml_text import read_yaml
 from tests.helpers import BIN, made_cases, read, run, snakemake, table_bytes
 from tests.jobs import study_tables
@@ -141,7 +142,7 @@ def test_sentinel3s_own_20_hz_correction_is_averaged(sentinel3, tmp_path):
     study_tables(tmp_path, config := {"missions": {"sentinel3a": entry}}, "metrics")
     (path,) = tmp_path.glob("results/work/sentinel3a/match/*/*.npz")
     (cycle,) = make_plan(load_config(config), 1).missions["sentinel3a"].cycles
-    with netCDF4.Dataset(sentinel3) as file, np.load(path) as matched:
+    with netCDF4.Dataset(sentinel3) as file, open_arrays(path) as matched:
         fast, second = file["iono_cor_alt_20_ku"][:], file["index_1hz_meas_20_ku"][:]
         means = pd.Series(fast.filled(np.nan)).groupby(second.data).mean()
         expected = means.reindex(range(len(file["time_01"]))).to_numpy()

@@ -140,4 +140,4 @@ def run(plan: Plan, name: str, key: str) -> None:
         with keeping_containers_open():
             series = _ByCycle(plan, name, baseline, scratch)
         arrays = _arrays(plan, name, key, series)
-        write_arrays(output(plan, "match", name, key), arrays, compressed=True)
+        write_arrays(output(plan, "match", name, key), arrays)

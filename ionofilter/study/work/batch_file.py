@@ -1,8 +1,8 @@
 """The file in which a sweep job leaves the sums of its batch of sets.
 
 Sums are stored flat, since NumPy takes longer to parse a long list of names than to read them. Sets
-that share a first part differ in few of their sums. They lie side by side, along the last axis of
-one array, where compression finds the repeats.
+that share a first part differ in few of their sums. They lie one after the other in one array,
+where compression finds the repeats.
 """
 
 from collections.abc import Iterable, Iterator
@@ -35,10 +35,8 @@ class Stored(NamedTuple):
 
 
 def _like_the_references(sums: SetSums) -> Arrays:
-    """The sums of which only the difference from the reference's is stored. Of those by pass and
-    class, many never differ, so each kind lies in one stretch."""
-    both = np.moveaxis(flat(sums.by_pass_and_class), -1, 0)
-    return {"cells": flat(sums.cells), "by_pass_and_class": both}
+    """The sums of which only the difference from the reference's is stored."""
+    return {"cells": flat(sums.cells), "by_pass_and_class": flat(sums.by_pass_and_class)}
 
 
 def _stored(of_a_set: bool, sums: SetSums, reference: Arrays) -> Arrays:
@@ -48,7 +46,7 @@ def _stored(of_a_set: bool, sums: SetSums, reference: Arrays) -> Arrays:
     small["lost"] = flat(sums.lost)
     whole = {"passes": flat(sums.passes), "classes": flat(sums.classes)}
     precision = "f4" if of_a_set else "f8"
-    return whole | {key: values.astype(precision, "C") for key, values in small.items()}
+    return whole | {key: values.astype(precision) for key, values in small.items()}
 
 
 def write_batch(
@@ -78,10 +76,10 @@ def write_batch(
                 index += [(set_id, ids[0]) for set_id in ids]
                 stored = [_stored(by_id[i].choosable, sums, reference) for i, sums in some]
                 for key in stored[0]:
-                    yield f"{ids[0]}/{key}", np.stack([one[key] for one in stored], axis=-1)
+                    yield f"{ids[0]}/{key}", np.stack([one[key] for one in stored])
         yield "index", np.array(index, str).reshape(-1, 2)
 
-    write_arrays(path, arrays(), compressed=True)
+    write_arrays(path, arrays())
 
 
 def _read_set(stored: Arrays, shared: Arrays) -> Stored:
@@ -89,7 +87,7 @@ def _read_set(stored: Arrays, shared: Arrays) -> Stored:
     cells["n"], cells["bare"] = kept["n"], kept["bare"]
     cells["set"] = named(shared["cells"] + stored["cells"], PAIR)
     flat(cells)[cells["n"] == 0] = 0  # the rounding to 32 bits must not linger
-    both = np.moveaxis(shared["by_pass_and_class"] + stored["by_pass_and_class"], 0, -1)
+    both = shared["by_pass_and_class"] + stored["by_pass_and_class"]
     passes, classes = (named(stored[key], SUMS) for key in ("passes", "classes"))
     return Stored(passes, classes, cells, shared["cell_ids"], named(both, RESAMPLED))
 
@@ -101,7 +99,7 @@ def _read_batch(path: str, wanted: set[str]) -> Iterator[tuple[str, Stored]]:
             places = {set_id: k for k, (set_id, _) in enumerate(rows) if set_id in wanted}
             arrays = {key: file[f"{first}/{key}"] for key in _PARTS} if places else {}
             for set_id, k in places.items():
-                yield set_id, _read_set({key: v[..., k] for key, v in arrays.items()}, shared)
+                yield set_id, _read_set({key: v[k] for key, v in arrays.items()}, shared)
 
 
 def stored_sums(

@@ -1,7 +1,10 @@
-"""Files of named arrays, written whole and read one array at a time."""
+"""Files of named arrays, written whole and read one array at a time.
 
-import zipfile
-from collections.abc import Iterable, Iterator
+They are NumPy's `.npz`, but compressed with Zstandard, which is several times as fast as zlib.
+"""
+
+import sys
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -11,34 +14,50 @@ from numpy.typing import NDArray
 
 from ionofilter.errors import damaged_work_file
 from ionofilter.support.arrays import Arrays
-from ionofilter.support.named_sums import flat
 from ionofilter.support.storage.files import atomic
 from ionofilter.version import FORMAT_VERSION
 
+if sys.version_info >= (3, 14):
+    import zipfile
 
-def write_arrays(
-    path: str | Path, arrays: Iterable[tuple[str, NDArray[Any]]], compressed: bool = False
-) -> None:
-    """Write an `.npz` as the arrays come. Unless all are to be `compressed`, only those with many
-    zeros are, since others hardly shrink."""
-    with atomic(Path(path)) as scratch, zipfile.ZipFile(scratch, "w", compresslevel=1) as archive:
+    from compression.zstd import ZstdError
+else:
+    from backports.zstd import ZstdError, zipfile
+
+
+def write_arrays(path: str | Path, arrays: Iterable[tuple[str, NDArray[Any]]]) -> None:
+    """Write the arrays as they come."""
+    with (
+        atomic(Path(path)) as scratch,
+        zipfile.ZipFile(scratch, "w", zipfile.ZIP_ZSTANDARD) as archive,
+    ):
         archive.comment = f"ionofilter format {FORMAT_VERSION}".encode()
         for name, values in arrays:
-            numbers = flat(values) if values.dtype.names else values
-            sparse = (
-                compressed or numbers.itemsize < 8 or np.count_nonzero(numbers) < 0.8 * numbers.size
-            )
-            archive.compression = zipfile.ZIP_DEFLATED if sparse else zipfile.ZIP_STORED
             with archive.open(f"{name}.npy", "w") as member:
                 np.lib.format.write_array(member, values, allow_pickle=False)
 
 
+class _Stored(Mapping[str, Any]):
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self._archive = archive
+
+    def __getitem__(self, name: str) -> Any:
+        with self._archive.open(f"{name}.npy") as member:
+            return np.lib.format.read_array(member)
+
+    def __iter__(self) -> Iterator[str]:
+        return (name.removesuffix(".npy") for name in self._archive.namelist())
+
+    def __len__(self) -> int:
+        return len(self._archive.namelist())
+
+
 @contextmanager
-def open_arrays(path: str | Path) -> Iterator[Any]:
+def open_arrays(path: str | Path) -> Iterator[Mapping[str, Any]]:
     try:
-        with open(path, "rb") as stream, np.lib.npyio.NpzFile(stream) as arrays:
-            yield arrays
-    except zipfile.BadZipFile:
+        with zipfile.ZipFile(path) as archive:
+            yield _Stored(archive)
+    except (zipfile.BadZipFile, ZstdError):
         raise damaged_work_file(path) from None
 
 

@@ -70,9 +70,11 @@ class FirstParts:
         return self._tracks if self._withheld is None else self._tracks.without(self._withheld)
 
     def _input(self, denoised: bool) -> Tracks:
-        if denoised and self._denoised is None:
+        if not denoised:
+            return self.seen()
+        if self._denoised is None:
             self._denoised = without_sea_state_noise(self.seen()).raw
-        return replace(self._tracks, raw=self._denoised) if denoised else self.seen()
+        return replace(self._tracks, raw=self._denoised)
 
     def __call__(self, parameters: FilterParameters) -> FilterResult:
         denoised = parameters.sea_state_denoising

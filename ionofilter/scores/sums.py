@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.recfunctions import require_fields
+from numpy.typing import NDArray
 
 from ionofilter.filter.baselines import checked_raw
 from ionofilter.filter.result import FilterResult, Flag
@@ -100,9 +101,11 @@ class SetSums(NamedTuple):
 class _Grouping(NamedTuple):
     """The ocean records in groups. Group `g` holds `records[start[g] : start[g + 1]]`."""
 
-    records: Ints
+    records: NDArray[np.uint32]
     start: Ints
-    group: Ints  # of each of the cycle's records; one past the last, if it is not ocean
+    group: NDArray[
+        np.int32
+    ]  # of each of the cycle's records; one past the last, if it is not ocean
 
     @classmethod
     def by(cls, label: Ints, ocean: Bools) -> tuple[Ints, "_Grouping"]:

@@ -190,7 +190,12 @@ class Iteration:
         self._tracks, self._family = tracks, ""
         records, passes = len(tracks.raw), len(tracks.start) - 1
         none = np.zeros(passes, np.int64)
-        self._last: tuple[Any, ...] = np.empty(records), np.empty(records, np.int8), none, none
+        self._last: tuple[Any, Any, Any, Any] = (
+            np.empty(records),
+            np.empty(records, np.int8),
+            none,
+            none,
+        )
         #: By pass, the ranges of `median_min_count` and `lanczos_min_count` that give `_last`.
         self._lowest, self._highest = np.zeros((2, passes, 2), np.int64)
 
@@ -203,7 +208,8 @@ class Iteration:
         same = ((self._lowest <= counts) & (self._highest >= counts)).all(axis=1)
         if len(passes := np.flatnonzero(~same | (family != self._family))):
             self._family, self._lowest[passes] = family, counts
-            self._last = tuple(map(np.copy, self._last))  # the last result may still be in use
+            value, flag, rounds, outliers = map(np.copy, self._last)  # those may still be in use
+            self._last = value, flag, rounds, outliers
             weights = lanczos_weights(p.lanczos_half_width, p.lanczos_cutoff)
             _iterate(
                 passes, t.start, t.slot, t.raw, weights, _settings(p), *self._last, self._highest

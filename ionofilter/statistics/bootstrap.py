@@ -87,7 +87,7 @@ class Bootstrap:
         if score.part not in ("kept", "total"):
             return even
         total = by_track[score.part]
-        bias = total["bias"].sum() if of_classes is None else of_classes[score.part]["bias"]
+        bias = total["bias"].sum(axis=0) if of_classes is None else of_classes[score.part]["bias"]
         margins = total_gain_margins(half_width, total["saved"] * MM**2, total["n"], bias * MM**2)
         return margins if of_classes is None else np.maximum(margins, even)
 

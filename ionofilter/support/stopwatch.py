@@ -12,8 +12,9 @@ class Stopwatch:
 
     seconds = 0.0
 
-    def __enter__(self) -> None:
+    def __enter__(self) -> "Stopwatch":
         self._began = time.process_time()
+        return self
 
     def __exit__(self, *_: object) -> None:
         self.seconds += time.process_time() - self._began

@@ -1,11 +1,13 @@
 """The ground tracks of a mission's passes, by which sums are gathered and resampled."""
 
+import math
 from collections.abc import Iterable
 from itertools import count
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 from ionofilter.errors import InputError
 from ionofilter.filter.parameters import WINDOWS
@@ -18,7 +20,7 @@ from ionofilter.study.config.select import in_words
 from ionofilter.study.plan.paths import batches_with
 from ionofilter.study.plan.plan import MissionPlan, Plan
 from ionofilter.support.arrays import Arrays, Ints
-from ionofilter.support.named_sums import flat, plus
+from ionofilter.support.named_sums import flat, named, plus
 from ionofilter.support.storage.npz import open_arrays
 
 _ROOM = 10**6  # more than the passes in any cycle, or any mission's cycles
@@ -85,7 +87,13 @@ class GroundTracks:
         )
         flown = np.unique(np.concatenate(list(tracks.values())))
         self.size = len(flown)
-        self._rows = {cycle: np.searchsorted(flown, ids) for cycle, ids in tracks.items()}
+        self._adding = {  # the matrix that adds up each cycle's passes by ground track
+            cycle: csr_array(
+                (np.ones(len(ids)), (np.searchsorted(flown, ids), np.arange(len(ids)))),
+                (self.size, len(ids)),
+            )
+            for cycle, ids in tracks.items()
+        }
         scored = sum(self.gather(c, s["scored"] * 1.0) for c, s in shared.items())
         self.bootstrap = Bootstrap(
             np.greater(scored, 0),
@@ -101,14 +109,9 @@ class GroundTracks:
 
     def gather(self, cycle: int, by_pass: NDArray[Any]) -> NDArray[Any]:
         """Add up a cycle's sums, named or plain, from one row a pass to one row a ground track."""
-        by_track = np.zeros((self.size, *by_pass.shape[1:]), by_pass.dtype)
-        self.add_to(by_track, cycle, by_pass)
-        return by_track
-
-    def add_to(self, by_track: NDArray[Any], cycle: int, by_pass: NDArray[Any]) -> None:
-        total = flat(by_track)
-        for row, numbers in zip(self._rows[cycle].tolist(), flat(by_pass), strict=True):
-            total[row] += numbers
+        numbers = flat(by_pass)
+        by_track = self._adding[cycle] @ numbers.reshape(-1, math.prod(numbers.shape[1:]))
+        return named(by_track.reshape(self.size, *numbers.shape[1:]), by_pass.dtype)
 
     def total(self, cycles: Iterable[tuple[int, Arrays]]) -> Arrays:
         """Add up the cycles' sums by pass, each under its key, into sums by ground track."""
@@ -120,4 +123,4 @@ class GroundTracks:
         return totals
 
     def passes_in(self, cycle: int) -> int:
-        return len(self._rows[cycle])
+        return int(self._adding[cycle].shape[1])

@@ -362,7 +362,10 @@ class Scorer:
 
         h = np.where(np.isnan(reference), np.nan, cycle.sla)[ocean]
         #: The cells that the cycle crosses, and their `BARE` sums on the reference's records.
-        self.cell_ids, self.bare = cells, tally(self._cells.group[ocean], len(cells), bare=h)
+        self.cell_ids, self.bare = (
+            cells,
+            tally(self._cells.group[ocean].astype(int), len(cells), bare=h),
+        )
         self._by_group, self._last = np.zeros(len(labels), _OF_GROUP), _NO_SET
         self._by_cell = np.zeros(len(cells), PAIR), np.zeros(len(cells), BARE)
         # The reference is summed like any set, so that one with its values gains exactly nothing.

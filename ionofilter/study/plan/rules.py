@@ -159,6 +159,13 @@ def _per_record(size: float, microseconds: float) -> Cost:
     return cost
 
 
+def _per_copy(plan: Plan, name: str, cycle: int) -> tuple[float, float]:
+    """An archive may hold a pass in three latencies, and all are read."""
+    mission = plan.missions[name]
+    copies = min(max(len(mission.cycles[cycle].files) / mission.mission.passes_per_cycle, 1), 3)
+    return _per_record(160 * copies, 100 * copies)(plan, name, cycle)
+
+
 def _per_set(plan: Plan, name: str, cycle: int, batch: str) -> tuple[float, float]:
     sets = len(plan.missions[name].cycles[cycle].batches.get(batch, []))
     return _per_record(400, 2 * (sets + 60))(plan, name, cycle)
@@ -223,7 +230,7 @@ _TABLE = [
          ["simulated/{mission}/c{cycle}-{version}/products.json"], _per_record(0, 200),
          keys.of_simulate),
     Rule("ingest", METRICS, "metrics.ingest", _cycles,
-         [CYCLE + "/cycle.nc", CYCLE + "/ingest.json"], _per_record(160, 100)),
+         [CYCLE + "/cycle.nc", CYCLE + "/ingest.json"], _per_copy),
     Rule("match", METRICS, "metrics.match", _baselines,
          ["work/{mission}/match/{baseline}/{version}.npz"], _per_file, keys.of_match),
     Rule("sweep", METRICS, "metrics.sweep", _batches,

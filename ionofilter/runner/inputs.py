@@ -5,7 +5,14 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from ionofilter.study.plan.paths import batches_with, cycle_file, manifest_file, output, outputs
+from ionofilter.study.plan.paths import (
+    batches_with,
+    cycle_file,
+    manifest_file,
+    output,
+    outputs,
+    results_read,
+)
 from ionofilter.study.plan.plan import MissionPlan, Plan
 from ionofilter.study.plan.rules import RULES, Arguments
 
@@ -56,6 +63,9 @@ class Inputs:
             return [p for rule in rules for p in self._by_scope(rule)[scope[: _depth(rule)]]]
 
         return paths
+
+    def results_read(self, rule: str) -> Callable[[Any], list[str]]:
+        return lambda wildcards: results_read(self._plan, rule, *self._scope(wildcards)[:1])
 
     def records(self, wildcards: Any) -> list[str]:
         return [cycle_file(self._plan, *cycle) for cycle in self._cycles(wildcards)]

@@ -282,9 +282,6 @@ class Study:
         """The outputs of a rule that a user reads."""
         return self._results_by_rule[rule]
 
-    def results_read(self, rule: str) -> list[str]:
-        return paths.results_read(self.plan, rule)
-
     def printed_file(self, rule: str) -> str:
         return paths.printed_file(self.plan, rule)
 

@@ -49,7 +49,7 @@ rule details:
         _iono.inputs.mapped_batches,
         _iono.inputs.made_by("shortlist", "choose", "describe", "false_coasts"),
         _iono.inputs.made_by("crossovers", "cross_checks"),
-        _iono.results_read("details"),
+        _iono.inputs.results_read("details"),
     output:
         report(_iono.results("details"), caption="../report/table.rst", category="Diagnostics"),
     log:

@@ -2,7 +2,7 @@
 rule figures:
     input:
         _iono.inputs.made_by("shortlist"),
-        _iono.results_read("figures"),
+        _iono.inputs.results_read("figures"),
     output:
         report(
             _iono.outputs("figures"),
@@ -28,7 +28,7 @@ rule figures:
 rule page:
     input:
         _iono.inputs.made_by("shortlist"),
-        _iono.results_read("page"),
+        _iono.inputs.results_read("page"),
     output:
         report(_iono.results("page"), caption="../report/page.rst", category="Report"),
     log:

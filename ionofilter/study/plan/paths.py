@@ -66,19 +66,20 @@ def log_pattern(plan: Plan, rule: str) -> str:
     return plan.in_results(f"logs/{rule}/{job}".removesuffix("/") + ".log")
 
 
+def _results(plan: Plan, rule: str, **wildcards: str) -> list[str]:
+    templates = [path for path in RULES[rule].outputs if not path.startswith(_PRIVATE)]
+    return _filled(plan, RULES[rule], templates, wildcards)
+
+
 def results_by_rule(plan: Plan) -> dict[str, list[str]]:
     """All that a user reads, but for the series. These names stay when the config changes."""
-    return {
-        name: _filled(plan, rule, templates, {})
-        for name, rule in RULES.items()
-        if (templates := [path for path in rule.outputs if not path.startswith(_PRIVATE)])
-    }
+    return {name: paths for name in RULES if (paths := _results(plan, name))}
 
 
-def results_read(plan: Plan, rule: str) -> list[str]:
-    """The results that a rule's jobs take in."""
-    by_rule = results_by_rule(plan) if RULES[rule].reads else {}
-    results = (path for name in RULES[rule].reads for path in by_rule[name])
+def results_read(plan: Plan, rule: str, mission: str | None = None) -> list[str]:
+    """The results that a rule's jobs take in. One mission's job takes in no other's."""
+    own = {"mission": mission} if mission else {}
+    results = (path for name in RULES[rule].reads for path in _results(plan, name, **own))
     return [path for path in results if not path.endswith(_ONLY_FOR_PEOPLE)]
 
 

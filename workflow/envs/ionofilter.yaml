@@ -6,10 +6,11 @@ dependencies:
   - pip
   - pip:
       - annotated-types==0.8.0
-      - backports-zstd==1.9.0
+      - backports-zstd==1.9.0 ; python_full_version < '3.14'
       - certifi==2026.10.19.post1
       - cftime==1.6.7
       - cmocean==4.0.3
+      - colorama==0.4.6 ; sys_platform == 'win32'
       - contourpy==1.3.3
       - cycler==0.12.1
       - fonttools==4.69.1
@@ -17,21 +18,26 @@ dependencies:
       - h5py==3.16.0
       - jinja2==3.1.6
       - kiwisolver==1.5.1
-      - llvmlite==0.50.0
+      - llvmlite==0.45.1 ; platform_machine == 'x86_64' and sys_platform == 'darwin'
+      - llvmlite==0.50.0 ; platform_machine != 'x86_64' or sys_platform != 'darwin'
       - markupsafe==3.0.4
       - matplotlib==3.11.2
       - narwhals==2.31.0
       - netcdf4==1.7.6
-      - numba==0.68.1
-      - numpy==2.4.6
+      - numba==0.62.1 ; platform_machine == 'x86_64' and sys_platform == 'darwin'
+      - numba==0.68.1 ; platform_machine != 'x86_64' or sys_platform != 'darwin'
+      - numpy==2.3.5 ; platform_machine == 'x86_64' and sys_platform == 'darwin'
+      - numpy==2.4.6 ; platform_machine != 'x86_64' or sys_platform != 'darwin'
       - packaging==25.0
-      - pandas==3.1.2
+      - pandas==2.3.3 ; platform_machine == 'x86_64' and sys_platform == 'darwin'
+      - pandas==3.1.2 ; platform_machine != 'x86_64' or sys_platform != 'darwin'
       - pillow==13.0.0
       - plotly==7.2.0
       - pydantic==2.14.4
       - pydantic-core==2.50.5
       - pyparsing==3.3.4
       - python-dateutil==2.9.0.post0
+      - pytz==2026.6 ; platform_machine == 'x86_64' and sys_platform == 'darwin'
       - pyyaml==6.0.5
       - scipy==1.17.1
       - shapely==2.2.0
@@ -39,4 +45,5 @@ dependencies:
       - tqdm==4.70.2
       - typing-extensions==4.16.0
       - typing-inspection==0.4.5
+      - tzdata==2026.6 ; (platform_machine == 'x86_64' and sys_platform == 'darwin') or sys_platform == 'emscripten' or sys_platform == 'win32'
       - xarray==2026.9.0

@@ -35,12 +35,15 @@ def _mentions_us(snakefile: Path) -> bool:
 
 def _defaults(flags: Flags) -> list[str]:
     """Return the flags to add unless the user chose otherwise: use all cores, rerun the jobs that a
-    kill left incomplete, and take our Snakefile if the folder has none of a study."""
+    kill left incomplete, take our Snakefile if the folder has none of a study, and schedule without
+    a solver, which not every processor can run."""
     defaults, found = [], default_snakefile()
     if not flags.has("ignore_incomplete"):
         defaults.append("--rerun-incomplete")
     if not flags.has("snakefile") and not (found and _mentions_us(found)):
         defaults.append(f"--snakefile={ionofilter.snakefile()}")
+    if not flags.has("scheduler"):
+        defaults.append("--scheduler=greedy")
     if not says_cores(flags.words() + defaults):
         defaults.append("--cores=all")
     return defaults

@@ -1,6 +1,7 @@
 """`InputError` and `InputWarning`, the only kinds that users meet, and shared messages."""
 
 import os
+import sys
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -40,6 +41,13 @@ def as_path(given: object, name: str) -> str:
         return expanded(os.fsdecode(given))
     except ValueError as error:
         raise InputError(f"{name}: {error}.") from None
+
+
+def refuse_windows(what: str) -> None:
+    if sys.platform == "win32":
+        raise InputError(
+            f"on Windows, {what} needs WSL, the Windows Subsystem for Linux. Run it there."
+        )
 
 
 def damaged_work_file(path: object) -> InputError:

@@ -11,7 +11,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
 
-from ionofilter.errors import InputError, cannot_write
+from ionofilter.errors import InputError, cannot_write, refuse_windows
 from ionofilter.support.cache import prepare_process
 from ionofilter.support.paths import expanded
 from ionofilter.version import __version__
@@ -196,6 +196,8 @@ def main(argv: list[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a file's name need not be UTF-8
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
+        if arguments.command in ("run", "download"):
+            refuse_windows(f"`ionofilter {arguments.command}`")
         return int(import_module(f"ionofilter.cli.{arguments.command}").run(arguments))
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)

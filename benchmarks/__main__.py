@@ -18,7 +18,6 @@ def main(which: str = "speed") -> int:
         note,
         own,
         reading,
-        release,
         scale,
         workflow,
     )
@@ -52,7 +51,6 @@ def main(which: str = "speed") -> int:
         "quarter": lambda folder: note.run(folder, targets, only_the_quarter=True),
         "reading": lambda folder: reading.against_the_release(folder, data, targets),
         "region": lambda folder: region.run(folder, targets),
-        "release": lambda folder: release.run(folder, targets),
         "sampling": lambda folder: sampling.run(folder, data, targets),
         "scale": lambda folder: scale.run(folder, targets),
     }

@@ -29,7 +29,7 @@ def _best_runs(folder: Path, studies: list[tuple[Path, dict[str, Any]]]) -> list
 
 
 def run(folder: Path, targets: Targets) -> None:
-    codes = release_code(folder / "release", "b4373d0"), ROOT
+    codes = release_code(folder / "release"), ROOT
     then, now = _best_runs(folder, [(c, read_yaml(c / "config/config.yaml")) for c in codes])
     print(f"The default study takes {now.seconds:.0f} s, against the release's {then.seconds:.0f}.")
     targets.check(

@@ -14,7 +14,7 @@ import psutil
 import yaml
 
 ROOT = Path(__file__).parents[1]
-RELEASE = "c45958b"
+RELEASE = "b4373d0"
 GRID: dict[str, list[Any]] = {
     "lanczos_cutoff": [25, 35, 50, 75, 100],
     "median_min_count": [3, 5, 10],

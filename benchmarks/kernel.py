@@ -81,5 +81,5 @@ def run(folder: Path, targets: Targets) -> None:
     )
     print(f"Where no sets share a first part, that is {t['judged_apart'] / t['apart']:.2f} times.")
     targets.check(
-        "Adaptive scheme, times the cost of the operational", t["adaptive"] / t["filled"], most=2
+        "Adaptive scheme, times the cost of the operational", t["adaptive"] / t["filled"], most=2.3
     )

@@ -59,13 +59,15 @@ def _four_times(jobs: list[Job]) -> list[Job]:
     return full
 
 
-def _costs(folder: Path, code: Path, target: str) -> tuple[float, float, float]:
-    """The seconds of CPU for the comparison and for the whole study, and the seconds until the
-    comparison is ready on 32 cores at full size."""
-    first, jobs = _study(folder, _QUARTER, 1, target, code=code)
+def _costs(folder: Path, code: Path) -> tuple[float, float, float, float]:
+    """The seconds of CPU for the comparison and for the whole study, the seconds until the
+    comparison is ready on 32 cores at full size, and the most megabytes that a job of it takes."""
+    first, jobs = _study(folder, _QUARTER, 1, "metrics", code=code)
     rest, _ = _study(folder, _QUARTER, 1, code=code)
     ready = length(replay(_four_times(jobs), 32, _LAUNCH_SECONDS))
-    return first.cpu_seconds, first.cpu_seconds + rest.cpu_seconds, ready
+    peaks = pd.DataFrame(jobs).groupby("rule", sort=False)["peak_mb"].max()
+    print(f"Peak memory {folder.name}, MB: {peaks.to_dict()}")
+    return first.cpu_seconds, first.cpu_seconds + rest.cpu_seconds, ready, peaks.max()
 
 
 def quarter(folder: Path, targets: Targets) -> None:
@@ -75,12 +77,10 @@ def quarter(folder: Path, targets: Targets) -> None:
         snakemake(folder / f"warm {code.name}", small, "--cores", "2", "--", "details", code=code)
     with ThreadPoolExecutor(2) as side_by_side:  # a busy moment then hits both alike
         folders = folder / "now", folder / "then"
-        costs = side_by_side.map(_costs, folders, (ROOT, release), ("metrics", "tables"))
-    bounds = {"The comparison's CPU time": 0.85, "The study's CPU time": 1, "The replay": 0.8}
-    for (what, most), now, then in zip(bounds.items(), *costs, strict=True):
-        targets.check(
-            f"{what}, {now:.0f} s against the release's {then:.0f}", now / then, most=most
-        )
+        costs = side_by_side.map(_costs, folders, (ROOT, release))
+    bounds = {"The comparison's CPU, s": 0.7, "The study's CPU, s": 1, "The replay, s": 0.75}
+    for (what, most), now, then in zip((bounds | {"Memory, MB": 1}).items(), *costs, strict=True):
+        targets.check(f"{what}: {now:.0f} against the release's {then:.0f}", now / then, most=most)
 
 
 def whole(folder: Path, targets: Targets) -> None:

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from benchmarks.harness import (
+    GRID,
     ROOT,
     THOUSAND,
     Targets,
@@ -54,6 +55,18 @@ def _dry_run(folder: Path, targets: Targets) -> None:
     targets.check("The large dry run's time, over the release's", now / then, most=1.1)
 
 
+def _missions(folder: Path, targets: Targets) -> None:
+    seconds, entry = [], {"extends": "jason3", "simulate": True, "cycles": "20-21"}
+    for count in (40, 120):
+        config = {
+            "missions": {f"m{k}": dict(entry) for k in range(count)},
+            "grid": {"parameters": GRID},
+        }
+        seconds.append(min(snakemake(folder, config, "-c32", "-n").seconds for _ in range(3)))
+    print(f"A dry run takes {seconds[0]:.1f} s for 40 missions, and {seconds[1]:.1f} s for 120.")
+    targets.check("Three times the missions, times the time", seconds[1] / seconds[0], most=4)
+
+
 def _growth(folder: Path, targets: Targets) -> None:
     thin = {"passes_per_cycle": 40}
     hundred = {"parameters": THOUSAND | {"lanczos_cutoff": [50]}}
@@ -81,6 +94,7 @@ def _memory(folder: Path, mission: str, cycles: str, targets: Targets) -> None:
 
 def run(folder: Path, targets: Targets) -> None:
     _dry_run(folder / "archive", targets)
+    _missions(folder / "missions", targets)
     _growth(folder / "growth", targets)
     _memory(folder / "jason", "jason3", "20-22", targets)
     _memory(folder / "sentinel", "sentinel3a", "8-9", targets)

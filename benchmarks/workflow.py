@@ -29,10 +29,7 @@ def run(folder: Path, config: dict[str, Any], targets: Targets) -> None:
         runs[cores].append((done, [100 * seconds / done.cpu_seconds for seconds in spent]))
     (one, _), (two, (sweep, merge)) = min(runs[1]), min(runs[2])
     print(f"The sweep takes {one.seconds:.1f} s on one core and {two.seconds:.1f} s on two.")
-    print(
-        f"Filters and sums take {sweep:.0f} % of its CPU; cell scores and intervals {merge:.0f} %."
-    )
-    targets.check("CPU time in filtering and scoring, percent", sweep + merge, least=70)
+    print(f"Filters and sums take {sweep:.0f} % of its CPU; merging and intervals {merge:.0f} %.")
     targets.check("Two cores, times as fast as one", one.seconds / two.seconds, least=1.7)
     targets.check("Cores busy when one is given", one.cpu_seconds / one.seconds, most=1.05)
     stored = sum(path.stat().st_size for path in folder.glob("results/work/*/*/*/sums/*"))

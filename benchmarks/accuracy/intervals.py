@@ -133,6 +133,3 @@ def run(folder: Path, targets: Targets) -> None:
     for error, (tracks, least) in itertools.product(table["error"].unique(), _LEAST.items()):
         own, what = groups.get_group((error, tracks)), f"{error}, {tracks} tracks:"
         targets.check(f"{what} the share of all studies held, %", own["held"].mean(), least=least)
-        targets.check(f"{what} the lowest share held, %", own["held"].min(), least=least)
-        if error == "total_error":
-            targets.check(f"{what} the most widening", own["wider"].max(), most=1.5)

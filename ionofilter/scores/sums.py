@@ -116,6 +116,12 @@ class _Grouping(NamedTuple):
         records = np.flatnonzero(ocean)[np.argsort(of_ocean, kind="stable")].astype(np.uint32)
         return labels, cls(records, np.append(0, np.cumsum(np.bincount(of_ocean))), group)
 
+    def holding(self, records: Ints) -> Ints:
+        """The groups that hold any of these records."""
+        held = np.zeros(len(self.start), bool)
+        held[self.group[records]] = True
+        return np.flatnonzero(held[:-1])
+
 
 class _Series(NamedTuple):
     sla: Floats
@@ -140,12 +146,15 @@ def _add(pair: Any, value: float) -> None:
 
 
 @kernel
-def _changed(value: Floats, flag: Bytes, last_value: Floats, last_flag: Bytes) -> Bools:
-    changed = np.empty(len(value), np.bool_)
+def _changed(value: Floats, flag: Bytes, last_value: Floats, last_flag: Bytes) -> Ints:
+    """The records at which a set differs from the last."""
+    records, count = np.empty(len(value), np.int64), 0
+    bits, last_bits = value.view(np.int64), last_value.view(np.int64)  # so that NaN equals NaN
     for i in range(len(value)):
-        a, b = value[i], last_value[i]
-        changed[i] = ((a != b) & ((a == a) | (b == b))) | (flag[i] != last_flag[i])
-    return changed
+        if bits[i] != last_bits[i] or flag[i] != last_flag[i]:
+            records[count] = i
+            count += 1
+    return records[:count]
 
 
 @helper
@@ -383,12 +392,9 @@ class Scorer:
     def _update(self, result: FilterResult) -> None:
         given, sigma = (result.filtered, result.flag), result.uncertainty
         every = sigma is not None or self._last is _NO_SET  # an uncertainty counts in the sums too
-        changed = self._ocean if every else np.flatnonzero(_changed(*given, *self._last))
+        changed = self._ocean if every else _changed(*given, *self._last)
         self._last, sigma = (given, np.empty(0)) if sigma is None else (_NO_SET, sigma)
-        groups, cells = (
-            np.flatnonzero(np.bincount(own.group[changed])[: len(own.start) - 1])
-            for own in (self._groups, self._cells)
-        )
+        groups, cells = self._groups.holding(changed), self._cells.holding(changed)
         sums = self._of_reference, flat(self._by_group)
         _sum_groups(self._groups, groups, self._series, *given, sigma, *sums)
         _sum_cells(self._cells, cells, self._series, result.filtered, *self._by_cell)

@@ -5,12 +5,14 @@ the same coasts and currents. So all the passes over one ground track are drawn 
 """
 
 import numpy as np
+from numpy.lib.recfunctions import require_fields
 from scipy.special import stdtrit
 
+from ionofilter.scores.sums import RESAMPLED
 from ionofilter.statistics.moments import MM, ratio
 from ionofilter.statistics.scores import Score
 from ionofilter.support.arrays import Bools, Floats
-from ionofilter.support.named_sums import Sums, flat, named
+from ionofilter.support.named_sums import Sums, declare, flat, named
 
 NORMAL_95 = 1.959964
 _AT_ONCE = 2000  # means whose replicates are held together
@@ -25,7 +27,7 @@ def _skew_offset(gains: Floats, counts: Floats) -> Floats:
     """How far skew moves the ends of a mean's 95 % interval, by the first term of the Edgeworth
     expansion (Johnson, 1978)."""
     rest = gains - counts * ratio(gains.sum(axis=0), counts.sum(axis=0))
-    skew = ratio((rest**3).sum(axis=0), (rest**2).sum(axis=0) * counts.sum(axis=0))
+    skew = ratio((rest**2 * rest).sum(axis=0), (rest**2).sum(axis=0) * counts.sum(axis=0))
     return np.asarray(np.nan_to_num(skew) * (2 * NORMAL_95**2 + 1) / 6)
 
 
@@ -83,9 +85,10 @@ class Bootstrap:
     def margins(self, score: Score, by_track: Sums, of_classes: Sums | None = None) -> Floats:
         """How far a score's 95 % interval reaches below and above it. Sums by class come with all
         the sums `of_classes`. A class has few withheld values, so its bias may only widen it."""
-        even = even_margins(half_width := self.half_width(score, by_track))
         if score.part not in ("kept", "total"):
-            return even
+            return even_margins(self.half_width(score, by_track))
+        gains = require_fields(by_track, declare(**{score.part: RESAMPLED[score.part]}))
+        even = even_margins(half_width := self.half_width(score, gains))  # a quarter of the sums
         total = by_track[score.part]
         bias = total["bias"].sum(axis=0) if of_classes is None else of_classes[score.part]["bias"]
         margins = total_gain_margins(half_width, total["saved"] * MM**2, total["n"], bias * MM**2)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.lib.recfunctions import assign_fields_by_name
+from scipy.sparse import csr_array
 
 from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.result import FilterResult
@@ -36,7 +37,11 @@ class Batch:
         self.scorer = Scorer(cycle, of_reference, cell_degrees, price_mm, self.withheld.hideable)
         records, self._shape = self.withheld.records, (len(cycle.passes), sum(SHAPE))
         labels = cycle.pass_index[records] * sum(SHAPE) + self.scorer.classes_of(records)
-        self._labels = labels.reshape(len(SHAPE), -1)
+        columns, size = (
+            np.tile(np.arange(len(records)), len(SHAPE)),
+            (np.prod(self._shape), len(records)),
+        )
+        self._adding = csr_array((np.ones(len(columns)), (labels.ravel(), columns)), size)
         self._weight = FOLDS / self.withheld.rounds  # so that a cycle counts by its size
         self._n_withheld = self._by_class(np.ones(len(records)))  # scaled to ten rounds
         self._reference_errors = self.withheld.errors(self._reference)
@@ -60,9 +65,7 @@ class Batch:
         return sums
 
     def _by_class(self, values: Floats) -> Floats:
-        size = self._shape[0] * self._shape[1]
-        sums = sum(np.bincount(labels, values, size) for labels in self._labels)
-        return np.reshape(sums, self._shape) * self._weight
+        return np.reshape(self._adding @ values, self._shape) * self._weight
 
     def _withheld_sums(self, correction: Correction) -> Sums:
         """The sums of a correction's and the reference's errors at the withheld records, by pass

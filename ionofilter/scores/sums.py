@@ -110,11 +110,12 @@ class _Grouping(NamedTuple):
     @classmethod
     def by(cls, label: Ints, ocean: Bools) -> tuple[Ints, "_Grouping"]:
         """The ocean records' distinct labels, in order, and a group for each."""
-        labels, of_ocean = np.unique(label, return_inverse=True)
-        group = np.full(len(ocean), len(labels), np.int32)
-        group[ocean] = of_ocean
-        records = np.flatnonzero(ocean)[np.argsort(of_ocean, kind="stable")].astype(np.uint32)
-        return labels, cls(records, np.append(0, np.cumsum(np.bincount(of_ocean))), group)
+        order = np.argsort(label, kind="stable")
+        records, new = np.flatnonzero(ocean)[order], np.diff(label[order], prepend=-1) > 0
+        group = np.full(len(ocean), new.sum(), np.int32)
+        group[records] = np.cumsum(new) - 1
+        start = np.append(np.flatnonzero(new), len(new))
+        return label[order[new]], cls(records.astype(np.uint32), start, group)
 
     def holding(self, records: Ints) -> Ints:
         """The groups that hold any of these records."""

@@ -77,10 +77,11 @@ class Bootstrap:
 
     def half_width(self, score: Score, by_track: Sums) -> Floats:
         """Half of a score's 95 % interval. The sums may have further axes, such as the class."""
-        group = by_track[score.part]
+        tracks = np.asarray(np.count_nonzero(by_track[score.part]["n"], axis=0), float)
+        group, deviation = by_track[score.part][:, tracks > 1], np.full(tracks.shape, np.nan)
         replicates = named(np.tensordot(self._drawn, flat(group), 1), group.dtype)
-        tracks = np.asarray(np.count_nonzero(group["n"], axis=0), float)
-        return _half_width(_deviation(score.formula(replicates)), tracks)
+        deviation[tracks > 1] = _deviation(score.formula(replicates))
+        return _half_width(deviation, tracks)
 
     def margins(self, score: Score, by_track: Sums, of_classes: Sums | None = None) -> Floats:
         """How far a score's 95 % interval reaches below and above it. Sums by class come with all

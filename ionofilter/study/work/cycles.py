@@ -10,7 +10,7 @@ import numpy as np
 from ionofilter.errors import damaged_work_file
 from ionofilter.filter.tracks import OPTIONAL, make_tracks
 from ionofilter.products.missions import Mission
-from ionofilter.products.reading.decode import TIME_UNITS, snap
+from ionofilter.products.reading.decode import TIME_UNITS
 from ionofilter.scores.cycle import Cycle
 from ionofilter.study.plan.paths import cycle_file, output
 from ionofilter.study.plan.plan import Plan
@@ -84,9 +84,13 @@ def write_cycle(path: Path, cycle: int, passes: Mapping[int, Arrays], whole: int
 
 
 def _read(file: Any, name: str, rows: slice) -> Any:
-    if name in _PACKED:  # scaling leaves the last bit off the product's, which can break a tie
-        return snap(read_floats(file[name], rows))
-    return np.asarray(file[name][rows], bool if _KINDS[name] == "i1" else None)
+    file[name].set_auto_maskandscale(False)  # the library's scaling is slow, and off by a last bit
+    values = file[name][rows]
+    return (
+        unpack(name, values)
+        if name in _PACKED
+        else np.asarray(values, bool if _KINDS[name] == "i1" else None)
+    )
 
 
 def read_records(

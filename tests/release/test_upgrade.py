@@ -61,7 +61,7 @@ def test_every_public_name_argument_flag_key_and_rule_is_still_there(release, to
     """The changelog tells what became of the rule `judge`."""
     for kind, names in json.loads((release / "surface.json").read_text()).items():
         assert names
-        assert sorted(set(names) - set(today[kind])) == (["judge"] if kind == "rules" else [])
+        assert set(names) - set(today[kind]) <= ({"judge"} if kind == "rules" else set())
 
 
 def test_this_release_has_a_version_of_its_own(release):

@@ -19,6 +19,7 @@ from ionofilter.runner.internals import default_snakefile, source_cache
 from ionofilter.runner.locks import remove_stale_locks
 from ionofilter.runner.workflow import Command, running_command
 from ionofilter.study.config.layers import read_setting, refuse_repeats
+from ionofilter.support.storage.files import shipped
 from ionofilter.support.yaml_text import is_utf16, read_yaml
 
 
@@ -33,6 +34,12 @@ def _mentions_us(snakefile: Path) -> bool:
     return False
 
 
+def _has_a_profile_of_its_own(snakefile: Path) -> bool:
+    ours = shipped("workflow/profiles/default/config.yaml").read_bytes()
+    places = Path("default"), Path("profiles/default"), snakefile.parent / "profiles/default"
+    return any(file.read_bytes() != ours for place in places for file in place.glob("*.yaml"))
+
+
 def _defaults(flags: Flags) -> list[str]:
     """Return the flags to add unless the user chose otherwise: use all cores, rerun the jobs that a
     kill left incomplete, take our Snakefile if the folder has none of a study, and schedule without
@@ -44,6 +51,9 @@ def _defaults(flags: Flags) -> list[str]:
         defaults.append(f"--snakefile={ionofilter.snakefile()}")
     if not flags.has("scheduler"):
         defaults.append("--scheduler=greedy")
+    snakefile = Path(flags.single.get("snakefile") or found or "Snakefile")
+    if not (flags.has("workflow_profile") or _has_a_profile_of_its_own(snakefile)):
+        defaults.append("--workflow-profile=none")  # ours would only add a line to the output
     if not says_cores(flags.words() + defaults):
         defaults.append("--cores=all")
     return defaults

@@ -192,7 +192,7 @@ jason3:
         pole_tide: pole_tide
       recipes:
         - &got [range_ku, ssb_ku, mss, dry, wet, solid_tide, got_tide, pole_tide, barometer, high_frequency]
-  # Table 1 of the note fills to 500 km, but the products do not: see docs/method.md.
+  # Table 1 of the note fills to 500 km, but the products do not: see docs/validation.md.
   preset: {spline_rule: sentinel6, spline_distance_km: 210}
 
 # The flat GDR-D and GDR-E names come first, then those of the GDR-F reprocessing.

@@ -27,7 +27,8 @@ def test_every_job_runs_on_the_environments_packages_alone(small_study, each_job
 def test_the_jobs_environment_is_pinned_as_the_lock_is():
     listed = yaml.safe_load((ROOT / "workflow/envs/ionofilter.yaml").read_text())
     locked = {line.split(";")[0].strip() for line in (ROOT / "requirements.txt").open()}
-    assert set(listed["dependencies"][-1]["pip"]) - locked == set(), "run `make lock`"
+    pins = {line.split(";")[0].strip() for line in listed["dependencies"][-1]["pip"]}
+    assert pins - locked == set(), "run `make lock`"
 
 
 def test_the_hosts_packages_do_not_reach_a_job(small_study, tmp_path):

@@ -1,6 +1,6 @@
 usage:
   mandatory-flags:
-    desc: Install the ionofilter package from this repository into Snakemake's environment first.
+    desc: First install the ionofilter package into Snakemake's environment, as the configuration's first lines show.
   software-stack-deployment:
     conda: true
     apptainer: false

@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-_GUIDES = ("own-filter", "select", "workflow", "hand-on")
+_GUIDES = ("own-filter", "select", "workflow")
 #: The pages that the manual shows with their output.
 PAGES = ("docs/tutorial", *(f"docs/guides/{name}" for name in _GUIDES))
 _ROOT = Path(__file__).resolve().parents[2]

@@ -132,4 +132,4 @@ def test_noise_grows_with_waves_near_coasts_and_in_plrm_and_is_shared_with_sea_l
 def test_realism_is_within_its_bounds_and_is_what_the_docs_show(data):
     lines = realism.compare(str(data / "sentinel6a"))
     assert [line.quantity for line in lines if not line.within] == []
-    assert realism.markdown(lines) in (ROOT / "docs/simulator.md").read_text()
+    assert realism.markdown(lines) in (ROOT / "docs/validation.md").read_text()

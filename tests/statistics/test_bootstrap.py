@@ -69,7 +69,7 @@ def true_total_gain(hundred_seeds, error="total"):
     return before**2 - after**2
 
 
-@pytest.mark.xfail(strict=True, reason="it is 15.1 % under the truth: see docs/scores.md")
+@pytest.mark.xfail(strict=True, reason="it is 15.1 % under the truth: see docs/validation.md")
 @pytest.mark.long
 def test_over_all_seeds_the_gain_in_total_error_is_the_true_one(hundred_seeds):
     estimate = SCORES["total_gain_mm2"](pooled(hundred_seeds, "smooth"))
@@ -78,7 +78,7 @@ def test_over_all_seeds_the_gain_in_total_error_is_the_true_one(hundred_seeds):
 
 
 @pytest.mark.xfail(
-    strict=True, reason="16 passes seldom hold the rare large errors: see docs/scores.md"
+    strict=True, reason="16 passes seldom hold the rare large errors: see docs/validation.md"
 )
 @pytest.mark.long
 def test_the_interval_of_total_error_covers_the_true_gain(hundred_seeds):
@@ -118,7 +118,8 @@ def test_an_interval_is_no_narrower_than_the_scatter_between_seeds(hundred_seeds
     [
         "gain_cm2",
         pytest.param(
-            "withheld_gain_mm2", marks=pytest.mark.xfail(strict=True, reason="see docs/scores.md")
+            "withheld_gain_mm2",
+            marks=pytest.mark.xfail(strict=True, reason="see docs/validation.md"),
         ),
     ],
 )

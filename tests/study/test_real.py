@@ -169,7 +169,7 @@ def test_adaptive_is_physical_and_keeps_the_ocean(data):
     [
         "withheld_run",
         pytest.param(
-            "false_coast", marks=pytest.mark.xfail(strict=True, reason="see docs/adaptive.md")
+            "false_coast", marks=pytest.mark.xfail(strict=True, reason="see docs/validation.md")
         ),
     ],
 )

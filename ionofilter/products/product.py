@@ -43,7 +43,7 @@ class Product:
 
     def get(self, role: str) -> Floats:
         """The role's values, all missing if the file does not have it."""
-        return self.fields.get(role, np.full(len(self.fields["time"]), np.nan))
+        return self.fields[role] if role in self.fields else np.full(len(self.masked), np.nan)
 
     def distinct(self) -> Ints:
         """Return the indices of the records in time order, without repeats or masked records."""

@@ -7,10 +7,10 @@ builds every one of a product's hundreds of variables.
 import io
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
-from functools import cached_property
-from typing import Any
+from functools import cached_property, wraps
+from typing import Any, ParamSpec, TypeVar
 
 import h5py
 import numpy as np
@@ -30,6 +30,8 @@ _MOST_RECORDS = 500_000_000  # the longest cycle has 60 million at 20 Hz
 _TABLE = re.compile(rb"(?!\s*<)[^\0]*\n[^\0]+")
 
 Stored = tuple[NDArray[Any], dict[str, Any]]
+_Given = ParamSpec("_Given")
+_Found = TypeVar("_Found")
 
 
 class _Damaged(Exception):
@@ -40,12 +42,15 @@ class _Refused(Exception):
     """Why a whole file is not read: the cause and the remedy."""
 
 
-@contextmanager
-def _by_a_library() -> Iterator[None]:
-    try:
-        yield
-    except (OSError, ValueError, KeyError, IndexError, TypeError, RuntimeError) as error:
-        raise _Damaged(error) from None
+def _by_a_library(method: Callable[_Given, _Found]) -> Callable[_Given, _Found]:
+    @wraps(method)
+    def guarded(*arguments: _Given.args, **options: _Given.kwargs) -> _Found:
+        try:
+            return method(*arguments, **options)
+        except (OSError, ValueError, KeyError, IndexError, TypeError, RuntimeError) as error:
+            raise _Damaged(error) from None
+
+    return guarded
 
 
 def _plain(value: Any, text: bool = False) -> Any:
@@ -105,7 +110,7 @@ def _with_netcdf4(content: bytes) -> Any:
 class NetcdfFile:
     """A file in memory, read in the same way whether it is classic NetCDF or NetCDF-4."""
 
-    @_by_a_library()
+    @_by_a_library
     def __init__(self, content: bytes) -> None:
         self._content = content
         self._second: Any = None  # the netCDF4 library's view of a file that h5py has open
@@ -133,7 +138,7 @@ class NetcdfFile:
     def _prefixes(self) -> list[str]:
         return [""] + [p for p in _PREFIXES if p + "mission_name" in self._attributes]
 
-    @_by_a_library()
+    @_by_a_library
     def attribute(self, *names: str) -> Any:
         """The first of these global attributes that the file has, or None."""
         spellings = (p + n for p in self._prefixes for name in names for n in (name, name.title()))
@@ -149,19 +154,19 @@ class NetcdfFile:
             self._groups[home] = group.id if isinstance(group, h5py.Group) else None
         return self._groups[home], leaf.encode()
 
-    @_by_a_library()
+    @_by_a_library
     def has(self, name: str) -> bool:
         if isinstance(self._file, h5py.File):
             group, leaf = self._place(name)
             return bool(group is not None and leaf and group.links.exists(leaf))
         return name in self._file.variables
 
-    @_by_a_library()
+    @_by_a_library
     def shape(self, name: str) -> tuple[int, ...]:
         variables = self._file if isinstance(self._file, h5py.File) else self._file.variables
         return tuple(variables[name].shape)
 
-    @_by_a_library()
+    @_by_a_library
     def stored(self, name: str, rows: slice | None = None) -> Stored:
         if isinstance(self._file, h5py.File):
             try:
@@ -175,7 +180,7 @@ class NetcdfFile:
         kept = _PACKING & attributes.keys()
         return np.asarray(values), {key: _plain(attributes[key], key in _TEXTS) for key in kept}
 
-    @_by_a_library()
+    @_by_a_library
     def text(self, name: str, attribute: str) -> str:
         """A variable's attribute, or no text if it has none."""
         if isinstance(self._file, h5py.File):

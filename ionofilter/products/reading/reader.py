@@ -75,7 +75,8 @@ def _read_fields(file: NetcdfFile, source: Source, names: dict[str, str]) -> dic
         if role not in _HEIGHTS or not _is_coarse(stored):
             kind = {"length": role in _CORRECTIONS, "place": role in _COORDINATES}
             values = decode(stored, f"{source}: {name}", **kind)
-            for mark in _UNDECLARED_FILLS[1:] if role == "depth" else _UNDECLARED_FILLS:
+            marks = _UNDECLARED_FILLS[1:] if role == "depth" else _UNDECLARED_FILLS
+            for mark in marks if (values <= marks[0]).any() else ():
                 values[values == mark] = np.nan
             by_name[name] = (
                 values * 0 + (np.nan_to_num(values).astype(int) & int(bits)) if bits else values
@@ -162,7 +163,7 @@ def _refuse_the_second_band(file: NetcdfFile, product: Product) -> None:
         if role in product.fields
         and any(path.endswith(f"/ku/{name}") for path in mission.variables.get(role, []))
     }
-    if role := checks.second_band(product.fields, mission, merged):
+    if merged and (role := checks.second_band(product.fields, mission, merged)):
         raise InputError(
             f"{product.source}: {names[role]} holds the C band's values, and not the Ku band's. "
             "Both bands' groups use the same names, so merge only `data_01` and `data_01/ku`, or "
@@ -172,20 +173,18 @@ def _refuse_the_second_band(file: NetcdfFile, product: Product) -> None:
 
 def _check_data(product: Product) -> None:
     """Mark a product's damaged records, and find any reason to refuse it or to warn of it."""
-    mission, held = product.mission, product.fields
+    mission, held, usable, ocean = product.mission, product.fields, product.usable, product.ocean
     places = {role: held[role][~product.masked] for role in _COORDINATES if role in held}
-    refusals = [
-        checks.other_spacing(places["time"], product.usable[~product.masked], mission.spacing_s)
-    ]
-    damage = find_damage(held, mission, product.usable, product.ocean) if "raw" in held else None
+    refusals = [checks.other_spacing(places["time"], usable[~product.masked], mission.spacing_s)]
+    damage = find_damage(held, mission, usable, ocean) if "raw" in held else None
     if damage and damage.notes:
-        product.damage, doubts = damage, damage.notes
+        product.damage, doubts, usable = damage, damage.notes, usable & ~damage.raw
     else:  # damage can look like either of these
         refusals.append(checks.other_mission(places, mission))
         doubts = [checks.coarse_raw(product.get("raw"))]
-    refusals += [apart_from_filtered(held, product.usable), _shown_by_ssha(product)]
+    refusals += [apart_from_filtered(held, usable), _shown_by_ssha(product)]
     product.refusal = next(filter(None, refusals), "")
-    doubts.append(harsh_tests(held, mission, product.usable & product.ocean))
+    doubts.append(harsh_tests(held, mission, usable & ocean))
     product.notes += filter(None, doubts)
 
 

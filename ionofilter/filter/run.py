@@ -1,15 +1,13 @@
 """Running any scheme in two parts, so that sets can share the first and costly one."""
 
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from ionofilter.filter.adaptive.smoother import adaptive, refuse_uncertain
 from ionofilter.filter.iterative.fill import Filler
-from ionofilter.filter.iterative.iterate import UNSEEN, Iteration, iterate
+from ionofilter.filter.iterative.iterate import UNSEEN, Iteration
 from ionofilter.filter.parameters import FilterParameters, user_scheme
 from ionofilter.filter.result import FilterResult
 from ionofilter.filter.sea_state import without_sea_state_noise
@@ -18,14 +16,7 @@ from ionofilter.filter.user.calling import user_part
 from ionofilter.filter.user.schemes import UserScheme
 from ionofilter.support.arrays import Bools, Floats
 
-Part = Callable[[Tracks, FilterParameters], FilterResult]
-
 _runs: Counter[str] = Counter()
-
-
-def _adaptive(tracks: Tracks, parameters: FilterParameters) -> FilterResult:
-    _runs["adaptive"] += 1
-    return adaptive(tracks, parameters)
 
 
 def _users(scheme: UserScheme, tracks: Tracks, parameters: FilterParameters) -> FilterResult:
@@ -33,25 +24,6 @@ def _users(scheme: UserScheme, tracks: Tracks, parameters: FilterParameters) -> 
     before = _runs["adaptive"]
     result = user_part(scheme, tracks, parameters)
     return replace(result, self_assessed=_runs["adaptive"] > before)
-
-
-_FIRST_PARTS: dict[str, Part] = {
-    "published": iterate,
-    "operational": iterate,
-    "adaptive": _adaptive,
-}
-
-
-def _part(parameters: FilterParameters) -> Part:
-    scheme = user_scheme(parameters)
-    return partial(_users, scheme) if scheme else _FIRST_PARTS[parameters.scheme]
-
-
-def first_part(tracks: Tracks, parameters: FilterParameters) -> FilterResult:
-    """The work that all sets with one `first_part_identity` have in common."""
-    if parameters.sea_state_denoising:
-        tracks = without_sea_state_noise(tracks)
-    return _part(parameters)(tracks, parameters)
 
 
 class FirstParts:
@@ -78,8 +50,11 @@ class FirstParts:
 
     def __call__(self, parameters: FilterParameters) -> FilterResult:
         denoised = parameters.sea_state_denoising
-        if (part := _part(parameters)) is not iterate:
-            return part(self._input(denoised), parameters)
+        if scheme := user_scheme(parameters):
+            return _users(scheme, self._input(denoised), parameters)
+        if parameters.scheme == "adaptive":
+            _runs["adaptive"] += 1
+            return adaptive(self._input(denoised), parameters)
         if self._iteration is None or self._iteration[0] != denoised:
             tracks = self._input(denoised)
             if self._withheld is not None:
@@ -101,6 +76,11 @@ class LastParts:
         if parameters.scheme == "adaptive":
             return refuse_uncertain(self.first, parameters)
         return self._fill(parameters)
+
+
+def first_part(tracks: Tracks, parameters: FilterParameters) -> FilterResult:
+    """The work that all sets with one `first_part_identity` have in common."""
+    return FirstParts(tracks)(parameters)
 
 
 def run_filter(tracks: Tracks, parameters: FilterParameters) -> FilterResult:

@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ionofilter.filter.iterative.iterate import iterate
 from ionofilter.filter.parameters import FilterParameters, reads
-from ionofilter.filter.run import run_filter
+from ionofilter.filter.run import first_part, run_filter
 from ionofilter.filter.tracks import Tracks
 from ionofilter.support.arrays import Arrays, Floats
 
@@ -24,7 +23,7 @@ _LOW_PASS = FilterParameters(
 
 
 def low_pass(tracks: Tracks, values: Floats) -> Floats:
-    return iterate(replace(tracks, raw=values), _LOW_PASS).filtered
+    return first_part(replace(tracks, raw=values), _LOW_PASS).filtered
 
 
 def median_alone(parameters: FilterParameters) -> FilterParameters:
@@ -38,11 +37,10 @@ def step_series(tracks: Tracks, parameters: FilterParameters) -> Arrays:
     result = run_filter(tracks, parameters)
     has_median = reads(type(parameters), parameters.scheme, "median_half_width")
     nothing = np.full(len(tracks.raw), np.nan)
+    median = first_part(tracks, median_alone(parameters)).filtered if has_median else nothing
     return {
         "raw_m": tracks.raw,
-        "first_median_m": iterate(tracks, median_alone(parameters)).filtered
-        if has_median
-        else nothing,
+        "first_median_m": median,
         "filtered_m": result.filtered,
         "uncertainty_m": nothing if result.uncertainty is None else result.uncertainty,
         "flag": result.flag,

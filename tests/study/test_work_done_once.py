@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from ionofilter.filter import run as parts
+from ionofilter.filter.iterative.iterate import Iteration
 from ionofilter.study.answer import describe
 from ionofilter.study.diagnostics import cross_checks
 from ionofilter.study.plan.plan import Plan
@@ -19,15 +19,14 @@ def plan(small_study, tmp_path, monkeypatch):
 @pytest.fixture
 def filtered(monkeypatch):
     """The start time and the parameters of each iteration over a whole cycle."""
-    calls, iterate = [], parts._FIRST_PARTS["operational"]
+    calls, iterate = [], Iteration.__call__
 
-    def counted(tracks, parameters):
-        if len(tracks.start) > 2:
-            calls.append((tracks.time[0], parameters))
-        return iterate(tracks, parameters)
+    def counted(iteration, parameters):
+        if len(iteration._tracks.start) > 2:
+            calls.append((iteration._tracks.time[0], parameters))
+        return iterate(iteration, parameters)
 
-    for scheme in ("operational", "published"):
-        monkeypatch.setitem(parts._FIRST_PARTS, scheme, counted)
+    monkeypatch.setattr(Iteration, "__call__", counted)
     return calls
 
 

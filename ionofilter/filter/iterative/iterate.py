@@ -1,6 +1,7 @@
 """Steps 2 to 9: the loop of median, Lanczos filter and outlier rejection."""
 
-from typing import Any, NamedTuple
+from copy import deepcopy
+from typing import NamedTuple
 
 import numpy as np
 
@@ -189,36 +190,23 @@ class Iteration:
     def __init__(self, tracks: Tracks) -> None:
         self._tracks, self._family = tracks, ""
         records, passes = len(tracks.raw), len(tracks.start) - 1
-        none = np.zeros(passes, np.int64)
-        self._last: tuple[Any, Any, Any, Any] = (
-            np.empty(records),
-            np.empty(records, np.int8),
-            none,
-            none,
-        )
+        rounds, outliers = np.zeros((2, passes), np.int64)
+        self._last = FilterResult(np.empty(records), np.empty(records, np.int8), rounds, outliers)
         #: By pass, the ranges of `median_min_count` and `lanczos_min_count` that give `_last`.
         self._lowest, self._highest = np.zeros((2, passes, 2), np.int64)
 
     def __call__(self, p: FilterParameters) -> FilterResult:
-        counts, family, t = (
-            (p.median_min_count, p.lanczos_min_count),
-            family_identity(p),
-            self._tracks,
-        )
+        counts, family = (p.median_min_count, p.lanczos_min_count), family_identity(p)
         same = ((self._lowest <= counts) & (self._highest >= counts)).all(axis=1)
         if len(passes := np.flatnonzero(~same | (family != self._family))):
+            if self._family:  # the last result may still be in use
+                self._last = deepcopy(self._last)
             self._family, self._lowest[passes] = family, counts
-            value, flag, rounds, outliers = map(np.copy, self._last)  # those may still be in use
-            self._last = value, flag, rounds, outliers
+            t, last = self._tracks, self._last
             weights = lanczos_weights(p.lanczos_half_width, p.lanczos_cutoff)
-            _iterate(
-                passes, t.start, t.slot, t.raw, weights, _settings(p), *self._last, self._highest
-            )
-        return FilterResult(*self._last)
-
-
-def iterate(tracks: Tracks, p: FilterParameters) -> FilterResult:
-    return Iteration(tracks)(p)
+            written = last.filtered, last.flag, last.iterations, last.outliers, self._highest
+            _iterate(passes, t.start, t.slot, t.raw, weights, _settings(p), *written)
+        return self._last
 
 
 def _settings(p: FilterParameters) -> _Settings:

@@ -4,12 +4,10 @@ The bounds are wide on purpose: they catch a mistake of sign, unit or fill value
 filter to be scored.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from ionofilter.errors import InputError
-from ionofilter.filter.result import FilterResult, Flag
+from ionofilter.filter.result import FilterResult, Flag, changed_at
 from ionofilter.filter.tracks import Tracks
 from ionofilter.support.arrays import Bools, Floats
 
@@ -112,9 +110,4 @@ def runaways(result: FilterResult, fate: str = "Those records get no value") -> 
 
 
 def without_runaways(result: FilterResult) -> FilterResult:
-    wild = _impossible(result.filtered)
-    return replace(
-        result,
-        filtered=np.where(wild, np.nan, result.filtered),
-        flag=np.where(wild, np.int8(Flag.NONE_IMPOSSIBLE), result.flag),
-    )
+    return changed_at(result, _impossible(result.filtered), np.nan, Flag.NONE_IMPOSSIBLE)

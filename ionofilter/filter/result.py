@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ionofilter.support.arrays import Bytes, Floats, Ints
+from ionofilter.support.arrays import Bools, Bytes, Floats, Ints
 
 NO_GIM = "it has no GIM, so the records without a value are not filled"
 
@@ -58,10 +59,16 @@ class FilterResult:
     self_assessed: bool = False
 
 
-def filled_with_gim(result: FilterResult, gim: Floats) -> FilterResult:
-    taken = np.isnan(result.filtered) & np.isfinite(gim)
+def changed_at(result: FilterResult, records: Bools, values: ArrayLike, flag: Flag) -> FilterResult:
+    """A copy with other values, and no uncertainty, at some records."""
+    sigma = result.uncertainty
     return replace(
         result,
-        filtered=np.where(taken, gim, result.filtered),
-        flag=np.where(taken, np.int8(Flag.GIM), result.flag),
+        filtered=np.where(records, values, result.filtered),
+        flag=np.where(records, np.int8(flag), result.flag),
+        uncertainty=None if sigma is None else np.where(records, np.nan, sigma),
     )
+
+
+def filled_with_gim(result: FilterResult, gim: Floats) -> FilterResult:
+    return changed_at(result, np.isnan(result.filtered) & np.isfinite(gim), gim, Flag.GIM)

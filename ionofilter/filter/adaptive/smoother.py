@@ -6,7 +6,6 @@ that lie far from it or lift it above zero, and re-estimates along the track how
 is. docs/adaptive.md gives the model and how its constants were set.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +15,7 @@ from ionofilter.filter.adaptive.banded import smooth
 from ionofilter.filter.adaptive.echoes import Echo, likely_bias
 from ionofilter.filter.median import running_median
 from ionofilter.filter.parameters import FilterParameters
-from ionofilter.filter.result import FilterResult, Flag
+from ionofilter.filter.result import FilterResult, Flag, changed_at
 from ionofilter.filter.tracks import Tracks
 from ionofilter.filter.windows import local_mean, window_sums
 from ionofilter.support.arrays import Bytes, Floats, Ints
@@ -195,9 +194,4 @@ def adaptive(tracks: Tracks, p: FilterParameters, model: Model = MODEL) -> Filte
 def refuse_uncertain(result: FilterResult, p: FilterParameters) -> FilterResult:
     assert result.uncertainty is not None
     refused = result.uncertainty > p.adaptive_max_uncertainty_mm / 1e3
-    return replace(
-        result,
-        filtered=np.where(refused, np.nan, result.filtered),
-        flag=np.where(refused, np.int8(Flag.NONE_UNCERTAIN), result.flag),
-        uncertainty=np.where(refused, np.nan, result.uncertainty),
-    )
+    return changed_at(result, refused, np.nan, Flag.NONE_UNCERTAIN)

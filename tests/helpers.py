@@ -178,7 +178,17 @@ def simulated_cycle(name, number, passes, seed=1):
         f["truth"],
         sla_usable,
         np.isfinite(f["raw"]),
+        ocean,
     )
+
+
+def open_ocean(tracks, number=1, passes=None, **changes):
+    """A cycle of these tracks in which every record is scored, and all else is zero."""
+    zero, everywhere = np.zeros(len(tracks.raw)), np.ones(len(tracks.raw), bool)
+    values = dict.fromkeys(("latitude", "longitude", "sla", "agency", "swh", "coast_km"), zero)
+    flags = dict.fromkeys(("ocean", "any_ocean", "sla_usable", "measured"), everywhere)
+    passes = np.arange(len(tracks.start) - 1) if passes is None else np.array(passes)
+    return Cycle(number, passes, tracks, **{"truth": zero} | values | flags | changes)
 
 
 def ingested(folder, config=None):

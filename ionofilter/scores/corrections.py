@@ -93,8 +93,8 @@ class Filtered(Correction):
 
     def check(self, cycle: Cycle, result: FilterResult) -> None:
         if user_scheme(self.parameters):  # the tests hold our own to it, and it would slow a sweep
-            ocean = cycle.ocean if cycle.any_ocean is None else cycle.any_ocean
-            check_correction(result.filtered, cycle.tracks, ocean, call_of(self.parameters))
+            where = call_of(self.parameters)
+            check_correction(result.filtered, cycle.tracks, cycle.any_ocean, where)
 
     def withheld(self, parts: FirstParts) -> Floats:
         return parts(with_lower_min_count(self.parameters)).filtered

@@ -26,7 +26,7 @@ class Cycle:
     truth: Floats  # NaN in real data
     sla_usable: Bools  # ocean, and passes the mission's sea level editing
     measured: Bools  # the product holds a raw value, whether or not it passes the editing
-    any_ocean: Bools | None = None  # selected or not; None is `ocean`
+    any_ocean: Bools  # selected or not
     #: In a selection, the good ocean records of the whole cycle, the passes left out included.
     whole_size: int = 0
 

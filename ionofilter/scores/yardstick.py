@@ -51,7 +51,6 @@ def lost_prices(of_gim: Floats, price_mm: float | None) -> Floats:
 def at_edges(cycle: Cycle) -> Bools:
     """The records near a coast, and those at high latitudes where the good echoes give out."""
     tracks = cycle.tracks
-    ocean = cycle.ocean if cycle.any_ocean is None else cycle.any_ocean
-    good = ocean & np.isfinite(tracks.raw) & ~doubted(tracks)
+    good = cycle.any_ocean & np.isfinite(tracks.raw) & ~doubted(tracks)
     icy = (np.abs(cycle.latitude) > _ICE_LATITUDE) & ~surrounded(tracks, good, beyond_ends=True)
     return icy | (cycle.coast_km < _COAST_KM)

@@ -9,17 +9,18 @@ from ionofilter.scores.cross_checks import band
 from ionofilter.scores.cross_checks.trials import Trials
 from ionofilter.study.config.sets import derived_row
 from ionofilter.study.work.chosen_sets import banded_rows
+from tests.helpers import open_ocean
 
 N = 60_000
 
 
 def coverage(error, sigma):
     """Of a filter with a known error, on white noise of 1 cm about zero."""
-    raw, everywhere = np.random.default_rng(1).normal(0, 0.01, N), np.ones(N, bool)
+    raw = np.random.default_rng(1).normal(0, 0.01, N)
     latitude = np.where(np.arange(N) < N / 2, -30.0, 10.0)
     tracks = make_tracks(np.arange(N) * 1.0, raw, 1.0, latitude=latitude)
     known = FilterResult(np.where(latitude < 0, 0, error), None, None, None, np.full(N, sigma))
-    trials = Trials(tracks, everywhere, everywhere, [[1]], 4)
+    trials = Trials(open_ocean(tracks), 1, 4, ["withheld", "false_coast"])
     (sums,) = band.band_trials(trials, lambda _: known)[1]["band"]
     table = pd.DataFrame(band.BAND_ROWS).assign(n=sums["n"], held=sums["held"]["total"])
     table = table[table.n > 0].set_index(["trial", "class"])

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 
 from ionofilter.filter.tracks import make_tracks
 from ionofilter.scores.cross_checks.crossovers import crossover_sums, find_crossovers
-from ionofilter.scores.cycle import Cycle
+from tests.helpers import open_ocean
 
 STEPS = np.arange(-10.0, 11.0)
 
@@ -18,7 +18,7 @@ def crossing(longitude, lag_days=1.0, shifts=(0.25, 0.6), hole=None):
     if hole is not None:
         sla[hole] = np.nan
     tracks = make_tracks(time, sla, 1, start=np.array([0, 21, 42]), latitude=lat, longitude=lon)
-    return Cycle(1, np.array([1, 2]), tracks, lat, lon % 360, np.isfinite(sla), sla, *[sla] * 6)
+    return open_ocean(tracks, 1, [1, 2], latitude=lat, longitude=lon % 360, sla=sla)
 
 
 @pytest.mark.parametrize("longitude", [40.0, 180.0, 0.0, 359.99, -179.995])

@@ -6,14 +6,14 @@ from ionofilter.scores.corrections import baselines
 from ionofilter.scores.cross_checks.trials import OFFSETS_KM, Trials
 from ionofilter.scores.description import stretches, summed_power
 from ionofilter.statistics.moments import rms
+from tests.helpers import open_ocean
 
 TIME = np.arange(3000.0)
 
 
 def trials_on(raw):
-    return Trials(
-        make_tracks(TIME, raw, 1.0, speed=5.0), *[np.ones(3000, bool)] * 2, [[1, 2, 3]], 10
-    )
+    cycle = open_ocean(make_tracks(TIME, raw, 1.0, speed=5.0), 2, [3])
+    return Trials(cycle, 1, 10, ["withheld", "false_coast"])
 
 
 def test_every_record_is_withheld_once_and_no_method_sees_it():

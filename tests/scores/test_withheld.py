@@ -8,8 +8,8 @@ from ionofilter import FilterParameters
 from ionofilter.filter.run import run_filter
 from ionofilter.filter.tracks import make_tracks
 from ionofilter.scores.corrections import Filtered, baselines
-from ionofilter.scores.cycle import Cycle
 from ionofilter.scores.withheld import Withheld, rounds_for
+from tests.helpers import open_ocean
 
 PASSES, SIZE = 40, 3000
 TIME = np.tile(np.arange(float(SIZE)), PASSES)
@@ -20,19 +20,7 @@ REFERENCE = FilterParameters()
 
 def cycle(raw=RAW):
     tracks = make_tracks(TIME, raw, 1.0, start=np.arange(PASSES + 1) * SIZE, gim=TRUTH)
-    zero, everywhere = 0 * TIME, TIME >= 0
-    return Cycle(
-        1,
-        np.arange(PASSES),
-        tracks,
-        zero,
-        zero,
-        everywhere,
-        *[zero] * 4,
-        TRUTH,
-        everywhere,
-        everywhere,
-    )
+    return open_ocean(tracks, truth=TRUTH)
 
 
 BASELINES = baselines(cycle())

@@ -27,11 +27,10 @@ def _raw_variance(trials: Trials) -> Floats:
     """The raw noise variance around each record, in m². It is taken about the two-sided estimate,
     so it does not depend on the set that is tried."""
     residual = trials.tracks.raw - trials.two_sided
-    known = predictable(trials.tracks, trials.sla_usable) & np.isfinite(residual)
+    known = predictable(trials.tracks, trials.cycle.sla_usable) & np.isfinite(residual)
+    centred = slice(_NOISE_WINDOW // 2, _NOISE_WINDOW // 2 + len(known))
     squares, counts = (
-        np.convolve(np.append(values, 0), np.ones(_NOISE_WINDOW))[_NOISE_WINDOW // 2 :][
-            : len(known)
-        ]
+        np.convolve(np.append(values, 0), np.ones(_NOISE_WINDOW))[centred]
         for values in (np.where(known, residual**2, 0), known)
     )
     return np.asarray(squares / np.where(counts > 0, counts, np.nan))
@@ -49,7 +48,7 @@ def band_trials(trials: Trials, correction: Correction) -> tuple[dict[str, Float
         assert result.uncertainty is not None
         return np.stack([result.filtered, result.uncertainty])
 
-    errors, parts, passes = {}, [], len(trials.seeds)
+    errors, parts, passes = {}, [], len(trials.cycle.passes)
     for kind, (values, sigma) in trials.answers(with_uncertainty).items():
         records, row = trials.each(kind, "records"), trials.each(kind, "row")
         errors[kind] = values - trials.each(kind, "target")
@@ -62,7 +61,7 @@ def band_trials(trials: Trials, correction: Correction) -> tuple[dict[str, Float
         latitude = trials.tracks.latitude[records]
         zone = np.where(np.isnan(latitude), len(_CLASSES) - 1, np.digitize(latitude, _EDGES))
         sums = tally(
-            trials.each(kind, "passes") * len(_CLASSES) + zone,
+            trials.cycle.pass_index[records] * len(_CLASSES) + zone,
             passes * len(_CLASSES),
             held=(np.abs(errors[kind]) <= half_width) * 1.0,
             half_width=half_width,

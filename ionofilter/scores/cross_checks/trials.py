@@ -16,6 +16,7 @@ from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.run import run_filter
 from ionofilter.filter.tracks import Tracks
 from ionofilter.scores.corrections import FOLDS
+from ionofilter.scores.cycle import Cycle
 from ionofilter.scores.withheld import predictable
 from ionofilter.support.arrays import Arrays, Bools, Floats, Ints
 from ionofilter.support.named_sums import NUMBER, declare, group, tally
@@ -41,45 +42,33 @@ class Trial:
     withheld: Bools
     records: Ints  # where the correction is scored
     target: Floats
-    passes: Ints
     row: Ints  # the index into RUN_LENGTHS or OFFSETS_KM
 
 
 class Trials:
-    """The trials of one cycle. `seeds` holds each pass's random seed."""
+    """One cycle's trials, of the `kinds` `withheld` and `false_coast`."""
 
-    def __init__(
-        self,
-        tracks: Tracks,
-        ocean: Bools,
-        sla_usable: Bools,
-        seeds: list[list[int]],
-        rounds: int,
-        any_ocean: Bools | None = None,
-        kinds: Iterable[str] = ("withheld", "false_coast"),
-    ) -> None:
-        self.tracks, self.sla_usable, self.seeds, self.rounds = tracks, sla_usable, seeds, rounds
-        self.ocean, self._any_ocean = ocean, ocean if any_ocean is None else any_ocean
-        self.two_sided = run_filter(tracks, _TWO_SIDED).filtered
-        self.pass_of = np.repeat(np.arange(len(seeds)), np.diff(tracks.start))
+    def __init__(self, cycle: Cycle, seed: int, rounds: int, kinds: Iterable[str]) -> None:
+        self.cycle, self.tracks, self._seed, self.rounds = cycle, cycle.tracks, seed, rounds
+        self.two_sided = run_filter(cycle.tracks, _TWO_SIDED).filtered
         makers = {"withheld": self._withheld_runs, "false_coast": self._false_coasts}
         self.trials = {kind: list(makers[kind]()) for kind in kinds}
 
     def _withheld_runs(self) -> Iterator[Trial]:
-        tracks = self.tracks
-        scored = predictable(tracks, self.sla_usable)
+        cycle, tracks = self.cycle, self.tracks
+        scored = predictable(tracks, cycle.sla_usable)
         for row, length in enumerate(RUN_LENGTHS.values()):
             fold = np.empty(len(scored), np.int8)
-            for seed, (a, b) in zip(self.seeds, pairwise(tracks.start), strict=True):
-                draws = np.random.default_rng([*seed, length]).integers(FOLDS, size=b - a)
-                fold[a:b] = draws[np.arange(b - a) // length]
+            for number, (a, b) in zip(cycle.passes.tolist(), pairwise(tracks.start), strict=True):
+                rng = np.random.default_rng([self._seed, cycle.number, number, length])
+                fold[a:b] = rng.integers(FOLDS, size=b - a)[np.arange(b - a) // length]
             for withheld in (fold == k for k in range(self.rounds)):
                 at = np.flatnonzero(withheld & scored)
-                yield Trial(withheld, at, tracks.raw[at], self.pass_of[at], np.full(len(at), row))
+                yield Trial(withheld, at, tracks.raw[at], np.full(len(at), row))
 
     def _false_coasts(self) -> Iterator[Trial]:
         tracks = self.tracks
-        good = self._any_ocean & np.isfinite(tracks.raw)
+        good = self.cycle.any_ocean & np.isfinite(tracks.raw)
         for k in range(self.rounds):
             withheld, records = np.zeros(len(good), bool), []
             for a, b in pairwise(tracks.start):
@@ -90,7 +79,7 @@ class Trials:
                 for change in np.flatnonzero(np.diff(cut)):
                     edge, landward = (change + 1, -1) if cut[change] else (change, 1)
                     low, high = np.searchsorted(slot, slot[edge] + np.array([-1, 1]) * _UNBROKEN)
-                    scored = good[a + edge] and self.ocean[a + edge]
+                    scored = good[a + edge] and self.cycle.ocean[a + edge]
                     if scored and seen[high] - seen[low] >= _MIN_COVER * 2 * _UNBROKEN:
                         wanted = km[edge] + landward * np.array(OFFSETS_KM)
                         nearest = np.abs(km[low:high, None] - wanted).argmin(axis=0)
@@ -98,7 +87,7 @@ class Trials:
             at, row = np.array(records, np.int64), np.arange(len(records)) % len(OFFSETS_KM)
             known = np.isfinite(self.two_sided[at])
             at, row = at[known], row[known]
-            yield Trial(withheld, at, self.two_sided[at], self.pass_of[at], row)
+            yield Trial(withheld, at, self.two_sided[at], row)
 
     def each(self, kind: str, field: str) -> NDArray[Any]:
         """One field of one kind of trial, for all its scored records."""
@@ -118,14 +107,16 @@ class Trials:
 
     def sums(self, errors: dict[str, Floats], reference: dict[str, Floats]) -> Arrays:
         """For each kind of trial, its `TRIAL_SUMS` by pass and row."""
-        sums = {}
+        sums, passes = {}, len(self.cycle.passes)
         for kind in self.trials:
             rows = len(RUN_LENGTHS if kind == "withheld" else OFFSETS_KM)
-            label = self.each(kind, "passes") * rows + self.each(kind, "row")
-            size = len(self.seeds) * rows
+            label = self.cycle.pass_index[self.each(kind, "records")] * rows + self.each(
+                kind, "row"
+            )
+            size = passes * rows
             totals = np.zeros(size, TRIAL_SUMS)
             totals["trials"] = np.bincount(label, minlength=size)
             totals["answered"] = tally(label, size, set=errors[kind])
             totals["common"] = tally(label, size, set=errors[kind], reference=reference[kind])
-            sums[kind] = totals.reshape(len(self.seeds), rows)
+            sums[kind] = totals.reshape(passes, rows)
         return sums

@@ -23,9 +23,7 @@ def of_trials(plan: Plan, name: str, cycle: Cycle, kind: str) -> Results:
     rows, scoring = cross_checked_rows(plan, name), plan.scoring
     banded = banded_rows(rows, plan.missions[name].reference)
     corrections = corrections_of(plan, name, [*rows, *banded], cycle)
-    seeds = [[scoring.seed, cycle.number, track] for track in cycle.passes.tolist()]
-    masks = cycle.ocean, cycle.sla_usable
-    trials = Trials(cycle.tracks, *masks, seeds, scoring.judge_rounds, cycle.any_ocean, [kind])
+    trials = Trials(cycle, scoring.seed, scoring.judge_rounds, [kind])
 
     def tried(correction: Correction) -> tuple[dict[str, Floats], Arrays]:
         if all(row.id != correction.id for row in banded):

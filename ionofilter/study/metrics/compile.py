@@ -17,7 +17,7 @@ _RECORDS = 200
 def run(plan: Plan) -> None:
     time, zero, every = np.arange(float(_RECORDS)), np.zeros(_RECORDS), np.ones(_RECORDS, bool)
     tracks = make_tracks(time, 0.01 * np.sin(time), 1.0)
-    flags = dict.fromkeys(("ocean", "sla_usable", "measured"), every)
+    flags = dict.fromkeys(("ocean", "any_ocean", "sla_usable", "measured"), every)
     values = dict.fromkeys(("latitude", "longitude", "sla", "agency", "swh", "coast_km"), zero)
     cycle = Cycle(1, np.array([1]), tracks, truth=zero, **flags, **values)  # type: ignore[arg-type]
     list(Batch(cycle, FilterParameters(), 90, 1, rounds=1).score([baselines(cycle)["rads_boxcar"]]))

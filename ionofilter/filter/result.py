@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ionofilter.support.arrays import Bools, Bytes, Floats, Ints
 
+NORMAL_95 = 1.959964  # standard deviations that hold 95 %
 NO_GIM = "it has no GIM, so the records without a value are not filled"
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ionofilter.errors import InputError
 from ionofilter.geography import EARTH_RADIUS_KM
+from ionofilter.geography.sphere import degrees_apart
 from ionofilter.support.arrays import Bools, Floats, Ints
 
 #: Shares of the spacing. Records this close have the same time, whatever they hold.
@@ -61,8 +62,7 @@ OPTIONAL = ("gim", "noise", "sig0", "off_nadir", "swh", "swh_c")
 
 def _moved(places: Floats, a: Any, b: Any, degrees: float = _ELSEWHERE) -> Any:
     """Whether records are too far apart to be one. `places` are latitudes and longitudes."""
-    east = ((places[1, a] - places[1, b] + 180) % 360 - 180) * np.cos(np.radians(places[0, a]))
-    return np.hypot(places[0, a] - places[0, b], east) > degrees
+    return degrees_apart(*places[:, a], *places[:, b]) > degrees
 
 
 def _require_one_satellite(times_at_several_places: int) -> None:

@@ -16,6 +16,12 @@ def arc_km(chord: Floats) -> Floats:
     return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1)))
 
 
+def degrees_apart(latitude: Floats, longitude: Floats, north: Floats, east: Floats) -> Floats:
+    """The arc from some places to others, at `north` and `east`, if that is short."""
+    eastward = ((east - longitude + 180) % 360 - 180) * np.cos(np.radians(latitude))
+    return np.hypot(north - latitude, eastward)
+
+
 def local_hour(time: Floats, longitude: Floats) -> Floats:
     """Mean solar time, from seconds since a midnight UTC."""
     return (time / 3600 + longitude / 15) % 24

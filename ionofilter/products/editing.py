@@ -15,8 +15,7 @@ EDITING_SUMS = declare(candidates=NUMBER, removed=NUMBER, alone=NUMBER)
 
 def _in_the_limits_convention(longitude: Floats, limits: Limits) -> Floats:
     """Longitudes are read as 0 to 360. Limits outside that span say where their turn starts."""
-    lows = [limit for limit in (limits.above, limits.at_least) if limit is not None]
-    highs = [limit for limit in (limits.below, limits.at_most) if limit is not None]
+    lows, highs = limits.ends
     if all(0 <= limit <= 360 for limit in lows + highs):
         return longitude
     start = max(lows) if lows and highs else -180

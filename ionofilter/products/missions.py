@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import datetime
 from typing import Annotated, Any, Literal, Self
 
@@ -46,12 +46,17 @@ class Limits(Model):
     at_most: float | None = None
     """Keep records with this value or less."""
 
+    @property
+    def ends(self) -> tuple[list[float], list[float]]:
+        """The lower limits that are given, and the upper ones."""
+        lows = [limit for limit in (self.above, self.at_least) if limit is not None]
+        return lows, [limit for limit in (self.below, self.at_most) if limit is not None]
+
     @model_validator(mode="after")
     def _keeps_something(self) -> Self:
         if self.above is not None and self.below is not None and self.above >= self.below:
             raise ValueError("no value can pass. Make `above` smaller than `below`")
-        lows = [limit for limit in (self.above, self.at_least) if limit is not None]
-        highs = [limit for limit in (self.below, self.at_most) if limit is not None]
+        lows, highs = self.ends
         if lows and highs and max(lows) > min(highs):
             raise ValueError("no value can pass. Make the lower limit smaller than the upper")
         return self
@@ -200,9 +205,7 @@ class Mission(Model):
     def _consistent(self) -> Self:
         tested = [role for tests in (self.editing, self.ocean) for role in tests if tests[role]]
         tested += self.sea_level_tests
-        if reserved := {"raw", "agency", "ssha", "ssha_correction"}.intersection(
-            self.sea_level_tests
-        ):
+        if reserved := self.sea_level_tests.keys() & {"raw", "agency", "ssha", "ssha_correction"}:
             raise ValueError(
                 f"sea_level_editing: a limit on '{min(reserved)}' would favour some sets. Remove it"
             )
@@ -210,20 +213,15 @@ class Mission(Model):
             if role not in self.variables:
                 hint = suggest(role, self.variables)
                 raise ValueError(f"'{role}' is not under `variables`. Add it there. {hint}")
-        for pattern in self.file_patterns:
-            try:
-                groups = re.compile(pattern).groupindex
-            except re.error as error:
-                raise ValueError(f"file_patterns: {pattern}: {error}. Correct it") from None
-            if "cycle" not in groups:
-                raise ValueError(f"file_patterns: {pattern} needs a group (?P<cycle>…). Add it")
-        for pattern in (*self.cautions, *self.baseline_presets):
-            try:
-                re.compile(pattern)
-            except re.error as error:
-                raise ValueError(
-                    f"{pattern}: not a regular expression ({error}). Correct it"
-                ) from None
+        for key in ("file_patterns", "cautions", "baseline_presets"):
+            for pattern in getattr(self, key):
+                try:
+                    groups = re.compile(pattern).groupindex
+                except re.error as error:
+                    cause = f"not a regular expression ({error})"
+                    raise ValueError(f"{key}: {pattern}: {cause}. Correct it") from None
+                if key == "file_patterns" and "cycle" not in groups:
+                    raise ValueError(f"{key}: {pattern} needs a group (?P<cycle>…). Add it")
         for changes in ({}, *self.baseline_presets.values()):
             check(FilterParameters, self.preset | changes, "preset")
         return self
@@ -299,6 +297,10 @@ class Mission(Model):
     def step_km(self) -> float:
         """The distance between records."""
         return self.ground_speed * self.spacing_s
+
+    def spell(self, roles: Iterable[str]) -> str:
+        """Some roles' usual names in the product, for a message."""
+        return ", ".join(self.variables.get(role, [role])[0] for role in roles)
 
     def is_named(self, mission_name: str) -> bool:
         return normalised(mission_name) in map(normalised, self.mission_names)

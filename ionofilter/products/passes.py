@@ -10,7 +10,6 @@ from ionofilter.products.missions import Mission
 from ionofilter.support.arrays import Floats, Ints
 
 HALF_ORBIT_S = 2800  # less than any altimeter's half orbit, so a longer gap starts a new pass
-PASSES_IN_A_GRANULE = 3  # the most that one near-real-time file touches
 _STEADY = 30  # records; a shorter change of direction is a glitch, unless a file ends in it
 _TURNING = 0.01  # degrees a second; far from the poles, latitude changes five times as fast
 _DRIFT = 0.03  # the fraction by which a pass's duration differs in a mission's other orbits

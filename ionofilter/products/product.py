@@ -152,32 +152,22 @@ class Product:
         if not (allow_missing_editing or self.mission.allow_missing_editing):
             raise InputError(
                 f"{self.source}: lacks the editing variables "
-                f"{_spell(self.mission, self.absent)}. Use the standard product, or go on without "
+                f"{self.mission.spell(self.absent)}. Use the standard product, or go on without "
                 "these tests: set `allow_missing_editing` (for the mission, in a study), or "
                 "give `--allow-missing-editing`."
             )
-        note = f"edited without the tests on {_spell(self.mission, self.absent)}"
+        note = f"edited without the tests on {self.mission.spell(self.absent)}"
         if note not in self.notes:
             self.notes.append(note)
-
-
-def _spell(mission: Mission, roles: list[str]) -> str:
-    return ", ".join(mission.variables.get(role, [role])[0] for role in roles)
-
-
-def raw_names(mission: Mission) -> list[str]:
-    """The raw correction's names, in any layout."""
-    layouts = filter(None, (mission, *mission.layouts.values()))
-    return [name for layout in layouts for name in layout.variables["raw"]]
 
 
 def lacking(source: Source, mission: Mission, roles: list[str]) -> InputError:
     if "raw" in roles:
         return InputError(
-            f"{source}: it has {NO_RAW}, {_spell(mission, ['raw'])}. Use the standard product, ask "
+            f"{source}: it has {NO_RAW}, {mission.spell(['raw'])}. Use the standard product, ask "
             "RADS for iono_alt, or give its name under the mission's `variables`."
         )
     return InputError(
-        f"{source}: lacks the variable {_spell(mission, roles)} ({', '.join(roles)}), which the "
+        f"{source}: lacks the variable {mission.spell(roles)} ({', '.join(roles)}), which the "
         "filter needs. Use the standard product, or give its name under the mission's `variables`."
     )

@@ -8,7 +8,7 @@ from numpy.lib.recfunctions import require_fields
 from numpy.typing import NDArray
 
 from ionofilter.filter.baselines import checked_raw
-from ionofilter.filter.result import FilterResult, Flag
+from ionofilter.filter.result import NORMAL_95, FilterResult, Flag
 from ionofilter.geography.sphere import local_hour
 from ionofilter.scores.classes import SHAPE, cell_index, class_rows, joint_class
 from ionofilter.scores.cycle import Cycle
@@ -85,7 +85,6 @@ _OF_GROUP = declare(sums=SUMS, cost=NUMBER)
 
 _NO_SET: tuple[Floats, Bytes] = np.empty(0), np.empty(0, np.int8)
 _NEAR_M = 0.06  # a value further from the reference's is wild, and stays out of the shift
-_BAND = 1.959964  # standard deviations that hold 95 %
 
 
 class SetSums(NamedTuple):
@@ -236,7 +235,7 @@ def _sum_groups(
                 _add(s.truth.set, error)
                 if len(sigma):
                     s.banded += 1
-                    s.in_band += abs(error) <= _BAND * sigma[i]
+                    s.in_band += abs(error) <= NORMAL_95 * sigma[i]
                 if r == r:
                     s.truth_common.n += 1
                     _add(s.truth_common.set, error)

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.lib.recfunctions import require_fields
 from scipy.special import stdtrit
 
+from ionofilter.filter.result import NORMAL_95
 from ionofilter.scores.sums import RESAMPLED
 from ionofilter.statistics.moments import MM, ratio
 from ionofilter.statistics.scores import Score
 from ionofilter.support.arrays import Bools, Floats
 from ionofilter.support.named_sums import Sums, declare, flat, named
 
-NORMAL_95 = 1.959964
 _AT_ONCE = 2000  # means whose replicates are held together
 
 

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ionofilter.statistics.bootstrap import NORMAL_95, Bootstrap, even_margins, total_gain_margins
+from ionofilter.filter.result import NORMAL_95
+from ionofilter.statistics.bootstrap import Bootstrap, even_margins, total_gain_margins
 from ionofilter.statistics.moments import ratio
 from ionofilter.support.arrays import Bools, Floats, Ints
 

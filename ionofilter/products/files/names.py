@@ -14,6 +14,7 @@ _VARIANTS = ("reduced", "enhanced", "standard")  # of a Sentinel-3 folder, howev
 _TIMELINESS = {"Non Time Critical": "NT", "Short Time Critical": "ST", "Near Real Time": "NR"}
 _TIMELINESS |= {"OGDR": "O", "IGDR": "I", "GDR": "G"}
 NEAR_REAL_TIME = ("NR", "O")
+PASSES_IN_A_GRANULE = 3  # the most that one near-real-time file touches
 
 Rank = tuple[int, int, str, int, str]
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ionofilter.filter.tracks import distinct_records
 from ionofilter.geography import EARTH_RADIUS_KM
+from ionofilter.geography.sphere import degrees_apart
 from ionofilter.products.editing import meets
 from ionofilter.products.missions import Mission
 from ionofilter.products.passes import HALF_ORBIT_S
@@ -84,9 +85,9 @@ def other_mission(fields: Fields, mission: Mission) -> str:
         )
     if not {"latitude", "longitude"} <= fields.keys():
         return ""
-    north, east = (np.radians(fields[role][order]) for role in ("latitude", "longitude"))
-    eastward = ((np.diff(east) + np.pi) % (2 * np.pi) - np.pi) * np.cos(north[1:])
-    speed = EARTH_RADIUS_KM * np.hypot(np.diff(north), eastward)[next_door] / step[next_door]
+    north, east = fields["latitude"][order], fields["longitude"][order]
+    arcs = np.radians(degrees_apart(north[1:], east[1:], north[:-1], east[:-1]))
+    speed = EARTH_RADIUS_KM * arcs[next_door] / step[next_door]
     # The Earth's rotation, and a mission's other orbits, change the speed by up to 4 %.
     strange = np.abs(speed / mission.ground_speed - 1) > 0.08
     if strange.sum() > max(_ENOUGH, 0.05 * len(speed)):

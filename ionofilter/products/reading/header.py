@@ -12,7 +12,7 @@ from ionofilter.products.files.names import header_facts, mission_by_name, name_
 from ionofilter.products.files.netcdf_file import NetcdfFile, opened
 from ionofilter.products.files.sources import Source
 from ionofilter.products.missions import Layout, Mission
-from ionofilter.products.product import NO_RAW, lacking, raw_names
+from ionofilter.products.product import NO_RAW, lacking
 from ionofilter.products.reading.decode import decode_time
 from ionofilter.support.arrays import Floats
 
@@ -45,7 +45,8 @@ def _identify(
         cause = "neither its name nor a `mission_name` attribute tells its mission. Name it"
         if stated:
             cause = f"its mission, {stated}, is not built in. Describe it in a YAML file"
-        if not any(file.has(name) for m in known.values() for name in raw_names(m)):
+        layouts = (layout for m in known.values() for layout in (m, *m.layouts.values()) if layout)
+        if not any(file.has(name) for layout in layouts for name in layout.variables["raw"]):
             cause = f"it has {NO_RAW} under any name that we know. If it has one, note that {cause}"
         raise InputError(f"{source}: {cause}. Built in: {', '.join(known)}.")
     return known[key]

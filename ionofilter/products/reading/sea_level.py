@@ -36,10 +36,6 @@ class SeaLevel(NamedTuple):
     other_correction: bool = False  # than the one that `ssha` is said to hold
 
 
-def _name(mission: Mission, role: str) -> str:
-    return mission.variables.get(role, [role])[0]
-
-
 def _faults(fields: dict[str, Floats], mission: Mission) -> dict[str, str]:
     """Return `empty` or `impossible` for each sea level term that is so over the measured ocean."""
     at_sea = meets(fields, mission.ocean) & np.isfinite(fields.get("raw", fields["time"]))
@@ -79,7 +75,7 @@ def _with_faulty_terms(
     """Return the sea level of a recipe with faulty terms. Minor ones are left out. Otherwise it
     comes from `ssha` if the terms are only empty, and is all NaN if that cannot be done."""
     said = " and ".join(
-        f"the term {_name(mission, role)} is "
+        f"the term {mission.spell([role])} is "
         + (fault if fault == "empty" else f"impossible (over {_LARGEST[role]:g} m)")
         for role, fault in faults.items()
     )
@@ -129,7 +125,7 @@ def rebuild(fields: dict[str, Floats], mission: Mission) -> SeaLevel:
     if best and best.values is not None and target is not None:
         if _follows(best.values - target, fields["ssha_correction"]):
             return best._replace(
-                note=f"the correction {_name(mission, 'ssha_correction')} parts from the one "
+                note=f"the correction {mission.spell(['ssha_correction'])} parts from the one "
                 f"inside ssha by up to {best.misfit * 1e3:.1f} mm. Unless ssha was made with "
                 "another variable, which `ssha_correction` must then name, it is damaged: get the "
                 "product again",
@@ -148,7 +144,7 @@ def rebuild(fields: dict[str, Floats], mission: Mission) -> SeaLevel:
             f"{best.misfit * 1e3:.1f} mm. Either a term or the correction in ssha is damaged, or "
             "the mission's `recipes` do not fit this baseline"
         )
-    names = ", ".join(_name(mission, r) for r in min(filter(None, lacking), key=len, default=[]))
+    names = mission.spell(min(filter(None, lacking), key=len, default=[]))
     absent = f"sea level terms are absent, or heights too coarse, being 16 or 32-bit ({names})"
     if target is None:
         return SeaLevel(None, "", np.nan, f"it has no usable ssha, and {absent}")

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ionofilter.filter.result import NORMAL_95
 from ionofilter.filter.tracks import Tracks
 from ionofilter.scores.classes import SPLITS, class_labels
 from ionofilter.scores.corrections import Correction
@@ -16,7 +17,6 @@ BAND_SUMS = declare(band=group("held", "half_width"))
 _EDGES = SPLITS["latitude"][1][1:-1]
 _CLASSES = [name for split, name in class_labels() if split == "latitude"]
 _TRIALS = {"withheld": "withheld_run", "false_coast": "false_coast"}
-_NORMAL_95 = 1.959964
 _NOISE_WINDOW = 121  # records
 
 #: The trial and the latitude class of each row of the sums that `band_trials` returns.
@@ -57,7 +57,7 @@ def band_trials(trials: Trials, correction: Correction) -> tuple[dict[str, Float
             sigma = np.sqrt(sigma**2 + _raw_variance(trials)[records])
         else:
             counted = np.array(OFFSETS_KM)[row] >= 0
-        half_width = np.where(counted, _NORMAL_95 * sigma, np.nan)
+        half_width = np.where(counted, NORMAL_95 * sigma, np.nan)
         latitude = trials.tracks.latitude[records]
         zone = np.where(np.isnan(latitude), len(_CLASSES) - 1, np.digitize(latitude, _EDGES))
         sums = tally(

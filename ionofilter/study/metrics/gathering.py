@@ -9,10 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ionofilter.errors import InputError
-from ionofilter.products.files.names import best_variants, name_facts, name_stamps, rank
+from ionofilter.products.files.names import (
+    PASSES_IN_A_GRANULE,
+    best_variants,
+    name_facts,
+    name_stamps,
+    rank,
+)
 from ionofilter.products.files.sources import Source, keeping_containers_open, members
 from ionofilter.products.missions import Mission
-from ionofilter.products.passes import PASSES_IN_A_GRANULE
 from ionofilter.study.metrics.pieces import Reading, number_pieces, read_pieces
 from ionofilter.study.plan.plan import BadFiles
 from ionofilter.support.arrays import Arrays, Bools, Floats

@@ -7,6 +7,7 @@ import numpy as np
 
 from ionofilter.errors import InputError
 from ionofilter.filter.tracks import Tracks, time_slots
+from ionofilter.geography.sphere import degrees_apart
 from ionofilter.products.reading.decode import snap
 from ionofilter.support.arrays import Arrays, Bools, Floats, Ints
 
@@ -50,8 +51,9 @@ def _at_records(samples: Floats, records: Arrays, spacing: float) -> tuple[Bools
     those cover. A faster series is averaged over that second."""
     found, index = _nearest(samples[0], records["time"], spacing / 2)
     _, values, latitude, longitude = samples[:, index]
-    east = (longitude - records["longitude"][found] + 180) % 360 - 180
-    apart = np.hypot(latitude - records["latitude"][found], east * np.cos(np.radians(latitude)))
+    apart = degrees_apart(
+        latitude, longitude, records["latitude"][found], records["longitude"][found]
+    )
     here = ~(apart > _NEAR_DEGREES)
     found[np.flatnonzero(found)[~here]] = False
     step = np.median(np.diff(samples[0])) if samples.shape[1] > 1 else spacing

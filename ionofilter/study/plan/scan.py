@@ -12,6 +12,7 @@ from ionofilter.products.builtin import builtin_missions
 from ionofilter.products.files.finding import find_files
 from ionofilter.products.files.names import (
     NEAR_REAL_TIME,
+    PASSES_IN_A_GRANULE,
     mission_by_name,
     name_facts,
     name_stamps,
@@ -22,8 +23,6 @@ from ionofilter.products.missions import Mission, since_2000
 from ionofilter.study.plan.plan import BadFiles
 
 TAR = re.compile(r"(?<!\.SEN[36])\.(tar(\.\w+)?|t[gx]z|tbz2?|tzst)$", re.I)
-#: The files at a cycle's end or start are those within so many passes of it.
-_BORDER_PASSES = 3
 Stamps = dict[Source, tuple[int, int]]  # each file's size and time
 
 
@@ -85,7 +84,7 @@ def _border(earlier: dict[Source, _Told], later: dict[Source, _Told], mission: M
     ends = {source: told.span[1] for source, told in earlier.items() if told.span}
     starts = {source: told.span[0] for source, told in later.items() if told.span}
     times = [max(ends.values(), default=math.inf), min(starts.values(), default=-math.inf)]
-    reach = _BORDER_PASSES * mission.pass_seconds
+    reach = PASSES_IN_A_GRANULE * mission.pass_seconds
     since = (min(times) if starts else times[0]) - reach
     until = (max(times) if ends else times[1]) + reach
     near = {source: earlier[source] for source, end in ends.items() if end > since}

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ionofilter.filter.result import Flag
+from ionofilter.filter.result import NORMAL_95, Flag
 from ionofilter.geography.sphere import arc_km, unit_vectors
 from ionofilter.statistics.columns import GAINS
 from ionofilter.study.answer.display import set_columns
@@ -152,7 +152,7 @@ def draw_steps(figure: Figure, steps: pd.DataFrame) -> None:
     axes["final"].plot(latitude, final, color=style.BLUE, label="Filtered")
     axes["final"].plot(latitude[filled], final[filled], ".", color=style.ORANGE, label="Filled")
     axes["final"].set_title("Steps 9 to 11: the result")
-    band = 196 * steps["uncertainty_m"]
+    band = 100 * NORMAL_95 * steps["uncertainty_m"]
     if band.notna().any():
         axes["median"].set_title("The outliers")
         axes["final"].set_title("The result")

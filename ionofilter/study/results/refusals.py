@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Set
 from pathlib import Path
 
 from ionofilter.errors import InputError
-from ionofilter.products.files.names import name_facts
+from ionofilter.products.files.names import PASSES_IN_A_GRANULE, name_facts
 from ionofilter.products.files.sources import Source
 from ionofilter.study.plan.paths import (
     all_outputs,
@@ -25,7 +25,6 @@ from ionofilter.support.storage.written import Written
 
 def _possible_passes(plan: Plan, name: str, cycle: int) -> Iterable[int]:
     """The passes that a cycle may hold, as far as its products' names tell."""
-    from ionofilter.products.passes import PASSES_IN_A_GRANULE
 
     mission = plan.missions[name].mission
     if not plan.missions[name].satellite or simulated_list(plan, name, cycle).exists():

@@ -11,8 +11,8 @@ from scipy.sparse import csr_array
 
 from ionofilter.errors import InputError
 from ionofilter.filter.parameters import WINDOWS
+from ionofilter.products.files.names import PASSES_IN_A_GRANULE
 from ionofilter.products.missions import Mission
-from ionofilter.products.passes import PASSES_IN_A_GRANULE
 from ionofilter.scores.cycle import Cycle
 from ionofilter.statistics.bootstrap import Bootstrap
 from ionofilter.statistics.paired import MIN_TRACKS

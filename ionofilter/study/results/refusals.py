@@ -31,7 +31,7 @@ def _possible_passes(plan: Plan, name: str, cycle: int) -> Iterable[int]:
         named = [name_facts(s, mission).get("pass", "") for s in cycle_sources(plan, name, cycle)]
         if all(named) and not any(plan.missions[name].cycles[cycle].borders):
             return {int(first) + k for first in named for k in range(PASSES_IN_A_GRANULE)}
-    return range(1, mission.passes_per_cycle + 1)
+    return range(1, mission.passes_per_cycle + 1 + PASSES_IN_A_GRANULE)
 
 
 def _undeclared(plan: Plan, outputs: Set[Path]) -> Iterator[Path]:

@@ -115,10 +115,6 @@ class Inputs:
         """A job finds a mission's ground tracks in the batches that hold its reference."""
         return self._batches(wildcards, lambda mission: {mission.rows[0].id})
 
-    def mapped_batches(self, wildcards: Any) -> list[str]:
-        """The maps show the raw correction and the reference."""
-        return self._batches(wildcards, lambda mission: {"raw", mission.rows[0].id})
-
     def scores(self, wildcards: Any) -> list[str]:
         """All that a `Comparison` is made from."""
         merged = self.made_by("merge", "shortlist", "merge_plain")

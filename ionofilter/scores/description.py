@@ -106,6 +106,7 @@ def describe(
     cell = cell_index(cycle.latitude[at], cycle.longitude[at], cell_degrees)
     bare, cells = cycle.sla[at], len(out["by_cell/raw"])
     corrected = {"raw": bare - raw[at], "set": bare - result.filtered[at]}
+    out["by_cell/reference"] = tally(cell, cells, bare=bare, set=corrected["set"])
     out["by_cell/paired"] = tally(cell, cells, bare=bare, **corrected)
 
     no_raw, no_value = np.isnan(raw), np.isnan(result.filtered)

@@ -46,7 +46,7 @@ rule details:
     input:
         _iono.inputs.records,
         _iono.inputs.manifests,
-        _iono.inputs.mapped_batches,
+        _iono.inputs.ground_tracks,
         _iono.inputs.made_by("shortlist", "choose", "describe", "false_coasts"),
         _iono.inputs.made_by("crossovers", "cross_checks"),
         _iono.inputs.results_read("details"),

@@ -10,17 +10,15 @@ import pandas as pd
 
 from ionofilter.scores.classes import map_shape
 from ionofilter.scores.cross_checks.changes import CHANGE_SUMS
-from ionofilter.scores.sums import CELL
 from ionofilter.statistics.cells import cell_fields
 from ionofilter.statistics.moments import MM, mean, ratio, variance
 from ionofilter.study.plan.paths import grids_file
 from ionofilter.study.plan.plan import Plan
 from ionofilter.study.results.labels import Labels
-from ionofilter.study.work.batch_file import stored_sums
 from ionofilter.study.work.chosen_sets import answer_rows
 from ionofilter.study.work.cycles import each_cycle
 from ionofilter.support.arrays import Arrays, Floats
-from ionofilter.support.named_sums import Sums, flat, plus
+from ionofilter.support.named_sums import Sums, plus
 from ionofilter.support.storage.netcdf import FILLS, new_netcdf
 from ionofilter.version import FORMAT_VERSION, __version__
 
@@ -34,18 +32,13 @@ class Field(NamedTuple):
     meaning: str
 
 
-def _explained(plan: Plan, name: str, paired: Sums) -> dict[str, Field]:
-    """The maps of the sea level variance that the raw correction and the reference explain.
-    `paired` holds the sums by cell over the records where both have a value."""
-    mission = plan.missions[name]
-    sums = {set_id: np.zeros(len(paired), CELL) for set_id in ("raw", mission.rows[0].id)}
-    for cycle in mission.cycles:
-        for set_id, stored in stored_sums(plan, name, cycle, sums):
-            flat(sums[set_id])[stored.cell_ids] += flat(stored.cells)
-    raw, filtered = (cell_fields(s, plan.scoring.min_cell_count) for s in sums.values())
-    ours, theirs = (cell_fields(paired, plan.scoring.min_cell_count, key) for key in ("set", "raw"))
-    difference: dict[str, Floats] = {unit: ours[unit] - theirs[unit] for unit in ours}
-    fields = {"count": Field(sums[mission.rows[0].id]["n"], "1", "records scored")}
+def _explained(by_cell: Arrays, min_count: int) -> dict[str, Field]:
+    """The maps of the sea level variance that the raw correction and the reference explain. The
+    `paired` sums are over the records where both have a value."""
+    filtered = cell_fields(by_cell["reference"], min_count)
+    ours, raw = (cell_fields(by_cell["paired"], min_count, key) for key in ("set", "raw"))
+    difference: dict[str, Floats] = {unit: ours[unit] - raw[unit] for unit in ours}
+    fields = {"count": Field(by_cell["reference"]["n"], "1", "records scored")}
     by = "the raw correction", "the reference set", "the reference set beyond the raw correction"
     for key, words, dvar in zip(CORRECTIONS, by, (raw, filtered, difference), strict=True):
         meaning = f"sea level variance explained by {words}"
@@ -63,36 +56,25 @@ def _of_the_answer(plan: Plan, name: str) -> dict[str, Field]:
         for _, arrays in each_cycle(plan, "cross_checks", name, [key := f"{row.id}/by_cell"]):
             sums = plus(sums, arrays[key])
         ours, theirs = (cell_fields(sums["common"], min_count, key) for key in ("set", "reference"))
-        explained, whose = "sea level variance explained", f"the {role} set ({row.name})"
-        beyond = f"{explained} by {whose}, beyond the reference's"
-        fields |= {
-            f"dvar_{role}": Field(ours["cm2"], "cm2", f"{explained} by {whose}"),
-            f"percent_{role}": Field(
-                ours["percent"], "percent", f"share of {explained} by {whose}"
-            ),
-            f"gain_{role}": Field(ours["cm2"] - theirs["cm2"], "cm2", beyond),
-            f"percent_gain_{role}": Field(
-                ours["percent"] - theirs["percent"], "percent", f"share of {beyond}"
-            ),
-            **{
-                f"{error}_gain_{role}": Field(
-                    ratio(sums[saved], sums[records]) * MM**2,
-                    "mm2",
-                    f"squared {error} error of the reference, less that of {whose}",
-                )
-                for error, saved, records in _ERRORS
-            },
-            f"newly_edited_{role}": Field(
-                sums["newly_edited"],
-                "1",
-                f"ocean records edited by {whose}, but not by the reference",
-            ),
-            f"no_longer_edited_{role}": Field(
-                sums["no_longer_edited"],
-                "1",
-                f"ocean records edited by the reference, not by {whose}",
-            ),
+        whose = f"the {role} set ({row.name})"
+        explained = f"sea level variance explained by {whose}"
+        beyond = f"{explained}, beyond the reference's"
+        gain = {unit: ours[unit] - theirs[unit] for unit in ours}
+        own = {
+            "dvar": Field(ours["cm2"], "cm2", explained),
+            "percent": Field(ours["percent"], "percent", f"share of {explained}"),
+            "gain": Field(gain["cm2"], "cm2", beyond),
+            "percent_gain": Field(gain["percent"], "percent", f"share of {beyond}"),
         }
+        for error, saved, records in _ERRORS:
+            meaning = f"squared {error} error of the reference, less that of {whose}"
+            own[f"{error}_gain"] = Field(ratio(sums[saved], sums[records]) * MM**2, "mm2", meaning)
+        for key, by in (
+            ("newly_edited", f"{whose}, but not by the reference"),
+            ("no_longer_edited", f"the reference, not by {whose}"),
+        ):
+            own[key] = Field(sums[key], "1", f"ocean records edited by {by}")
+        fields |= {f"{key}_{role}": field for key, field in own.items()}
     return fields
 
 
@@ -133,7 +115,7 @@ def write_maps(plan: Plan, name: str, labels: Labels, by_cell: Arrays) -> pd.Dat
     """Write the mission's file, and return the histograms of explained variance over its cells."""
     degrees = plan.missions[name].cell_degrees
     shape, data = map_shape(degrees), labels["data"]
-    fields = _explained(plan, name, by_cell["paired"]) | _of_the_answer(plan, name)
+    fields = _explained(by_cell, plan.scoring.min_cell_count) | _of_the_answer(plan, name)
     fields |= _described(by_cell, plan.scoring.min_cell_count)
     with new_netcdf(Path(grids_file(plan, name))) as file:
         file.setncatts(

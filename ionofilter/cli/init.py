@@ -54,9 +54,8 @@ def run(arguments: Namespace) -> int:
     folder, code, texts = arguments.folder, dict[str, bytes](), {"Snakefile": _SNAKEFILE}
     for name in ("config/config.yaml", "workflow/profiles/slurm/config.yaml"):
         texts[name] = shipped(name).read_text("utf-8")
-    texts["profiles/default/config.yaml"] = shipped(
-        "workflow/profiles/default/config.yaml"
-    ).read_text("utf-8")
+    profile = "profiles/default/config.yaml"
+    texts[profile] = shipped(f"workflow/{profile}").read_text("utf-8")
     advice = "Edit its config/config.yaml, or run it as it is:"
     if arguments.results:
         code, repeating, advice = _repeated(arguments.results)

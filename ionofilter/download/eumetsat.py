@@ -31,13 +31,8 @@ class Eumetsat:
         """`satellite` is spelt as in `Sentinel-3A`."""
         self._library, self._satellite, self._collections = client("eumdac"), satellite, collections
         # What the library raises on a reply that it does not expect.
-        self._errors = (
-            self._library.errors.EumdacError,
-            KeyError,
-            ValueError,
-            SyntaxError,
-            AttributeError,
-        )
+        unexpected = KeyError, ValueError, SyntaxError, AttributeError
+        self._errors = self._library.errors.EumdacError, *unexpected
         self.closed: set[str] = set()
         self._login = Login(self._log_in, f"EUMETSAT refused the API key. {_WHERE}")
 

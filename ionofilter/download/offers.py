@@ -42,9 +42,7 @@ class Archive(Protocol):
 
 def is_plain_name(name: str) -> bool:
     """Whether a name from a server is a product's, and is safe to use as a local file name."""
-    return bool(re.fullmatch(r"[A-Za-z0-9][\w.-]{0,200}", name, re.ASCII)) and has_product_name(
-        name
-    )
+    return has_product_name(name) and bool(re.fullmatch(r"[A-Za-z0-9][\w.-]{0,200}", name, re.A))
 
 
 class Granule:

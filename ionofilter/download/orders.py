@@ -79,9 +79,9 @@ class Order:
             if source.places or os.path.getsize(source.path) == offer.size or is_slim(source.path):
                 return True
             size = os.path.getsize(source.path)
-            return abs(size / max(offer.size, 1) - 1) < 0.01 or bool(
+            if abs(size / max(offer.size, 1) - 1) >= 0.01:
                 read_product(source, self.mission)
-            )
+            return True
         return False
 
     def _survey_cycle(

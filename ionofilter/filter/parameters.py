@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Literal, Self, get_args
 from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
 
 from ionofilter.errors import InputError, suggest
-from ionofilter.filter.user.schemes import BUILT_IN, UserScheme
+from ionofilter.filter.user.schemes import BUILT_IN, OF_THE_PLACE, UserScheme
 from ionofilter.support.storage.files import digest
 from ionofilter.support.validation import Model, explain
 
@@ -218,7 +218,7 @@ def inputs(parameters: FilterParameters) -> list[str]:
     """The optional arrays without which a set gives another result."""
     names = ["latitude", "longitude"]
     if scheme := user_scheme(parameters):
-        names += [name for name in scheme.inputs if name not in (*names, "time", "km")]
+        names += [name for name in scheme.inputs if name not in OF_THE_PLACE]
     elif parameters.scheme == "adaptive":
         names += ["noise", "sig0", "gim"] if parameters.adaptive_use_gim else ["noise", "sig0"]
     return names

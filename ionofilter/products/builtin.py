@@ -75,19 +75,12 @@ def _carried_over(description: dict[str, Any], changes: Mapping[str, Any]) -> di
     processing baseline, unless `changes` sets those layouts or presets itself."""
     variables, preset = changes.get("variables"), changes.get("preset")
     if isinstance(variables, dict) and "layouts" not in changes:
-        description["layouts"] = {
-            name: layout
-            and overlay(
-                layout,
-                {
-                    "variables": {
-                        role: [*listed(names), *listed(layout["variables"].get(role))]
-                        for role, names in variables.items()
-                    }
-                },
-            )
-            for name, layout in description.get("layouts", {}).items()
-        }
+        layouts = description["layouts"] = dict(description.get("layouts", {}))
+        for name, layout in layouts.items():
+            if layout:
+                own = layout["variables"]
+                both = {r: [*listed(names), *listed(own.get(r))] for r, names in variables.items()}
+                layouts[name] = overlay(layout, {"variables": both})
     if isinstance(preset, dict) and "baseline_presets" not in changes:
         description["baseline_presets"] = {
             pattern: values | preset

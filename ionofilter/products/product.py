@@ -117,10 +117,8 @@ class Product:
     def ice(self) -> Bools:
         """The records at sea whose flag says ice, by the mission's test for the `ocean`."""
         tests = self.mission.ocean
-        at_sea = meets(self.fields, {"surface": tests.get("surface")}) & np.isfinite(
-            self.get("ice")
-        )
-        return at_sea & ~meets(self.fields, {"ice": tests.get("ice")})
+        at_sea, ice_free = (meets(self.fields, {r: tests.get(r)}) for r in ("surface", "ice"))
+        return at_sea & np.isfinite(self.get("ice")) & ~ice_free
 
     @property
     def noise(self) -> Floats:

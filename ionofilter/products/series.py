@@ -1,5 +1,6 @@
 """Filtering records as users hold them: in any order, with repeats and missing times."""
 
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -69,15 +70,8 @@ class Series:
         raw, mission = np.where(product.usable, product.get("raw"), np.nan), product.mission
         others = {role: product.get(role) for role in ("latitude", "longitude", *OPTIONAL)}
         others["noise"] = product.noise
-        speed = mission.ground_speed
-        return cls(
-            product.get("time"),
-            raw,
-            mission.spacing_s,
-            speed,
-            product.masked,
-            **others,
-        )
+        flight = mission.spacing_s, mission.ground_speed
+        return cls(product.get("time"), raw, *flight, product.masked, **others)
 
     def by_record(self, of_passes: Floats) -> Floats:
         """Each input record's pass's value; NaN for a record without a time."""
@@ -90,16 +84,11 @@ class Series:
         def restore(values: Any, untimed: Any) -> Any:
             return np.append(values, np.array(untimed, values.dtype))[self._place]
 
-        return FilterResult(
-            restore(result.filtered, np.nan),
-            np.where(
-                self._timed, restore(result.flag, Flag.NONE_EDITED), np.int8(Flag.NONE_NO_TIME)
-            ),
-            result.iterations,
-            result.outliers,
-            None if result.uncertainty is None else restore(result.uncertainty, np.nan),
-            result.self_assessed,
-        )
+        flag = restore(result.flag, Flag.NONE_EDITED)
+        flag[~self._timed] = Flag.NONE_NO_TIME
+        sigma = None if result.uncertainty is None else restore(result.uncertainty, np.nan)
+        filtered = restore(result.filtered, np.nan)
+        return replace(result, filtered=filtered, flag=flag, uncertainty=sigma)
 
     def check(self, result: FilterResult, parameters: FilterParameters, ocean: Bools) -> None:
         """Raise if what `filter` gave at the `ocean` records is no correction."""

@@ -51,10 +51,8 @@ def _with_plain_sets(plan: Plan, names: Iterable[str]) -> Plan:
 @contextmanager
 def _reading(plan: Plan, name: str, arguments: Arguments) -> Iterator[None]:
     """Keep nothing of a job whose results to read were changed, before it began or while it ran."""
-    own, read = (
-        written.Written.into(plan.results),
-        list(map(Path, results_read(plan, name, *arguments[:1]))),
-    )
+    own = written.Written.into(plan.results)
+    read = list(map(Path, results_read(plan, name, *arguments[:1])))
     own.refuse_changed(read)
     try:
         yield

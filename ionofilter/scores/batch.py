@@ -37,10 +37,8 @@ class Batch:
         self.scorer = Scorer(cycle, of_reference, cell_degrees, price_mm, self.withheld.hideable)
         records, self._shape = self.withheld.records, (len(cycle.passes), sum(SHAPE))
         labels = cycle.pass_index[records] * sum(SHAPE) + self.scorer.classes_of(records)
-        columns, size = (
-            np.tile(np.arange(len(records)), len(SHAPE)),
-            (np.prod(self._shape), len(records)),
-        )
+        columns = np.tile(np.arange(len(records)), len(SHAPE))
+        size = np.prod(self._shape), len(records)
         self._adding = csr_array((np.ones(len(columns)), (labels.ravel(), columns)), size)
         self._weight = FOLDS / self.withheld.rounds  # so that a cycle counts by its size
         self._n_withheld = self._by_class(np.ones(len(records)))  # scaled to ten rounds

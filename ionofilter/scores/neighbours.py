@@ -21,9 +21,8 @@ def _count(start: Ints, slot: Ints, good: Bools, beyond_ends: bool) -> Ints:
                 count, high = count + good[high], high + 1
             while slot[i] - slot[low] > REACH:
                 count, low = count - good[low], low + 1
-            outside = max(0, REACH - slot[i] + slot[first]) + max(
-                0, REACH - slot[end - 1] + slot[i]
-            )
+            before, after = slot[i] - slot[first], slot[end - 1] - slot[i]
+            outside = max(0, REACH - before) + max(0, REACH - after)
             counts[i] = count + outside * beyond_ends
     return counts
 

@@ -102,9 +102,7 @@ class _Grouping(NamedTuple):
 
     records: NDArray[np.uint32]
     start: Ints
-    group: NDArray[
-        np.int32
-    ]  # of each of the cycle's records; one past the last, if it is not ocean
+    group: NDArray[np.int32]  # of each record of the cycle; one past the last off the ocean
 
     @classmethod
     def by(cls, label: Ints, ocean: Bools) -> tuple[Ints, "_Grouping"]:
@@ -352,9 +350,8 @@ class Scorer:
         passes, of_groups = np.divmod(labels, math.prod(SHAPE))
         joints, of_groups = np.unique(of_groups, return_inverse=True)
         self._labels = passes, of_groups, np.ascontiguousarray(class_rows(joints).T)
-        cells, self._cells = _Grouping.by(
-            cell_index(latitude, longitude, cell_degrees), cycle.ocean
-        )
+        cells = cell_index(latitude, longitude, cell_degrees)
+        cells, self._cells = _Grouping.by(cells, cycle.ocean)
         self._ocean, self._joint = ocean, joint
         stand_in = yardstick(tracks)
         if hideable is None:
@@ -371,19 +368,15 @@ class Scorer:
 
         h = np.where(np.isnan(reference), np.nan, cycle.sla)[ocean]
         #: The cells that the cycle crosses, and their `BARE` sums on the reference's records.
-        self.cell_ids, self.bare = (
-            cells,
-            tally(self._cells.group[ocean].astype(int), len(cells), bare=h),
-        )
+        self.cell_ids = cells
+        self.bare = tally(self._cells.group[ocean].astype(int), len(cells), bare=h)
         self._by_group, self._last = np.zeros(len(labels), _OF_GROUP), _NO_SET
         self._by_cell = np.zeros(len(cells), PAIR), np.zeros(len(cells), BARE)
         # The reference is summed like any set, so that one with its values gains exactly nothing.
         self._of_reference = np.zeros(len(labels))
         self._update(of_reference)
-        self._of_reference, self._by_group["sums"]["total"]["saved"] = (
-            self._by_group["cost"].copy(),
-            0,
-        )
+        self._of_reference = self._by_group["cost"].copy()
+        self._by_group["sums"]["total"]["saved"] = 0
 
     def classes_of(self, records: Ints) -> Ints:
         """The index into `class_labels` of some ocean records, with the axes (split, record)."""

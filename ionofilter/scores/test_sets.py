@@ -12,7 +12,7 @@ from ionofilter.filter.parameters import FilterParameters
 from ionofilter.filter.run import LastParts, first_part, run_filter
 from ionofilter.scores.corrections import Filtered
 from ionofilter.scores.cycle import Cycle
-from ionofilter.scores.withheld import Withheld, predictable
+from ionofilter.scores.withheld import WORST_M, Withheld, predictable
 from ionofilter.scores.yardstick import yardstick
 from ionofilter.support.arrays import Arrays, Bools, Floats, Ints
 from ionofilter.support.named_sums import Sums, add_up, group, tally
@@ -37,12 +37,11 @@ _IN_OPEN_OCEAN = [
 ]
 _COUNTS, _DISTANCES_KM = (3, 20), (0, 50, 100, 250, 500, 1000)
 _SHIFTS = (0.23, 0.41, 0.67)  # how far the gaps are moved, as shares of a pass
-_WORST_M = 0.15  # a larger miss counts as this, as at the withheld values
 
 
 def _tally(passes: Ints, size: int, by_yardstick: Floats, by_withheld: Floats) -> Sums:
-    misses = (np.clip(m, -_WORST_M, _WORST_M) for m in (by_yardstick, by_withheld))
-    return tally(passes, size, **dict(zip(("yardstick", "withheld"), misses, strict=True)))
+    modelled, withheld = np.clip([by_yardstick, by_withheld], -WORST_M, WORST_M)
+    return tally(passes, size, yardstick=modelled, withheld=withheld)
 
 
 def _open_ocean(cycle: Cycle, seed: int, rounds: int | None) -> Sums:

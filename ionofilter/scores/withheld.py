@@ -21,7 +21,7 @@ from ionofilter.support.jit import kernel
 _SMALL_AND_WHOLE = (200_000, 400_000)
 
 _GROSS_M = 0.06  # a raw value this far from its neighbours' median is not worth predicting
-_WORST_M = 0.15  # a larger miss counts as this, so that no single record decides
+WORST_M = 0.15  # a larger miss counts as this, so that no single record decides
 _SHORT = 2 * RUN  # steps of the time grid; the longest gap that `_read_off` bridges
 _MEDIAN = median_alone(FilterParameters(median_half_width=20, median_min_count=10))
 
@@ -87,7 +87,7 @@ class Withheld:
         return _read_off(self._tracks.start, self._tracks.slot, values, self._scored[fold])
 
     def _miss(self, predicted: Floats) -> Floats:
-        return np.clip(predicted - self._tracks.raw[self.records], -_WORST_M, _WORST_M)
+        return np.clip(predicted - self._tracks.raw[self.records], -WORST_M, WORST_M)
 
     def errors(self, correction: Correction, reference: Floats | None = None) -> Floats:
         """A correction's prediction less the withheld value at each of `records`, in metres,

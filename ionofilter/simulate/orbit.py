@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ionofilter.products.missions import Mission
-from ionofilter.products.reading.decode import EPOCH
+from ionofilter.products.missions import Mission, since_2000
 from ionofilter.simulate.satellites import Satellite
 from ionofilter.support.arrays import Floats
 
@@ -22,9 +21,7 @@ def ground_track(mission: Mission, satellite: Satellite, cycle: int, number: int
     turns a whole number of times under the orbit each cycle."""
     cycle0, number0, time0, longitude0 = satellite.anchor
     passes = (cycle - cycle0) * mission.passes_per_cycle + number - number0
-    equator = (np.datetime64(time0) - EPOCH) / np.timedelta64(
-        1, "s"
-    ) + passes * mission.pass_seconds
+    equator = since_2000(time0) + passes * mission.pass_seconds
     half = mission.pass_seconds / 2
     ticks = np.ceil(np.array([equator - half, equator + half]) / mission.spacing_s)
     time = np.arange(*ticks) * mission.spacing_s

@@ -12,12 +12,11 @@ from ionofilter.filter.parameters import FilterParameters, call_of
 from ionofilter.filter.plausibility import LARGEST_M
 from ionofilter.filter.result import FilterResult, Flag
 from ionofilter.filter.tracks import Tracks
-from ionofilter.filter.user.schemes import UserScheme
+from ionofilter.filter.user.schemes import OF_THE_PLACE, UserScheme
 from ionofilter.support.arrays import Floats, Ints
 from ionofilter.support.user_code import Function, user_traceback
 
 _LONGEST_HOLE = 4000  # steps, more than a pass; records without positions may hold a longer one
-_OF_THE_PLACE = ("time", "km", "latitude", "longitude")
 #: By whether a record has a raw value, and whether it has a filtered one.
 _FLAGS = np.array([Flag.NONE_EDITED, Flag.FILLED_EDITED, Flag.NONE_SPARSE, Flag.FILTERED], np.int8)
 
@@ -32,7 +31,7 @@ def _on_the_grid(name: str, values: Floats, slot: Ints) -> Floats:
         grid = values.copy()
     else:
         grid = np.full(slot[-1] + 1, np.nan)
-        if name in _OF_THE_PLACE and (known := np.isfinite(values)).any():
+        if name in OF_THE_PLACE and (known := np.isfinite(values)).any():
             along = np.unwrap(values[known], period=360) if name == "longitude" else values[known]
             grid = np.interp(np.arange(len(grid)), slot[known], along)
             if name == "longitude":

@@ -51,11 +51,7 @@ def parameters_with(schemes: Sequence[UserScheme]) -> type[FilterParameters]:
     fields: dict[str, Any] = {"scheme": (Literal[names], FilterParameters().scheme)}
     for scheme in schemes:
         for name, argument in scheme.parameters.items():
-            if (
-                name in fields
-                or name in FilterParameters.model_fields
-                or hasattr(FilterParameters, name)
-            ):
+            if name in fields | FilterParameters.model_fields or hasattr(FilterParameters, name):
                 raise InputError(
                     f"schemes.{scheme.name}: its parameter's name, {name}, is taken. Rename the "
                     f"scheme, or the argument `{argument}`."

@@ -13,20 +13,9 @@ from ionofilter.errors import InputError, wrong_type
 from ionofilter.support.user_code import Function, UserCode
 
 BUILT_IN = ("published", "operational", "adaptive")
+OF_THE_PLACE = ("time", "km", "latitude", "longitude")
 #: The arrays that a function may ask for by name, after the raw correction.
-INPUTS = (
-    "time",
-    "km",
-    "latitude",
-    "longitude",
-    "gim",
-    "noise",
-    "sig0",
-    "off_nadir",
-    "swh",
-    "swh_c",
-)
-
+INPUTS = (*OF_THE_PLACE, "gim", "noise", "sig0", "off_nadir", "swh", "swh_c")
 Schemes = Mapping[str, Function | str]
 
 

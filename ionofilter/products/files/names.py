@@ -43,10 +43,8 @@ def header_facts(attribute: Callable[..., object], mission: Mission) -> dict[str
     """The same from the name that a header gives its product, or RADS its `original`. Many headers
     also tell the timeliness and the baseline in words, and Jason's only so."""
     names = (str(attribute(key)) for key in ("product_name", "product_file_name", "original"))
-    facts, title = (
-        _facts_in(names, mission),
-        re.search("|".join(_TIMELINESS), str(attribute("title"))),
-    )
+    facts = _facts_in(names, mission)
+    title = re.search("|".join(_TIMELINESS), str(attribute("title")))
     if title and _TIMELINESS[title[0]] in mission.preference.get("timeliness", []):
         facts["timeliness"] = _TIMELINESS[title[0]]
     if told := re.match(r"Processing Baseline (\w+)", str(attribute("source"))):

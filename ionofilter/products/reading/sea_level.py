@@ -39,10 +39,8 @@ class SeaLevel(NamedTuple):
 def _faults(fields: dict[str, Floats], mission: Mission) -> dict[str, str]:
     """Return `empty` or `impossible` for each sea level term that is so over the measured ocean."""
     at_sea = meets(fields, mission.ocean) & np.isfinite(fields.get("raw", fields["time"]))
-    faults = {}
-    for role in (
-        {"altitude"}.union(*mission.recipes) & fields.keys() if at_sea.sum() >= _FEW else ()
-    ):
+    faults, terms = {}, {"altitude"}.union(*mission.recipes) & fields.keys()
+    for role in terms if at_sea.sum() >= _FEW else ():
         size = np.abs(fields[role][at_sea])
         if np.isnan(size).all():
             faults[role] = "empty"
@@ -110,11 +108,8 @@ def rebuild(fields: dict[str, Floats], mission: Mission) -> SeaLevel:
 
     rebuilt = [_by_recipe(fields, terms, target) for terms in faultless]
     best = min(rebuilt, key=lambda pair: pair[0])[1] if rebuilt else None
-    if (
-        complete
-        and complete[0] not in faultless
-        and not (best and best.misfit <= mission.ssha_tolerance_m)
-    ):
+    reproduced = best and best.misfit <= mission.ssha_tolerance_m
+    if complete and complete[0] not in faultless and not reproduced:
         faulty = {role: faults[role] for role in ("altitude", *complete[0]) if role in faults}
         return _with_faulty_terms(faulty, complete[0], fields, target, mission)
     if best and not best.misfit > mission.ssha_tolerance_m:
@@ -144,7 +139,8 @@ def rebuild(fields: dict[str, Floats], mission: Mission) -> SeaLevel:
             f"{best.misfit * 1e3:.1f} mm. Either a term or the correction in ssha is damaged, or "
             "the mission's `recipes` do not fit this baseline"
         )
-    names = mission.spell(min(filter(None, lacking), key=len, default=[]))
+    fewest = min(filter(None, lacking), key=len, default=[])
+    names = mission.spell(fewest)
     absent = f"sea level terms are absent, or heights too coarse, being 16 or 32-bit ({names})"
     if target is None:
         return SeaLevel(None, "", np.nan, f"it has no usable ssha, and {absent}")

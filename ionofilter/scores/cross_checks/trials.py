@@ -110,10 +110,8 @@ class Trials:
         sums, passes = {}, len(self.cycle.passes)
         for kind in self.trials:
             rows = len(RUN_LENGTHS if kind == "withheld" else OFFSETS_KM)
-            label = self.cycle.pass_index[self.each(kind, "records")] * rows + self.each(
-                kind, "row"
-            )
-            size = passes * rows
+            of_records = self.cycle.pass_index[self.each(kind, "records")]
+            label, size = of_records * rows + self.each(kind, "row"), passes * rows
             totals = np.zeros(size, TRIAL_SUMS)
             totals["trials"] = np.bincount(label, minlength=size)
             totals["answered"] = tally(label, size, set=errors[kind])

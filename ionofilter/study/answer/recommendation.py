@@ -88,11 +88,7 @@ class Choice:
 
     def _outcome(self) -> tuple[str, str]:
         """The outcome, and its reason as a clause."""
-        tracks, leader, rivals = (
-            self.comparison.tracks,
-            self._without_vetoes,
-            self.allowed[1:].sum(),
-        )
+        tracks, leader = self.comparison.tracks, self._without_vetoes
         scored = min(self.comparison.tracks_with_values(self.names), self.paired.tracks)
         unit = "pass" if tracks.by_pass else "ground track"
         if tracks.too_short:
@@ -105,7 +101,7 @@ class Choice:
         if leader.proven and not self.allowed[leader.column]:
             name, veto = self.sets.loc[leader.column, ["set", "veto"]]
             return "vetoed", f"'{name}' would lead, but it {VETOES[veto]}"
-        if not rivals:
+        if not (rivals := self.allowed[1:].sum()):
             return "no_candidate", "the study tried no set that could be recommended"
         if self.paired.intervals(self.allowed)[2].max() <= self._negligible:
             tried = f"{counted(rivals, 'set')} that could be recommended"
@@ -182,11 +178,8 @@ def role_sets(choice: Choice) -> dict[str, dict[str, Any]]:
         ends = {"low": pick.low, "high": pick.high}
         return {"set": choice.names[pick.column], "sure": sure, "judge": judge} | tracks | ends
 
-    roles = {
-        "raw": {"set": "raw"},
-        REFERENCE: {"set": REFERENCE},
-        "recommended": {"set": REFERENCE},
-    }
+    roles = {role: {"set": role} for role in ("raw", REFERENCE)}
+    roles["recommended"] = {"set": REFERENCE}
     if choice.pick.column:
         role = "recommended" if choice.recommended else "candidate"
         roles[role] = found(choice.pick, choice.judge)

@@ -81,7 +81,7 @@ class MissionChoice(Model):
     """`all`, a cycle, a range such as `17-58`, or a list of those."""
     reference: Settings = Field(default_factory=dict)
     """Filter parameters laid over the preset. Every set starts from, and is compared with, this."""
-    select: Selecting = Field(default_factory=lambda: Select.model_validate({}))
+    select: Selecting = Field(default_factory=Select)
     """The records to score, laid key by key over the top-level `select`; null drops a test."""
     baselines: Annotated[dict[str, Baseline], BeforeValidator(or_empty)] = Field(
         default_factory=dict
@@ -215,16 +215,14 @@ class StudyConfig(Model):
     """The folder that relative `products` start from."""
     results_dir: Annotated[str, Stage.METRICS] = Field("results", min_length=1)
     """Where everything is written."""
-    select: Annotated[Selecting, Stage.METRICS] = Field(
-        default_factory=lambda: Select.model_validate({})
-    )
+    select: Annotated[Selecting, Stage.METRICS] = Field(default_factory=Select)
     """The records to score, such as a region or a season. By default, all the open ocean."""
     schemes: Annotated[dict[str, str], BeforeValidator(or_empty), Stage.METRICS] = Field(
         default_factory=dict
     )
     """Your own filters, by the name that `scheme` then takes: each is `my_filters.py:function`, or
     `package.module:function`."""
-    grid: Annotated[Grid, Stage.METRICS] = Field(default_factory=lambda: Grid.model_validate({}))
+    grid: Annotated[Grid, Stage.METRICS] = Field(default_factory=Grid)
     """The grid of parameter sets."""
     sets: Annotated[dict[str, Settings], BeforeValidator(or_empty), Stage.METRICS] = Field(
         default_factory=dict
@@ -240,11 +238,9 @@ class StudyConfig(Model):
     """List a file that cannot be used in the results, and go on without it."""
     without_products: Annotated[bool, Stage.METRICS] = False
     """For a dry run alone: look for no product, and plan whole cycles as `cycles` names them."""
-    simulation: Annotated[Simulation, Stage.METRICS] = Field(
-        default_factory=lambda: Simulation.model_validate({})
-    )
+    simulation: Annotated[Simulation, Stage.METRICS] = Field(default_factory=Simulation)
     """Settings of the simulator."""
-    scoring: Scoring = Field(default_factory=lambda: Scoring.model_validate({}))
+    scoring: Scoring = Field(default_factory=Scoring)
     """Settings of the scores."""
     batch_size: Annotated[int | None, NO_STAGE] = Field(None, ge=1)
     """About the most sets that one job takes. It never changes a result. null takes 250, or up to
@@ -292,11 +288,8 @@ class StudyConfig(Model):
             if not re.fullmatch(r"[A-Za-z0-9][\w.-]*", name, re.ASCII):
                 raise ValueError(f"'{key}' must name a folder. Use letters, digits, `_` and `-`")
             if name in named:  # fine for a fragment that spells it otherwise and only adds to it
-                if (
-                    not isinstance(named[name], dict)
-                    or not isinstance(entry, dict)
-                    or names_data(entry)
-                ):
+                both_mappings = isinstance(named[name], dict) and isinstance(entry, dict)
+                if not both_mappings or names_data(entry):
                     raise ValueError(f"'{key}' names {name} again. Rename one, and use `extends`")
                 entry = overlay(named[name], entry)
             named[name] = entry

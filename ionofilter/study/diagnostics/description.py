@@ -24,16 +24,8 @@ from ionofilter.study.work.cycles import each_cycle
 from ionofilter.support.arrays import Arrays, Floats
 from ionofilter.support.named_sums import Sums, add_up, plus
 
-_AGREEMENT = [
-    "scheme",
-    "n_compared",
-    "median_mm",
-    "p99_mm",
-    "max_mm",
-    "within_0_1_mm_percent",
-    "n_records",
-    "same_cover_percent",
-]
+_AGREEMENT = ["scheme", "n_compared", "median_mm", "p99_mm", "max_mm", "within_0_1_mm_percent"]
+_AGREEMENT += ["n_records", "same_cover_percent"]
 #: The note's day and night, in hours of local time (its figures 4 and 10).
 PERIODS = {"day": (10, 14), "night": (2, 6)}
 _WAVELENGTHS = np.geomspace(10, 600, 22)  # records
@@ -70,18 +62,12 @@ def _spectra(total: Arrays, step_km: float) -> pd.DataFrame:
         return np.add.reduceat(values, edges[:-1]) / width
 
     wavelength = 1 / banded(1 / wavelengths_km(step_km))
-    frames = [
-        pd.DataFrame(
-            {
-                "series": key.removeprefix("power/"),
-                "wavelength_km": wavelength,
-                "power_cm2_km": ratio(banded(sums[1:]), sums[0]) * step_km * 1e4,
-                "n_stretches": int(sums[0]),
-            }
-        )
-        for key, sums in total.items()
-        if key.startswith("power/")
-    ]
+    frames = []
+    for key in (key for key in total if key.startswith("power/")):
+        stretches, power = total[key][0], banded(total[key][1:])
+        frame = pd.DataFrame({"series": key.removeprefix("power/"), "wavelength_km": wavelength})
+        frame["power_cm2_km"] = ratio(power, stretches) * step_km * 1e4
+        frames.append(frame.assign(n_stretches=int(stretches)))
     return pd.concat(frames).query("n_stretches > 0")
 
 
@@ -90,17 +76,10 @@ def _response(parameters: FilterParameters) -> Floats:
     return transfer_function(parameters, _WAVELENGTHS)
 
 
-def _transfer(mission: MissionPlan, step_km: float) -> pd.DataFrame:
-    return pd.concat(
-        pd.DataFrame(
-            {
-                "scheme": scheme,
-                "wavelength_km": _WAVELENGTHS * step_km,
-                "response": _response(mission.reference.replace(scheme=scheme)),
-            }
-        )
-        for scheme in SCHEMES
-    )
+def _transfer(scheme: str, mission: MissionPlan) -> pd.DataFrame:
+    km = _WAVELENGTHS * mission.mission.step_km
+    response = _response(mission.reference.replace(scheme=scheme))
+    return pd.DataFrame({"scheme": scheme, "wavelength_km": km, "response": response})
 
 
 def description_tables(plan: Plan, name: str) -> tuple[dict[str, pd.DataFrame], Arrays]:
@@ -126,10 +105,8 @@ def description_tables(plan: Plan, name: str) -> tuple[dict[str, pd.DataFrame], 
             by_period.append(pd.DataFrame(named | _moments(np.stack(spans))).query("n > 0"))
 
     total = dict(sorted(total.items()))
-    step_km = mission.mission.step_km
-    waves = {"swh_m": (np.arange(len(total["by_swh"])) + 0.5) * SWH_STEP} | _moments(
-        total["by_swh"]
-    )
+    heights = (np.arange(len(total["by_swh"])) + 0.5) * SWH_STEP
+    waves = {"swh_m": heights} | _moments(total["by_swh"])
     latitude, longitude, kind = shown["edited"].T
     edited = {"latitude": latitude, "longitude": longitude, "edited": [_EDITED[k] for k in kind]}
     first = {"cycle": int(shown["cycle"])}
@@ -140,8 +117,8 @@ def description_tables(plan: Plan, name: str) -> tuple[dict[str, pd.DataFrame], 
         "correction_by_day_and_night": pd.concat(by_period),
         "noise_by_wave_height": pd.DataFrame(waves).query("n > 0"),
         "edited_points": pd.DataFrame(first | edited),
-        "spectra": _spectra(total, step_km),
-        "transfer_function": _transfer(mission, step_km),
+        "spectra": _spectra(total, mission.mission.step_km),
+        "transfer_function": pd.concat(_transfer(scheme, mission) for scheme in SCHEMES),
     }, {key.split("/")[1]: sums for key, sums in total.items() if key.startswith("by_cell/")}
 
 

@@ -116,10 +116,8 @@ class Comparison:
         self, judge: Judge, names: Iterable[str], parts: tuple[str, ...] = PARTS
     ) -> PairedComparison:
         """Some sets' gains by ground track: at withheld values, or in some parts of an error."""
-        sums, bootstrap = (
-            self._read(f"tracks/{judge}", [REFERENCE, *names]).T,
-            self.tracks.bootstrap,
-        )
+        sums = self._read(f"tracks/{judge}", [REFERENCE, *names]).T
+        bootstrap = self.tracks.bootstrap
         if judge == "withheld":
             gains = (sums["reference"]["squares"] - sums["set"]["squares"]) * MM**2
             return PairedComparison(gains[:, 1:], sums["n"][:, 0], bootstrap)

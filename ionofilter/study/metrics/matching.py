@@ -51,10 +51,8 @@ def _at_records(samples: Floats, records: Arrays, spacing: float) -> tuple[Bools
     those cover. A faster series is averaged over that second."""
     found, index = _nearest(samples[0], records["time"], spacing / 2)
     _, values, latitude, longitude = samples[:, index]
-    apart = degrees_apart(
-        latitude, longitude, records["latitude"][found], records["longitude"][found]
-    )
-    here = ~(apart > _NEAR_DEGREES)
+    north, east = records["latitude"][found], records["longitude"][found]
+    here = ~(degrees_apart(latitude, longitude, north, east) > _NEAR_DEGREES)
     found[np.flatnonzero(found)[~here]] = False
     step = np.median(np.diff(samples[0])) if samples.shape[1] > 1 else spacing
     if step > spacing / 1.5:
@@ -72,11 +70,8 @@ def match(pieces: Iterable[Piece], records: Arrays, spacing: float, where: str =
     pieces that overlap the first counts. With a `where`, they must agree."""
     order = np.argsort(records["time"], kind="stable")
     times, found = records["time"][order], np.zeros(len(order), bool)
-    values, covered, holder = (
-        np.zeros(len(order)),
-        np.zeros(len(order)),
-        np.empty(len(order), object),
-    )
+    values, covered = np.zeros((2, len(order)))
+    holder = np.empty(len(order), object)
     for samples, name in _without_repeats(pieces):
         near = order[slice(*np.searchsorted(times, samples[0, [0, -1]] + [-spacing, spacing]))]
         nearby = {key: column[near] for key, column in records.items()}

@@ -39,9 +39,8 @@ class _Totals:
         by_track, cells = np.zeros_like(self._by_track), np.zeros(len(self._cells), CELL_SCORES)
         for k, sums in each:
             flat(by_track)[:, k] = flat(self._tracks.gather(cycle, sums.passes))
-            flat(self._by_track_and_class)[k] += flat(
-                self._tracks.gather(cycle, sums.by_pass_and_class)
-            )
+            both = self._tracks.gather(cycle, sums.by_pass_and_class)
+            flat(self._by_track_and_class)[k] += flat(both)
             flat(self._cells)[k, sums.cell_ids] += flat(sums.cells)
             flat(self._classes)[k] += flat(sums.classes)
             cells[k] = cell_scores(sums.cells, self._min_count)
@@ -77,14 +76,12 @@ class _Totals:
 def run(plan: Plan, name: str, chunk: str) -> str:
     """Merge one chunk of sets. Cycles are added in order, so the batches change no result."""
     mission, ids = plan.missions[name], plan.chunks[name][chunk]
-    totals = _Totals(
-        len(ids), GroundTracks(plan, name, *ids[:1]), plan.scoring, mission.cell_degrees
-    )
+    tracks = GroundTracks(plan, name, *ids[:1])
+    totals = _Totals(len(ids), tracks, plan.scoring, mission.cell_degrees)
     with Stopwatch() as working:
         for cycle in mission.cycles if ids else ():
-            totals.add(
-                cycle, ((ids.index(i), sums) for i, sums in stored_sums(plan, name, cycle, ids))
-            )
+            stored = stored_sums(plan, name, cycle, ids)
+            totals.add(cycle, ((ids.index(set_id), sums) for set_id, sums in stored))
         arrays = totals.arrays() if ids else {}
     write_arrays(output(plan, "merge", name, chunk), arrays.items())
     return f"merged {len(ids)} sets in {working}"

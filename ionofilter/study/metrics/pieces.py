@@ -21,7 +21,7 @@ from ionofilter.products.passes import (
 )
 from ionofilter.products.product import Product
 from ionofilter.products.reading.reader import CUT, read_product
-from ionofilter.study.work.cycles import pack
+from ionofilter.study.work.cycles import PACKED, pack
 from ionofilter.support.arrays import Arrays
 
 _SLACK = 3  # records by which an agency's file of a whole pass may run past the turning point
@@ -68,22 +68,7 @@ def _records(product: Product, entry: dict[str, Any]) -> Arrays:
     sla, told = sea_level.values, sea_level.note
     if sla is None:
         sla, told = product.get("time") * np.nan, f"{told}, so there is no sea level"
-    roles = (
-        "time",
-        "latitude",
-        "longitude",
-        "raw",
-        "agency",
-        "gim",
-        "swh",
-        "swh_c",
-        "sig0",
-        "off_nadir",
-        "coast",
-        "depth",
-        "truth",
-    )
-    records: Arrays = {role: product.get(role) for role in roles}
+    records: Arrays = {role: product.get(role) for role in ("time", *PACKED)}
     placed = np.isfinite(records["latitude"] + records["longitude"])
     records |= {"usable": product.usable, "ocean": product.ocean & placed}
     records |= {"any_ocean": records["ocean"], "ice": product.ice}
@@ -119,10 +104,9 @@ def read_pieces(source: Source, mission: Mission, cycle: int) -> Reading:
     whole = len(kept) > 0 and np.ptp(time) > mission.pass_seconds / 2
     for a, b in pairwise(pass_starts(time, latitude, mission.spacing_s, _SLACK * whole)):
         if b > a:
+            packed = pack({name: values[kept[a:b]] for name, values in records.items()})
             crossing = equator_crossing(time[a:b], latitude[a:b], mission)
-            reading.pieces.append(
-                Piece(crossing, pack({k: v[kept[a:b]] for k, v in records.items()}))
-            )
+            reading.pieces.append(Piece(crossing, packed))
     return reading
 
 
@@ -136,10 +120,8 @@ def number_pieces(
     starts = np.cumsum([0, *(len(reading.pieces) for reading in readings)]).tolist()
     claims = []
     for reading, start in zip(readings, starts, strict=False):
-        shift, share = (
-            (reading.cycle - cycle) * usual,
-            1 if reading.cycle == cycle else _OF_ANOTHER_CYCLE,
-        )
+        shift = (reading.cycle - cycle) * usual
+        share = 1 if reading.cycle == cycle else _OF_ANOTHER_CYCLE
         claims += [Claim(start + k, n + shift, weight * share) for k, n, weight in reading.claims]
     numbers = number_passes(crossings, claims, mission.pass_seconds)
     found, lengths = [numbers[a:b] for a, b in pairwise(starts)], []

@@ -19,21 +19,12 @@ def coast(figure: Figure, view: View) -> None:
     has_truth = classes["truth_rms_mm"].notna().any()
     row = panels(figure, 1, 2 + has_truth, 4.6)[0]
     false = view["false_coast"]
-    for marker, colour, name in zip(
-        style.MARKERS, style.COLOURS, [*_featured(view), "raw"], strict=False
-    ):
-        look = {
-            "marker": marker,
-            "color": "black" if name == "raw" else colour,
-            "fillstyle": "none",
-        }
+    names = [*_featured(view), "raw"]
+    for marker, colour, name in zip(style.MARKERS, style.COLOURS, names, strict=False):
+        look = {"marker": marker, "color": "black" if name == "raw" else colour}
+        look["fillstyle"] = "none"
         rows, errors = classes[classes["set"] == name], false[false["set"] == name]
-        x = (
-            rows["class"]
-            .str.replace(" km", "")
-            .str.replace(" to ", "–")
-            .str.replace(" and over", "+")
-        )
+        x = rows["class"].replace({" km": "", " to ": "–", " and over": "+"}, regex=True)
         row[0].plot(x, 100 * rows["n_edited"] / rows["n_ocean"], label=short(name), **look)
         row[1].plot(errors["past_edge_km"], errors["rms_mm"], **look)
         if has_truth and name != "raw":

@@ -55,10 +55,8 @@ def _land(frame: Extent) -> tuple[Any, Any, Any]:
         land = np.roll(blocks[:, ::3, :, ::3].mean(axis=(1, 3))[::-1], 360, axis=1)
         return np.linspace(0, 360, 720), np.linspace(-90, 90, 360), land
     count = min(800, round((frame.east - frame.west) * CELLS_PER_DEGREE))
-    x, y = (
-        np.linspace(frame.west, frame.east, count),
-        np.linspace(frame.south, frame.north, count // 2),
-    )
+    x = np.linspace(frame.west, frame.east, count)
+    y = np.linspace(frame.south, frame.north, count // 2)
     return x, y, is_land(y[:, None], x % 360) * 1.0
 
 
@@ -104,13 +102,9 @@ def draw_field(axes: Any, view: View, name: str, title: str, unit: str, colours:
         low = -high
     degrees = 360 / field.shape[1]
     field, start = np.roll(field, -int(west // degrees), axis=1), west // degrees * degrees
-    options = {
-        "origin": "lower",
-        "extent": (start, start + 360, -90, 90),
-        "interpolation": "nearest",
-    }
     scale = {"cmap": style.colour_map(colours), "vmin": low, "vmax": high}
-    image = axes.imshow(field, zorder=2, **scale, **options)
+    place = {"origin": "lower", "extent": (start, start + 360, -90, 90)}
+    image = axes.imshow(field, zorder=2, interpolation="nearest", **scale, **place)
     bar = axes.inset_axes((1.02, 0, 0.025, 1))
     axes.figure.colorbar(image, bar, label=unit, extend="both")
 

@@ -20,15 +20,8 @@ from ionofilter.filter.parameters import NOTE_NAMES, FilterParameters
 from ionofilter.support.storage.files import atomic, package_file
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#CC79A7",
-    "#56B4E9",
-)
-GREY = "#777777"
+BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#777777"
 COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, "black", GREY)
 MARKERS = "osD^v<>P"
 SCHEME_COLOURS = {"operational": BLUE, "published": ORANGE, "adaptive": GREEN}

@@ -55,10 +55,8 @@ def _changed(a: Mapping[str, Any], b: Mapping[str, Any]) -> list[str]:
 
 
 def _software(provenance: dict[str, Any]) -> dict[str, Any]:
-    versions = {
-        "ionofilter": recorded_release(provenance),
-        "python": provenance["versions"].get("python"),
-    }
+    python = provenance["versions"].get("python")
+    versions = {"ionofilter": recorded_release(provenance), "python": python}
     for name, scheme in provenance.get("schemes", {}).items():
         versions[f"the source of {name}"] = digest(recorded_checksums(scheme))
     return versions | recorded_packages(provenance)
@@ -71,11 +69,8 @@ def _selection(selection: dict[str, Any]) -> dict[str, str]:
 
 def _settings(provenance: dict[str, Any]) -> dict[str, Any]:
     """The effective config by dotted key, without the places of the files."""
-    config = {
-        k: v
-        for k, v in provenance["config"].items()
-        if k not in (*_OF_THE_PLACE, "missions", "select")
-    }
+    left_out = *_OF_THE_PLACE, "missions", "select"
+    config = {key: value for key, value in provenance["config"].items() if key not in left_out}
     missions = {
         name: {key: used[key] for key in ("cycles", "reference")}
         | used["description"]
@@ -98,11 +93,10 @@ def _table(folder: Path, name: str) -> pd.DataFrame:
 
 def _products(a: Path, b: Path) -> list[str]:
     """The products whose content only one of the studies used for a mission."""
+    used = (_table(folder, "inputs").query(f"status not in {SET_ASIDE}") for folder in (a, b))
     first, second = (
-        {(row.mission, row.sha256): product_name(row.file) for row in used.itertuples()}
-        for used in (
-            _table(folder, "inputs").query(f"status not in {SET_ASIDE}") for folder in (a, b)
-        )
+        {(row.mission, row.sha256): product_name(row.file) for row in table.itertuples()}
+        for table in used
     )
     gone = {(key[0], first[key]): key[1][:8] for key in first.keys() - second.keys()}
     new = {(key[0], second[key]): key[1][:8] for key in second.keys() - first.keys()}
@@ -147,10 +141,7 @@ def _table_difference(name: str, a: pd.DataFrame, b: pd.DataFrame) -> str:
     if len(a) != len(b):
         return f"{name}.csv: {counted(len(a), 'row')} → {len(b):,}"
     if "set" in a and "set" in b:  # the order of tied sets is no score
-        a, b = (
-            table.sort_values(["mission", "set"], kind="stable", ignore_index=True)
-            for table in (a, b)
-        )
+        a, b = (t.sort_values(["mission", "set"], kind="stable", ignore_index=True) for t in (a, b))
     unequal = pd.DataFrame({column: _unequal(a[column], b[column]) for column in a if column in b})
     if not len(columns := unequal.columns[unequal.any()]):
         return ""

@@ -54,10 +54,7 @@ def read_provenance(folder: Path) -> dict[str, Any]:
     try:
         provenance = read_json(path)
         version = int(provenance["format_version"])
-        if (
-            version <= FORMAT_VERSION
-            and not {"versions", "config", "missions"} <= provenance.keys()
-        ):
+        if version <= FORMAT_VERSION and {"versions", "config", "missions"} - provenance.keys():
             raise ValueError
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(

@@ -62,11 +62,7 @@ def write_batch(
     reference = _like_the_references(batch.of_reference)
 
     def arrays() -> Iterator[tuple[str, Any]]:
-        yield from {
-            "tracks": tracks,
-            "scored": batch.scored,
-            "lengths": batch.lengths,
-        }.items()
+        yield from {"tracks": tracks, "scored": batch.scored, "lengths": batch.lengths}.items()
         yield from {"cell_ids": scorer.cell_ids, "bare": flat(scorer.bare)}.items()
         yield from reference.items()
         index: list[tuple[str, str]] = []

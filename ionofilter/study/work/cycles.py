@@ -20,7 +20,7 @@ from ionofilter.support.storage.npz import open_arrays
 from ionofilter.version import FORMAT_VERSION
 
 #: The variables stored as 32-bit integers: the factor that each is multiplied by, and its unit.
-_PACKED = {
+PACKED = {
     "latitude": (1e6, "degrees_north"),
     "longitude": (1e6, "degrees_east"),
     "sig0": (1e6, "dB"),
@@ -36,7 +36,7 @@ _KINDS = {
     "ocean": "i1",  # selected
     **dict.fromkeys(("any_ocean", *_TO_SELECT_BY), "i1"),
     "failures": "i4",
-    **dict.fromkeys(_PACKED, "i4"),
+    **dict.fromkeys(PACKED, "i4"),
 }
 
 
@@ -46,8 +46,8 @@ def pack(records: Arrays) -> Arrays:
     packed = {}
     for name, kind in _KINDS.items():
         values = records[name]
-        if name in _PACKED:
-            values = np.rint(values * _PACKED[name][0])
+        if name in PACKED:
+            values = np.rint(values * PACKED[name][0])
             values = np.where(np.abs(values) < _FILL, values, _FILL)
         packed[name] = values.astype(kind)
     return packed
@@ -55,7 +55,7 @@ def pack(records: Arrays) -> Arrays:
 
 def unpack(name: str, values: Ints) -> Floats:
     """Undo `pack` for one of the scaled variables."""
-    return np.where(values == _FILL, np.nan, values / _PACKED[name][0])
+    return np.where(values == _FILL, np.nan, values / PACKED[name][0])
 
 
 def write_cycle(path: Path, cycle: int, passes: Mapping[int, Arrays], whole: int = 0) -> None:
@@ -71,26 +71,22 @@ def write_cycle(path: Path, cycle: int, passes: Mapping[int, Arrays], whole: int
         file.createVariable("pass_size", "i4", ("pass",))[:] = sizes
         file["pass_size"].sample_dimension = "record"
         for name, kind in _KINDS.items():
-            fill = _FILL if name in _PACKED else None
+            fill = _FILL if name in PACKED else None
             variable = file.createVariable(
                 name, kind, ("record",), fill_value=fill, zlib=True, complevel=1
             )
             variable[:] = np.concatenate([np.empty(0, kind), *(p[name] for p in passes.values())])
-            if name in _PACKED:
-                variable.setncatts(
-                    {"scale_factor": 1 / _PACKED[name][0], "units": _PACKED[name][1]}
-                )
+            if name in PACKED:
+                variable.setncatts({"scale_factor": 1 / PACKED[name][0], "units": PACKED[name][1]})
         file["time"].units = TIME_UNITS
 
 
 def _read(file: Any, name: str, rows: slice) -> Any:
     file[name].set_auto_maskandscale(False)  # the library's scaling is slow, and off by a last bit
     values = file[name][rows]
-    return (
-        unpack(name, values)
-        if name in _PACKED
-        else np.asarray(values, bool if _KINDS[name] == "i1" else None)
-    )
+    if name in PACKED:
+        return unpack(name, values)
+    return np.asarray(values, bool if _KINDS[name] == "i1" else None)
 
 
 def read_records(

@@ -23,9 +23,9 @@ def open_netcdf(path: str | Path, mode: Any = "r", kind: Any = "NETCDF4") -> Any
     return netCDF4.Dataset(name, mode, format=kind, encoding="latin-1")
 
 
-def read_floats(variable: Any, rows: slice = slice(None)) -> Floats:
+def read_floats(variable: Any) -> Floats:
     """A variable's values in their unit, with NaN for the missing ones."""
-    return np.asarray(np.ma.filled(variable[rows].astype(float, copy=False), np.nan))
+    return np.asarray(np.ma.filled(variable[:].astype(float, copy=False), np.nan))
 
 
 @contextmanager

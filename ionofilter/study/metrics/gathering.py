@@ -139,6 +139,17 @@ def _entry(source: Source, reading: Reading | None, passes: list[int]) -> dict[s
     return entry | (reading.entry if reading else {})
 
 
+def _belongs(best: _Pass, cycle: int, shared: set[Source]) -> bool:
+    """Whether a pass beyond the cycle's ends stays in it, since no other cycle reads its file."""
+    return any(reading.cycle == cycle and source not in shared for source, reading in best.taken)
+
+
+def _note_a_late_pass(reading: Reading, number: int, last: int) -> None:
+    notes, latest = reading.entry["notes"], max([last, *reading.stated.values()])
+    if number > latest + PASSES_IN_A_GRANULE and _PAST_THE_END not in notes:
+        notes.append(_PAST_THE_END)
+
+
 @keeping_containers_open()
 def gather(
     given: list[Source],
@@ -155,9 +166,8 @@ def gather(
     sources = _products(given, bad)
     before, after = (set(best_variants(_products(files, BadFiles(True)))) for files in borders)
     cycle_of = dict.fromkeys(before, cycle - 1) | dict.fromkeys(after, cycle + 1)
-    readings = _read_all(
-        cycle_of | dict.fromkeys(best_variants(sources), cycle), mission, cycle, bad
-    )
+    cycle_of |= dict.fromkeys(best_variants(sources), cycle)
+    readings = _read_all(cycle_of, mission, cycle, bad)
     if not any(reading.claims for reading in readings.values()):  # nothing tells where it ends
         readings = {s: reading for s, reading in readings.items() if reading.cycle == cycle}
         before = after = set()
@@ -171,16 +181,11 @@ def gather(
     passes, gave = {}, defaultdict(list)
     for number, best in _best_copies(offers, mission.spacing_s).items():
         shared = before if number < 1 else after if number <= 2 * last else set()
-        ours = (reading.cycle == cycle and source not in shared for source, reading in best.taken)
-        if 1 <= number <= last or any(ours):
+        if 1 <= number <= last or _belongs(best, cycle, shared):
             passes[number] = best.records
             for source, reading in best.taken:
                 gave[source].append(number)
-                if number > max([last, *reading.stated.values()]) + PASSES_IN_A_GRANULE:
-                    reading.entry["notes"] = list(
-                        dict.fromkeys([*reading.entry["notes"], _PAST_THE_END])
-                    )
-    listed = dict.fromkeys(
-        [*(s for s in sources if s in readings or str(s) not in bad.skipped), *gave]
-    )
+                _note_a_late_pass(reading, number, last)
+    unskipped = (s for s in sources if s in readings or str(s) not in bad.skipped)
+    listed = dict.fromkeys([*unskipped, *gave])
     return passes, [_entry(source, readings.get(source), gave[source]) for source in listed]

@@ -14,8 +14,8 @@ from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
 import ionofilter
 from ionofilter.cli import progress
 from ionofilter.errors import InputError, as_path
-from ionofilter.runner.flags import Flags, profile_settings, read_flags, says_cores
-from ionofilter.runner.internals import default_snakefile, source_cache
+from ionofilter.runner.flags import Flags, profile_settings, read_flags
+from ionofilter.runner.internals import default_snakefile, source_cache, with_profiles
 from ionofilter.runner.locks import remove_stale_locks
 from ionofilter.runner.workflow import Command, running_command
 from ionofilter.study.config.layers import read_setting, refuse_repeats
@@ -49,13 +49,14 @@ def _defaults(flags: Flags) -> list[str]:
         defaults.append("--rerun-incomplete")
     if not flags.has("snakefile") and not (found and _mentions_us(found)):
         defaults.append(f"--snakefile={ionofilter.snakefile()}")
-    if not flags.has("scheduler"):
-        defaults.append("--scheduler=greedy")
     snakefile = Path(flags.single.get("snakefile") or found or "Snakefile")
     if not (flags.has("workflow_profile") or _has_a_profile_of_its_own(snakefile)):
         defaults.append("--workflow-profile=none")  # ours would only add a line to the output
-    if not says_cores(flags.words() + defaults):
-        defaults.append("--cores=all")
+    if chosen := with_profiles(flags.words() + defaults):
+        if not (flags.has("scheduler") or "scheduler" in chosen.of_profiles):
+            defaults.append("--scheduler=greedy")
+        if not (chosen.cores or chosen.jobs or chosen.executor not in (None, "local")):
+            defaults.append("--cores=all")
     return defaults
 
 

@@ -68,12 +68,6 @@ def read_flags(words: list[str]) -> Flags:
     return flags
 
 
-def says_cores(words: list[str]) -> bool:
-    """Whether a command line, or a profile that Snakemake finds for it, says what to run on."""
-    flags = with_profiles(words)
-    return flags is None or bool(flags.cores or flags.jobs or flags.executor not in (None, "local"))
-
-
 def profile_settings(words: Iterable[str]) -> dict[str, list[str]]:
     """For each of the two flags that a command line has, the values that its profiles hold."""
     given = without_profiles(list(words))

@@ -39,9 +39,12 @@ def without_profiles(words: list[str]) -> Namespace:
 
 def with_profiles(words: list[str]) -> Namespace | None:
     """A command line's flags, with those of its profiles, which only Snakemake knows how to find.
-    None if it will refuse them."""
+    Its `of_profiles` names the latter. None if Snakemake will refuse them."""
     with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()), suppress(SystemExit):
-        return cast(Namespace, parse_args(words)[1])
+        parser, flags = parse_args(words)
+        sources = parser.get_source_to_settings_dict().items()
+        flags.of_profiles = {key for source, keys in sources if "file" in source for key in keys}
+        return cast(Namespace, flags)
     return None
 
 

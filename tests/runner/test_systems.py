@@ -46,6 +46,14 @@ def test_no_solver_is_started(study, program):
     run([*command, "--", "metrics"], cwd=study)
 
 
+def test_a_profile_chooses_the_scheduler(study):
+    (study / "mine").mkdir()
+    (study / "mine/config.yaml").write_text("scheduler: ilp")
+    words = "run", "--cores=2", "--profile=mine", "--", "metrics"
+    command = [sys.executable, "-c", NO_SOLVER + MAINS["ionofilter"], *words]
+    assert "Bad CPU type" in run(command, cwd=study, succeeds=False)
+
+
 @pytest.mark.parametrize(
     ("program", "words"),
     [("ionofilter", ["run"]), ("ionofilter", ["download", "jason3"]), ("snakemake", ["-c1"])],

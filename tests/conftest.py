@@ -35,6 +35,12 @@ def sentinel6(data):
 
 
 @pytest.fixture(scope="session")
+def original(data):
+    """Gives a real Sentinel-6 pass by its number."""
+    return lambda number: one(data, f"sentinel6a/*_114_{number:03d}_*")
+
+
+@pytest.fixture(scope="session")
 def jason1(data):
     return one(data, "jason1/*.nc")
 

@@ -29,11 +29,6 @@ def cases(data, tmp_path_factory):
     return made_cases("make_copy_cases.py", tmp_path_factory.mktemp("copies"))
 
 
-@pytest.fixture(scope="module")
-def original(data):
-    return lambda number: one(data, f"sentinel6a/*_114_{number}_*")
-
-
 def tables_of(folder, last="metrics", **changes):
     return study_tables(folder, read_yaml(folder / "config/config.yaml") | changes, last)
 

@@ -6,17 +6,12 @@ import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal, assert_equal
 
 import ionofilter
-from tests.helpers import BIN, filtered, ingested, made_cases, one, run, snakemake_command
+from tests.helpers import BIN, filtered, ingested, made_cases, run, snakemake_command
 
 
 @pytest.fixture(scope="module")
 def cases(data, tmp_path_factory):
     return made_cases("make_cases.py", tmp_path_factory.mktemp("cases"))
-
-
-@pytest.fixture(scope="module")
-def original(data):
-    return lambda number: one(data, f"sentinel6a/*_114_{number:03d}_*")
 
 
 @pytest.fixture(scope="module")

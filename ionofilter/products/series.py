@@ -70,8 +70,8 @@ class Series:
         raw, mission = np.where(product.usable, product.get("raw"), np.nan), product.mission
         others = {role: product.get(role) for role in ("latitude", "longitude", *OPTIONAL)}
         others["noise"] = product.noise
-        flight = mission.spacing_s, mission.ground_speed
-        return cls(product.get("time"), raw, *flight, product.masked, **others)
+        spacing, speed = mission.spacing_s, mission.ground_speed
+        return cls(product.get("time"), raw, spacing, speed, product.masked, **others)
 
     def by_record(self, of_passes: Floats) -> Floats:
         """Each input record's pass's value; NaN for a record without a time."""

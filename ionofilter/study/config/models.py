@@ -222,7 +222,7 @@ class StudyConfig(Model):
     )
     """Your own filters, by the name that `scheme` then takes: each is `my_filters.py:function`, or
     `package.module:function`."""
-    grid: Annotated[Grid, Stage.METRICS] = Field(default_factory=Grid)
+    grid: Annotated[Grid, Stage.METRICS] = Field(default_factory=lambda: Grid.model_validate({}))
     """The grid of parameter sets."""
     sets: Annotated[dict[str, Settings], BeforeValidator(or_empty), Stage.METRICS] = Field(
         default_factory=dict
@@ -238,9 +238,11 @@ class StudyConfig(Model):
     """List a file that cannot be used in the results, and go on without it."""
     without_products: Annotated[bool, Stage.METRICS] = False
     """For a dry run alone: look for no product, and plan whole cycles as `cycles` names them."""
-    simulation: Annotated[Simulation, Stage.METRICS] = Field(default_factory=Simulation)
+    simulation: Annotated[Simulation, Stage.METRICS] = Field(
+        default_factory=lambda: Simulation.model_validate({})
+    )
     """Settings of the simulator."""
-    scoring: Scoring = Field(default_factory=Scoring)
+    scoring: Scoring = Field(default_factory=lambda: Scoring.model_validate({}))
     """Settings of the scores."""
     batch_size: Annotated[int | None, NO_STAGE] = Field(None, ge=1)
     """About the most sets that one job takes. It never changes a result. null takes 250, or up to

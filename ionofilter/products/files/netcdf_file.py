@@ -25,6 +25,8 @@ _PACKING |= {"_FillValue", "missing_value", "valid_min", "valid_max", "valid_ran
 #: What OPeNDAP servers put before a global attribute's name.
 _PREFIXES = ("NC_GLOBAL.", "HDF5_GLOBAL.")
 
+#: HDF5's H5LT_FILE_IMAGE_DONT_COPY and _DONT_RELEASE, for which h5py has no names.
+_IN_PLACE = 0x2 | 0x4
 _MOST_RECORDS = 500_000_000  # the longest cycle has 60 million at 20 Hz
 #: Lines of text, but not a server's error page, which a failed download leaves.
 _TABLE = re.compile(rb"(?!\s*<)[^\0]*\n[^\0]+")
@@ -112,7 +114,7 @@ class NetcdfFile:
 
     @_by_a_library
     def __init__(self, content: bytes) -> None:
-        self._content = content
+        self._content = content  # HDF5 reads it in place, so it must outlive the open file
         self._second: Any = None  # the netCDF4 library's view of a file that h5py has open
         self._groups: dict[str, Any] = {}
         self._file: Any
@@ -127,7 +129,7 @@ class NetcdfFile:
             self._file = _with_netcdf4(content)
             self._attributes = self._file.__dict__
         elif b"\x89HDF" in content[:4096]:
-            self._file = h5py.File.in_memory(content)
+            self._file = h5py.File(h5py.h5f.open_file_image(content, _IN_PLACE))
             self._attributes = self._file.attrs
         elif _TABLE.fullmatch(content[:4096]):
             raise _Refused("it is text, which ionofilter does not read. Export it as NetCDF")

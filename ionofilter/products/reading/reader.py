@@ -138,7 +138,7 @@ def _masked(fields: dict[str, Floats]) -> Bools:
     data = [values for role, values in fields.items() if role not in (*_COORDINATES, *flags)]
     if not fields.keys() & {"surface", *_EVERYWHERE}:
         return np.zeros(len(fields["time"]), bool)
-    return np.asarray(np.isnan(data).all(axis=0))
+    return np.logical_and.reduce([np.isnan(values) for values in data])
 
 
 def _single_frequency(file: NetcdfFile, mission: Mission, time: Floats) -> tuple[Bools, str]:

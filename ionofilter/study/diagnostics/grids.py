@@ -103,7 +103,8 @@ def _histograms(fields: dict[str, Field], roles: tuple[str, ...]) -> pd.DataFram
             values = values[np.isfinite(values)]
             if len(values):
                 limit = float(np.percentile(np.abs(values), 98)) or 1.0
-                counts, edges = np.histogram(np.clip(values, -limit, limit), 40, (-limit, limit))
+                edges = limit * (np.arange(-20, 21) / 20)  # the middle one is exactly zero
+                counts, _ = np.histogram(np.clip(values, -limit, limit), edges)
                 centre = values.mean(), np.median(values)
                 bins = zip(edges, edges[1:], counts, strict=False)
                 rows += [(quantity, correction, *cells, *centre) for cells in bins]

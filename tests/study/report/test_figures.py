@@ -96,6 +96,7 @@ def shows_cells(field, histogram, study, name, words):
     ((_, bins),) = marks(histogram)
     counts, _ = np.histogram(values, [-np.inf, *bins[1:, 0], np.inf])
     assert_shows(histogram, "Cells", ("", ANY, counts))
+    assert bins[len(bins) // 2, 0] == 0  # so that no bin holds both gains and losses
     told = [float(n.replace("−", "-")) for n in re.findall(r"[+−][\d.]+", histogram.get_title())]
     assert told == pytest.approx([values.mean(), values.median()], abs=5.1e-4)
 

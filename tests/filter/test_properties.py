@@ -15,7 +15,9 @@ ITERATIVE = ("published", "operational")
 SCHEMES = (*ITERATIVE, "adaptive")
 
 
-pytestmark = pytest.mark.filterwarnings("ignore:parameters. the adaptive scheme ignores")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:parameters. (the adaptive scheme ignores|.* values lie outside)"
+)
 
 
 @st.composite

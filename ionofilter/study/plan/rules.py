@@ -174,7 +174,7 @@ def _per_set(plan: Plan, name: str, cycle: int, batch: str) -> tuple[float, floa
 def _per_file(plan: Plan, name: str, baseline: str) -> tuple[float, float]:
     records = [cycle.records for cycle in plan.missions[name].cycles.values()]
     sizes = [0, *map(os.path.getsize, plan.missions[name].baselines[baseline].files)]
-    size = max(records) * 400 + 3 * max(sizes)  # HDF5 copies a file twice
+    size = max(records) * 400 + 3 * max(sizes)  # the file, a copy and what is decoded
     return size / 1e6, (sum(records) * 50 + sum(sizes) / 10) / 1e6
 
 

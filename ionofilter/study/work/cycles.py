@@ -55,7 +55,9 @@ def pack(records: Arrays) -> Arrays:
 
 def unpack(name: str, values: Ints) -> Floats:
     """Undo `pack` for one of the scaled variables."""
-    return np.where(values == _FILL, np.nan, values / PACKED[name][0])
+    unpacked = values / PACKED[name][0]
+    unpacked[values == _FILL] = np.nan
+    return unpacked
 
 
 def write_cycle(path: Path, cycle: int, passes: Mapping[int, Arrays], whole: int = 0) -> None:

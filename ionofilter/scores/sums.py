@@ -114,12 +114,6 @@ class _Grouping(NamedTuple):
         start = np.append(np.flatnonzero(new), len(new))
         return label[order[new]], cls(records.astype(np.uint32), start, group)
 
-    def holding(self, records: Ints) -> Ints:
-        """The groups that hold any of these records."""
-        held = np.zeros(len(self.start), bool)
-        held[self.group[records]] = True
-        return np.flatnonzero(held[:-1])
-
 
 class _Series(NamedTuple):
     sla: Floats
@@ -144,15 +138,24 @@ def _add(pair: Any, value: float) -> None:
 
 
 @kernel
-def _changed(value: Floats, flag: Bytes, last_value: Floats, last_flag: Bytes) -> Ints:
-    """The records at which a set differs from the last."""
-    records, count = np.empty(len(value), np.int64), 0
+def _stale(
+    groups: _Grouping,
+    cells: _Grouping,
+    value: Floats,
+    flag: Bytes,
+    last_value: Floats,
+    last_flag: Bytes,
+) -> tuple[Ints, Ints]:
+    """The groups and the cells in which a set differs from the last."""
+    of_groups, of_cells = (
+        np.zeros(len(groups.start), np.bool_),
+        np.zeros(len(cells.start), np.bool_),
+    )
     bits, last_bits = value.view(np.int64), last_value.view(np.int64)  # so that NaN equals NaN
     for i in range(len(value)):
         if bits[i] != last_bits[i] or flag[i] != last_flag[i]:
-            records[count] = i
-            count += 1
-    return records[:count]
+            of_groups[u(groups.group[i])] = of_cells[u(cells.group[i])] = True
+    return np.flatnonzero(of_groups[:-1]), np.flatnonzero(of_cells[:-1])
 
 
 @helper
@@ -384,10 +387,11 @@ class Scorer:
 
     def _update(self, result: FilterResult) -> None:
         given, sigma = (result.filtered, result.flag), result.uncertainty
-        every = sigma is not None or self._last is _NO_SET  # an uncertainty counts in the sums too
-        changed = self._ocean if every else _changed(*given, *self._last)
+        if sigma is None and self._last is not _NO_SET:  # an uncertainty counts in the sums too
+            groups, cells = _stale(self._groups, self._cells, *given, *self._last)
+        else:
+            groups, cells = np.arange(len(self._by_group)), np.arange(len(self.cell_ids))
         self._last, sigma = (given, np.empty(0)) if sigma is None else (_NO_SET, sigma)
-        groups, cells = self._groups.holding(changed), self._cells.holding(changed)
         sums = self._of_reference, flat(self._by_group)
         _sum_groups(self._groups, groups, self._series, *given, sigma, *sums)
         _sum_cells(self._cells, cells, self._series, result.filtered, *self._by_cell)

@@ -39,7 +39,7 @@ def test_the_real_passes_join_and_their_mean_is_numpys(data, tmp_path):
     joined = xr.load_dataset(whole)
     assert joined.cycle_number.dtype.kind == joined.pass_number.dtype.kind == "i"
     sea = joined[["iono_agency", "iono_filtered"]].isel(record=joined.ocean == 1)
-    assert sea.sizes["record"] == 44_631  # as the README has them
+    assert sea.sizes["record"] == 44_631  # passes 108 and 109 share one
     assert sea.iono_agency.isnull().sum() == 1589
     assert abs(sea.iono_filtered.isnull().sum() - 1558) <= 3
 

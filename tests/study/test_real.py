@@ -76,7 +76,7 @@ def test_mixed_baselines_are_a_warning(tables):
 
 
 def test_the_edited_counts_of_the_agencys_variable_are_those_in_its_files(tables, data):
-    lost = 0
+    lost, seconds = 0, set()
     for path in data.glob("sentinel6a/*.nc"):
         with netCDF4.Dataset(path) as file:
             own = {
@@ -85,8 +85,11 @@ def test_the_edited_counts_of_the_agencys_variable_are_those_in_its_files(tables
             }
             ocean = np.all([flag.filled(1) == 0 for flag in own.values()], axis=0)
             lost += np.ma.getmaskarray(file["data_01/iono_cor_alt_filtered"][:])[ocean].sum()
+            seconds |= set(file["data_01/time"][:][ocean].round(1).tolist())
     rows = tables["comparison"].query("mission == 'sentinel6a'").set_index("set")
     assert rows.n_edited["agency"] == lost
+    assert rows.n_ocean["agency"] == len(seconds)  # passes 108 and 109 share one
+    assert f"edited records, of {len(seconds):,} " in (ROOT / "README.md").read_text()
 
 
 def test_adaptive_keeps_the_coast_without_costing_variance(halves):

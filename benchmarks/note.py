@@ -4,6 +4,7 @@ import re
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -30,13 +31,16 @@ def _simulate(folder: Path) -> None:
         simulate_cycle(folder, "jason3", cycle, thinned_passes("jason3", None), 1)
 
 
+def _config(folder: Path, cycles: range) -> dict[str, Any]:
+    """The batches are those that 32 cores would get."""
+    missions = {"jason3": {"products": str(folder.parent / "products"), "cycles": list(cycles)}}
+    return {"missions": missions, "grid": {"parameters": THOUSAND}, "batch_size": 250}
+
+
 def _study(
     folder: Path, cycles: range, cores: int, *target: str, code: Path = ROOT
 ) -> tuple[Run, list[Job]]:
-    """The batches are those that 32 cores would get."""
-    missions = {"jason3": {"products": str(folder.parent / "products"), "cycles": list(cycles)}}
-    config = {"missions": missions, "grid": {"parameters": THOUSAND}, "batch_size": 250}
-    began = time.time()
+    config, began = _config(folder, cycles), time.time()
     done = snakemake(folder, config, "--cores", str(cores), "--", *target, code=code)
     return done, recorded_jobs(folder, done.output, began)
 
@@ -84,6 +88,8 @@ def quarter(folder: Path, targets: Targets) -> None:
 
 
 def whole(folder: Path, targets: Targets) -> None:
+    dry_run = snakemake(folder / "whole", _config(folder / "whole", _CYCLES), "--dry-run").output
+    ((minutes, gigabytes),) = re.findall(r"about (\d+) min of CPU time, and (\S+) GB", dry_run)
     done, jobs = _study(folder / "whole", _CYCLES, 2)
     disk = sum(path.stat().st_size for path in folder.glob("whole/results/work/**/*"))
     table = pd.DataFrame(jobs).drop(columns=["inputs", "outputs"])
@@ -100,6 +106,9 @@ def whole(folder: Path, targets: Targets) -> None:
     print(
         f"{done.seconds:.0f} s on two cores, {done.cpu_seconds:.0f} s of CPU, {disk / 1e9:.1f} GB."
     )
+    forecasts = {"CPU time": 60 * int(minutes) / done.cpu_seconds}
+    for what, ratio in (forecasts | {"disk": 1e9 * float(gigabytes) / disk}).items():
+        targets.check(f"The dry run's {what}, off by a factor", max(ratio, 1 / ratio), most=2)
     share = 100 * done.own_cpu_seconds / done.cpu_seconds
     targets.check("Snakemake's own share of the CPU time, %", share, most=3)
     targets.check("Its threads beyond one for each job", done.threads - 2, most=25)

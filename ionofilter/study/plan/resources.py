@@ -15,7 +15,7 @@ _BASE_MB, _BASE_MINUTES = 750, 10
 
 #: What one record costs, in microseconds of CPU and in bytes of work files: to simulate it, once
 #: for its cycle, for each first part that filters it, and for each set. From `make bench-note`.
-_SIMULATED, _CYCLE, _FIRST_PART, _SET = (25, 140), (25, 35), (0.15, 0.13), (0.03, 0.05)
+_SIMULATED, _CYCLE, _FIRST_PART, _SET = (7, 90), (15, 35), (0.05, 0.25), (0.015, 0.06)
 
 
 class Resources(NamedTuple):

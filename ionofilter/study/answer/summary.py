@@ -51,7 +51,7 @@ def summary(answers: list[MissionAnswer], notes: dict[str, list[str]]) -> list[s
     """`notes` holds each mission's further lines, such as its warnings."""
     lines = []
     for answer in answers:
-        lines += [_heading(answer), *_wrapped(*answer.advice)]
+        lines += _wrapped(_heading(answer), *answer.advice)
         lines += _table([c.labels for c in answer.columns], answer.parameters + answer.figures)
         lines += [*_wrapped(answer.costs, answer.best), *notes[answer.name], ""]
     return [*lines, *_key(answers, [line for answer in answers for line in answer.figures])]
@@ -63,7 +63,7 @@ def printed(answers: list[MissionAnswer], notes: dict[str, list[str]]) -> list[s
         return summary(answers, notes)
     lines, figures = [], abreast(answers)
     for answer in answers:
-        lines += [_heading(answer), *_wrapped(" ".join(answer.advice)), *notes[answer.name]]
+        lines += _wrapped(_heading(answer), " ".join(answer.advice)) + notes[answer.name]
     lines += _table([[answer.name, answer.last_role] for answer in answers], figures, "reference →")
     lines += _wrapped(*(f"{answer.name}: {answer.costs}" for answer in answers if answer.costs))
     return [*lines, *_key(answers, figures)]

@@ -17,7 +17,7 @@ def gaussian(raw, *, sigma=20.0, least=0.2, clip=None):
         return gaussian_filter1d(values, sigma, mode="constant")
 
     if clip is not None:
-        raw = np.where(abs(raw - _weighted(smooth, raw, 0)) < clip, raw, np.nan)
+        raw = np.where(abs(raw - _weighted(smooth, raw, least)) < clip, raw, np.nan)
     return _weighted(smooth, raw, least)
 
 

@@ -56,7 +56,7 @@ def study(first, tmp_path):
 def test_off_a_terminal_it_is_brief_and_ends_with_the_answer(first):
     for output in (first.output, command(first.folder, "run")):
         assert len(output.splitlines()) <= 30
-        assert re.search(r"^b \(simulated data, .*\)\nKeep the", output, re.M)
+        assert "b (simulated data): Keep the" in output
         assert output.endswith("Report: results/report.html\n")
     assert "Nothing to be done" in output
     assert "jobs done" in first.output

@@ -42,16 +42,12 @@ def _key(answers: list[MissionAnswer], lines: list[Line]) -> list[str]:
     return _wrapped(legend, *footnotes(answers))
 
 
-def _heading(answer: MissionAnswer) -> str:
-    about = f"{answer.labels['data']} data, {answer.about}"
-    return f"{answer.name} ({about}) {selected(answer.labels)}".rstrip()
-
-
 def summary(answers: list[MissionAnswer], notes: dict[str, list[str]]) -> list[str]:
     """`notes` holds each mission's further lines, such as its warnings."""
     lines = []
     for answer in answers:
-        lines += _wrapped(_heading(answer), *answer.advice)
+        heading = f"{answer.name} ({answer.labels['data']} data, {answer.about})"
+        lines += [f"{heading} {selected(answer.labels)}".rstrip(), *_wrapped(*answer.advice)]
         lines += _table([c.labels for c in answer.columns], answer.parameters + answer.figures)
         lines += [*_wrapped(answer.costs, answer.best), *notes[answer.name], ""]
     return [*lines, *_key(answers, [line for answer in answers for line in answer.figures])]
@@ -63,7 +59,9 @@ def printed(answers: list[MissionAnswer], notes: dict[str, list[str]]) -> list[s
         return summary(answers, notes)
     lines, figures = [], abreast(answers)
     for answer in answers:
-        lines += _wrapped(_heading(answer), " ".join(answer.advice)) + notes[answer.name]
+        about = filter(None, [f"{answer.labels['data']} data", selected(answer.labels)])
+        lines += _wrapped(f"{answer.name} ({', '.join(about)}): {' '.join(answer.advice)}")
+        lines += notes[answer.name]
     lines += _table([[answer.name, answer.last_role] for answer in answers], figures, "reference →")
     lines += _wrapped(*(f"{answer.name}: {answer.costs}" for answer in answers if answer.costs))
     return [*lines, *_key(answers, figures)]

@@ -125,12 +125,6 @@ def test_nothing_is_within_an_interval_that_one_pass_cannot_have(real_results):
     assert "there are no intervals" in text and "rough" not in text
 
 
-def test_a_run_of_several_missions_says_whose_intervals_are_rough_or_lacking(real_results):
-    text = last_lines(real_results)
-    assert re.search(r"^sentinel3a \(.* on 2 ground tracks, so the intervals are rough", text, re.M)
-    assert re.search(r"^jason1 \(.* on 1 ground track, so there are no intervals", text, re.M)
-
-
 def test_the_table_gives_the_swept_parameters_that_stay(real_results):
     text, preset = summary_of(real_results, "sentinel6a"), ionofilter.preset("sentinel6a")
     for name in ("median_min_count", "lanczos_min_count", "spline_distance_km"):
